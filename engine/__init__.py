@@ -1,0 +1,42 @@
+"""Life tables and healthy life expectancy as checked workbooks of live formulas.
+
+The names in `__all__` are the public API, and nothing else is public.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import CheckError, HalebookError, InputError
+from .version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .jobs.example import example
+    from .jobs.hale import hale
+    from .jobs.life_table import life_table
+    from .jobs.result import Result
+    from .jobs.template import template
+    from .jobs.verify import verify
+
+__all__ = [
+    "CheckError",
+    "HalebookError",
+    "InputError",
+    "Result",
+    "__version__",
+    "example",
+    "hale",
+    "life_table",
+    "template",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `halebook --help` does not wait for pandas.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".jobs.{name.lower()}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,17 @@
+"""The errors that halebook raises on purpose."""
+
+
+class HalebookError(Exception):
+    """Base of the errors that halebook raises on purpose."""
+
+
+class InputError(HalebookError, ValueError):
+    """Bad input or usage. `faults` holds one message for each thing to put right."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__("\n".join(faults))
+        self.faults = tuple(str(fault) for fault in faults)
+
+
+class CheckError(HalebookError):
+    """The formulas and NumPy disagree, so the workbook was not written."""

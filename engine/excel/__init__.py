@@ -1,0 +1,1 @@
+"""Write, recalculate and read workbooks. Knows no demography."""

@@ -1,0 +1,237 @@
+"""Write a Book with xlsxwriter: each formula with its NumPy value as the stored result."""
+
+from __future__ import annotations
+
+import io
+import math
+from typing import Any
+
+import xlsxwriter
+
+from ..text import RIGHT_TO_LEFT, _, translate
+from .book import Book, Table
+from .cells import is_number, shown
+from .charts import draw_chart
+from .declare import GENERAL, Column, Role, Valid
+from .formula import render
+from .layout import (
+    CHART_ROWS,
+    CHART_SIZE,
+    CHARTS_ACROSS,
+    LINE,
+    Sheet,
+    header,
+    lay_out,
+    length,
+    lines,
+    wrapped_lines,
+)
+from .pages import Gallery, Listing, Words
+from .places import Place, Places, defined_name
+from .styles import INK, NEW_BLOCK, Styles
+
+LINE_HEIGHT = 15
+TALLEST = 409  # Excel's limit, in points
+PIXELS = 7  # of one character
+PAGE_WIDTH = 200  # characters that can still be read on one printed page
+A4 = 9
+
+
+def write(book: Book) -> tuple[bytes, Places]:
+    """The workbook's bytes, and where each column went."""
+    sheets, places = lay_out(book)
+    file = io.BytesIO()
+    workbook = xlsxwriter.Workbook(file, {"in_memory": True})
+    workbook.set_properties({"title": translate(book.title, book.lang), "author": "halebook"})
+    workbook.set_size(2400, 1400)
+    styles = Styles(workbook)
+    for sheet in sheets:
+        _Pen(workbook, styles, book, places, sheet).draw()
+    workbook.close()
+    return file.getvalue(), places
+
+
+class _Pen:
+    """Draws one sheet."""
+
+    def __init__(
+        self, workbook: Any, styles: Styles, book: Book, places: Places, sheet: Sheet
+    ) -> None:
+        self.workbook, self.styles = workbook, styles
+        self.book, self.places, self.sheet = book, places, sheet
+        self.cells = workbook.add_worksheet(sheet.name)
+        self.start, self.end = "left", "right"
+        if book.lang in RIGHT_TO_LEFT:
+            self.cells.right_to_left()
+            self.start, self.end = self.end, self.start
+        self.reach = 0.0  # how far text and charts extend, in characters
+
+    def say(self, text: object) -> str:
+        return str(translate(text, self.book.lang))
+
+    def draw(self) -> None:
+        for row, item in self.sheet.items:
+            if isinstance(item, Words):
+                self.words(row, item)
+            elif isinstance(item, Listing):
+                self.listing(row, item)
+            elif isinstance(item, Gallery):
+                self.gallery(row, item)
+            else:
+                self.table(row, item)
+        self.set_up()
+
+    def set_up(self) -> None:
+        across = max(self.sheet.column_after(self.reach), len(self.sheet.widths))
+        for index, width in enumerate(self.sheet.widths):
+            self.cells.set_column(index, index, width)
+        self.cells.hide_gridlines(2)
+        self.cells.set_landscape()
+        self.cells.set_paper(A4)
+        wide = math.ceil(sum(self.sheet.widths) / PAGE_WIDTH)
+        self.cells.fit_to_pages(wide, 1 if self.sheet.rows <= 56 else 0)
+        self.cells.set_margins(0.5, 0.5, 0.6, 0.7)
+        self.cells.set_footer("&L&A&R&P / &N")
+        self.cells.print_area(0, 0, self.sheet.rows - 1, across - 1)
+        columns = [column for table in self.sheet.page.tables for column in table.spec.columns]
+        if self.sheet.page.tables and not self.cells.index:
+            self.cells.set_tab_color(INK)
+        elif any(column.role is Role.INPUT for column in columns):
+            self.cells.set_tab_color("#F2C744")
+
+    def words(self, row: int, words: Words) -> None:
+        if isinstance(words.style, Role):  # a line of the key
+            self.cells.write_string(row, 0, self.say(_("Example")), self.styles(words.style))
+            self.cells.write_string(row, 1, self.say(words.text), self.styles("plain", indent=1))
+            return
+        for offset, line in enumerate(lines(words, self.book.lang)):
+            self.constant(row + offset, 0, line, self.styles(words.style))
+            size = 1.5 if words.style == "title" else 0.92
+            self.reach = max(self.reach, min(length(line) * size, LINE))
+
+    def listing(self, top: int, listing: Listing) -> None:
+        for index, title in enumerate(listing.header):
+            self.cells.write_string(top, index, self.say(title), self.styles("header"))
+        look = self.styles("listing", align=self.start)
+        for offset, values in enumerate(listing.rows):
+            row = top + 1 + offset
+            if len(values) == 1:
+                self.cells.write_row(row, 0, [None] * len(listing.header), self.styles("subheader"))
+                self.cells.write_string(row, 0, self.say(values[0]), self.styles("subheader"))
+                continue
+            for index, value in enumerate(values):
+                self.constant(row, index, translate(value, self.book.lang), look)
+            # A named cell is for halebook to read, and one line of it is enough for people.
+            texts = [self.say(value) for value in values[: 1 if offset in listing.names else None]]
+            self.fit_height(row, texts, 1)
+            if offset in listing.names:
+                place = Place(self.sheet.name, row, 1)
+                self.workbook.define_name(listing.names[offset], "=" + place.address())
+
+    def gallery(self, top: int, gallery: Gallery) -> None:
+        step = CHART_SIZE[0] + 12
+        for index, chart in enumerate(gallery.charts):
+            down, across = divmod(index, CHARTS_ACROSS)
+            drawn = draw_chart(self.workbook, chart, self.places, self.book.lang)
+            where = {"x_offset": across * step, "description": self.say(chart.title)}
+            self.cells.insert_chart(top + down * CHART_ROWS, 0, drawn, where)
+            self.reach = max(self.reach, (across + 1) * step / PIXELS)
+
+    def table(self, top: int, table: Table) -> None:
+        for column in table.spec.columns:
+            self.column(table, column)
+        if table.spec.upright:
+            self.titles_beside(table)
+        else:
+            self.titles_above(top, table)
+
+    def titles_beside(self, table: Table) -> None:
+        for column in table.spec.columns:
+            place = self.places[table.name, column.name]
+            self.cells.write_string(place.row, 0, self.say(column.title))
+            if column.alias:
+                self.workbook.define_name(column.alias, "=" + place.address())
+                self.cells.write_string(
+                    place.row, place.column + 1, column.alias, self.styles("quiet")
+                )
+                self.reach = max(self.reach, sum(self.sheet.widths[: place.column + 1]) + 18)
+
+    def titles_above(self, row: int, table: Table) -> None:
+        titles = [header(column, self.book.lang) for column in table.spec.columns]
+        for index, column in enumerate(table.spec.columns):
+            look = self.styles("header", align=self.alignment(table, column))
+            self.cells.write_string(row, index, titles[index], look)
+        alone = [other for other in self.sheet.page.tables if not other.spec.upright] == [table]
+        filtered = alone and table.rows > 1 and (len(table.blocks) > 1 or not self.cells.index)
+        self.fit_height(row, titles, 18 if filtered else 4)  # the buttons need a line of their own
+        if filtered:
+            self.cells.autofilter(row, 0, row + table.rows, len(titles) - 1)
+        if alone and row < 8 and self.cells.index:
+            self.cells.freeze_panes(row + 1, table.spec.frozen)
+            self.cells.repeat_rows(row)
+            if table.spec.frozen:
+                self.cells.repeat_columns(0, table.spec.frozen - 1)
+
+    def fit_height(self, row: int, texts: list[str], margin: int) -> None:
+        count = max(map(wrapped_lines, texts, self.sheet.widths))
+        self.cells.set_row(row, min(count * LINE_HEIGHT + margin, TALLEST))
+
+    def alignment(self, table: Table, column: Column) -> str:
+        values = table[column.name]
+        is_text = values.dtype.kind == "O" and column.format == GENERAL
+        is_text &= not (table.spec.upright and is_number(values[0]))
+        return self.start if is_text else self.end
+
+    def column(self, table: Table, column: Column) -> None:
+        place = self.places[table.name, column.name]
+        look: dict[str, Any] = {"num_format": column.format, "align": self.alignment(table, column)}
+        if look["align"] == self.start and place.column:
+            look["indent"] = 1  # clear of the numbers in the column before
+        looks = [self.styles(column.role, **look)] * table.rows
+        if len(table.blocks) < table.rows:
+            for start in table.blocks.first[1:].tolist():
+                looks[start] = self.styles(column.role, **look, **NEW_BLOCK)
+        rows = range(place.row, place.row + table.rows)
+        values = shown(table[column.name], self.book.lang)
+        if column.role is Role.FORMULA:
+            formulas = render(self.book, self.places, table, column)
+            for row, formula, style, value in zip(rows, formulas, looks, values, strict=True):
+                self.cells.write_formula(row, place.column, formula, style, value)
+        else:
+            for row, style, value in zip(rows, looks, values, strict=True):
+                self.constant(row, place.column, value, style)
+        self.workbook.define_name(defined_name(table.name, column), "=" + place.address())
+        area = (rows[0], place.column, rows[-1], place.column)
+        if column.valid and column.role is Role.INPUT:
+            self.cells.data_validation(*area, self.validation(column.valid))
+        if column.alarm:
+            text = '"' + self.say(column.alarm) + '"'
+            rule = {"type": "cell", "criteria": "==", "value": text}
+            self.cells.conditional_format(*area, {**rule, "format": self.styles("alarm")})
+
+    def constant(self, row: int, column: int, value: object, look: Any) -> None:
+        if not isinstance(value, str):
+            self.cells.write_number(row, column, value, look)
+        elif not value:
+            self.cells.write_blank(row, column, None, look)
+        elif value.startswith("<r>") and value.endswith("</r>"):
+            # xlsxwriter would copy such a string into the file as rich-text markup.
+            self.cells.write_rich_string(row, column, value[0], look, value[1:], look)
+        else:
+            self.cells.write_string(row, column, value, look)
+
+    def validation(self, valid: Valid) -> dict[str, Any]:
+        if valid.listed:
+            table, __, column = valid.listed.partition(".")
+            return {"validate": "list", "source": "=" + defined_name(table, column)}
+        if valid.choices:
+            # With a numeric range too, the list is a suggestion and a number is let through.
+            strict = valid.low is None
+            return {"validate": "list", "source": list(valid.choices), "show_error": strict}
+        if valid.high is None:
+            rule = {"criteria": ">=", "value": valid.low}
+            message = _("Type a number of {low} or more.", low=valid.low)
+        else:
+            rule = {"criteria": "between", "minimum": valid.low, "maximum": valid.high}
+            message = _("Type a number from {low} to {high}.", low=valid.low, high=valid.high)
+        return {"validate": "decimal", **rule, "error_message": self.say(message)}

@@ -1,0 +1,56 @@
+"""Our own words, which can be translated, as opposed to the user's, which never are."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+LOCALE = Path(__file__).parent / "data" / "locale"
+RIGHT_TO_LEFT = frozenset({"ar", "fa", "he", "ur"})
+
+
+class Text(str):
+    """An English string that remembers its template, so a workbook can say it in any language."""
+
+    template: str
+    values: dict[str, object]
+
+
+def _(template: str, /, **values: object) -> Text:
+    """Mark a literal for translation, and fill in its `{name}` fields."""
+    text = Text(template.format(**values) if values else template)
+    text.template, text.values = template, values
+    return text
+
+
+def joined(parts: Iterable[str], separator: str = ", ") -> Text:
+    """Join strings so that each of ours is still translated."""
+    values = {f"p{index}": part for index, part in enumerate(parts)}
+    return _(separator.join(f"{{{name}}}" for name in values), **values)
+
+
+def languages() -> list[str]:
+    """English, and each language that has a catalogue."""
+    return ["en", *sorted({path.name.split(".")[0] for path in LOCALE.glob("*.po")})]
+
+
+@cache
+def catalogue(lang: str) -> dict[str, str]:
+    """English templates and their translations."""
+    import polib
+
+    files = sorted(LOCALE.glob(f"{lang}.*po"))
+    return {entry.msgid: entry.msgstr for file in files for entry in polib.pofile(str(file))}
+
+
+def translate(value: Any, lang: str) -> Any:
+    """Our text in `lang`; anything else as it is."""
+    if not isinstance(value, Text):
+        return value
+    if lang == "en":
+        return str(value)
+    template = catalogue(lang).get(value.template) or value.template
+    values = {name: translate(part, lang) for name, part in value.values.items()}
+    return template.format(**values) if values else template
