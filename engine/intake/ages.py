@@ -1,0 +1,65 @@
+"""Checks on a population's run of age groups: none repeated, none missing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..blocks import Floats
+from ..text import _
+from .tidy import Faults, Tidy
+
+REGULAR = 0.75  # of the groups have one width, for another width to look like a gap
+
+
+def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Faults) -> None:
+    """`stated` holds the widths that the labels or a column `n` give, or NaN."""
+    ages = table["age"]
+    for rows in table.blocks(table.labels + keys):
+        age, said, top = ages[rows], stated[rows], rows.start
+        step = np.diff(age)
+        for index in np.flatnonzero(step == 0):
+            faults.cell(
+                table.place(top + index + 1, "age"),
+                f"age {age[index]:g} is repeated (see {table.text('source')[top + index]}). "
+                "Remove one, or name the column that tells them apart with --by.",
+            )
+        if keys or np.isnan(age).any():  # with causes, a row of no deaths may be left out
+            continue
+        wrong = (step > 0) & (said[:-1] != step) & ~np.isnan(said[:-1])
+        for index in np.flatnonzero(wrong):
+            cause = "a group is missing after" if said[index] < step[index] else "the next overlaps"
+            faults.cell(
+                table.place(top + index, "age"),
+                f"{cause} the group from age {age[index]:g}, as the next starts at "
+                f"{age[index + 1]:g}. Give each age once.",
+            )
+        _suspect_gaps(table, top, age, said, faults)
+
+
+def _suspect_gaps(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:
+    """Where only starts are given, one wide group among regular ones is a row left out."""
+    step = np.diff(age)
+    if len(step) < 5:
+        return
+    usual = float(np.median(step))
+    infancy = (age[:-1] < 5) & (step <= usual)
+    if usual == 0 or np.mean((step == usual) | infancy) < REGULAR:
+        return
+    for index in np.flatnonzero((step > usual) & np.isnan(said[:-1])).tolist():
+        start, end = f"{age[index]:g}", f"{age[index + 1] - 1:g}"
+        if index and index + 1 < len(step) and step[index + 1] == usual >= step[index - 1]:
+            faults.cell(
+                table.place(top + index, "age"),
+                f"an age group seems to be missing between {start} and {age[index + 1]:g}. "
+                f"Add it, or if this group is meant to be wider, write its age as {start}-{end}.",
+            )
+        elif index + 1 == len(step):
+            table.warnings.append(
+                _(
+                    "{who}: ages {start}-{end} are taken as one group, wider than the others. "
+                    "Check that no row is missing.",
+                    who=table.who(top),
+                    start=start,
+                    end=end,
+                )
+            )

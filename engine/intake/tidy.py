@@ -1,0 +1,137 @@
+"""What a command asks of a table, and the tidy table that it gets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Array, Blocks, Floats
+from ..errors import InputError
+from ..text import _
+
+LISTED = 200  # faults; a wholly wrong file would otherwise fill the screen
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A column of numbers, and the range that they must lie in."""
+
+    name: str
+    low: float = 0
+    high: float = np.inf
+    remedy: str = "Correct it."  # for a number above the range
+
+
+@dataclass(frozen=True)
+class Schema:
+    measures: tuple[Measure, ...]
+    # Columns that, with age, tell one population's rows apart, such as cause or year.
+    keys: tuple[str, ...] = ()
+    # "groups": each age starts a group, once in each population. "none": there is no age.
+    age: Literal["groups", "none"] = "groups"
+    table: str = "input"  # its name in a halebook workbook
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The user's answers to what a file leaves open."""
+
+    sheet: str | None = None
+    by: tuple[str, ...] | None = None
+    also_labels: tuple[str, ...] = ()  # labels of the main input, where a second file has them
+
+
+@dataclass(frozen=True, eq=False)
+class Tidy:
+    """One row for each population and age: labels, keys, `age`, measures and `source`.
+
+    Populations are in the file's order, and ages rise within each. A blank is NaN, and a
+    measure that is blank throughout is absent. `source` says where the row was.
+    """
+
+    frame: pd.DataFrame
+    labels: tuple[str, ...] = ()
+    name: str = ""  # of the file, without its folder
+    path: Path | None = None
+    sha256: str = ""
+    letters: dict[str, str] = field(default_factory=dict)  # each column's place in the file
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # how the file was understood
+    settings: dict[str, Any] = field(default_factory=dict)  # options typed in a halebook workbook
+    tables: tuple[str, ...] = ()  # all the input tables of that workbook
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.frame.columns
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __getitem__(self, column: str) -> Floats:
+        """A measure, which is all NaN if it is absent."""
+        if column not in self:
+            return np.full(len(self), np.nan)
+        return self.frame[column].to_numpy(dtype=np.float64, copy=True)
+
+    def text(self, column: str) -> Array:
+        return self.frame[column].to_numpy(dtype=object)
+
+    def with_frame(self, frame: pd.DataFrame) -> Tidy:
+        labels = tuple(label for label in self.labels if label in frame.columns)
+        return replace(self, frame=frame.reset_index(drop=True), labels=labels)
+
+    def without(self, *columns: str) -> Tidy:
+        return self.with_frame(self.frame.drop(columns=list(columns), errors="ignore"))
+
+    def blocks(self, labels: tuple[str, ...] | None = None) -> Blocks:
+        """Runs of rows with the same labels."""
+        keys = [self.text(label) for label in (self.labels if labels is None else labels)]
+        return Blocks.of(*keys) if keys else Blocks.sized([len(self)])
+
+    def place(self, row: int, column: str | None = None) -> str:
+        """The file and cell, for a message."""
+        source = str(self.frame["source"].iat[row]) if "source" in self else f"row {row + 1}"
+        if column in self.letters and source.startswith("row "):
+            return f"{self.name}, cell {self.letters[column]}{source[4:]} ({source})"
+        return f"{self.name}, {source}"
+
+    def who(self, row: int, labels: tuple[str, ...] | None = None) -> str:
+        """A row's population, for a message."""
+        names = self.labels if labels is None else labels
+        return population_name([self.frame[label].iat[row] for label in names])
+
+
+def population_name(values: list[Any]) -> str:
+    return ", ".join(str(value) for value in values if value not in (None, "")) or _(
+        "The population"
+    )
+
+
+class Faults:
+    """Collects what is wrong with the input, so that all of it is reported at once."""
+
+    def __init__(self) -> None:
+        self._messages: dict[str, str] = {}
+        self._count = 0
+
+    def __bool__(self) -> bool:
+        return bool(self._messages)
+
+    def add(self, place: str, message: str) -> None:
+        self._count += 1
+        self._messages[f"{place} {self._count}"] = f"{place}: {message}"
+
+    def cell(self, place: str, message: str) -> None:
+        """Only a cell's first fault is kept: one that is not a number is also missing."""
+        self._messages.setdefault(place, f"{place}: {message}")
+
+    def stop(self) -> None:
+        """Raise if there is any."""
+        messages = list(self._messages.values())
+        if len(messages) > LISTED:
+            messages[LISTED:] = [f"... and {len(messages) - LISTED:,} more."]
+        if messages:
+            raise InputError(*messages)

@@ -1,0 +1,146 @@
+"""Decide which columns give mortality, and find what is wrong with them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..commands.life_table import LifeTableOptions
+from ..errors import InputError
+from ..intake.tidy import Faults, Measure, Tidy
+from ..intake.vocabulary import value_meaning
+from ..methods import rates
+from ..text import _
+from .inputs import require
+
+MEASURES = (
+    Measure("population"),
+    Measure("deaths"),
+    Measure("mx"),
+    Measure("qx", high=1, remedy="Give a probability, not a figure per 1000."),
+    Measure("lx"),
+    Measure("ax"),
+    Measure("ex"),
+    Measure("male_share", high=1),
+)
+MALE_SHARE = {"male": 1.0, "female": 0.0, "total": 0.5}
+MOST_HAZARD = 300  # beyond it the survivors are too few for a spreadsheet to hold
+
+
+def prepare(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
+    """Keep the columns that will be used, and check them."""
+    used = _used(table, pooling=any(label in options.pool for label in table.labels))
+    unused = [m.name for m in MEASURES if m.name in table and m.name not in (*used, "male_share")]
+    if unused:
+        table.warnings.append(
+            _(
+                "Mortality is taken from {used}; not used: {unused}.",
+                used=", ".join(used),
+                unused=", ".join(unused),
+            )
+        )
+    table.notes.append(_("Mortality is taken from {used}.", used=", ".join(used)))
+    table = table.without(*unused)
+    _check_present(table, faults)
+    _check_possible(table, faults)
+    return _with_sex(table, options)
+
+
+def _used(table: Tidy, pooling: bool) -> list[str]:
+    has = {measure.name for measure in MEASURES if measure.name in table}
+    used = has & {"population", "qx", "ax"}
+    counted = np.zeros(len(table), dtype=bool)
+    if {"deaths", "population"} <= has:
+        used.add("deaths")
+        counted = ~np.isnan(table["deaths"])
+    if "mx" in has and not counted.all():
+        used.add("mx")
+    if np.isnan(table["mx"][~counted]).any():
+        used |= has & {"ex"} | (has & {"lx"} if "qx" not in has else set())
+    if not used & {"qx", "lx"}:
+        used.discard("ex")
+    if not used & {"deaths", "mx", "qx", "lx"}:
+        raise InputError(
+            f"{table.name}: no mortality was found. Give columns deaths and population, or mx, qx "
+            f"or lx. It has: {', '.join(table.letters)}."
+        )
+    if pooling:
+        used &= {"population", "deaths"} if "deaths" in used else {"population", "mx"}
+        if len(used) < 2:
+            raise InputError(
+                f"{table.name}: --pool adds up counts. Give population, with deaths or mx."
+            )
+    return [measure.name for measure in MEASURES if measure.name in used]
+
+
+def _check_present(table: Tidy, faults: Faults) -> None:
+    blocks = table.blocks()
+    if "population" in table and ("deaths" in table or "mx" in table):
+        # A population may come as rates alone, but not with some of its counts left out.
+        counted = blocks.any(~np.isnan(table["population"]) | ~np.isnan(table["deaths"]))
+        require(table, "population", faults, counted[blocks.owner])
+    sources = [name for name in ("deaths", "mx", "qx", "lx") if name in table]
+    blank = np.all([np.isnan(table[name]) for name in sources], axis=0)
+    if "deaths" in table:  # q on the open row says nothing
+        blank |= blocks.is_last & np.isnan(table["deaths"]) & np.isnan(table["mx"])
+    elif "qx" in table or "lx" in table:
+        blank &= ~blocks.is_last | (sources[-1] == "lx")
+        if "lx" in table:
+            require(table, "lx", faults, blocks.any(~np.isnan(table["lx"]))[blocks.owner])
+    require(table, sources[0] if "deaths" in table else sources[-1], faults, blank)
+    if "qx" in table or "lx" in table:
+        for row in blocks.first[blocks.sizes < 3].tolist():
+            faults.add(table.place(row), "a table from qx or lx needs three age groups or more.")
+
+
+def _check_possible(table: Tidy, faults: Faults) -> None:
+    blocks = table.blocks()
+    closed = ~blocks.is_last
+    n = np.where(closed, rates.widths(table["age"]), np.nan)
+    survivors, earlier = table["lx"], np.where(blocks.is_first, np.inf, np.roll(table["lx"], 1))
+    rate = rates.first_given(rates.ratio(table["deaths"], table["population"]), table["mx"])
+    hazard = blocks.sum(np.nan_to_num(rate * n))[blocks.owner]
+    for column, wrong, message in (
+        (
+            "qx",
+            closed & (table["qx"] == 1),
+            "qx is 1 before the last group. End the table at this row.",
+        ),
+        ("lx", survivors == 0, "lx is 0. End the table at the last age that has survivors."),
+        ("lx", survivors > earlier, "lx is higher than at the age before. Correct it."),
+        ("ax", (table["ax"] > n) & (n > 0), "ax is more than the group's width. Give it in years."),
+        (
+            "deaths" if "deaths" in table else "mx",
+            blocks.is_first & (hazard > MOST_HAZARD),
+            "this population's death rates are impossibly high. Give persons, and rates per "
+            "person.",
+        ),
+    ):
+        for row in np.flatnonzero(wrong).tolist():
+            faults.cell(table.place(row, column), message)
+    for row in np.flatnonzero(blocks.is_last & (np.abs(table["ax"] * rate - 1) > 0.01)).tolist():
+        table.warnings.append(
+            _(
+                "{who}: ax in the open group is not used, as its death rate is given.",
+                who=table.who(row),
+            )
+        )
+
+
+def _with_sex(table: Tidy, options: LifeTableOptions) -> Tidy:
+    """Add `male_share` where the rule for a depends on sex."""
+    if options.ax_rule in ("simple", "chiang"):
+        return table.without("male_share")
+    share = table["male_share"]  # as typed in a workbook of ours
+    if "sex" in table.labels:
+        known = {v: MALE_SHARE.get(value_meaning(v) or "", np.nan) for v in set(table.text("sex"))}
+        share = rates.first_given(np.array([known[value] for value in table.text("sex")]), share)
+        if "sex" in options.pool and len(known) > 1:
+            share[:] = 0.5
+        for value in dict.fromkeys(table.text("sex")[np.isnan(share)]):
+            table.warnings.append(
+                _(
+                    'Sex "{value}" is not male or female, so the rule for a averages the two.',
+                    value=value,
+                )
+            )
+    return table.with_frame(table.frame.assign(male_share=np.nan_to_num(share, nan=0.5)))

@@ -1,0 +1,79 @@
+"""Warnings about data too thin or too odd for a life table to be trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..blocks import Flags
+from ..text import Text, _
+from .rates import Rates
+
+FEW_PEOPLE = 5000
+
+
+def warnings(rates: Rates) -> Iterator[Text]:
+    table, populations = rates.table, rates.counts.populations
+    blocks, age, people = table.blocks, table["age"], rates.counts["population"]
+
+    def where(flags: Flags) -> Iterator[dict[str, str]]:
+        for index in np.flatnonzero(blocks.any(flags)).tolist():
+            rows = slice(blocks.first[index], blocks.last[index] + 1)
+            ages = ", ".join(f"{value:g}" for value in age[rows][flags[rows]])
+            yield {"who": populations.name(index), "ages": ages}
+
+    nobody, no_deaths = people == 0, blocks.is_last & (table["rate"] == 0)
+    for found in where(nobody):
+        yield _(
+            "{who}: no values, as the population is zero at age {ages}. Join it to a "
+            "neighbouring group.",
+            **found,
+        )
+    for found in where(no_deaths):
+        yield _(
+            "{who}: no values, as the open group ({ages}+) has no deaths. Pool several years, or "
+            "start it at a lower age.",
+            **found,
+        )
+    for found in where((table["complete"] == 0) & ~nobody & ~no_deaths):
+        yield _("{who}: no values, as no death rate can be found at age {ages}.", **found)
+    for found in where(table["rule_a"] * rates.mx >= 1):
+        yield _(
+            "{who}: at age {ages} the death rate would take q to 1 or more, so a constant hazard "
+            "is used there.",
+            **found,
+        )
+    for found in where((table["deaths"] > people) & ~nobody):
+        yield _("{who}: at age {ages} there are more deaths than people.", **found)
+    total = blocks.sum(people)
+    for index in np.flatnonzero(
+        (total < FEW_PEOPLE) & (table["usable"][blocks.first] == 1)
+    ).tolist():
+        yield _(
+            "{who}: only {people} people. Under 5,000 the estimates and their limits are "
+            "unreliable; pool several years.",
+            who=populations.name(index),
+            people=f"{total[index]:,.0f}",
+        )
+    uncounted = np.isnan(table["deaths"])
+    if uncounted.all():
+        yield _(
+            "Mortality is given without counts, so it is not simulated: it adds nothing to any "
+            "limit or standard error."
+        )
+    else:
+        for found in where(uncounted & (table["usable"] == 1)):
+            yield _(
+                "{who}: mortality at age {ages} is given without counts, so it is not simulated "
+                "there.",
+                **found,
+            )
+    start = age[blocks.first]
+    if start.min() < start.max():
+        yield _("The populations start at different ages, so their first rows cannot be compared.")
+    elif 0 < start[0] <= 5:
+        yield _(
+            "The table starts at age {age}, not at birth. Check that no row is missing.",
+            age=f"{start[0]:g}",
+        )

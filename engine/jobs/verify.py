@@ -1,0 +1,144 @@
+"""`halebook verify`: make the workbook again from its inputs, and compare every cell."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..commands.declare import settle
+from ..commands.verify import COMMAND, VerifyOptions
+from ..excel import libreoffice, second_opinion
+from ..excel.book import Book
+from ..excel.cells import differ, quote
+from ..excel.check import Check, columns, count
+from ..excel.places import Places, defined_name
+from ..excel.reopen import Reopened
+from ..excel.saved import SavedValues
+from ..excel.tampering import Difference, Examination
+from ..sheets.basis import PREFIX
+from . import progress
+from .model import public, rebuild
+from .result import Result
+
+ENGINES = ("formualizer", "formulas", "libreoffice")
+
+
+@public(COMMAND)
+def verify(book: str | os.PathLike[str], **options: Any) -> Result:
+    """Recalculate a halebook workbook. It is sound if table `differences` is empty."""
+    engine = settle(VerifyOptions, options).engine
+    with progress.step("Recalculating"):
+        file = Reopened(Path(book))
+        expected = rebuild(file)
+    places, moved = _places(expected, file)
+    exam = Examination(expected, places, file)
+    if moved:
+        exam.differences += moved
+        return _result(exam, [Check("formualizer", 0, len(moved))], [])
+    with progress.step("Comparing every cell"):
+        exam.inputs()
+        exam.formulas()
+        exam.labels()
+        exam.stored_results(lambda: rebuild(file, PREFIX))
+        exam.stale_values()
+    engines = list(ENGINES) if engine == "all" else [engine]
+    if engine == "all" and libreoffice.find() is None:
+        engines.remove("libreoffice")
+        exam.warnings.append("LibreOffice was not found, so it has not checked this workbook.")
+    named = len(exam.differences)
+    checks = [_recalculate(name, exam, named) for name in engines]
+    return _result(exam, checks, _try_draws(exam))
+
+
+def _places(book: Book, file: Reopened) -> tuple[Places, list[Difference]]:
+    """Columns are found by name, so that moving them or renaming a sheet is no fault."""
+    places: Places = {}
+    moved = []
+    for key, table, column in columns(book):
+        place, name = file.find(*key), defined_name(*key)
+        if place is None:
+            moved.append(
+                Difference("", "", "structure", f"the name {name} or its cells were deleted")
+            )
+        elif place.rows != table.rows:
+            message = f"{name} covers {place.rows} rows, and the inputs call for {table.rows}"
+            moved.append(Difference(place.sheet, place.cell(), "structure", message))
+        elif column.alias and file.live.names.get(column.alias.lower()) != place:
+            message = f"the name {column.alias} no longer points at this cell"
+            moved.append(Difference(place.sheet, place.cell(), "structure", message))
+        else:
+            places[key] = place
+    return places, moved
+
+
+def _recalculate(name: str, exam: Examination, named: int) -> Check:
+    """`named` faults are known already, and count even if no value is changed by them."""
+    book, file = exam.book, exam.file
+    cells = book.formulas
+    with progress.step(f"Recalculating with {name}"):
+        if name == "formualizer":
+            wrong = exam.recalculation(name, file.live)
+        elif name == "libreoffice":
+            wrong = exam.recalculation(
+                name, SavedValues(libreoffice.convert(file.data), errors=True)
+            )
+        else:
+            chosen = second_opinion.sample(book)
+            engine = second_opinion.SecondOpinion(book, exam.places, file.live, chosen)
+            wrong = exam.recalculation(name, engine, chosen)
+            if count(chosen) < cells:
+                exam.warnings.append(
+                    f"The formulas engine is slow, so it took a sample of {count(chosen):,} of the "
+                    f"{cells:,} formulas: those of {second_opinion.described(chosen, book)}."
+                )
+            cells = count(chosen)
+    return Check(name, cells, max(wrong, named))
+
+
+def _try_draws(exam: Examination) -> list[dict[str, int]]:
+    """Type a few Monte Carlo draws into the workbook, in memory, and compare with NumPy's."""
+    live, rows_out = exam.file.live, []
+    explained = bool(exam.differences)
+    for number, trial in enumerate(exam.book.trials(), 1):
+        for key, (rows, values) in trial.typed.items():
+            for row, value in zip(rows.tolist(), values.tolist(), strict=True):
+                live.set(exam.places[key], row, value)
+        cells = wrong = 0
+        for key, (rows, values) in trial.expected.items():
+            place = exam.places[key]
+            found = live.values(place)[rows]
+            flags = differ(values, found)
+            cells, wrong = cells + len(rows), wrong + int(flags.sum())
+            for at in np.flatnonzero(flags & (not explained))[-1:].tolist():
+                message = f"a draw gives {quote(found[at])} here and {quote(values[at])} in NumPy"
+                exam.differences.append(
+                    Difference(place.sheet, place.cell(rows[at]), "draw", message)
+                )
+        rows_out.append({"draw": number, "cells": cells, "differences": wrong})
+    return rows_out
+
+
+def _result(exam: Examination, checks: list[Check], draws: list[dict[str, int]]) -> Result:
+    differences = list(dict.fromkeys(exam.differences))
+    tables = {
+        "checks": pd.DataFrame(map(asdict, checks)),
+        "differences": pd.DataFrame(
+            map(asdict, differences), columns=[f.name for f in fields(Difference)]
+        ),
+        "draw_checks": pd.DataFrame(draws, columns=["draw", "cells", "differences"]),
+    }
+    closing = f"No differences. {len(draws)} Monte Carlo draws were also put through the formulas."
+    if differences:
+        closing = (
+            f"{len(differences):,} to put right. Cells that only inherit a fault are not listed."
+        )
+    shown = dict.fromkeys(["checks", "differences"] if differences else ["checks"])
+    inputs = [exam.file.path]
+    return Result(
+        tables, exam.warnings, inputs=inputs, shown=shown, passed=not differences, closing=closing
+    )

@@ -1,0 +1,1 @@
+"""Demography on NumPy arrays shaped (..., age). No files, no pandas, no Excel."""

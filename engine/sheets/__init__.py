@@ -1,0 +1,1 @@
+"""The methods again, as columns, formulas, notes and charts. Declarations only."""

@@ -1,0 +1,112 @@
+"""The command line, built from the declarations in commands/."""
+
+from __future__ import annotations
+
+import inspect
+import io
+import sys
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from ..commands import commands
+from ..commands.declare import SWITCH, Command, Option, flag, offered
+from ..version import VERSION
+
+ABOUT = "Life tables and healthy life expectancy, as checked workbooks of live formulas."
+
+
+def _keyword(name: str, kind: Any, option: Any, default: object = None) -> inspect.Parameter:
+    annotation = Annotated[kind, option]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
+
+
+def _option(name: str, default: object, option: Option) -> inspect.Parameter:
+    """Values stay text here: the job reads them, just as it does when called from Python."""
+    kind = option.kind
+    if kind is SWITCH:
+        return _keyword(name, bool | None, typer.Option(flag(name), help=option.help))
+    help = option.help if default in (None, ()) else f"{option.help} [default: {default}]"
+    complete = (lambda: list(kind.choices)) if kind.choices else None
+    declared = typer.Option(flag(name), help=help, metavar=kind.metavar, autocompletion=complete)
+    return _keyword(name, list[str] | None if kind.many else str | None, declared)
+
+
+def _output_options(command: Command) -> list[inspect.Parameter]:
+    book = typer.Option("-o", "--output", metavar="FILE.xlsx", help="The workbook to write.")
+    csv = typer.Option("--csv", metavar="DIR", help="Also write each table as CSV in this folder.")
+    json = typer.Option("--json", help="Print the tables as JSON. A workbook then needs -o.")
+    force = typer.Option(
+        "--force", help="Replace a file that halebook did not write, or that was saved since."
+    )
+    return [
+        *([_keyword("output", str | None, book)] if command.writes != "never" else []),
+        _keyword("csv", str | None, csv),
+        _keyword("json", bool, json, False),
+        _keyword("force", bool, force, False),
+    ]
+
+
+def _callback(command: Command) -> Callable[..., None]:
+    arguments = [
+        _keyword(
+            f"argument{index}",
+            str if argument.required else str | None,
+            typer.Argument(metavar=argument.metavar, help=argument.help),
+            inspect.Parameter.empty if argument.required else None,
+        )
+        for index, argument in enumerate(command.arguments)
+    ]
+    options = [_option(name, *declared) for name, declared in offered(command.options).items()]
+    outputs = _output_options(command)
+
+    def callback(**values: Any) -> None:
+        from .run import Output, run  # this brings in pandas, which --help should not wait for
+
+        positional = [values.pop(argument.name) for argument in arguments]
+        output = Output(**{item.name: values.pop(item.name) for item in outputs})
+        raise typer.Exit(run(command, positional, {k: v for k, v in values.items() if v}, output))
+
+    parameters = [*arguments, *options, *outputs]
+    vars(callback)["__signature__"] = inspect.Signature(parameters)
+    callback.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return callback
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"halebook {VERSION}")
+        raise typer.Exit
+
+
+def _root(
+    version: bool = typer.Option(
+        False, "--version", callback=_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    pass
+
+
+def application() -> typer.Typer:
+    app = typer.Typer(
+        help=ABOUT,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    app.callback()(_root)
+    for command in commands().values():
+        epilog = f"\b\nExample: {command.example}"
+        app.command(command.name, help=command.summary, epilog=epilog)(_callback(command))
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack Persian letters
+            stream.reconfigure(errors="backslashreplace")
+    application()(arguments, prog_name="halebook")

@@ -1,0 +1,91 @@
+"""What a command prints. The user's text is never taken for markup or terminal codes."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..excel.layout import length
+from ..jobs.result import Result
+
+ROWS = 30
+LINES = 25
+CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+def safe(text: object) -> str:
+    return CONTROL.sub(lambda found: repr(found[0])[1:-1], str(text))
+
+
+def errors(faults: Sequence[str]) -> None:
+    for fault in faults:
+        print(f"error: {safe(fault)}", file=sys.stderr)
+
+
+def warnings(lines: Sequence[str]) -> None:
+    for line in lines[:LINES]:
+        print(f"warning: {safe(line)}", file=sys.stderr)
+    if len(lines) > LINES:
+        print(
+            f"... and {len(lines) - LINES:,} more, in the workbook and in --json.", file=sys.stderr
+        )
+
+
+def as_json(result: Result) -> None:
+    tables = {name: _rows(table) for name, table in result.tables.items()}
+    print(json.dumps({"tables": tables, "warnings": result.warnings}, allow_nan=False))
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, object]]:
+    columns = []
+    for name in table:
+        column = table[name]
+        absent = ~np.isfinite(column) if column.dtype.kind == "f" else column.isna()
+        columns.append(
+            (column.astype(object).mask(absent, None) if absent.any() else column).tolist()
+        )
+    names = list(map(str, table.columns))
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def summary(result: Result, workbook: Path | None) -> None:
+    for name, columns in result._shown.items():
+        table = result.tables.get(name)
+        if table is not None and len(table):
+            if columns is not None:
+                table = table[[c for c in table if c in columns or table[c].dtype.kind in "Oi"]]
+            print(_aligned(table.dropna(axis="columns", how="all")), end="\n\n")
+    if result._closing:
+        print("\n".join(map(safe, result._closing.splitlines())))
+    if workbook is not None:
+        cells = int(result.tables["checks"]["cells"].max()) if len(result.tables["checks"]) else 0
+        checked = f": {cells:,} formulas, each checked against NumPy" if cells else ""
+        print(f"Wrote {safe(workbook)}{checked}.")
+
+
+def _aligned(table: pd.DataFrame) -> str:
+    columns = []
+    for name in table:
+        cells = [safe(name), *map(_cell, table[name].head(ROWS).tolist())]
+        width, right = max(map(length, cells)), table[name].dtype.kind in "iuf"
+        padded = [(" " * (width - length(cell)), cell) for cell in cells]
+        columns.append([gap + cell if right else cell + gap for gap, cell in padded])
+    lines = ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+    if len(table) > ROWS:
+        lines.append(f"... and {len(table) - ROWS:,} more rows: see --json or --csv.")
+    return "\n".join(lines)
+
+
+def _cell(value: object) -> str:
+    if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if not isinstance(value, float):
+        return safe(value)
+    return f"{value:,.2f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"

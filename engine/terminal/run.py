@@ -1,0 +1,72 @@
+"""Run one command: its job, its files, what it prints and its exit status."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..commands.declare import Command
+from ..errors import CheckError, InputError
+from ..jobs import progress
+from ..jobs.result import Result, check_target
+from . import printing
+from .bar import watch
+
+DONE, FOUND, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+@dataclass(frozen=True)
+class Output:
+    output: str | None = None
+    csv: str | None = None
+    json: bool = False
+    force: bool = False
+
+
+def run(
+    command: Command, arguments: list[str | None], options: dict[str, Any], output: Output
+) -> int:
+    watching = progress.watcher.set(watch)
+    try:
+        return _run(command, arguments, options, output)
+    except InputError as error:
+        printing.errors(error.faults)
+        return BAD_INPUT
+    except CheckError as error:
+        printing.errors(str(error).splitlines())
+        return FOUND
+    except MemoryError:
+        printing.errors(["There is not enough memory. Split the input, or use fewer draws."])
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        printing.errors(["Interrupted. No file is half written."])
+        return INTERRUPTED
+    finally:
+        progress.watcher.reset(watching)
+
+
+def _run(
+    command: Command, arguments: list[str | None], options: dict[str, Any], output: Output
+) -> int:
+    workbook = _workbook(command, arguments[0], output)
+    if workbook is not None:  # before the work, not after it
+        check_target(workbook, [Path(name) for name in arguments if name], output.force)
+    job = getattr(import_module(f"..jobs.{command.function}", __package__), command.function)
+    result: Result = job(*arguments, **options)
+    result._write(workbook, Path(output.csv) if output.csv else None, output.force)
+    printing.warnings(result.warnings)
+    if output.json:
+        printing.as_json(result)
+    else:
+        printing.summary(result, workbook)
+    return DONE if result._passed else FOUND
+
+
+def _workbook(command: Command, first: str | None, output: Output) -> Path | None:
+    if output.output is not None:
+        return Path(output.output)
+    if output.json or command.writes != "by default" or first is None:
+        return None
+    return Path(command.output.format(stem=Path(first).stem, command=command.name))
