@@ -1,0 +1,143 @@
+"""Exit statuses, messages, and what happens to files."""
+
+import inspect
+import os
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, counts, edit, stack, two_sexes
+
+import halebook
+
+
+@pytest.fixture
+def data(tmp_path):
+    two_sexes().to_csv(tmp_path / "data.csv", index=False)
+    return tmp_path / "data.csv"
+
+
+def test_default_name_and_json(cli, data, tmp_path):
+    assert set(cli("hale", data, "--json").json["tables"]) == {"summary", "life_table"}
+    assert os.listdir(tmp_path) == ["data.csv"]  # noqa: PTH208
+    assert "Wrote data-hale.xlsx" in cli("hale", data).out
+    tables = cli("life-table", data, "--json", "-o", "out.xlsx", "--draws", 0).json["tables"]
+    assert tables["checks"][0]["differences"] == 0
+    last = tables["life_table"][-1]
+    assert (last["sex"], last["age"], last["n"], last["ex_lower"]) == ("male", 85, None, None)
+
+
+def test_an_xlsx_gives_what_the_csv_gives(cli, data, tmp_path):
+    two_sexes().to_excel(tmp_path / "data.xlsx", index=False)
+    assert cli("hale", "data.xlsx", "--json").json == cli("hale", data, "--json").json
+
+
+def test_all_faults_are_listed_at_once(cli, tmp_path):
+    data = counts().astype(object)
+    data.loc[2, "deaths"], data.loc[3, "population"], data.loc[4, "deaths"] = -1, "abc", None
+    data.loc[5, "disability"] = 12
+    stack(data.drop(index=10), data.iloc[[14]]).to_csv(tmp_path / "bad.csv", index=False)
+    run = cli("hale", "bad.csv")
+    assert run.status == 2
+    for expected in (
+        "C4.*negative",
+        "B5.*not a number",
+        "C6.*missing",
+        "D7.*over 1",
+        "A11.*missing",
+        "A20.*repeated",
+    ):
+        place, cause = expected.split(".*")
+        assert any(place in line and cause in line for line in run.err.splitlines()), expected
+    assert [path.name for path in tmp_path.iterdir()] == ["bad.csv"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "no rows"),
+        (b"PK\x03\x04broken", "damaged"),
+        (b"age,deaths\n0,1\n5,2\n", "no mortality"),
+        (b"population,deaths\n10,1\n", "no column age"),
+        (b"age,mx\n0-4,0.1\n10+,0.2\n", "missing"),
+        (b"age,qx\n0,0.1\n5,1\n10,1\n", "qx is 1"),
+        (b"age,lx\n0,100\n5,120\n10,50\n", "higher"),
+        (b"age,mx,ax\n0,0.1,3\n1,0.1,\n", "ax is more"),
+    ],
+)
+def test_hopeless_files(cli, tmp_path, content, cause):
+    (tmp_path / "bad.csv").write_bytes(content)
+    run = cli("life-table", "bad.csv")
+    assert (run.status, cause in run.err, "bad.csv" in run.err) == (2, True, True), run.err
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ["--draws", "-1"],
+        ["--confidence", "95"],
+        ["--ax-rule", "x"],
+        ["--pool", "x"],
+        ["--by", "x"],
+        ["--no"],
+    ],
+)
+def test_bad_options(cli, data, options):
+    run = cli("hale", data, *options)
+    assert (run.status, options[0] in run.err) == (2, True)
+
+
+def test_unknown_columns_are_labels_only_if_they_tell_populations_apart():
+    data = stack(counts(ward="a"), counts(ward="b")).assign(checked="yes", weight=range(38))
+    result = halebook.hale(data, draws=0)
+    assert list(result.tables["summary"].columns[:2]) == ["ward", "age"]
+    assert "checked, weight" in result.warnings[0]
+
+
+def test_nobodys_work_is_overwritten(cli, data, tmp_path):
+    book = tmp_path / "data-hale.xlsx"
+    assert [cli("hale", data).status, cli("hale", data).status] == [0, 0]
+    assert cli("hale", book, "-o", book, "--force").status == 2
+    edit(book)
+    saved = book.read_bytes()
+    assert "--force" in cli("hale", data).err
+    assert book.read_bytes() == saved
+    assert cli("hale", data, "--force").status == 0
+
+
+def test_csv_files_follow_the_same_rule(cli, data, tmp_path):
+    arguments = ("hale", data, "--json", "--csv", "out")
+    assert [cli(*arguments).status, cli(*arguments).status] == [0, 0]
+    (tmp_path / "out" / "summary.csv").write_text("mine")
+    assert cli(*arguments).status == 2
+    assert (tmp_path / "out" / "summary.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(KeyboardInterrupt(), 130), (OSError(28, "No space"), 2)]
+)
+def test_an_interrupted_write_leaves_the_earlier_file(
+    cli, data, tmp_path, monkeypatch, error, status
+):
+    cli("hale", data)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+
+    def fail(descriptor):
+        raise error
+
+    monkeypatch.setattr(os, "fsync", fail)
+    assert cli("hale", data, "--seed", 5).status == status
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_the_launcher_gives_help_without_loading_numpy():
+    command = [sys.executable, "-X", "importtime", ROOT / "cli.py", "--help"]
+    run = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "life-table" in run.stdout
+    assert "numpy" not in run.stderr
+
+
+def test_the_functions_have_the_commands_options():
+    assert inspect.signature(halebook.hale).parameters["ax_rule"].default == "simple"
+    with pytest.raises(halebook.InputError, match="Did you mean draws"):
+        halebook.hale(counts(), draw=5)

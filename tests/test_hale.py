@@ -1,0 +1,123 @@
+"""The ways disability can be given."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from support import assert_sound, by_hand, counts, stack, two_sexes
+
+import halebook
+
+DATA = counts()
+MORTALITY = DATA.drop(columns="disability")
+RATES = DATA.deaths / DATA.population
+SURVEY = pd.DataFrame(
+    {"age": [15, 45, 65, 80], "disability": [0.1, 0.2, 0.3, 0.5], "survey_n": 400}
+)
+
+
+def spread(survey, below=0.0):
+    at = np.searchsorted(survey.age, DATA.age, side="right") - 1
+    return np.where(at < 0, below, survey.disability.to_numpy()[at])
+
+
+def test_yld_is_divided_by_population(tmp_path):
+    yld = DATA.disability * DATA.population
+    expected = by_hand(DATA.age, RATES, DATA.disability)[1]
+    second = pd.DataFrame({"age": DATA.age, "yld": yld})
+    for result in (
+        halebook.hale(MORTALITY.assign(yld=yld)),
+        halebook.hale(MORTALITY, disability=second),
+    ):
+        assert_allclose(result.tables["life_table"].hale, expected)
+        assert_sound(result, tmp_path / "book.xlsx")
+
+
+def test_wider_groups_collapse_the_life_table(tmp_path):
+    survey = DATA[["age", "disability"]].query("age <= 80 and age != 1")
+    result = halebook.hale(MORTALITY, disability=survey)
+    table, full = result.tables["life_table"], result.tables["full_life_table"]
+    ex, hale = by_hand(DATA.age, RATES, spread(survey))
+    assert list(table.age) == list(survey.age)
+    assert_allclose([table.ex, table.hale], [ex[survey.index], hale[survey.index]])
+    assert table.person_years.iloc[-1] == pytest.approx(full.person_years[-2:].sum())
+    assert_allclose(
+        table.qx[:-1], (table.n * table.mx / (1 + (table.n - table.ax) * table.mx))[:-1]
+    )
+    assert_sound(result, tmp_path / "book.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("choice", "below"), [("zero", 0), ("first", 0.1), ("half", 0.05), (0.02, 0.02)]
+)
+def test_below_the_survey(choice, below, tmp_path):
+    result = halebook.hale(MORTALITY, disability=SURVEY, below_survey=choice, draws=20_000)
+    birth = result.tables["summary"].iloc[0]
+    assert birth.hale == pytest.approx(by_hand(DATA.age, RATES, spread(SURVEY, below))[1][0])
+    # Rows that share a measurement share its error, in the draws and in the standard error alike.
+    assert birth.hale_upper - birth.hale_lower == pytest.approx(3.92 * birth.hale_se, rel=0.03)
+    assert_sound(result, tmp_path / "book.xlsx")
+
+
+def test_a_late_survey_needs_a_choice():
+    late = DATA.assign(disability=DATA.disability.where(DATA.age >= 15))
+    with pytest.raises(halebook.InputError, match="--below-survey"):
+        halebook.hale(late)
+    found = halebook.hale(late, below_survey="zero").tables["life_table"].hale
+    assert_allclose(found, by_hand(DATA.age, RATES, late.disability.fillna(0))[1])
+
+
+def test_definitions_are_one_more_label_and_a_survey_may_have_fewer(tmp_path):
+    severe = SURVEY.assign(definition="severe", disability=SURVEY.disability / 2)
+    survey = stack(SURVEY.assign(definition="any"), severe)
+    mortality = two_sexes().drop(columns="disability")
+    result = halebook.hale(mortality, disability=survey, below_survey="zero")
+    summary = result.tables["summary"].set_index(["sex", "definition"])
+    assert len(summary) == 4
+    assert summary.hale["female", "severe"] == pytest.approx(
+        by_hand(DATA.age, RATES, spread(severe))[1][0]
+    )
+    assert summary.ex_lower["male", "any"] == summary.ex_lower["male", "severe"]
+    assert_sound(result, tmp_path / "book.xlsx")
+
+
+@pytest.mark.parametrize("second_file", [False, True])
+def test_pooled_shares_are_weighted_by_population(second_file, tmp_path):
+    data = two_sexes().assign(survey_n=300)
+    data.loc[data.sex == "male", "disability"] /= 2
+    total = data.assign(yld=data.disability * data.population).groupby("age", as_index=False).sum()
+    expected = halebook.hale(total[["age", "population", "deaths", "yld", "survey_n"]])
+    survey = data[["sex", "age", "disability", "survey_n"]].replace({"male": "M", "female": "F"})
+    result = halebook.hale(data, pool="sex", disability=survey if second_file else None)
+    columns = ["hale", "hale_se"]
+    assert_allclose(result.tables["life_table"][columns], expected.tables["life_table"][columns])
+    assert_sound(result, tmp_path / "book.xlsx")
+
+
+def test_finer_disability_needs_its_own_population():
+    mortality, survey = counts([0, 65]).drop(columns="disability"), counts([0, 65, 80])
+    with pytest.raises(halebook.InputError, match="needs a population"):
+        halebook.hale(mortality, disability=survey[["age", "disability"]])
+    table = halebook.hale(mortality, disability=survey.drop(columns="deaths")).tables["life_table"]
+    assert table.disability[1] == pytest.approx(
+        np.average(survey.disability[1:], weights=survey.population[1:])
+    )
+
+
+def test_mismatched_files_are_refused():
+    with pytest.raises(halebook.InputError, match="no disability for male"):
+        halebook.hale(two_sexes(), disability=DATA[["age", "disability"]].assign(sex="female"))
+    with pytest.raises(halebook.InputError, match="yld needs the population"):
+        halebook.hale(two_sexes(), disability=DATA[["age"]].assign(yld=10))
+    with pytest.raises(halebook.InputError, match="disability is over 1"):
+        halebook.hale(MORTALITY.assign(yld=DATA.population + 1))
+
+
+def test_rates_alone_are_not_simulated(tmp_path):
+    data = pd.DataFrame({"age": DATA.age, "mx": RATES, "disability": DATA.disability})
+    plain, surveyed = halebook.hale(data), halebook.hale(data.assign(survey_n=500))
+    assert plain.tables["summary"][["hale_lower", "hale_se"]].isna().all(axis=None)
+    assert surveyed.tables["summary"].hale_lower.notna().all()
+    assert surveyed.tables["summary"].ex_lower.isna().all()
+    assert_sound(plain, tmp_path / "a.xlsx")
+    assert_sound(surveyed, tmp_path / "b.xlsx")

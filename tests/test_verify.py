@@ -1,0 +1,100 @@
+"""verify names the cell where each kind of fault starts."""
+
+import pytest
+from support import column, edit, needs_libreoffice, patch, recalculated, two_sexes
+
+import halebook
+from halebook.jobs import limits
+from halebook.methods import sampling
+
+
+@pytest.fixture
+def book(tmp_path):
+    return halebook.hale(two_sexes(), draws=200).to_excel(tmp_path / "book.xlsx")
+
+
+def found(path, **options):
+    table = halebook.verify(path, **options).tables["differences"]
+    return [(row.sheet, row.cell, row.kind) for row in table.itertuples()]
+
+
+@pytest.mark.parametrize("engine", ["formualizer", "formulas"])
+@pytest.mark.parametrize(
+    ("value", "kind"), [("=0.01", "altered"), (None, "emptied"), (0.01, "typed_over")]
+)
+def test_only_the_damaged_formula_is_named(book, value, kind, engine):
+    [cell] = edit(book, life_table_qx={7: value})
+    assert found(book, engine=engine) == [(*cell, kind)]
+
+
+def test_the_right_number_typed_over_is_named(book, cli):
+    [cell] = edit(book, life_table_hale={0: column(book, "life_table_hale")[0]})
+    run = cli("verify", book, "--json")
+    assert run.status == 1
+    assert [(d["sheet"], d["cell"]) for d in run.json["tables"]["differences"]] == [cell]
+
+
+def test_a_stale_stored_value_is_named(book):
+    patch(book, "xl/worksheets/sheet1.xml", r"(<c r=\"C6\".*?<v>)[^<]*", r"\g<1>99")
+    assert found(book) == [("Summary", "C6", "stale")]
+
+
+def test_a_retyped_limit_is_named(book):
+    [cell] = edit(book, life_table_hale_upper={3: 70})
+    assert found(book) == [(*cell, "retyped")]
+
+
+def test_limits_go_out_of_date_and_a_retyped_one_still_stands_out(book):
+    edit(book, input_deaths={0: 500})
+    faults = found(book)
+    assert {(sheet, kind) for sheet, __, kind in faults} == {("Life table", "out_of_date")}
+    assert max(int(cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")) for __, cell, __ in faults) < 25
+    [cell] = edit(book, life_table_ex_lower={0: 1})
+    assert [fault for fault in found(book) if fault[2] == "retyped"] == [(*cell, "retyped")]
+
+
+def test_the_radix_leaves_the_limits_right(book):
+    edit(book, Radix=[1])
+    assert found(book) == []
+
+
+def test_bad_inputs_and_labels_are_named(book):
+    bad, label = edit(book, input_deaths={2: "many"}, life_table_sex={30: "female"})
+    assert {(*bad, "bad_input"), (*label, "label")} <= set(found(book))
+
+
+def test_a_save_elsewhere_passes(book):
+    edit(book)
+    assert found(book) == []
+
+
+@needs_libreoffice
+def test_a_save_in_libreoffice_passes(book):
+    book.write_bytes(recalculated(book))
+    assert found(book) == []
+
+
+def test_other_random_numbers_are_a_warning_and_no_fault(book, monkeypatch):
+    sound = sampling.generator
+    monkeypatch.setattr(sampling, "generator", lambda seed, *more: sound(seed + 1, *more))
+    result = halebook.verify(book)
+    assert result.tables["differences"].empty
+    assert "other random numbers" in result.warnings[0]
+
+
+def test_a_fault_in_the_simulation_alone_is_caught(book, monkeypatch):
+    sound = limits.rerun
+    monkeypatch.setattr(limits, "rerun", lambda m, d, factors, s: sound(m, d, factors**2, s))
+    assert {kind for __, __, kind in found(book)} == {"draw"}
+
+
+def test_what_is_not_our_workbook_is_refused(cli, tmp_path):
+    (tmp_path / "text.xlsx").write_text("age,deaths")
+    two_sexes().to_excel(tmp_path / "other.xlsx")
+    for name, cause in (
+        ("text", "damaged"),
+        ("other", "not a halebook"),
+        ("absent", "cannot be read"),
+    ):
+        run = cli("verify", f"{name}.xlsx")
+        assert (run.status, cause in run.err) == (2, True)
