@@ -26,7 +26,9 @@ class ReadOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class PoolOptions:
+class CountOptions:
+    """How the rows of the input become one row of counts for each population and age."""
+
     pool: tuple[str, ...] = option((), several("COLUMN"), "Add the counts up over this label.")
 
 

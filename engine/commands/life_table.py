@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .common import BookOptions, DrawOptions, PoolOptions, ReadOptions
+from .common import BookOptions, CountOptions, DrawOptions, ReadOptions
 from .declare import SWITCH, Argument, Command, Group, choice, option
 
 
@@ -26,7 +26,7 @@ class RuleOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifeTableOptions(RuleOptions, PoolOptions, DrawOptions, ReadOptions, BookOptions):
+class LifeTableOptions(RuleOptions, CountOptions, DrawOptions, ReadOptions, BookOptions):
     keep_draws: bool = option(
         False, SWITCH, "Write the draws at the first age, with live percentiles and a histogram."
     )

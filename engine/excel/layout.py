@@ -118,7 +118,7 @@ def length(text: str) -> int:
 
 
 def wrapped_lines(text: str, width: float) -> int:
-    room = max(1, int(width))
+    room = max(1, int(width + 0.5))
     return sum(len(textwrap.wrap(line, room)) or 1 for line in text.split("\n"))
 
 

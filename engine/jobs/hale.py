@@ -13,9 +13,10 @@ from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..sheets import common, prevalence, sullivan
 from ..text import _
 from . import life_table, mortality, survey
+from .blank import Template
 from .counts import arrange_for_pooling, pooled_labels, without_totals
 from .expectancy import Expectancy
-from .inputs import add_input, read, read_second, require
+from .inputs import add_input, read_second, require
 from .model import Inputs, Model, public
 from .prevalence import add_prevalence, below_value
 from .result import Result
@@ -33,7 +34,7 @@ def hale(source: Source, **options: Any) -> Result:
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, HaleOptions]:
     """Read and check the inputs."""
     faults, options = Faults(), settle(HaleOptions, given)
-    table = read(source, Schema(mortality.MEASURES + survey.MEASURES), options, faults)
+    table = mortality.read_mortality(source, options, faults, survey.MEASURES)
     options, inputs = life_table.resume(options, given, table)
     if given.get("below_survey") is not None:
         options = replace(options, below_value=None)
@@ -112,5 +113,11 @@ def build(inputs: Inputs, options: HaleOptions) -> Book:
     return book
 
 
+TEMPLATES = {
+    "hale": Template(
+        "Healthy life expectancy from deaths, population and disability.",
+        lambda options: life_table.blank_book(MODEL, options, "disability", "survey_n"),
+    )
+}
 LIMITS = (*life_table.LIMITS, "hale_lower", "hale_upper")
 MODEL = Model(COMMAND, build, life_table.TABLES, promised={"summary": LIMITS, "life_table": LIMITS})

@@ -8,20 +8,22 @@ from typing import Any, TypeVar
 
 from ..commands.declare import Source, settle
 from ..commands.life_table import COMMAND, LifeTableOptions
+from ..commands.template import TemplateOptions
 from ..errors import InputError
 from ..excel.book import Book
 from ..excel.declare import Column
 from ..excel.reopen import Reopened
-from ..intake.tidy import Faults, Schema, Tidy
+from ..intake.tidy import Faults, Tidy
 from ..methods.simulation import Plan
 from ..sheets import common, separation
 from ..sheets.life_table import RADIX, SHEET
 from ..text import _
 from . import limits, mortality, presentation, thin_data
 from .basis import add_basis
+from .blank import Template, ages, blank, job_options
 from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
 from .expectancy import Expectancy, add_life_table
-from .inputs import add_input, add_settings, inherit, read
+from .inputs import add_input, add_settings, inherit
 from .model import Inputs, Model, public, saved_inputs
 from .rates import Rates, add_rates
 from .result import Result
@@ -39,7 +41,7 @@ def life_table(source: Source, **options: Any) -> Result:
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, LifeTableOptions]:
     """Read and check the input."""
     faults, options = Faults(), settle(LifeTableOptions, given)
-    table = read(source, Schema(mortality.MEASURES), options, faults)
+    table = mortality.read_mortality(source, options, faults)
     options, inputs = resume(options, given, table)
     options = replace(options, pool=pooled_labels(options.pool, faults, table))
     table = mortality.prepare(without_totals(table, options.pool, faults), options, faults)
@@ -114,6 +116,18 @@ def finish(
     book.trials = lambda: limits.trials(result, options.seed)
 
 
+def blank_book(model: Model[Any], options: TemplateOptions, *more: str) -> Result:
+    table = blank(options, ages(options), ("population", "deaths", *more))
+    if options.ax_rule not in ("simple", "chiang"):
+        table.frame["male_share"] = 0.5
+    return model.run({"input": table}, job_options(model, options))
+
+
+TEMPLATES = {
+    "life-table": Template(
+        "A life table from deaths and population.", lambda options: blank_book(MODEL, options)
+    )
+}
 TABLES = ("summary", "life_table", "full_life_table", "draws")
 LIMITS = ("ex_lower", "ex_upper")
 MODEL = Model(COMMAND, build, TABLES, promised={"summary": LIMITS, "life_table": LIMITS})

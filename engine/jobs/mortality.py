@@ -6,11 +6,11 @@ import numpy as np
 
 from ..commands.life_table import LifeTableOptions
 from ..errors import InputError
-from ..intake.tidy import Faults, Measure, Tidy
+from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..intake.vocabulary import value_meaning
 from ..methods import rates
 from ..text import _
-from .inputs import require
+from .inputs import read, require
 
 MEASURES = (
     Measure("population"),
@@ -24,6 +24,13 @@ MEASURES = (
 )
 MALE_SHARE = {"male": 1.0, "female": 0.0, "total": 0.5}
 MOST_HAZARD = 300  # beyond it the survivors are too few for a spreadsheet to hold
+
+
+def read_mortality(
+    source: object, options: LifeTableOptions, faults: Faults, more: tuple[Measure, ...] = ()
+) -> Tidy:
+    """The main input of a life table, with any further measures that stand in it."""
+    return read(source, Schema(MEASURES + more), options, faults)
 
 
 def prepare(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:

@@ -1,0 +1,37 @@
+"""Print, as catalogue entries to fill in, the text that a language lacks.
+
+Usage: python tools/untranslated.py LANG [FILE.py ...]
+"""
+
+import ast
+import sys
+import tomllib
+from pathlib import Path
+
+import polib
+
+from halebook.text import catalogue
+
+ENGINE = Path(__file__).parents[1] / "engine"
+
+
+def marked(files: list[Path] | None = None) -> list[str]:
+    """Every literal inside `_(...)`, and what the examples say of themselves."""
+    found = []
+    for file in files or sorted([*ENGINE.rglob("*.py"), *ENGINE.glob("data/examples/*.toml")]):
+        text = file.read_text("utf-8")
+        if file.suffix == ".toml":
+            found += [tomllib.loads(text)[key] for key in ("about", "source")]
+            continue
+        for node in ast.walk(ast.parse(text)):
+            is_marked = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_"
+            if is_marked and isinstance(node.args[0], ast.Constant):
+                found.append(node.args[0].value)
+    return list(dict.fromkeys(found))
+
+
+if __name__ == "__main__":
+    lang, *names = sys.argv[1:]
+    for text in marked([Path(name) for name in names]):
+        if not catalogue(lang).get(text):
+            print(polib.POEntry(msgid=text).__unicode__(wrapwidth=0))
