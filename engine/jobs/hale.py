@@ -113,11 +113,11 @@ def build(inputs: Inputs, options: HaleOptions) -> Book:
     return book
 
 
+LIMITS = (*life_table.LIMITS, "hale_lower", "hale_upper")
+MODEL = Model(COMMAND, build, life_table.TABLES, promised={"summary": LIMITS, "life_table": LIMITS})
 TEMPLATES = {
     "hale": Template(
         "Healthy life expectancy from deaths, population and disability.",
         lambda options: life_table.blank_book(MODEL, options, "disability", "survey_n"),
     )
 }
-LIMITS = (*life_table.LIMITS, "hale_lower", "hale_upper")
-MODEL = Model(COMMAND, build, life_table.TABLES, promised={"summary": LIMITS, "life_table": LIMITS})

@@ -123,11 +123,11 @@ def blank_book(model: Model[Any], options: TemplateOptions, *more: str) -> Resul
     return model.run({"input": table}, job_options(model, options))
 
 
+TABLES = ("summary", "life_table", "full_life_table", "draws")
+LIMITS = ("ex_lower", "ex_upper")
+MODEL = Model(COMMAND, build, TABLES, promised={"summary": LIMITS, "life_table": LIMITS})
 TEMPLATES = {
     "life-table": Template(
         "A life table from deaths and population.", lambda options: blank_book(MODEL, options)
     )
 }
-TABLES = ("summary", "life_table", "full_life_table", "draws")
-LIMITS = ("ex_lower", "ex_upper")
-MODEL = Model(COMMAND, build, TABLES, promised={"summary": LIMITS, "life_table": LIMITS})
