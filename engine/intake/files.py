@@ -33,6 +33,7 @@ class Raw:
     sha256: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
     tables: tuple[str, ...] = ()
+    sheet: str = ""
 
 
 def load(source: object, schema: Schema, reading: Reading) -> Raw:
@@ -52,7 +53,9 @@ def load(source: object, schema: Schema, reading: Reading) -> Raw:
     if reading.sheet is None and is_halebook(path):
         raw = _from_workbook(Reopened(path), schema.table)
     elif data.startswith(SPREADSHEET) or path.suffix.lower() == ".xlsx":
-        raw = _table(path.name, _sheet(path.name, data, reading.sheet))
+        title, grid = _sheet(path.name, data, reading.sheet)
+        raw = _table(path.name, grid)
+        raw.sheet = title
     else:
         raw = _table(path.name, _delimited(path.name, data))
     raw.path, raw.sha256 = path, hashlib.sha256(data).hexdigest()
@@ -85,7 +88,7 @@ def _delimited(name: str, data: bytes) -> list[list[Any]]:
         ) from None
 
 
-def _sheet(name: str, data: bytes, sheet: str | None) -> list[list[Any]]:
+def _sheet(name: str, data: bytes, sheet: str | None) -> tuple[str, list[list[Any]]]:
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = {
@@ -100,7 +103,7 @@ def _sheet(name: str, data: bytes, sheet: str | None) -> list[list[Any]]:
     filled = {title: grid for title, grid in grids.items() if grid} or grids
     if len(filled) != 1:
         raise InputError(f"{name}: choose a sheet with --sheet: {', '.join(workbook.sheet_names)}.")
-    return list(*filled.values())
+    return next(iter(filled.items()))
 
 
 def _from_workbook(book: Reopened, table: str) -> Raw:
@@ -122,4 +125,5 @@ def _from_workbook(book: Reopened, table: str) -> Raw:
         [place.letter for place in places],
         settings=book.options(),
         tables=tuple(book.recipe["inputs"]),
+        sheet=places[0].sheet,
     )

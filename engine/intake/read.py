@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ..errors import InputError
 from ..text import _
 from . import values
 from .ages import check_groups
 from .files import Raw, load
-from .tidy import Faults, Measure, Reading, Schema, Tidy
-from .vocabulary import column_name, is_label, is_remark
+from .tidy import Cell, Faults, Measure, Reading, Schema, Tidy
+from .vocabulary import column_name, is_label, is_remark, value_meaning
 
 
 def read_table(source: object, schema: Schema, reading: Reading, faults: Faults) -> Tidy:
@@ -25,6 +26,13 @@ def read_table(source: object, schema: Schema, reading: Reading, faults: Faults)
     table = Tidy(
         frame, (), raw.name, raw.path, raw.sha256, letters, settings=raw.settings, tables=raw.tables
     )
+
+    def locate(source: str, column: str) -> Cell | None:
+        if column not in letters:
+            return None
+        return Cell(raw.sheet, *xl_cell_to_rowcol(letters[column] + source[4:]))
+
+    table = replace(table, locate=locate)
     needed = [*schema.keys, *(["age"] if schema.age == "groups" else [])]
     if missing := [name for name in needed if name not in cells]:
         raise InputError(
@@ -34,7 +42,9 @@ def read_table(source: object, schema: Schema, reading: Reading, faults: Faults)
     for key in schema.keys:
         frame[key] = pd.Series(values.labels(cells.pop(key)), dtype=object)
     if schema.age == "groups":
-        frame["age"], frame["_n"] = _ages(table, cells.pop("age"), cells.pop("n", None), faults)
+        frame["age"], frame["_n"] = _ages(
+            table, cells.pop("age"), cells.pop("n", None), faults, schema.unknown_age
+        )
     for measure in schema.measures:
         if measure.name in cells:
             frame[measure.name] = _numbers(table, measure, cells.pop(measure.name), faults)
@@ -69,12 +79,12 @@ def _named_columns(raw: Raw) -> tuple[dict[str, list[Any]], dict[str, str]]:
 
 
 def _ages(
-    table: Tidy, cells: list[Any], widths: list[Any] | None, faults: Faults
+    table: Tidy, cells: list[Any], widths: list[Any] | None, faults: Faults, unknown: bool
 ) -> tuple[list[float], list[float]]:
     groups = {cell: values.age_group(cell) for cell in set(cells)}
     starts, stated = [], []
     for row, cell in enumerate(cells):
-        if groups[cell] is None:
+        if groups[cell] is None and not (unknown and value_meaning(cell) == "unknown"):
             faults.cell(
                 table.place(row, "age"), f'"{cell}" is not an age. Write it as 5, 5-9 or 85+.'
             )

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ..blocks import Array, Blocks, Floats
 from ..errors import InputError
@@ -34,6 +36,21 @@ class Schema:
     # "groups": each age starts a group, once in each population. "none": there is no age.
     age: Literal["groups", "none"] = "groups"
     table: str = "input"  # its name in a halebook workbook
+    unknown_age: bool = False  # rows of unknown age are kept, last in their block, with age NaN
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Where a figure was read. The tidy value is the cell's number times `factor`."""
+
+    sheet: str  # "" for a text file or a DataFrame
+    row: int  # from 0, like the column
+    column: int
+    factor: float = 1.0  # 1000 for "in thousands", 0.01 for per cent
+
+    @property
+    def address(self) -> str:
+        return str(xl_rowcol_to_cell(self.row, self.column))
 
 
 @dataclass(frozen=True)
@@ -63,6 +80,7 @@ class Tidy:
     notes: list[str] = field(default_factory=list)  # how the file was understood
     settings: dict[str, Any] = field(default_factory=dict)  # options typed in a halebook workbook
     tables: tuple[str, ...] = ()  # all the input tables of that workbook
+    locate: Callable[[str, str], Cell | None] | None = None  # by `source` and column
 
     def __contains__(self, column: str) -> bool:
         return column in self.frame.columns
@@ -90,6 +108,12 @@ class Tidy:
         """Runs of rows with the same labels."""
         keys = [self.text(label) for label in (self.labels if labels is None else labels)]
         return Blocks.of(*keys) if keys else Blocks.sized([len(self)])
+
+    def cell(self, row: int, column: str) -> Cell | None:
+        """The cell that a measure or `age` was read from, if the file has one for this row."""
+        if self.locate is None or "source" not in self:
+            return None
+        return self.locate(str(self.frame["source"].iat[row]), column)
 
     def place(self, row: int, column: str | None = None) -> str:
         """The file and cell, for a message."""
