@@ -8,6 +8,7 @@ from dataclasses import replace
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
 from numpy.testing import assert_allclose
 from support import (
     assert_sound,
@@ -24,6 +25,7 @@ from support import (
 )
 
 import halebook
+from halebook.excel.quick_sheet import QuickSheet
 from halebook.methods import life_table as methods
 from halebook.sheets import life_table as sheets
 
@@ -123,6 +125,24 @@ def test_users_text_stays_text(tmp_path):
     result.to_csv(tmp_path / "csv")
     written = pd.read_csv(tmp_path / "csv" / "summary.csv")
     assert (list(written.area[:2]), written.columns[1]) == (["'=1+1", "'@x"], "'=نام")
+
+
+def test_the_quick_sheet_writes_what_xlsxwriter_would():
+    def xml(quick):
+        file = io.BytesIO()
+        with xlsxwriter.Workbook(file) as workbook:
+            sheet = workbook.add_worksheet("a", QuickSheet if quick else None)
+            look, values = workbook.add_format({"bold": True}), [1 / 3, 2, "", "a<b"]
+            if quick:
+                sheet.write_formulas(2, 27, ['IF(A1<2,"&",1)'] * 4, [look] * 4, values)
+                sheet.write_numbers(1, 0, [look] * 2, values[:2])
+            else:
+                for row, value in enumerate(values, 2):
+                    sheet.write_formula(row, 27, 'IF(A1<2,"&",1)', look, value)
+                sheet.write_column(1, 0, values[:2], look)
+        return zipfile.ZipFile(file).read("xl/worksheets/sheet1.xml")
+
+    assert xml(quick=True) == xml(quick=False)
 
 
 def test_the_design_rules_hold(tmp_path):

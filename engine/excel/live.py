@@ -76,6 +76,15 @@ def _error(value: dict[str, Any]) -> ErrorValue:
     return ErrorValue(ERROR_CODES.get(kind, f"#{kind.upper()}!"))
 
 
+def unlike(expected: list[str], found: list[str]) -> list[int]:
+    """The rows on which two columns of formulas do not say the same."""
+    pairs = zip(
+        _bare("\0".join(expected)).split("\0"), _bare("\0".join(found)).split("\0"), strict=True
+    )
+    suspects = [row for row, (ours, theirs) in enumerate(pairs) if ours != theirs]
+    return [row for row in suspects if not (found[row] and same_formula(expected[row], found[row]))]
+
+
 def same_formula(expected: str, found: str) -> bool:
     """Whether two formulas say the same, however a spreadsheet respelt them on saving."""
     if expected == found or _bare(expected) == _bare(found):
@@ -86,7 +95,6 @@ def same_formula(expected: str, found: str) -> bool:
 def _bare(formula: str) -> str:
     # Even parts lie outside quoted text.
     parts = formula.lstrip("=").split('"')
-    parts[::2] = [
-        part.replace(" ", "").replace("'", "").replace("$", "").upper() for part in parts[::2]
-    ]
+    outside = '"'.join(parts[::2]).replace(" ", "").replace("'", "").replace("$", "")
+    parts[::2] = outside.upper().split('"')
     return '"'.join(parts)

@@ -34,6 +34,9 @@ class Place:
     def cell(self, index: int = 0) -> str:
         return f"{self.letter}{self.row + index + 1}"
 
+    def at(self, index: int) -> Place:
+        return Place(self.sheet, self.row + index, self.column)
+
     def address(self) -> str:
         top = f"{self.prefix}${self.letter}${self.row + 1}"
         return top if self.rows == 1 else f"{top}:${self.letter}${self.row + self.rows}"

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..blocks import Flags
 from .book import Book
-from .cells import differ, is_number, quote, shown
+from .cells import ErrorValue, differ, is_number, quote, shown
 from .check import Engine, Marks, columns, compare, count, disagreement, origins
 from .declare import Role
 from .formula import render
-from .live import same_formula
+from .live import unlike
 from .places import Key, Places
 from .reopen import Reopened
 from .saved import SavedValues
@@ -47,16 +47,15 @@ class Examination:
         """Formulas that were altered, emptied or typed over, even with the right number."""
         for key, table, column in columns(self.book, Role.FORMULA):
             place = self.places[key]
-            values = self.file.live.values(place)
             expected = render(self.book, self.places, table, column)
-            for row, found in enumerate(self.file.live.formulas(place)):
-                if found and same_formula(expected[row], found):
-                    continue
+            held = self.file.live.formulas(place)
+            for row in unlike(expected, held):
+                found, value = held[row], self.file.live.values(place.at(row))[0]
                 kind, now = "altered", f"the formula is ={found}"
-                if not found and values[row] in (None, ""):
+                if not found and value in (None, ""):
                     kind, now = "emptied", "the cell is empty"
                 elif not found:
-                    kind, now = "typed_over", f"{quote(values[row])} is typed over the formula"
+                    kind, now = "typed_over", f"{quote(value)} is typed over the formula"
                 message = f"{column.name}: {now}; it should be ={expected[row]}"
                 self.differences.append(Difference(place.sheet, place.cell(row), kind, message))
                 self.faulty[key][row] = True
@@ -129,24 +128,21 @@ class Examination:
     def stale_values(self) -> None:
         """Stored values of formulas that neither a recalculation nor NumPy gives."""
         saved = SavedValues(self.file.data)
-        cached = {
-            key: saved.values(self.places[key]) for key, *__ in columns(self.book, Role.FORMULA)
-        }
-        kept = (value for key, values in cached.items() for value in values[~self.faulty[key]])
-        if all(value in (None, "") for value in kept):
+        cached, fresh, stale, saved_any = {}, {}, {}, False
+        for key, table, column in columns(self.book, Role.FORMULA):
+            values, sound = saved.values(self.places[key]), ~self.faulty[key]
+            saved_any = saved_any or any(value not in (None, "") for value in values[sound])
+            stale[key] = differ(table[column.name], values, self.book.lang) & sound
+            if stale[key].any():
+                cached[key], fresh[key] = values, self.file.live.values(self.places[key])
+                errors = np.array([isinstance(value, ErrorValue) for value in fresh[key]])
+                stale[key] &= differ(fresh[key], values) & ~errors
+        if not saved_any:
             self.warnings.append(
                 "The workbook was saved without its formulas' values, so previews show it empty. "
                 "Open it in a spreadsheet and save it."
             )
             return
-        fresh = {key: self.file.live.values(self.places[key]) for key in cached}
-        stale = {
-            key: differ(fresh[key], values)
-            & differ(self.book[key[0]][key[1]], values, self.book.lang)
-            & ~self.faulty[key]
-            & ~np.array([not isinstance(value, float | int | str | None) for value in fresh[key]])
-            for key, values in cached.items()
-        }
         starts = origins(self.book, stale)
         for marks in (starts, {key: stale[key] & ~starts[key] for key in stale}):
             for key, flags in marks.items():

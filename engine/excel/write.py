@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import math
 from typing import Any
@@ -28,6 +29,7 @@ from .layout import (
 )
 from .pages import Gallery, Listing, Words
 from .places import Place, Places, defined_name
+from .quick_sheet import QuickSheet
 from .styles import INK, NEW_BLOCK, Styles
 
 LINE_HEIGHT = 15
@@ -40,6 +42,16 @@ A4 = 9
 def write(book: Book) -> tuple[bytes, Places]:
     """The workbook's bytes, and where each column went."""
     sheets, places = lay_out(book)
+    collecting = gc.isenabled()
+    gc.disable()  # it would walk through millions of cells again and again, and free none
+    try:
+        return _package(book, sheets, places), places
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _package(book: Book, sheets: list[Sheet], places: Places) -> bytes:
     file = io.BytesIO()
     workbook = xlsxwriter.Workbook(file, {"in_memory": True})
     workbook.set_properties({"title": translate(book.title, book.lang), "author": "halebook"})
@@ -48,7 +60,10 @@ def write(book: Book) -> tuple[bytes, Places]:
     for sheet in sheets:
         _Pen(workbook, styles, book, places, sheet).draw()
     workbook.close()
-    return file.getvalue(), places
+    for sheet in workbook.worksheets():  # make room for the check
+        sheet.table.clear()
+        sheet.fh = None
+    return file.getvalue()
 
 
 class _Pen:
@@ -59,7 +74,7 @@ class _Pen:
     ) -> None:
         self.workbook, self.styles = workbook, styles
         self.book, self.places, self.sheet = book, places, sheet
-        self.cells = workbook.add_worksheet(sheet.name)
+        self.cells = workbook.add_worksheet(sheet.name, QuickSheet)
         self.start, self.end = "left", "right"
         if book.lang in RIGHT_TO_LEFT:
             self.cells.right_to_left()
@@ -195,8 +210,9 @@ class _Pen:
         values = shown(table[column.name], self.book.lang)
         if column.role is Role.FORMULA:
             formulas = render(self.book, self.places, table, column)
-            for row, formula, style, value in zip(rows, formulas, looks, values, strict=True):
-                self.cells.write_formula(row, place.column, formula, style, value)
+            self.cells.write_formulas(place.row, place.column, formulas, looks, values)
+        elif set(map(type, values)) <= {int, float}:
+            self.cells.write_numbers(place.row, place.column, looks, values)
         else:
             for row, style, value in zip(rows, looks, values, strict=True):
                 self.constant(row, place.column, value, style)

@@ -15,6 +15,7 @@ Advance = Callable[[], None]
 Watcher = Callable[[str, int | None], AbstractContextManager[Advance]]
 
 MOST_THREADS = 8
+KEPT_BLOCK = 30 * 2**20
 watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
@@ -32,6 +33,9 @@ def threads() -> int:
 
 def on_threads(title: str, work: Callable[[A], B], items: Sequence[A]) -> list[B]:
     """`work` on each item, in order. NumPy releases the interpreter lock, so threads do help."""
+    # Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise each
+    # batch's arrays go back to the system, and fetching them again takes a third of the time.
+    bytes(KEPT_BLOCK)
     results = []
     pool = ThreadPoolExecutor(threads())
     try:

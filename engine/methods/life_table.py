@@ -23,11 +23,14 @@ class Survival(NamedTuple):
 
 def survival(n: Floats, mx: Floats, ax: Floats) -> Survival:
     """q = n m / (1 + (n - a) m); where a m >= 1, the hazard is taken as constant instead."""
-    too_high = ax * mx >= 1
+    years = ax * mx  # one array serves several steps, as the draws spend their time here
+    too_high = years >= 1
     some = bool(too_high.any())
     if some:
         ax = np.where(too_high, constant_hazard(n, mx), ax)
-    years = n / (1 + (n - ax) * mx)
+    np.multiply(n - ax, mx, out=years)
+    years += 1
+    np.divide(n, years, out=years)
     qx = years * mx
     px = 1 - qx
     if some:  # 1 - q would lose every digit

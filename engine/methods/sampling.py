@@ -15,7 +15,7 @@ import numpy as np
 from ..blocks import Floats
 
 TABULATE_FROM = 3000  # draws; with fewer, making the table costs more than it saves
-WIDEST_TABLE = 0.25  # of the number of draws
+WIDEST_TABLE = 0.4  # of the number of draws
 TAIL = 8.5  # standard deviations beyond which a count's probability is under 1e-16
 
 
@@ -32,27 +32,42 @@ def steady(values: Floats) -> Floats:
 
 
 def poisson(random: np.random.Generator, mean: float, draws: int) -> Floats:
-    """Independent Poisson counts.
-
-    Many draws are quicker as a multinomial over the tabulated distribution, shuffled.
-    """
+    """Independent Poisson counts. Many are quicker to look up in a table than to compute."""
     reach = TAIL * math.sqrt(mean) + 15
     if draws < TABULATE_FROM or mean <= 0 or reach > WIDEST_TABLE * draws:
         return random.poisson(mean, draws).astype(np.float64)
     counts = np.arange(max(0, int(mean - reach)), int(mean + reach), dtype=np.float64)
-    logs = np.concatenate([[0], np.cumsum(np.log(mean / counts[1:]))])
-    weights = np.exp(logs - logs.max())
-    result = np.repeat(counts, random.multinomial(draws, weights / weights.sum()))
-    random.shuffle(result)
-    return result
+    weights = np.cumprod(np.concatenate([[1], mean / counts[1:]]))
+    return tabulated(random, counts, weights, draws)
+
+
+def tabulated(random: np.random.Generator, values: Floats, weights: Floats, draws: int) -> Floats:
+    """Independent draws from a discrete distribution, exactly.
+
+    Each value fills as many whole slots of a table as its probability covers, and a draw picks a
+    slot. The few draws that pick an unfilled slot are made from the fractions left over.
+    """
+    slots = 2**13 if len(values) < 2000 else 2**15
+    exact = weights * (slots / weights.sum())
+    whole = exact.astype(np.intp)
+    table = values.repeat(whole)
+    bits = random.bit_generator.random_raw(-(-draws // 4)).astype("<u8", copy=False)
+    picks = bits.view("<u2")[:draws] & (slots - 1)
+    result = table.take(picks, mode="clip")
+    (unfilled,) = (picks >= len(table)).nonzero()
+    left = (exact - whole).cumsum()
+    result[unfilled] = values.take(left.searchsorted(random.random(len(unfilled)) * left[-1]))
+    return np.asarray(result)
 
 
 def count_factors(random: np.random.Generator, counts: Floats, draws: int) -> Floats:
     """Each drawn count over the count observed; 1 where there is no count or it is 0."""
-    factors = np.ones((draws, len(counts)), order="F")
+    factors = np.empty((draws, len(counts)), order="F")
     for group, mean in enumerate(steady(counts).tolist()):
         if mean > 0:
             np.divide(poisson(random, mean, draws), mean, out=factors[:, group])
+        else:
+            factors[:, group] = 1
     return factors
 
 
@@ -97,7 +112,8 @@ class Limits:
 
     def result(self) -> tuple[Floats, Floats]:
         """The lower and upper limits. An unbounded one is infinite."""
-        self._merge()
+        if len(self._tails) > 1:
+            self._merge()
         return self._at(self._tails[0]), self._at(self._tails[0][..., ::-1])
 
     def _at(self, ordered: Floats) -> Floats:
