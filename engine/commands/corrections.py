@@ -1,0 +1,44 @@
+"""Options that correct the registered deaths before they become a life table."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from .declare import FILE, Kind, Source, choice, number, option
+
+COMPLETENESS = choice("brass", otherwise=number(0.05, 2))
+
+
+def _ages(value: Any) -> str:
+    found = re.fullmatch(r"(\d+)-(\d+)", str(value).strip())
+    if not found or not 5 <= int(found[1]) < int(found[2]):
+        raise ValueError("the first and last age, from 5 up, such as 15-55")
+    return found[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class EntryOptions:
+    entries: str = option(
+        "geometric",
+        choice("geometric", "arithmetic"),
+        "The mean of two age groups that gives Brass's method the people reaching each age.",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompletenessOptions(EntryOptions):
+    completeness: str | float | None = option(
+        None,
+        COMPLETENESS,
+        "The share of deaths from age five that are registered, or brass to estimate it.",
+    )
+    brass_ages: str = option("5-65", Kind("FROM-TO", _ages), "The points of Brass's line.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class CorrectionOptions(CompletenessOptions):
+    child_mortality: Source | None = option(
+        None, FILE, "Mortality under five from a survey, in place of the registered deaths."
+    )
