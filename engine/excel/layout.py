@@ -13,7 +13,7 @@ import numpy as np
 from ..errors import InputError
 from ..text import translate
 from .book import Book, Table
-from .cells import numbers, shown
+from .cells import is_number, numbers, shown
 from .declare import GENERAL, Column, Role
 from .pages import Gallery, Item, Listing, Page, Words, pages
 from .places import MAX_COLUMNS, MAX_ROWS, Place, Places
@@ -97,8 +97,10 @@ def _place(item: Item, sheet: Sheet, places: Places, lang: str) -> int:
     across = sheet.column_after(_title_width(item, lang))
     if across == len(sheet.widths):
         sheet.widths.append(PLAIN_WIDTH)
-    needed = (_value_width(item, column, lang) for column in columns)
-    sheet.widths[across] = max(sheet.widths[across], *needed)
+    # Words may run on into the empty cells beside them; numbers and boxes may not.
+    boxed = [c for c in columns if c.role is not Role.FORMULA or c.alias or not is_text(item, c)]
+    needed = [_value_width(item, column, lang) for column in boxed]
+    sheet.widths[across] = max([sheet.widths[across], *needed])
     for index, column in enumerate(columns):
         places[item.name, column.name] = Place(sheet.name, sheet.rows + index, across)
     return len(columns)
@@ -117,8 +119,14 @@ def length(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
+def is_text(table: Table, column: Column) -> bool:
+    values = table[column.name]
+    is_words = values.dtype.kind == "O" and column.format == GENERAL
+    return is_words and not (table.spec.upright and is_number(values[0]))
+
+
 def wrapped_lines(text: str, width: float) -> int:
-    room = max(1, int(width + 0.5))
+    room = max(1, int(width + 0.5 if text.isascii() else width - 1))
     return sum(len(textwrap.wrap(line, room)) or 1 for line in text.split("\n"))
 
 
@@ -135,7 +143,8 @@ def _widths(page: Page, lang: str) -> list[float]:
     for table in lying:
         for index, column in enumerate(table.spec.columns):
             title = header(column, lang)
-            word = max(length(part) for part in title.split() or [""])
+            word: float = max(length(part) for part in title.split() or [""])
+            word *= 1 if title.isascii() else 1.15  # bold Persian runs wide
             # Aim at three lines of words above the symbol.
             needed = max(word + 1.5, length(title) / 3.4, _value_width(table, column, lang))
             widths += [0.0] * (index + 1 - len(widths))

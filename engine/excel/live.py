@@ -44,7 +44,9 @@ class LiveBook:
                 entry["end_row"] - entry["start_row"] + 1,
             )
             for entry in self._workbook.get_named_ranges()
-            if entry["kind"] in ("cell", "range") and entry["start_col"] == entry["end_col"]
+            if entry["kind"] in ("cell", "range")
+            and entry["start_col"] == entry["end_col"]
+            and entry["scope"] == "workbook"  # a copied sheet brings local names of its own
         }
 
     def values(self, place: Place) -> Array:

@@ -107,7 +107,8 @@ def _outcome(book: Book) -> Text:
 
 
 def _notes(book: Book) -> Page:
-    recipe = json.dumps({**book.recipe, "seal": seal(book)}, ensure_ascii=False)
+    tables = [table.name for table in book.tables if table.rows]
+    recipe = json.dumps({**book.recipe, "tables": tables, "seal": seal(book)}, ensure_ascii=False)
     record = [
         *book.record,
         (_("Workbook format"), FORMAT_VERSION),

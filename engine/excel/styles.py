@@ -47,12 +47,16 @@ NEW_BLOCK: Look = {"top": 1, "top_color": "#8C8C8C"}
 class Styles:
     """Makes each xlsxwriter format once."""
 
-    def __init__(self, workbook: Any) -> None:
+    def __init__(self, workbook: Any, right_to_left: bool) -> None:
         self._workbook = workbook
+        self._order = {"reading_order": 2} if right_to_left else {}
         self._made: dict[object, Any] = {}
 
     def __call__(self, look: str | Role, **more: Any) -> Any:
         key = (look, *sorted(more.items()))
         if key not in self._made:
-            self._made[key] = self._workbook.add_format({**LOOKS[look], **more})
+            # Numbers keep their own order, or a minus sign would trail them.
+            order = self._order if "num_format" not in more or "indent" in more else {}
+            order = {} if look == "alarm" else order
+            self._made[key] = self._workbook.add_format({**LOOKS[look], **order, **more})
         return self._made[key]

@@ -11,9 +11,9 @@ import xlsxwriter
 
 from ..text import RIGHT_TO_LEFT, _, translate
 from .book import Book, Table
-from .cells import is_number, shown
+from .cells import shown
 from .charts import draw_chart
-from .declare import GENERAL, Column, Role, Valid
+from .declare import Column, Role, Valid
 from .formula import render
 from .layout import (
     CHART_ROWS,
@@ -22,11 +22,13 @@ from .layout import (
     LINE,
     Sheet,
     header,
+    is_text,
     lay_out,
     length,
     lines,
     wrapped_lines,
 )
+from .own_text import text_names
 from .pages import Gallery, Listing, Words
 from .places import Place, Places, defined_name
 from .quick_sheet import QuickSheet
@@ -56,7 +58,7 @@ def _package(book: Book, sheets: list[Sheet], places: Places) -> bytes:
     workbook = xlsxwriter.Workbook(file, {"in_memory": True})
     workbook.set_properties({"title": translate(book.title, book.lang), "author": "halebook"})
     workbook.set_size(2400, 1400)
-    styles = Styles(workbook)
+    styles = Styles(workbook, book.lang in RIGHT_TO_LEFT)
     for sheet in sheets:
         _Pen(workbook, styles, book, places, sheet).draw()
     workbook.close()
@@ -75,10 +77,10 @@ class _Pen:
         self.workbook, self.styles = workbook, styles
         self.book, self.places, self.sheet = book, places, sheet
         self.cells = workbook.add_worksheet(sheet.name, QuickSheet)
-        self.start, self.end = "left", "right"
+        self.start, self.line_height = "left", LINE_HEIGHT
         if book.lang in RIGHT_TO_LEFT:
             self.cells.right_to_left()
-            self.start, self.end = self.end, self.start
+            self.start, self.line_height = "right", LINE_HEIGHT + 4
         self.reach = 0.0  # how far text and charts extend, in characters
 
     def say(self, text: object) -> str:
@@ -94,6 +96,8 @@ class _Pen:
                 self.gallery(row, item)
             else:
                 self.table(row, item)
+        for name, formula in text_names(self.sheet, self.book.lang).items():
+            self.workbook.define_name(name, formula)
         self.set_up()
 
     def set_up(self) -> None:
@@ -163,11 +167,14 @@ class _Pen:
     def titles_beside(self, table: Table) -> None:
         for column in table.spec.columns:
             place = self.places[table.name, column.name]
-            self.cells.write_string(place.row, 0, self.say(column.title))
+            self.cells.write_string(place.row, 0, self.say(column.title), self.styles("plain"))
             if column.alias:
                 self.workbook.define_name(column.alias, "=" + place.address())
                 self.cells.write_string(
-                    place.row, place.column + 1, column.alias, self.styles("quiet")
+                    place.row,
+                    place.column + 1,
+                    column.alias,
+                    self.styles("quiet", align=self.start),
                 )
                 self.reach = max(self.reach, sum(self.sheet.widths[: place.column + 1]) + 18)
 
@@ -189,18 +196,15 @@ class _Pen:
 
     def fit_height(self, row: int, texts: list[str], margin: int) -> None:
         count = max(map(wrapped_lines, texts, self.sheet.widths))
-        self.cells.set_row(row, min(count * LINE_HEIGHT + margin, TALLEST))
+        self.cells.set_row(row, min(count * self.line_height + margin, TALLEST))
 
     def alignment(self, table: Table, column: Column) -> str:
-        values = table[column.name]
-        is_text = values.dtype.kind == "O" and column.format == GENERAL
-        is_text &= not (table.spec.upright and is_number(values[0]))
-        return self.start if is_text else self.end
+        return self.start if is_text(table, column) else "right"
 
     def column(self, table: Table, column: Column) -> None:
         place = self.places[table.name, column.name]
         look: dict[str, Any] = {"num_format": column.format, "align": self.alignment(table, column)}
-        if look["align"] == self.start and place.column:
+        if is_text(table, column) and place.column:
             look["indent"] = 1  # clear of the numbers in the column before
         looks = [self.styles(column.role, **look)] * table.rows
         if len(table.blocks) < table.rows:

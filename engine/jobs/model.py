@@ -15,6 +15,7 @@ from ..commands import commands
 from ..commands.common import ReadOptions
 from ..commands.declare import FILE, Command, flag, offered
 from ..errors import InputError
+from ..excel.aliases import rename_aliases
 from ..excel.book import Book
 from ..excel.cells import numbers
 from ..excel.declare import Role
@@ -157,7 +158,8 @@ def rebuild(file: Reopened, prefix: str = "") -> Book:
     values = {
         name: value for name, value in file.options(prefix + "settings").items() if name in known
     }
-    return model.book(saved_inputs(file, prefix), model.command.options(**values))
+    book = model.book(saved_inputs(file, prefix), model.command.options(**values))
+    return rename_aliases(book, file.recipe.get("aliases", {}))
 
 
 def public(command: Command) -> Callable[[F], F]:

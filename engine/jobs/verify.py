@@ -16,6 +16,7 @@ from ..excel import libreoffice, second_opinion
 from ..excel.book import Book
 from ..excel.cells import differ, quote
 from ..excel.check import Check, columns, count
+from ..excel.linked import examine_links
 from ..excel.places import Places, defined_name
 from ..excel.reopen import Reopened
 from ..excel.saved import SavedValues
@@ -44,6 +45,7 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
         exam.inputs()
         exam.formulas()
         exam.labels()
+        examine_links(exam)
         exam.stored_results(lambda: rebuild(file, PREFIX))
         exam.stale_values()
     engines = list(ENGINES) if engine == "all" else [engine]

@@ -69,4 +69,5 @@ def _workbook(command: Command, first: str | None, output: Output) -> Path | Non
         return Path(output.output)
     if output.json or command.writes != "by default" or first is None:
         return None
-    return Path(command.output.format(stem=Path(first).stem, command=command.name))
+    suffix = ".xlsm" if Path(first).suffix.lower() in (".xlsm", ".xltm") else ".xlsx"
+    return Path(command.output.format(stem=Path(first).stem, command=command.name, suffix=suffix))
