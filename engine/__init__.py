@@ -10,6 +10,7 @@ from .errors import CheckError, HalebookError, InputError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .jobs.census import census
     from .jobs.example import example
     from .jobs.hale import hale
     from .jobs.life_table import life_table
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "Result",
     "__version__",
+    "census",
     "example",
     "hale",
     "life_table",

@@ -1,0 +1,53 @@
+"""`halebook census`."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from .common import BookOptions, ReadOptions
+from .declare import SWITCH, Argument, Command, Group, Kind, number, option
+
+
+def _span(step: int) -> Kind:
+    def parse(value: Any) -> str:
+        found = re.fullmatch(r"(\d{1,3})-(\d{1,3})", str(value).strip())
+        ages = int(found[2]) - int(found[1]) + 1 if found else 0
+        if ages < 20 or ages % step:
+            raise ValueError(f"a first and last age that span a multiple of {step}, 20 at least")
+        return str(value).strip()
+
+    return Kind("FROM-TO", parse)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CensusOptions(ReadOptions, BookOptions):
+    whipple_ages: str = option("23-62", _span(5), "The ages of Whipple's index.")
+    myers_ages: str | None = option(
+        None, _span(10), "The ages of Myers's index: by default 10-89, or as far as single ages go."
+    )
+    smooth: bool = option(False, SWITCH, "Smooth single ages by a five-term moving average.")
+    sex_ratio: bool = option(
+        False, SWITCH, "Correct the sex ratio. The input then needs deaths, mx or lx for each sex."
+    )
+    birth_ratio: float = option(105, number(80, 130), "Boys born for each 100 girls.")
+    # These are edited in the workbook's Settings.
+    whipple_from: float = 23
+    whipple_to: float = 62
+    myers_from: float = 10
+    myers_to: float = 89
+    leeway: float = 3
+    radix: float = 100_000
+    infant_a: float = 0.1
+    child_a: float = 1.6
+
+
+COMMAND = Command(
+    "census",
+    Group.COUNTS,
+    "Age heaping and accuracy of a census, with corrections.",
+    "halebook census census.csv --smooth",
+    (Argument("INPUT", "Population by age, and best by sex and single year."),),
+    CensusOptions,
+)

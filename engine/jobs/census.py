@@ -1,0 +1,112 @@
+"""`halebook census`: the quality of a census's ages and sexes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..commands.census import COMMAND, CensusOptions
+from ..commands.declare import Source, settle
+from ..commands.life_table import LifeTableOptions
+from ..commands.template import TemplateOptions
+from ..errors import InputError
+from ..excel.book import Book
+from ..intake.tidy import Faults, Schema, Tidy
+from ..sheets import census as sheet
+from ..sheets import census_corrections, common, life_table, separation
+from ..text import _
+from . import mortality
+from .blank import Template, blank, job_options
+from .census_corrections import add_corrections, add_pyramid
+from .census_indices import Census, add_ages, add_indices
+from .inputs import add_input, add_settings, inherit, read, require
+from .model import Inputs, Model, public
+from .populations import Populations
+from .result import Result
+
+MORTALITY = ("deaths", "mx", "lx")
+
+
+@public(COMMAND)
+def census(source: Source, **options: Any) -> Result:
+    """Indices of age heaping and accuracy, and the corrections asked for."""
+    return MODEL.run(*gather(source, options))
+
+
+def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CensusOptions]:
+    faults, options = Faults(), settle(CensusOptions, given)
+    measures = tuple(m for m in mortality.MEASURES if m.name in ("population", *MORTALITY))
+    table = read(source, Schema(measures), options, faults)
+    options = inherit(options, given, table)
+    if "population" not in table:
+        raise InputError(f"{table.name}: no column population has values. Add it, or rename it.")
+    require(table, "population", faults)
+    if not options.sex_ratio:
+        table = table.without(*MORTALITY)
+    elif not any(name in table for name in MORTALITY):
+        faults.add(table.name, "--sex-ratio needs each sex's survival. Add deaths, mx or lx.")
+    else:
+        table = mortality.prepare(table, LifeTableOptions(), faults)
+    whole = Census(table, Populations.of(table))
+    if options.sex_ratio and not whole.pairs:
+        faults.add(table.name, "--sex-ratio needs men and women on the same ages, in a column sex.")
+    if options.smooth and not whole.smoothable.any():
+        faults.add(table.name, "--smooth needs single years of age. Leave it out for age groups.")
+    faults.stop()
+    return {"input": table}, _with_ranges(options, given, table)
+
+
+def _with_ranges(options: CensusOptions, given: Mapping[str, Any], table: Tidy) -> CensusOptions:
+    """The ranges as numbers, unless a workbook's Settings hold them already."""
+    # The last age of Myers's range has no weight, so it may be the open group.
+    reach = int(table["age"][table.blocks().last].min()) + 1
+    ages = {"whipple": options.whipple_ages}
+    ages["myers"] = options.myers_ages or f"10-{min(max(reach // 10 * 10, 60), 90) - 1}"
+    ranges: dict[str, Any] = {}
+    for name, span in ages.items():
+        if given.get(f"{name}_ages") is not None or f"{name}_from" not in table.settings:
+            ranges[f"{name}_from"], ranges[f"{name}_to"] = map(int, span.split("-"))
+    return replace(options, **ranges)
+
+
+def build(inputs: Inputs, options: CensusOptions) -> Book:
+    book = Book(_("Census quality"), _("How well ages and sexes were reported."))
+    table = inputs["input"]
+    people = replace(common.POPULATION, title=_("People counted"))
+    columns = (common.AGE, people, *common.MEASURES[1:])
+    add_input(
+        book, table, columns, _("The census, by age. Edit a boxed cell, and the results follow.")
+    )
+    settings = list(sheet.RANGES)
+    if options.sex_ratio:
+        settings += [
+            *census_corrections.RATIO_SETTINGS,
+            life_table.RADIX,
+            *separation.SETTINGS["simple"],
+        ]
+    add_settings(book, settings, options)
+    whole = Census(table, Populations.of(table, live=options.is_template))
+    add_ages(book, whole, options)
+    add_indices(book, whole, options)
+    if options.smooth or options.sex_ratio:
+        add_corrections(book, whole, options)
+    add_pyramid(book, whole, inputs)
+    book.methods += census_corrections.METHODS[: 2 + options.sex_ratio]
+    return book
+
+
+def _template(options: TemplateOptions) -> Result:
+    age = range(max(options.open_age, 90) + 1)
+    table = blank(replace(options, populations=2 * options.populations), age, ("population",))
+    rows = np.arange(len(table))
+    area = rows // (2 * len(age)) + 1 if options.populations > 1 else ""
+    sex = np.where(rows // len(age) % 2, "female", "male")
+    frame = table.frame.assign(area=area, sex=sex).astype({"area": object, "sex": object})
+    return MODEL.run({"input": table.with_frame(frame)}, job_options(MODEL, options))
+
+
+MODEL = Model(COMMAND, build, ("indices", "digits", "corrected", "totals"))
+TEMPLATES = {"census": Template("Age heaping and accuracy, by sex and single age.", _template)}
