@@ -6,9 +6,10 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, counts, edit, stack, two_sexes
+from support import ROOT, by_hand, column, counts, edit, stack, two_sexes
 
 import halebook
+from halebook.commands import commands
 
 
 @pytest.fixture
@@ -141,3 +142,61 @@ def test_the_functions_have_the_commands_options():
     assert inspect.signature(halebook.hale).parameters["ax_rule"].default == "simple"
     with pytest.raises(halebook.InputError, match="Did you mean draws"):
         halebook.hale(counts(), draw=5)
+
+
+def test_help_groups_the_commands_with_an_example_each(cli):
+    text = cli("--help").out
+    assert text.index("Life expectancy and health") < text.index("Files and workbooks")
+    assert all(command.example in text for command in commands().values())
+
+
+def test_the_shell_is_offered_commands_and_choices(cli, monkeypatch):
+    monkeypatch.setenv("_HALEBOOK_COMPLETE", "complete_bash")
+    for words, expected in (
+        ("halebook lif", "life-table"),
+        ("halebook hale a --ax-rule ch", "chiang"),
+    ):
+        monkeypatch.setenv("COMP_WORDS", words)
+        monkeypatch.setenv("COMP_CWORD", str(words.count(" ")))
+        assert cli().out.split() == [expected]
+
+
+def test_a_dropped_template_is_run_beside_itself(cli, tmp_path):
+    (tmp_path / "in").mkdir()
+    path, data = halebook.template("life-table").to_excel(tmp_path / "in" / "a.xlsx"), counts()
+    assert cli(path).status == 2
+    edit(path, input_deaths=list(data.deaths), input_population=list(data.population))
+    assert cli(path).status == 0
+    expected = by_hand(data.age, data.deaths / data.population)[0][0]
+    assert column(tmp_path / "in" / "a-life-table.xlsx", "summary_ex") == pytest.approx([expected])
+
+
+def test_too_many_rows_are_refused_before_any_draw(cli, data, monkeypatch):
+    monkeypatch.setattr("halebook.excel.book.MAX_ROWS", 30)
+    with monkeypatch.context() as patch:
+        patch.setattr("halebook.methods.sampling.generator", None)
+        run = cli("hale", data)
+    assert (run.status, "--csv" in run.err) == (2, True)
+    assert cli("hale", data, "--csv", "out", "--json").status == 0
+
+
+def test_a_kill_in_mid_write_leaves_the_earlier_file(cli, data, tmp_path):
+    cli("hale", data)
+    before = (tmp_path / "data-hale.xlsx").read_bytes()
+    code = "import os, halebook.terminal.main as m; os.fsync = lambda _: os._exit(9); m.main()"
+    run = subprocess.run([sys.executable, "-c", code, "hale", data, "--seed", "5"], check=False)
+    assert (run.returncode, (tmp_path / "data-hale.xlsx").read_bytes()) == (9, before)
+
+
+def test_labels_reach_an_old_console_as_plain_text(tmp_path):
+    counts(area="تهران [bold]\x1b[31m").to_csv(tmp_path / "a.csv", index=False)
+    command = [sys.executable, ROOT / "cli.py", "hale", "a.csv"]
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    run = subprocess.run(command, capture_output=True, cwd=tmp_path, env=environment, check=True)
+    assert b"[bold]" in run.stdout
+    assert b"\x1b" not in run.stdout
+
+
+def test_a_result_shows_in_a_notebook():
+    html = halebook.hale(counts(people=3000, area="<b>x"), draws=0)._repr_html_()
+    assert ("<table" in html, "&lt;b&gt;x: only" in html, "<b>x" in html) == (True, True, False)

@@ -5,6 +5,7 @@ import re
 import zipfile
 from dataclasses import replace
 
+import mutate
 import openpyxl
 import pandas as pd
 import pytest
@@ -26,6 +27,7 @@ from support import (
 
 import halebook
 from halebook.excel.quick_sheet import QuickSheet
+from halebook.jobs.example import example_book
 from halebook.methods import life_table as methods
 from halebook.sheets import life_table as sheets
 
@@ -71,7 +73,7 @@ def test_libreoffice_follows_edits(tmp_path):
 def test_a_template_works_alone_and_as_input(tmp_path):
     data, path = counts(), halebook.template("hale").to_excel(tmp_path / "book.xlsx")
     typed = {f"input_{name}": list(data[name]) for name in ("population", "deaths", "disability")}
-    edit(path, **typed, input_area=["Gorgan"] * len(data), Child_a=[2], Confidence=[0.9])
+    edit(path, **typed, input_area=["Gorgan"], Child_a=[2], Confidence=[0.9])
     saved = recalculated(path)
     hale = by_hand(data.age, data.deaths / data.population, data.disability, a1=2)[1][0]
     summary = halebook.hale(path).tables["summary"].iloc[0]
@@ -110,6 +112,12 @@ def test_a_broken_numpy_step_stops_the_write(monkeypatch, tmp_path):
     with pytest.raises(halebook.CheckError, match="tx"):
         halebook.hale(counts()).to_excel(tmp_path / "book.xlsx")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_mutant_of_each_sheet_is_caught():
+    found = list(mutate.outcomes(example_book("iran-2003", {})[0], one_a_sheet=True))
+    assert sum(changed for __, changed, __ in found) >= 5
+    assert [caught for __, __, caught in found] == [changed for __, changed, __ in found]
 
 
 def test_users_text_stays_text(tmp_path):

@@ -19,7 +19,7 @@ class VerifyOptions:
 COMMAND = Command(
     "verify",
     Group.FILES,
-    "Recalculate a halebook workbook and compare every cell with Python.",
+    "Recalculate a halebook workbook and compare it with Python.",
     "halebook verify counts-hale.xlsx --engine all",
     (Argument("BOOK", "A workbook that halebook wrote."),),
     VerifyOptions,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +13,10 @@ from ..blocks import Array, Blocks, Rows
 from ..errors import InputError
 from ..text import Text
 from .declare import Chart, Role, Spec
+from .places import MAX_ROWS, too_large
+
+# Set where a workbook is sure to be asked for, so that one too large is refused before the work.
+will_be_written = ContextVar("will_be_written", default=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,5 +119,7 @@ class Book:
     def add(self, table: Table) -> Table:
         if table.name in self:
             raise ValueError(f"the workbook already has a table {table.name}")
+        if will_be_written.get() and table.rows >= MAX_ROWS:
+            raise too_large(table.spec.sheet, table.rows, len(table.values))
         self.tables.append(table)
         return table

@@ -10,13 +10,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import InputError
 from ..text import translate
 from .book import Book, Table
 from .cells import is_number, numbers, shown
 from .declare import GENERAL, Column, Role
 from .pages import Gallery, Item, Listing, Page, Words, pages
-from .places import MAX_COLUMNS, MAX_ROWS, Place, Places
+from .places import MAX_COLUMNS, MAX_ROWS, Place, Places, too_large
 
 PLAIN_WIDTH = 9.0
 WIDEST = 60
@@ -59,11 +58,7 @@ def lay_out(book: Book) -> tuple[list[Sheet], Places]:
             sheet.rows += _place(item, sheet, places, book.lang)
             previous = item
         if sheet.rows > MAX_ROWS or len(sheet.widths) > MAX_COLUMNS:
-            raise InputError(
-                f"Sheet {sheet.name} would need {sheet.rows:,} rows and {len(sheet.widths):,} "
-                "columns, more than a workbook holds. Use --csv DIR with --json, or split the "
-                "input."
-            )
+            raise too_large(sheet.name, sheet.rows, len(sheet.widths))
         sheets.append(sheet)
     return sheets, places
 

@@ -8,10 +8,18 @@ from dataclasses import dataclass
 
 from xlsxwriter.utility import xl_col_to_name
 
+from ..errors import InputError
 from .declare import Column
 
 MAX_ROWS = 1_048_576
 MAX_COLUMNS = 16_384
+
+
+def too_large(sheet: str, rows: int, columns: int) -> InputError:
+    return InputError(
+        f"Sheet {sheet} would need {rows:,} rows and {columns:,} columns, more than a workbook "
+        "holds. Ask for CSV files alone with --csv DIR --json, or split the input."
+    )
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,9 @@ from ..commands import commands
 from ..commands.declare import FILE, offered, settle
 from ..commands.example import COMMAND, ExampleOptions
 from ..errors import InputError
+from ..excel.book import Book
 from ..text import _
-from .model import public
+from .model import Inputs, Model, public
 from .result import Result
 
 FOLDER = Path(__file__).parents[1] / "data" / "examples"
@@ -36,7 +38,12 @@ def example(name: str | None = None, **options: Any) -> Result:
         return Result({"examples": pd.DataFrame(rows, columns=["name", "command", "about"])})
     if name not in known:
         raise InputError(f'There is no example "{name}". Choose from: {", ".join(known)}.')
-    entry = known[name]
+    book, inputs, model = example_book(name, options)
+    return model.result(book, inputs)
+
+
+def example_book(name: str, options: Mapping[str, Any]) -> tuple[Book, Inputs, Model[Any]]:
+    entry = catalogue()[name]
     command = commands()[entry["command"]]
     takes = offered(command.options)
     given = {
@@ -48,5 +55,4 @@ def example(name: str | None = None, **options: Any) -> Result:
     inputs, settled = job.gather(FOLDER / entry["input"], given)
     book = job.MODEL.book(inputs, settled, [_(entry["source"])])
     book.purpose = _(entry["about"])
-    result: Result = job.MODEL.result(book, inputs)
-    return result
+    return book, inputs, job.MODEL

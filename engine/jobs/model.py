@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from importlib import import_module
+from itertools import accumulate
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -132,8 +133,16 @@ def saved_inputs(file: Reopened, prefix: str = "") -> dict[str, Tidy]:
                 f"{file.path}: the columns of table {name} are no longer equally long. "
                 "Undo the inserted or deleted cells."
             )
-        inputs[name] = Tidy(pd.DataFrame(columns), tuple(held["labels"]))
+        table = pd.DataFrame(columns)
+        if file.recipe["options"].get("is_template"):  # a label may be typed on its first row only
+            for label in held["labels"]:
+                table[label] = pd.Series(accumulate(table[label], _newer), dtype=object)
+        inputs[name] = Tidy(table, tuple(held["labels"]))
     return inputs
+
+
+def _newer(above: object, here: object) -> object:
+    return above if here == "" else here
 
 
 def _label(value: object) -> object:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
+from html import escape
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +18,7 @@ from ..excel.write import write
 from . import progress
 from .csv_files import csv_files
 
+SHOWN = 10
 Render = Callable[[], tuple[bytes, Sequence[Check]]]
 
 
@@ -71,6 +73,14 @@ class Result:
         if folder is not None:
             files |= csv_files(self.tables, folder, self._inputs, force)
         write_whole(files)
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the warnings, the main tables, and the names of the rest."""
+        parts = [f"<p><b>Warning:</b> {escape(line)}</p>" for line in self.warnings[:SHOWN]]
+        for name in [name for name in self._shown if name in self.tables]:
+            table = self.tables[name].to_html(index=False, max_rows=2 * SHOWN, na_rep="")
+            parts.append(f"<p><b>{escape(name)}</b></p>{table}")
+        return "".join([*parts, f"<p><code>{escape(repr(self))}</code></p>"])
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{name} ({len(table)} rows)" for name, table in self.tables.items())

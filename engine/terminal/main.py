@@ -9,12 +9,29 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from ..commands import commands
-from ..commands.declare import SWITCH, Command, Option, flag, offered
+from ..commands.declare import SWITCH, Command, Group, Option, flag, offered
 from ..version import VERSION
 
 ABOUT = "Life tables and healthy life expectancy, as checked workbooks of live formulas."
+EPILOG = (
+    "halebook COMMAND --help lists a command's options. halebook FILE.xlsx runs a filled "
+    "template, and writes the result beside it."
+)
+
+
+class _ByTask(TyperGroup):
+    """Lists the commands by task, each with an example."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        declared = commands().values()
+        for group in Group:
+            with formatter.section(group.value):
+                for command in (command for command in declared if command.group is group):
+                    formatter.write(f"  {command.name:<14}{command.summary}\n")
+                    formatter.write(f"{'':<18}{command.example}\n")
 
 
 def _keyword(name: str, kind: Any, option: Any, default: object = None) -> inspect.Parameter:
@@ -92,7 +109,9 @@ def _root(
 
 def application() -> typer.Typer:
     app = typer.Typer(
+        cls=_ByTask,
         help=ABOUT,
+        epilog=EPILOG,
         no_args_is_help=True,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
@@ -109,4 +128,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack Persian letters
             stream.reconfigure(errors="backslashreplace")
-    application()(arguments, prog_name="halebook")
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if words and words[0].lower().endswith((".xlsx", ".xlsm")):
+        from .dropped import run_dropped
+
+        run_dropped(words, _start)
+    _start(words)
+
+
+def _start(words: list[str]) -> None:
+    # Windows would otherwise take a * or ? in a label for a pattern of file names.
+    application()(words, prog_name="halebook", windows_expand_args=False)

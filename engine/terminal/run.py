@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextvars import copy_context
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 from ..commands.declare import Command
 from ..errors import CheckError, InputError
+from ..excel.book import will_be_written
 from ..jobs import progress
 from ..jobs.result import Result, check_target
 from . import printing
@@ -28,9 +30,8 @@ class Output:
 def run(
     command: Command, arguments: list[str | None], options: dict[str, Any], output: Output
 ) -> int:
-    watching = progress.watcher.set(watch)
-    try:
-        return _run(command, arguments, options, output)
+    try:  # in a context of its own, so that what it sets goes with it
+        return copy_context().run(_run, command, arguments, options, output)
     except InputError as error:
         printing.errors(error.faults)
         return BAD_INPUT
@@ -43,14 +44,14 @@ def run(
     except KeyboardInterrupt:
         printing.errors(["Interrupted. No file is half written."])
         return INTERRUPTED
-    finally:
-        progress.watcher.reset(watching)
 
 
 def _run(
     command: Command, arguments: list[str | None], options: dict[str, Any], output: Output
 ) -> int:
     workbook = _workbook(command, arguments[0], output)
+    progress.watcher.set(watch)
+    will_be_written.set(workbook is not None)
     if workbook is not None:  # before the work, not after it
         check_target(workbook, [Path(name) for name in arguments if name], output.force)
     job = getattr(import_module(f"..jobs.{command.function}", __package__), command.function)
