@@ -13,6 +13,37 @@ import halebook
 
 NUMBER = re.compile(r"(?<=v>)-?[\d.]+(?:[eE][-+]?\d+)?(?=<)")
 COMMITTED = sorted([*(ROOT / "workbooks").glob("*.xlsx"), *(ROOT / "templates").glob("*.xlsx")])
+FUNCTIONS = {
+    *(
+        "",
+        "ABS",
+        "AND",
+        "AVERAGE",
+        "CHIDIST",
+        "CHIINV",
+        "CHOOSE",
+        "COUNT",
+        "COUNTIF",
+        "EXP",
+        "FIND",
+    ),
+    *("GAMMALN", "IF", "IFERROR", "INDEX", "INT", "INTERCEPT", "ISNUMBER", "LARGE", "LEFT", "LN"),
+    *(
+        "MATCH",
+        "MAX",
+        "MEDIAN",
+        "MIN",
+        "MOD",
+        "N",
+        "NORMSINV",
+        "NOT",
+        "OR",
+        "PERCENTILE",
+        "PRODUCT",
+    ),
+    *("QUARTILE", "RANK", "ROUND", "ROWS", "RSQ", "SLOPE", "SMALL", "SQRT", "STDEV", "STDEVP"),
+    *("SUM", "SUMIF", "SUMIFS", "SUMPRODUCT", "SUMSQ", "VALUE", "VAR"),
+}
 REMEDY = "run: python tools/refresh.py"
 
 
@@ -34,6 +65,21 @@ def test_a_committed_workbook_matches_the_code(path, tmp_path):
         assert np.allclose(*numbers, rtol=1e-7, atol=1e-7), f"{part} differs; {REMEDY}"
     assert_valid_package(path)
     assert halebook.verify(path).tables["differences"].empty
+
+
+@pytest.mark.parametrize("path", COMMITTED, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_formulas_are_ones_that_excel_2010_takes_without_array_entry(path):
+    xml = "".join(text for name, text in parts(path).items() if "worksheets/sheet" in name)
+    for formula in {re.sub(r'\d+|"[^"]*"', "", text) for text in re.findall("<f>(.*?)</f>", xml)}:
+        open_calls = []
+        for token in re.findall(r"[A-Z.]*\(|\)", formula):
+            if token == ")":
+                open_calls.pop()
+                continue
+            assert token[:-1] in FUNCTIONS, formula
+            # LibreOffice runs these over a range inside SUMPRODUCT, and Excel does not.
+            assert not ("SUMPRODUCT(" in open_calls and token in ("IF(", "N(", "IFERROR(")), formula
+            open_calls.append(token)
 
 
 def test_every_example_and_template_is_committed():

@@ -9,6 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
+from ..errors import InputError
 from ..text import RIGHT_TO_LEFT, _, translate
 from .book import Book, Table
 from .cells import shown
@@ -36,6 +37,7 @@ from .styles import INK, NEW_BLOCK, Styles
 
 LINE_HEIGHT = 15
 TALLEST = 409  # Excel's limit, in points
+LONGEST_FORMULA = 8192
 PIXELS = 7  # of one character
 PAGE_WIDTH = 200  # characters that can still be read on one printed page
 A4 = 9
@@ -105,7 +107,8 @@ class _Pen:
         for index, width in enumerate(self.sheet.widths):
             self.cells.set_column(index, index, width)
         self.cells.hide_gridlines(2)
-        self.cells.set_landscape()
+        if sum(self.sheet.widths) > PAGE_WIDTH * 0.7 or self.sheet.rows <= 40:
+            self.cells.set_landscape()
         self.cells.set_paper(A4)
         wide = math.ceil(sum(self.sheet.widths) / PAGE_WIDTH)
         self.cells.fit_to_pages(wide, 1 if self.sheet.rows <= 56 else 0)
@@ -214,6 +217,11 @@ class _Pen:
         values = shown(table[column.name], self.book.lang)
         if column.role is Role.FORMULA:
             formulas = render(self.book, self.places, table, column)
+            if max(map(len, formulas)) > LONGEST_FORMULA:
+                raise InputError(
+                    f"A formula for {column.name} would be longer than Excel allows. Use fewer "
+                    "groups, or ask for CSV files alone with --csv DIR --json."
+                )
             self.cells.write_formulas(place.row, place.column, formulas, looks, values)
         elif set(map(type, values)) <= {int, float}:
             self.cells.write_numbers(place.row, place.column, looks, values)
