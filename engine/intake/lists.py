@@ -1,0 +1,239 @@
+"""Overlapping lists, as cell counts or one row for each person, reduced to counts by pattern."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Array, Flags, Floats
+from ..errors import InputError
+from ..text import _
+from . import identifiers, values
+from .records import IDENTIFIER, Records, is_blank, some_rows
+from .tidy import Faults, Reading, Tidy
+from .vocabulary import column_name, is_label, is_remark, value_meaning
+
+FEWEST, MOST = 2, 5
+OTHER_COUNTS = ("freq", "frequency", "number", "n", "deaths", "cases", "تعداد")
+YES = ("yes", "y", "true", "x", "✓", "بله")
+NO = ("no", "n", "false", "خیر")
+
+
+class Asked(NamedTuple):
+    """The options that say how to read the lists."""
+
+    lists: Sequence[str]
+    match: Sequence[object]
+    pool: Sequence[str]
+
+
+class Lists(NamedTuple):
+    table: Tidy  # labels, list1, list2, ..., count: every pattern of every stratum, in order
+    names: tuple[str, ...]
+    more_files: list[Tidy]
+
+
+def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -> Lists:
+    records = Records(source, reading, faults)
+    files = [records, *(Records(other, Reading(by=reading.by), faults) for other in asked.match)]
+    for file in files:
+        identifiers.require_header(file)
+    counted = _count_column(records)
+    marked = [] if asked.match else _marked_columns(records, asked, counted)
+    if marked or counted:
+        names = [records.headers[name] for name in marked]
+        _check_number(records, names)
+        rows, on = _from_marks(records, marked, counted)
+    else:
+        rows, on, names = identifiers.match(files, asked.lists)
+        _check_number(records, names)
+    faults.stop()
+    labels = [name for name in rows if name not in ("count", "population")]
+    cells = _cells(records, rows, on, labels, [column_name(name) for name in asked.pool])
+    faults.stop()
+    table = records.tidy(cells, [name for name in labels if name in cells])
+    return Lists(table, tuple(names), [file.tidy(pd.DataFrame(), ()) for file in files[1:]])
+
+
+def _check_number(records: Records, names: Sequence[str]) -> None:
+    if not FEWEST <= len(names) <= MOST:
+        raise InputError(
+            f"{records.table.name}: capture takes {FEWEST} to {MOST} lists, and found "
+            f"{len(names)}. "
+            "Give each list a column of 0 and 1, or of identifiers, and name those with --lists."
+        )
+
+
+def _mark(cell: object) -> int | None:
+    """1 for on the list, 0 for not, and None for anything else."""
+    word, number = str(cell).strip().lower(), values.number(cell)
+    return 1 if word in YES or number == 1 else 0 if word in NO or number == 0 else None
+
+
+def _mostly_marks(cells: Sequence[object]) -> bool:
+    """A slip in a list's column must be reported, and not make it some other column."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    marks = {cell: _mark(cell) is not None for cell in set(filled)}
+    return sum(marks[cell] for cell in filled) > 0.6 * len(filled)
+
+
+def _count_column(records: Records) -> str | None:
+    others = (name for name in OTHER_COUNTS if name in records.cells)
+    numeric = (
+        name
+        for name in others
+        if not _mostly_marks(records.cells[name])
+        and sum(map(_mostly_marks, records.cells.values())) >= FEWEST
+    )
+    return "count" if "count" in records.cells else next(numeric, None)
+
+
+def _marked_columns(records: Records, asked: Asked, counted: str | None) -> list[str]:
+    if asked.lists:
+        named = records.named(asked.lists, "--lists")
+        return named if any(_mostly_marks(records.cells[name]) for name in named) else []
+    taken = {counted, *IDENTIFIER, *records.named(records.reading.by or (), "--by")}
+    return [
+        name
+        for name, cells in records.cells.items()
+        if name not in taken and not is_label(column_name(name)) and _mostly_marks(cells)
+    ]
+
+
+def _from_marks(
+    records: Records, marked: Sequence[str], counted: str | None
+) -> tuple[pd.DataFrame, Flags]:
+    on = np.column_stack([_marks(records, name) for name in marked])
+    people = None if counted else records.find(*IDENTIFIER)
+    if people:
+        identifiers.refuse_repeats(records, people)
+    columns = {"count": _counts(records, counted) if counted else np.ones(len(records))}
+    if population := records.find("population"):
+        columns["population"] = records.numbers(population, required=False)
+    strata = records.label_columns()
+    if counted and records.reading.by is None:
+        strata += _needed_labels(records, strata, on)
+    rows = pd.DataFrame(records.labels(strata), index=range(len(records)), dtype=object)
+    nowhere = ~on.any(axis=1)
+    for row in np.flatnonzero(nowhere & (columns["count"] > 0)).tolist():
+        records.fault(
+            row,
+            marked[0],
+            "this row is on no list, so cannot have been seen. Correct or remove it.",
+        )
+    if counted:
+        _check_patterns(records, rows, on, counted)
+    return rows.assign(**columns)[~nowhere], on[~nowhere]
+
+
+def _marks(records: Records, name: str) -> Flags:
+    """A blank is "no" only in a column of ticks, which has no other way to say so."""
+    cells = records.cells.pop(name)
+    marks = {cell: _mark(cell) for cell in set(cells)}
+    ticks = 0 not in marks.values()
+    for row, cell in enumerate(cells):
+        if marks[cell] is None and not (ticks and is_blank(cell)):
+            what = "is blank" if is_blank(cell) else "is neither 0 nor 1"
+            records.fault(
+                row,
+                name,
+                f"{name} {what}. Type 1 for on the list or 0 for not. Every stratum needs the "
+                "same lists; --lists names them.",
+            )
+    return np.array([marks[cell] == 1 for cell in cells])
+
+
+def _counts(records: Records, name: str) -> Floats:
+    counts = records.numbers(name)
+    for row in np.flatnonzero(counts % 1 > 0).tolist():
+        records.fault(row, name, f"{name} {counts[row]:g} is not a whole number. Count people.")
+    return counts
+
+
+def _needed_labels(records: Records, known: list[str], on: Flags) -> list[str]:
+    """Other columns without which a stratum's patterns would be repeated."""
+    frame = pd.DataFrame({0: _codes(on), **records.cells}, dtype=object)
+    chosen: list[str] = []
+    for name in sorted(records.cells, key=lambda name: frame[name].nunique()):
+        if name in (*known, *IDENTIFIER) or is_remark(name) or frame[name].is_unique:
+            continue
+        keys = [0, *known, *chosen]
+        if frame.duplicated([*keys, name]).sum() < frame.duplicated(keys).sum():
+            chosen.append(name)
+    return chosen
+
+
+def _check_patterns(records: Records, strata: pd.DataFrame, on: Flags, counted: str) -> None:
+    if records.faults or records.reading.by is not None:  # --by adds up over other columns
+        return
+    repeated = np.flatnonzero(strata.assign(_pattern=_codes(on)).duplicated()).tolist()
+    if repeated:
+        records.faults.add(
+            f"{records.table.name}, rows {some_rows(records.table, repeated)}",
+            f"these patterns already have a {counted}. Add them up, or add the column that tells "
+            "the strata apart and name it with --by.",
+        )
+
+
+def _codes(on: Flags) -> Array:
+    """Each pattern as a binary number, with the first list as its highest digit."""
+    return np.asarray(on @ 2 ** np.arange(on.shape[1])[::-1])
+
+
+def _cells(
+    records: Records, rows: pd.DataFrame, on: Flags, labels: list[str], pool: list[str]
+) -> pd.DataFrame:
+    """A row for each pattern of each stratum. One that the file lacks has nobody."""
+    if unknown := [name for name in pool if name not in labels]:
+        raise InputError(
+            f"{records.table.name}: --pool names {', '.join(unknown)}, but the labels are: "
+            f"{', '.join(labels) or 'none'}."
+        )
+    if not rows["count"].sum():
+        raise InputError(f"{records.table.name}: nobody is on any list. Type the counts.")
+    rows = _without_totals(records, rows.assign(_pattern=_codes(on)), pool)
+    kept, lists = [name for name in labels if name not in pool], on.shape[1]
+    stratum, size = _group(rows, kept), 2**lists - 1
+    counts = np.zeros((stratum.max() + 1, size))
+    np.add.at(counts, (stratum, rows["_pattern"].to_numpy() - 1), rows["count"].to_numpy())
+    first = np.unique(stratum, return_index=True)[1]
+    cells = rows[kept].iloc[np.repeat(first, size)].reset_index(drop=True)
+    for index in range(lists):
+        cells[f"list{index + 1}"] = (cells.index.to_numpy() % size + 1) >> (lists - 1 - index) & 1
+    cells["count"] = counts.ravel()
+    if "population" in rows:
+        cells.loc[::size, "population"] = _populations(records, rows, labels, stratum)
+    return cells
+
+
+def _group(rows: pd.DataFrame, labels: list[str]) -> Array:
+    if not labels:
+        return np.zeros(len(rows), dtype=np.intp)
+    return rows.groupby(labels, sort=False).ngroup().to_numpy()
+
+
+def _without_totals(records: Records, rows: pd.DataFrame, pool: list[str]) -> pd.DataFrame:
+    for name in pool:
+        totals = [value for value in rows[name].unique() if value_meaning(value) == "total"]
+        if totals and len(totals) < rows[name].nunique():
+            rows = rows[~rows[name].isin(totals)]
+            records.table.warnings.append(
+                _("The totals in {label} are left out of the pooling.", label=name)
+            )
+    return rows
+
+
+def _populations(records: Records, rows: pd.DataFrame, labels: list[str], pooled: Array) -> Floats:
+    """Each stratum's population is given once or repeated; pooled strata add theirs up."""
+    stratum = _group(rows, labels)
+    given = rows["population"].groupby(stratum)
+    differs = rows["population"].notna() & (rows["population"] != given.transform("first"))
+    for row in rows.index[differs]:
+        records.faults.add(
+            records.table.place(row), "its stratum has another population. Give each just one."
+        )
+    first = np.unique(stratum, return_index=True)[1]
+    return np.asarray(np.bincount(pooled[first], given.first().to_numpy()), dtype=np.float64)

@@ -1,0 +1,156 @@
+"""A file of records, such as one row for each person, as named columns of raw cells."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Floats
+from ..errors import InputError
+from ..text import _
+from . import values
+from .files import load
+from .tidy import Faults, Reading, Schema, Tidy
+from .vocabulary import column_name, is_label, plain
+
+IDENTIFIER = (
+    "id",
+    "identifier",
+    "person",
+    "person_id",
+    "national_id",
+    "subject",
+    "شناسه",
+    "کد_ملی",
+)
+EXACT = 1e15  # a spreadsheet keeps no more digits of a number
+
+
+class Records:
+    """Columns are taken out as they are understood, so what remains is unused."""
+
+    def __init__(self, source: object, reading: Reading, faults: Faults) -> None:
+        raw = load(source, Schema((), age="none"), reading)
+        self.faults, self.reading = faults, reading
+        self.cells: dict[str, list[Any]] = {}
+        self.headers: dict[str, str] = {}
+        self.table = Tidy(
+            pd.DataFrame({"source": [f"row {row}" for row in raw.rows]}),
+            name=raw.name,
+            path=raw.path,
+            sha256=raw.sha256,
+            settings=raw.settings,
+            tables=raw.tables,
+        )
+        for header, column, letter in zip(raw.headers, raw.columns, raw.letters, strict=True):
+            name = plain(header) or f"column_{letter.lower()}"
+            if all(is_blank(cell) for cell in column):
+                continue
+            if name in self.cells:
+                raise InputError(
+                    f"{raw.name}: columns {self.table.letters[name]} and {letter} have the same "
+                    "header. Rename or remove one."
+                )
+            self.cells[name], self.table.letters[name] = column, letter
+            self.headers[name] = " ".join(str(header).split()) or name
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def find(self, *names: str) -> str | None:
+        """The first column that has one of these names, or means one."""
+        exact = (name for name in map(plain, names) if name in self.cells)
+        meant = (name for name in self.cells if column_name(name) in names)
+        return next(exact, None) or next(meant, None)
+
+    def named(self, names: Iterable[str], flag: str) -> list[str]:
+        """The columns that an option names."""
+        found = {name: self.find(name, column_name(name)) for name in names}
+        if missing := [name for name, column in found.items() if column is None]:
+            raise InputError(
+                f"{self.table.name}: {flag} names {', '.join(missing)}, but the columns that it "
+                f"could name are: {', '.join(self.cells) or 'none'}."
+            )
+        return list(dict.fromkeys(column for column in found.values() if column))
+
+    def fault(self, row: int, column: str, message: str) -> None:
+        self.faults.cell(self.table.place(row, column), message)
+
+    def numbers(self, column: str, low: float = 0, required: bool = True) -> Floats:
+        result = np.full(len(self), np.nan)
+        for row, cell in enumerate(self.cells.pop(column)):
+            value = values.number(cell)
+            if value is None:
+                self.fault(
+                    row,
+                    column,
+                    f'{column} "{cell}" is not a number. Type digits, with a point for decimals.',
+                )
+            elif value < low:
+                self.fault(row, column, f"{column} {value:g} is under {low:g}. Correct it.")
+            elif required and np.isnan(value):
+                self.fault(row, column, f"{column} is missing. Type it, or remove the row.")
+            else:
+                result[row] = value
+        return result
+
+    def identifiers(self, column: str) -> list[str]:
+        """Text to be matched exactly, "" for a blank. No message may quote one."""
+        result = []
+        for row, cell in enumerate(self.cells.pop(column)):
+            if isinstance(cell, float) and abs(cell) >= EXACT:
+                self.fault(
+                    row,
+                    column,
+                    "the identifier is a number too long to be exact. Store it as text.",
+                )
+            whole = isinstance(cell, float) and cell.is_integer()
+            result.append(
+                unicodedata.normalize("NFC", f"{cell:.0f}" if whole else str(cell)).strip()
+            )
+        return result
+
+    def label_columns(self) -> list[str]:
+        """Those that --by names, or else those that always tell populations apart."""
+        if self.reading.by is not None:
+            named = self.named(self.reading.by, "--by")
+            if set(named) & set(IDENTIFIER):
+                raise InputError("--by cannot name identifiers, as labels reach the output.")
+            return named
+        return [name for name in self.cells if is_label(column_name(name))]
+
+    def labels(self, columns: Sequence[str]) -> dict[str, list[Any]]:
+        """Their values, under our names for them."""
+        found = {}
+        for column in columns:
+            found[column_name(column)] = cells = values.labels(self.cells.pop(column))
+            for row in (row for row, cell in enumerate(cells) if cell == ""):
+                self.fault(row, column, f"{column} is blank. Type it, or a word such as unknown.")
+        return found
+
+    def tidy(self, frame: pd.DataFrame, labels: Iterable[str]) -> Tidy:
+        """The finished table, with a warning of the columns that nothing took."""
+        if self.cells:
+            self.table.warnings.append(
+                _(
+                    "{file}: left out, as not used: {columns}.",
+                    file=self.table.name,
+                    columns=", ".join(self.cells),
+                )
+            )
+        return replace(self.table, frame=frame.reset_index(drop=True), labels=tuple(labels))
+
+
+def is_blank(cell: object) -> bool:
+    return not str(cell).strip()
+
+
+def some_rows(table: Tidy, rows: Sequence[int], most: int = 8) -> str:
+    """The file's numbers for these rows, which is how a message points at a person."""
+    numbers = [str(table.frame["source"].iat[row]).removeprefix("row ") for row in rows[:most]]
+    return ", ".join(numbers) + (", ..." if len(rows) > most else "")

@@ -1,0 +1,211 @@
+"""`halebook capture`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Blocks, Floats
+from ..commands.capture import COMMAND, CaptureOptions
+from ..commands.common import ReadOptions
+from ..commands.declare import Source, settle
+from ..commands.template import TemplateOptions
+from ..errors import InputError
+from ..excel.book import Book
+from ..intake import values
+from ..intake.lists import Asked, read_lists
+from ..intake.records import Records
+from ..intake.tidy import Faults, Reading, Tidy
+from ..methods.capture import patterns
+from ..methods.loglinear import saturated_terms
+from ..sheets import capture as sheet
+from ..sheets import common
+from ..sheets import loglinear as model_sheet
+from ..sheets.undercount import ENOUGH
+from ..text import _
+from . import loglinear, overlap, undercount
+from .basis import add_basis
+from .blank import Template, job_options
+from .inputs import add_input, add_settings, inherit
+from .loglinear import Study
+from .model import Inputs, Model, public
+from .populations import Populations
+from .presentation import quantile
+from .result import Result
+
+
+@public(COMMAND)
+def capture(source: Source, **options: Any) -> Result:
+    """The total behind two to five overlapping lists, and each list's completeness."""
+    return MODEL.run(*gather(source, options))
+
+
+def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CaptureOptions]:
+    """Read the lists and count their patterns. No identifier is kept."""
+    faults, options = Faults(), settle(CaptureOptions, given)
+    reading = Reading(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
+    found = read_lists(source, reading, Asked(options.lists, options.match, options.pool), faults)
+    options = inherit(options, given, found.table)
+    kept = options.list_names and not given.get("lists")  # a workbook of ours numbers its lists
+    options = replace(options, match=(), list_names=options.list_names if kept else found.names)
+    if options.model is not None:
+        if len(found.names) == 2:
+            raise InputError("--model needs three lists or more: two allow only independence.")
+        loglinear.model_row(options.model, len(found.names))
+    if options.draws == 1:
+        raise InputError("Limits need two draws or more. Give --draws 1000.")
+    inputs = {"input": found.table} | {
+        f"list {n}": file for n, file in enumerate(found.more_files, 2)
+    }
+    if options.population is not None:
+        inputs |= _with_population(found.table, options.population, faults)
+    faults.stop()
+    return inputs, options
+
+
+def _with_population(table: Tidy, source: object, faults: Faults) -> dict[str, Tidy]:
+    first, more = table.blocks().first, {}
+    number = None if isinstance(source, pd.DataFrame) else values.number(source)
+    if number is None:
+        file = Records(source, Reading(by=table.labels), faults)
+        people = _matched(table, file, faults)
+        more["population"] = file.tidy(pd.DataFrame(), ())
+    elif len(first) > 1 or not number > 0:
+        raise InputError(
+            "--population takes a positive number for one stratum. For several, give a file with "
+            "their labels and population."
+        )
+    else:
+        people = np.array([number])
+    frame = table.frame.assign(population=np.nan)
+    frame.loc[first, "population"] = people
+    return {"input": table.with_frame(frame), **more}
+
+
+def _matched(table: Tidy, file: Records, faults: Faults) -> Floats:
+    """Each stratum's one row in a file of populations."""
+    if (column := file.find("population")) is None:
+        raise InputError(f"{file.table.name}: no column population. Add it, or rename its header.")
+    people, labels = file.numbers(column), file.labels(file.label_columns())
+    result = []
+    for row in table.blocks().first.tolist():
+        same = np.ones(len(file), dtype=bool)
+        for name in table.labels:
+            same &= np.array(labels[name], dtype=str) == str(table.text(name)[row])
+        if same.sum() != 1:
+            faults.add(
+                file.table.name, f"{same.sum()} rows are for {table.who(row)}. Give just one."
+            )
+        result.append(people[same].sum())
+    return np.array(result)
+
+
+def build(inputs: Inputs, options: CaptureOptions) -> Book:
+    book = Book(_("Capture-recapture"), _("How many were missed, from the overlap between lists."))
+    study = _add_counts(book, inputs["input"], options)
+    settings = [common.CONFIDENCE, common.NORMAL_QUANTILE]
+    settings += [sheet.PER] if "population" in inputs["input"] else []
+    by_coverage = options.is_template and study.lists > 2
+    add_settings(book, settings + [ENOUGH] * by_coverage, options, z=study.z)
+    book.methods += sheet.METHODS
+    book.sources.append(sheet.SOURCE)
+    before_pairs = len(book.tables)
+    overlap.add_pairs(book, study)
+    models = {} if options.is_template else loglinear.add_models(book, study)
+    overlap.add_coverage(book, study, options)
+    _add_totals(book, study, bool(models))
+    if study.lists == 2:
+        estimate = undercount.from_pair(book, study)
+    elif by_coverage:
+        estimate = undercount.from_coverage(book, study, options.enough_coverage)
+    else:
+        estimate = undercount.from_models(book, study, models, options.model)
+    book.tables.insert(before_pairs, overlap.lists_table(study, estimate.values["n_hat"]))
+    undercount.add_summary(book, study, estimate, options)
+    undercount.add_charts(book, study, inputs)
+    if options.is_template:
+        book.remarks.append(
+            _(
+                "Type every count in Inputs, with 0 where there is nobody. For log-linear models "
+                "and the bootstrap, run halebook capture on this file."
+            )
+        )
+    else:
+        numbered = "; ".join(f"{number} = {name}" for number, name in enumerate(study.names, 1))
+        book.remarks.insert(0, _("The lists: {names}.", names=numbered))
+        add_basis(book, _("Fitted models and bootstrap"), model_sheet.SHEET)
+    return book
+
+
+def _add_counts(book: Book, table: Tidy, options: CaptureOptions) -> Study:
+    names = options.list_names or tuple(
+        _("List {number}", number=n) for n in range(1, 6) if f"list{n}" in table
+    )
+    on = patterns(len(names))
+    count = len(table) // len(on)
+    blocks = Blocks.sized([len(on)] * count)
+    # The formulas rely on this order, so `verify` must report a pattern that was retyped.
+    marks = {f"list{index + 1}": np.tile(column * 1, count) for index, column in enumerate(on.T)}
+    purpose = _("How many people are on each combination of lists.")
+    add_input(
+        book,
+        table.with_frame(table.frame.assign(**marks)),
+        sheet.inputs(names),
+        purpose,
+        blocks=blocks,
+    )
+    counts = table["count"].reshape(count, -1)
+    counts[np.isnan(counts).any(1)] = np.nan
+    labels = {name: table.text(name)[blocks.first] for name in table.labels}
+    strata = Populations(labels, blocks.first, options.is_template)
+    return Study(strata, counts, tuple(names), quantile(options.confidence))
+
+
+def _add_totals(book: Book, study: Study, fitted: bool) -> None:
+    labels, cells = study.populations.columns, study.cells
+    more = model_sheet.margins(loglinear.term_names(study), cells) if fitted else []
+    totals = {"observed": study.observed[:, None], **(loglinear.margins(study) if fitted else {})}
+    links = {"cells": study.spans("cells", len(cells))}
+    book.add(study.sheet(sheet.totals(labels, more), totals, 1, links))
+    if fitted:
+        typed = book["input"]["count"].reshape(study.counts.shape)
+        parts = {"pattern": np.array(cells, dtype=object), "saturated": saturated_terms(typed)}
+        links = {"input": study.rows("input", len(cells), np.arange(len(cells)))}
+        book.add(study.sheet(model_sheet.perfect_fit(labels), parts, len(cells), links))
+
+
+def _blank(options: TemplateOptions, lists: int) -> Result:
+    on = np.tile(patterns(lists) * 1, (options.populations, 1))
+    frame = pd.DataFrame(on, columns=[f"list{index + 1}" for index in range(lists)])
+    frame = frame.assign(count=np.nan, population=np.nan)
+    labels = ("stratum",) if options.populations > 1 else ()
+    for name in labels:
+        frame[name] = pd.Series((frame.index // (2**lists - 1) + 1).tolist(), dtype=object)
+    return MODEL.run({"input": Tidy(frame, labels)}, job_options(MODEL, options))
+
+
+TABLES = ("summary", "total", "lists", "pairs", "merged", "loglinear", "best_models", "coverage")
+BOOTSTRAP = ("boot_se", "boot_log_ci_lower", "boot_log_ci_upper", "preferred")
+MODEL = Model(
+    COMMAND,
+    build,
+    (*TABLES, "coefficients", "fitted"),
+    shown={
+        "summary": ("observed", "n_hat", "se", "lower", "upper", "missed", "corrected_rate"),
+        "lists": ("size", "completeness"),
+    },
+    promised={
+        "coverage": BOOTSTRAP,
+        "summary": ("population", "observed_rate", "corrected_rate", "rate_lower", "rate_upper"),
+    },
+)
+TEMPLATES = {
+    "capture": Template("Capture-recapture with three lists.", lambda options: _blank(options, 3)),
+    "capture-two-lists": Template(
+        "Capture-recapture with two lists.", lambda options: _blank(options, 2)
+    ),
+}
