@@ -1,0 +1,273 @@
+"""`halebook forecast`: Lee-Carter, on the life table's own steps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..blocks import Floats
+from ..commands.declare import Source, settle
+from ..commands.forecast import COMMAND, ForecastOptions
+from ..commands.life_table import LifeTableOptions
+from ..errors import InputError
+from ..excel.book import Book
+from ..excel.cells import numbers
+from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..methods import sampling
+from ..methods.forecast import bands
+from ..sheets import common, prevalence, separation, sullivan
+from ..sheets import forecast as sheet
+from ..sheets.life_table import RADIX
+from ..text import _
+from . import forecast_report, life_table, mortality, progress, survey
+from . import outlook as tables
+from .backtest import add_backtest
+from .basis import add_basis
+from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
+from .future_disability import Surveys, add_assumption, add_surveys
+from .hale import COLUMNS, SECOND
+from .inputs import add_input, add_settings, read, read_second
+from .model import Inputs, Model, public
+from .outlook import Outlook, stacked
+from .presentation import quantile
+from .result import Result
+from .separation import add_rule, with_constants
+from .series import fit_series, listed, project, split
+
+MEASURES = tuple(
+    m for m in mortality.MEASURES if m.name in ("population", "deaths", "mx", "male_share")
+)
+FAN = (0.5, 0.8)
+
+
+@public(COMMAND)
+def forecast(source: Source, **options: Any) -> Result:
+    """Death rates and life expectancy in the years to come, from deaths by year and age."""
+    return MODEL.run(*gather(source, options))
+
+
+def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, ForecastOptions]:
+    """Read and check the inputs."""
+    faults, options = Faults(), settle(ForecastOptions, given)
+    by = None if options.by is None else tuple(dict.fromkeys((*options.by, "year")))
+    table = read(source, Schema(MEASURES + survey.MEASURES), replace(options, by=by), faults)
+    options, inputs = life_table.resume(options, given, table)  # type: ignore[type-var]
+    if given.get("below_survey") is not None:
+        options = replace(options, below_value=None)
+    table = _by_year(table, faults)
+    second = _surveys(table, options, faults)
+    both = [table] if second is None else [table, second]
+    options = replace(options, pool=pooled_labels(options.pool, faults, *both))
+    table = without_totals(table.without(*COLUMNS), options.pool, faults)
+    _check_options(table, options, second is not None, faults)
+    rules = LifeTableOptions(ax_rule=options.ax_rule, pool=options.pool)
+    table = mortality.prepare(table, rules, faults)
+    if second is not None:
+        inputs[SECOND] = survey.prepare(without_totals(second, options.pool, faults), faults, False)
+    faults.stop()
+    inputs["input"] = arrange_for_pooling(_in_series(table, options), options.pool, faults)
+    faults.stop()
+    return inputs, options
+
+
+def _by_year(table: Tidy, faults: Faults) -> Tidy:
+    if "year" not in table.labels:
+        raise InputError(f"{table.name}: no column year. A forecast needs the deaths of each year.")
+    text = table.frame["year"].astype(str)
+    for row in np.flatnonzero(~text.str.fullmatch(r"\d{1,4}") & ~text.duplicated()).tolist():
+        faults.cell(
+            table.place(row, "year"),
+            f'"{text[row]}" is not a year. Give a whole number; for a period, its middle year.',
+        )
+    if np.isnan(numbers(table.text("year"))).any():
+        faults.stop()
+    return table
+
+
+def _in_series(table: Tidy, options: ForecastOptions) -> Tidy:
+    """Each population's rows together, year after year."""
+    frame, others = table.frame, kept_labels(table, (*options.pool, "year"))
+    series = frame.groupby(list(others), sort=False).ngroup() if others else np.zeros(len(frame))
+    return table.with_frame(frame.iloc[np.lexsort([numbers(table.text("year")), series])])
+
+
+def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | None:
+    """Disability as a table of its own, since most years have none."""
+    measures, own = (
+        (Measure("population"), *survey.MEASURES),
+        "disability" in table or "yld" in table,
+    )
+    if options.disability is not None:
+        second = read_second(options.disability, Schema(measures), table, faults)
+        if own:
+            table.warnings.append(
+                _("Disability is taken from the second file, not from {file}.", file=table.name)
+            )
+    elif SECOND in table.tables:
+        second = read_second(table.path, Schema(measures, table=SECOND), table, faults)
+    elif own:
+        second = replace(table.without("deaths", "mx", "male_share"), sha256="", notes=[])
+    else:
+        return None
+    if "disability" not in second and "yld" not in second:
+        return second
+    blocks, given = second.blocks(), ~np.isnan(second["disability"]) | ~np.isnan(second["yld"])
+    second = second.with_frame(second.frame[blocks.any(given)[blocks.owner]])
+    late = survey.below_survey(second.without("yld") if "disability" in second else second)
+    return second.with_frame(second.frame[~late])
+
+
+def _check_options(table: Tidy, options: ForecastOptions, health: bool, faults: Faults) -> None:
+    if "year" in options.pool:
+        faults.add(table.name, "--pool year would leave one year. Pool another label.")
+    if "population" not in table and (options.smooth or options.fit in ("poisson", "svd-deaths")):
+        faults.add(
+            table.name,
+            "this fit needs counts. Give population and deaths, or for mx alone use --fit svd or "
+            "svd-e0 without --smooth.",
+        )
+    if "deaths" not in table and "mx" not in table:
+        faults.add(table.name, "no column deaths or mx has values. Add one.")
+        faults.stop()
+    if options.disability_change == "trend" and not health:
+        faults.add(
+            table.name, "--disability-change needs a column disability, or --disability FILE."
+        )
+    years = numbers(table.text("year"))
+    outside = [year for year in options.skip_years if not years.min() <= year <= years.max()]
+    if outside:
+        faults.add(
+            table.name,
+            f"--skip-years names {listed(np.array(outside))}, but the data run from "
+            f"{years.min():g} to {years.max():g}. Correct it.",
+        )
+    if options.draws == 1:
+        faults.add(table.name, "limits need two draws or more. Give --draws 1000.")
+
+
+def build(inputs: Inputs, options: ForecastOptions) -> Book:
+    book = Book(
+        _("Forecast of life expectancy"),
+        _("Death rates and life expectancy in the years to come, if the past trend goes on."),
+    )
+    table = inputs["input"]
+    outlook = _fit(book, inputs, options)
+    _check_choices(outlook, table.name)
+    tables.add_model(book, outlook)
+    surveys, shares = None, None
+    if SECOND in inputs:
+        purpose, name = _("Disability, in its own age groups."), _("Disability inputs")
+        add_input(book, inputs[SECOND], (common.AGE, *common.MEASURES), purpose, SECOND, name)
+        surveys = add_surveys(book, inputs[SECOND], outlook)
+        shares = add_assumption(book, surveys, outlook)
+    _add_settings(book, options, surveys)
+    tables.add_projection(book, outlook, shares)
+    tables.add_results(book, outlook, _limits(book, outlook, surveys) if options.draws else {})
+    book.warnings += forecast_report.warnings(book, outlook)
+    if options.backtest:
+        add_backtest(book, outlook, options.backtest, table.name)
+    forecast_report.add_charts(book, outlook, inputs)
+    forecast_report.add_words(book, outlook)
+    add_basis(book, _("Fit and limits"), sheet.BY_AGE, sheet.BY_YEAR, sheet.SHEET)
+    return book
+
+
+def _fit(book: Book, inputs: Inputs, options: ForecastOptions) -> Outlook:
+    table = inputs["input"]
+    purpose = _(
+        "One row for each population, year and age group. After an edit, run halebook on this "
+        "workbook to fit the model again."
+    )
+    blocks = table.blocks(kept_labels(table, options.pool))
+    add_input(book, table, (common.AGE, *common.MEASURES), purpose, blocks=blocks)
+    counts = add_counts(book, table, options.pool, False)
+    rule, sheets = add_rule(book, inputs, options), (_("Death rates"), _("Infancy"))
+    observed = tables.add_rates_on(book, counts, rule, "observed_rates", *sheets)
+    populations, every = split(observed, options.skip_years, table.name)
+    fits = progress.on_threads("Fitting", lambda series: fit_series(series, options), every)
+    pairs = list(zip(every, fits, strict=True))
+    if table.name and all(fitted.trouble for fitted in fits):  # being read, not verified
+        raise InputError(*(f"{table.name}: {s.name}: {fitted.trouble}" for s, fitted in pairs))
+    ahead = np.arange(1, options.horizon + 1)
+    projections = [project(s, fitted, s.years[-1] + ahead, options) for s, fitted in pairs]
+    return Outlook(observed, populations, every, fits, projections, options)
+
+
+def _check_choices(outlook: Outlook, file: str) -> None:
+    faults, options = Faults(), outlook.options
+    for series, projection in zip(outlook.series, outlook.projections, strict=True):
+        if len(ages := np.setdiff1d(options.ages, series.schedule.age)):
+            faults.add(
+                file,
+                f"{series.name}: --ages names {listed(ages)}, where no group starts. Choose from "
+                f"{listed(series.schedule.age)}.",
+            )
+        if len(years := np.setdiff1d(options.life_tables, projection.years)):
+            faults.add(
+                file,
+                f"{series.name}: --life-tables names {listed(years)}, but the forecast covers "
+                f"{listed(projection.years)}. Choose from those, or change --horizon.",
+            )
+    faults.stop()
+
+
+def _add_settings(book: Book, options: ForecastOptions, surveys: list[Surveys] | None) -> None:
+    columns = [RADIX, *separation.SETTINGS.get(options.ax_rule, ())]
+    if surveys:
+        health = surveys[0].prevalence
+        options = replace(options, below_value=health.below_value)
+        below = {"share": [sullivan.BELOW_SHARE], "multiple": [sullivan.BELOW_MULTIPLE]}
+        columns += [prevalence.BASE_SETTING, *below.get(health.below_kind or "", [])]
+    columns += [common.CONFIDENCE, common.NORMAL_QUANTILE]
+    add_settings(book, columns, with_constants(options), z=quantile(options.confidence))
+
+
+def _limits(book: Book, outlook: Outlook, surveys: list[Surveys] | None) -> dict[str, Floats]:
+    """On the rows of `projected`: at the first age, the chosen ages and the chosen years."""
+    options, table = outlook.options, book["projected"]
+    if options.draws * (1 - options.confidence) < 4.999:
+        book.warnings.append(
+            _("{draws} draws are too few for limits at this level.", draws=options.draws)
+        )
+    chosen = np.logical_or(*tables.wanted(book, outlook)) | table.blocks.is_first
+    masks = np.split(chosen, np.cumsum(outlook.ages.sizes * options.horizon)[:-1])
+    inner = tuple(level for level in FAN if level < options.confidence)
+    known = ~np.isnan(book["assumed"]["disability"][outlook.ages.first]) if surveys else None
+
+    def simulate(index: int) -> dict[str, Floats]:
+        if outlook.fits[index].trouble:
+            return {}
+        random = sampling.generator(options.seed, outlook.series[index].key, "paths")
+        measured = surveys and known is not None and known[index]
+        drawer = surveys[index].drawer(options.seed) if surveys and measured else None
+        paths = outlook.projections[index].simulate(random, options.draws, drawer)
+        wanted = masks[index].reshape(options.horizon, -1)
+        return bands(paths, wanted, options.draws, options.confidence, inner)
+
+    found = progress.on_threads("Simulating", simulate, range(len(masks)))
+    names = ["ex", *(["hale"] if surveys else []), *(f"fan{100 * level:.0f}" for level in inner)]
+    return {
+        key: stacked(
+            each.get(key, np.full(len(mask), np.nan))
+            for each, mask in zip(found, masks, strict=True)
+        )
+        for key in (f"{name}_{side}" for name in names for side in ("lower", "upper"))
+    }
+
+
+TABLES = (
+    *("summary", "forecast", "age", "year", "rates", "life_table", "expectancy"),
+    *("smoothed", "backtest", "backtest_years"),
+)
+LIMITS = ("e0_lower", "e0_upper")
+HEADLINE = ("e0", *LIMITS, "hale", "hale_lower", "hale_upper", "drift", "sigma")
+MODEL = Model(
+    COMMAND,
+    build,
+    TABLES,
+    shown={"summary": HEADLINE, "backtest": None},
+    promised={"summary": LIMITS, "forecast": LIMITS},
+)
