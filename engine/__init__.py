@@ -10,8 +10,10 @@ from .errors import CheckError, HalebookError, InputError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .jobs.capture import capture
     from .jobs.census import census
     from .jobs.example import example
+    from .jobs.forecast import forecast
     from .jobs.hale import hale
     from .jobs.life_table import life_table
     from .jobs.result import Result
@@ -24,8 +26,10 @@ __all__ = [
     "InputError",
     "Result",
     "__version__",
+    "capture",
     "census",
     "example",
+    "forecast",
     "hale",
     "life_table",
     "template",
