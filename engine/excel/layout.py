@@ -143,7 +143,7 @@ def _widths(page: Page, lang: str) -> list[float]:
             # Aim at three lines of words above the symbol.
             needed = max(word + 1.5, length(title) / 3.4, _value_width(table, column, lang))
             widths += [0.0] * (index + 1 - len(widths))
-            widths[index] = max(widths[index], min(needed, WIDEST))
+            widths[index] = max(widths[index], min(needed, max(WIDEST, column.width or 0)))
     if page.tables and not lying:
         widths = [max(_title_width(table, lang) for table in page.tables)]
     return widths

@@ -87,7 +87,7 @@ def _summary(book: Book, tables: list[Table]) -> Page:
         warnings.append(_("The Notes list {count} more warnings.", count=more))
     words = _section(_("Warnings"), warnings, "warning")
     words += _section(_("Reading the figures"), book.remarks, "plain")
-    words += _section(_("Checks"), [_outcome(book)], "plain")
+    words += _section(_("Checks"), [_outcome(book)] if book.formulas else [], "plain")
     words += [table for table in tables if table.spec.upright]
     if book.headline:
         figures.append(Gallery(book.headline))
@@ -107,30 +107,33 @@ def _outcome(book: Book) -> Text:
 
 
 def _notes(book: Book) -> Page:
-    tables = [table.name for table in book.tables if table.rows]
-    recipe = json.dumps({**book.recipe, "tables": tables, "seal": seal(book)}, ensure_ascii=False)
-    record = [
-        *book.record,
-        (_("Workbook format"), FORMAT_VERSION),
-        (_("Recipe, read by halebook verify"), recipe),
-    ]
-    items: list[Item] = [
-        Words(NOTES, "title"),
-        Words(_("Key"), "heading"),
-        Words(_("Input: boxed, blue on yellow. Edit it and the results follow."), Role.INPUT),
-        Words(_("Formula: plain black."), Role.FORMULA),
-        Words(_("Stored result: italic on grey. It does not follow an edit."), Role.STORED),
-        *_section(_("Method"), book.methods, "plain"),
-        *_section(_("Sources"), book.sources, "plain"),
-        Words(_("How this workbook was made"), "heading"),
-        Listing(
-            (_("Item"), _("Value")),
-            record,
-            {len(record) - 2: FORMAT_NAME, len(record) - 1: RECIPE_NAME},
-        ),
-        Words(_("Columns"), "heading"),
-        Listing((_("Column"), _("Meaning"), _("Formula")), glossary(book)),
-    ]
+    """A book without a recipe is a report: it has no key, and cannot be made again."""
+    items: list[Item] = [Words(NOTES, "title")]
+    record: list[tuple[str, object]] = [*book.record]
+    names = {}
+    if book.recipe:
+        tables = [table.name for table in book.tables if table.rows]
+        recipe = json.dumps(
+            {**book.recipe, "tables": tables, "seal": seal(book)}, ensure_ascii=False
+        )
+        names = {len(record): FORMAT_NAME, len(record) + 1: RECIPE_NAME}
+        record += [
+            (_("Workbook format"), FORMAT_VERSION),
+            (_("Recipe, read by halebook verify"), recipe),
+        ]
+        items += [
+            Words(_("Key"), "heading"),
+            Words(_("Input: boxed, blue on yellow. Edit it and the results follow."), Role.INPUT),
+            Words(_("Formula: plain black."), Role.FORMULA),
+            Words(_("Stored result: italic on grey. It does not follow an edit."), Role.STORED),
+        ]
+    items += _section(_("Method"), book.methods, "plain")
+    items += _section(_("Sources"), book.sources, "plain")
+    items.append(Words(_("How this workbook was made"), "heading"))
+    items.append(Listing((_("Item"), _("Value")), record, names))
+    if book.recipe:
+        items.append(Words(_("Columns"), "heading"))
+        items.append(Listing((_("Column"), _("Meaning"), _("Formula")), glossary(book)))
     if len(book.warnings) > WARNINGS_SHOWN:
         items += _section(_("Warnings"), book.warnings, "plain")
     return Page(NOTES, items, (32, 62, 72))

@@ -14,13 +14,14 @@ from ..text import RIGHT_TO_LEFT, _, translate
 from .book import Book, Table
 from .cells import shown
 from .charts import draw_chart
-from .declare import Column, Role, Valid
+from .declare import Column, Role
 from .formula import render
 from .layout import (
     CHART_ROWS,
     CHART_SIZE,
     CHARTS_ACROSS,
     LINE,
+    WIDEST,
     Sheet,
     header,
     is_text,
@@ -34,6 +35,7 @@ from .pages import Gallery, Listing, Words
 from .places import Place, Places, defined_name
 from .quick_sheet import QuickSheet
 from .styles import INK, NEW_BLOCK, Styles
+from .validation import validation
 
 LINE_HEIGHT = 15
 TALLEST = 409  # Excel's limit, in points
@@ -160,12 +162,27 @@ class _Pen:
             self.reach = max(self.reach, (across + 1) * step / PIXELS)
 
     def table(self, top: int, table: Table) -> None:
+        wraps = not table.spec.upright and self.fit_long_text(top + 1, table)
         for column in table.spec.columns:
-            self.column(table, column)
+            self.column(table, column, wraps)
         if table.spec.upright:
             self.titles_beside(table)
         else:
             self.titles_above(top, table)
+
+    def fit_long_text(self, top: int, table: Table) -> bool:
+        """Heighten the rows whose text is wider than its column, and say if there were any."""
+        needed = [1] * table.rows
+        for column, width in zip(table.spec.columns, self.sheet.widths, strict=False):
+            if width >= WIDEST and is_text(table, column):
+                texts = shown(table[column.name], self.book.lang)
+                needed = [
+                    max(n, wrapped_lines(str(t), width)) for n, t in zip(needed, texts, strict=True)
+                ]
+        for row, count in enumerate(needed, top):
+            if count > 1:
+                self.cells.set_row(row, min(count * self.line_height, TALLEST))
+        return max(needed) > 1
 
     def titles_beside(self, table: Table) -> None:
         for column in table.spec.columns:
@@ -204,11 +221,13 @@ class _Pen:
     def alignment(self, table: Table, column: Column) -> str:
         return self.start if is_text(table, column) else "right"
 
-    def column(self, table: Table, column: Column) -> None:
+    def column(self, table: Table, column: Column, wraps: bool) -> None:
         place = self.places[table.name, column.name]
         look: dict[str, Any] = {"num_format": column.format, "align": self.alignment(table, column)}
         if is_text(table, column) and place.column:
             look["indent"] = 1  # clear of the numbers in the column before
+        if wraps:
+            look |= {"valign": "top", "text_wrap": is_text(table, column)}
         looks = [self.styles(column.role, **look)] * table.rows
         if len(table.blocks) < table.rows:
             for start in table.blocks.first[1:].tolist():
@@ -231,7 +250,7 @@ class _Pen:
         self.workbook.define_name(defined_name(table.name, column), "=" + place.address())
         area = (rows[0], place.column, rows[-1], place.column)
         if column.valid and column.role is Role.INPUT:
-            self.cells.data_validation(*area, self.validation(column.valid))
+            self.cells.data_validation(*area, validation(column.valid, self.book.lang))
         if column.alarm:
             text = '"' + self.say(column.alarm) + '"'
             rule = {"type": "cell", "criteria": "==", "value": text}
@@ -247,19 +266,3 @@ class _Pen:
             self.cells.write_rich_string(row, column, value[0], look, value[1:], look)
         else:
             self.cells.write_string(row, column, value, look)
-
-    def validation(self, valid: Valid) -> dict[str, Any]:
-        if valid.listed:
-            table, __, column = valid.listed.partition(".")
-            return {"validate": "list", "source": "=" + defined_name(table, column)}
-        if valid.choices:
-            # With a numeric range too, the list is a suggestion and a number is let through.
-            strict = valid.low is None
-            return {"validate": "list", "source": list(valid.choices), "show_error": strict}
-        if valid.high is None:
-            rule = {"criteria": ">=", "value": valid.low}
-            message = _("Type a number of {low} or more.", low=valid.low)
-        else:
-            rule = {"criteria": "between", "minimum": valid.low, "maximum": valid.high}
-            message = _("Type a number from {low} to {high}.", low=valid.low, high=valid.high)
-        return {"validate": "decimal", **rule, "error_message": self.say(message)}
