@@ -1,0 +1,97 @@
+"""`halebook fill`: work inside a workbook that exists, and leave the rest of it as it is."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..commands.declare import Source, settle
+from ..commands.fill import COMMAND, FillOptions
+from ..errors import InputError
+from ..excel.check import Check
+from ..excel.package import Package
+from ..excel.package_index import Index
+from ..excel.reopen import Reopened, is_halebook
+from . import fill_office, fill_own
+from .model import public
+from .result import Result
+
+Patch = Callable[[], tuple[bytes, Check, list[str]]]
+
+
+@public(COMMAND)
+def fill(book: str | os.PathLike[str], data: Source | None = None, **options: Any) -> Result:
+    """Fill an office's own workbook with live life tables, or a halebook workbook with `data`.
+
+    `to_excel` writes the filled copy, and adds any warnings about what it had to move.
+    """
+    if not isinstance(book, str | os.PathLike):
+        raise InputError(f"The workbook must be a file's name, not {type(book).__name__}.")
+    path, beside = Path(book), settle(FillOptions, options).beside
+    given = {name: value for name, value in options.items() if value is not None}
+    given.pop("beside", None)
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+    if is_halebook(path):
+        if beside:
+            raise InputError(f"{path}: halebook's sheets are in it already. Leave out --beside.")
+        return _Filled(path, content, *fill_own.prepare(Reopened(path), data, given))
+    if data is not None:
+        raise InputError(
+            f"{path}: not a halebook workbook, so it has no place for DATA. Leave DATA out to use "
+            "the counts in it, or start from: halebook template hale"
+        )
+    return _office(path, content, given, beside)
+
+
+def _office(path: Path, content: bytes, given: Mapping[str, Any], beside: bool) -> Result:
+    if format := fill_office.closed_format(path, content):
+        return fill_office.afresh(path, format, given)
+    return _Filled(path, content, *fill_office.prepare(path, content, given, beside))
+
+
+class _Filled(Result):
+    """A job's result, whose workbook is a patched copy of `path`."""
+
+    def __init__(self, path: Path, content: bytes, result: Result, patch: Patch) -> None:
+        def render() -> tuple[bytes, list[Check]]:
+            data, check, warnings = patch()
+            self.warnings = list(dict.fromkeys([*self.warnings, *warnings]))
+            return data, [check]
+
+        index = Index(Package(content, path.name))
+        warnings = [*result.warnings, *_cautions(index)]
+        inputs = [path, *result._inputs]
+        super().__init__(result.tables, warnings, render=render, inputs=inputs, shown=result._shown)
+        self._macros = index.has_macros
+
+    def _write(self, workbook: Path | None, folder: Path | None, force: bool) -> None:
+        suffix = ".xlsm" if self._macros else ".xlsx"
+        if workbook is not None and workbook.suffix.lower() != suffix:
+            raise InputError(
+                f"{workbook}: the workbook is {'' if self._macros else 'not '}macro-enabled, and "
+                f"Excel would not open it under this name. End the name in {suffix}."
+            )
+        super()._write(workbook, folder, force)
+
+
+def _cautions(index: Index) -> list[str]:
+    """Settings of the whole workbook that our formulas would be subject to."""
+    name = index.package.name
+    if index.setting("calcPr", "fullPrecision") in ("0", "false"):
+        raise InputError(
+            f'{name}: "Set precision as displayed" is on, so Excel would round every step of the '
+            "life table. Turn it off under File, Options, Advanced."
+        )
+    if index.package.relations(index.part, "revisionHeaders"):
+        raise InputError(f"{name}: it is a shared workbook that tracks changes. Unshare it first.")
+    cautions = []
+    if index.setting("calcPr", "calcMode") == "manual":
+        cautions.append(f"{name} is set to calculate manually: press F9 after an edit.")
+    if index.package.relations("", "origin"):
+        cautions.append(f"The digital signature of {name} does not cover the filled copy.")
+    return cautions

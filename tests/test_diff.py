@@ -1,0 +1,143 @@
+import openpyxl
+import pytest
+from office import plain_book
+from support import ABRIDGED, by_hand, cells, counts, edit, stack, two_sexes
+
+import halebook
+from halebook.jobs.diff import diff
+from halebook.jobs.fill import fill
+
+
+def headline(frame):
+    ex, hale = by_hand(frame["age"], frame["deaths"] / frame["population"], frame["disability"])
+    return ex[0], hale[0]
+
+
+def changes(result, *names):
+    return result.tables["changes"][list(names)].to_numpy().tolist()
+
+
+def moved(result, name):
+    effects = result.tables["effects"]
+    return effects[effects["result"] == name]
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, frame, **options):
+        return halebook.hale(frame, **{"draws": 0, **options}).to_excel(tmp_path / f"{name}.xlsx")
+
+    return write
+
+
+def test_an_edited_input_and_its_effect(write, cli):
+    frame = two_sexes()
+    old, new = write("old", frame, draws=200), write("new", frame, draws=200)
+    ((sheet, cell),) = edit(new, input_deaths={25: 900})
+    was, before = frame["deaths"][25], headline(frame[19:])[1]
+    frame.loc[25, "deaths"] = 900
+    run = cli("diff", old, new, "--json")
+    assert run.status == 0
+    (change,) = run.json["tables"]["changes"]
+    assert list(change.values()) == [sheet, cell, "input", was, 900, "male, age 25", "deaths"]
+    effects = {row["result"]: row for row in run.json["tables"]["effects"]}
+    assert effects["hale"]["difference"] == pytest.approx(headline(frame[19:])[1] - before)
+    assert {row["row"] for row in effects.values()} == {"male, age 0"}
+    assert "out of date" in run.json["warnings"][0]
+
+
+def test_an_inserted_row_is_one_change_and_another_order_or_language_is_none(write):
+    women, men = counts(sex="female"), counts([*ABRIDGED, 90], sex="male")
+    fewer = men[men["age"] != 1]
+    old = write("old", stack(fewer, women))
+    result = diff(old, write("new", stack(women, men)))
+    assert changes(result, "kind", "cell", "row") == [["row_added", "A25", "male, age 1"]]
+    assert moved(result, "ex")["difference"].item() == pytest.approx(
+        headline(men)[0] - headline(fewer)[0]
+    )
+    result = diff(old, write("persian", stack(women, fewer), lang="fa"))
+    assert changes(result, "kind", "column", "old", "new") == [["setting", "lang", "en", "fa"]]
+    assert result.tables["effects"].empty
+
+
+def test_settings_formulas_and_retyped_limits(write):
+    old, new = write("old", counts(), draws=200), write("new", counts(), draws=200)
+    book = openpyxl.load_workbook(new)
+    formula = cells(book, "life_table_dx")[4].value
+    typed = edit(
+        new,
+        settings_radix=[1000],
+        life_table_qx={7: 0.25},
+        life_table_dx={4: formula + "*2"},
+        life_table_hale_lower={0: 50},
+    )
+    result = diff(old, new)
+    assert changes(result, "sheet", "cell") == [list(place) for place in typed]
+    assert changes(result, "kind") == [["setting"], ["formula"], ["formula"], ["stored"]]
+    assert [row[0] for row in changes(result, "new")][:2] == [1000, 0.25]
+    assert moved(result, "ex")["difference"].item() < -5
+    assert changes(diff(new, new), "kind") == []
+
+
+def test_options_and_a_renamed_population(write):
+    frame = two_sexes()
+    renamed = frame.replace({"sex": {"male": "boys"}})
+    result = diff(write("old", frame), write("new", renamed, seed=5))
+    assert changes(result, "kind", "column", "new") == [
+        ["setting", "seed", 5],
+        *[["input", "sex", "boys"]] * 19,
+    ]
+    assert result.tables["effects"].empty
+
+
+def test_an_offices_workbook_with_a_row_inserted_and_a_formula_cut_short(tmp_path):
+    frame = counts()
+    fewer, frame = frame[frame["age"] != 1], frame.copy()
+    frame.loc[15, "deaths"] = 77
+
+    def book(name, rows, short):
+        def totals(workbook, __):
+            sheet, end = workbook.add_worksheet("Totals"), len(rows) + 1
+            sheet.write_column("A1", [f"=SUM(Counts!B2:B{end})", f"=SUM(Counts!C2:C{end - short})"])
+
+        return plain_book(tmp_path / name, rows, totals)
+
+    result = diff(book("old.xlsx", fewer, 0), book("new.xlsx", frame, 1))
+    assert changes(result, "sheet", "cell", "kind") == [
+        ["Counts", "A3", "row_added"],
+        ["Counts", "C17", "input"],
+        ["Totals", "A2", "formula"],
+    ]
+    result = diff(plain_book(tmp_path / "a.xlsx", fewer), plain_book(tmp_path / "b.xlsx", frame))
+    assert moved(result, "hale")["difference"].item() == pytest.approx(
+        headline(frame)[1] - headline(fewer)[1]
+    )
+
+
+def test_an_inserted_column_or_sorted_rows_do_not_change_every_cell(tmp_path):
+    frame = two_sexes()
+    other = frame.sort_values("age", kind="stable")
+    other.insert(2, "remark", "seen")
+    result = diff(plain_book(tmp_path / "a.xlsx", frame), plain_book(tmp_path / "b.xlsx", other))
+    assert changes(result, "cell", "kind") == [["C1", "column_added"]]
+
+
+def test_a_filled_workbook_shows_the_offices_cell_and_the_input_that_follows_it(tmp_path):
+    old, new = tmp_path / "old.xlsx", tmp_path / "new.xlsx"
+    fill(plain_book(tmp_path / "a.xlsx", counts()), draws=0, beside=True).to_excel(old)
+    book = openpyxl.load_workbook(old)
+    book["Counts"]["C4"] = 3
+    book.create_sheet("Mine")
+    book.save(new)
+    found = changes(diff(old, new), "sheet", "cell", "kind")
+    assert found == [
+        ["Inputs", "C7", "input"],
+        ["Mine", "", "sheet_added"],
+        ["Counts", "C4", "input"],
+    ]
+
+
+def test_what_is_no_workbook_is_refused(cli, tmp_path):
+    (tmp_path / "a.csv").write_text("age,deaths\n")
+    assert "not a workbook" in cli("diff", "a.csv", "a.csv").err
+    assert cli("diff", "a.csv", "missing.xlsx").status == 2

@@ -1,0 +1,232 @@
+"""fill on halebook's own templates and workbooks, after people have added to them."""
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from office import parts
+from openpyxl.chart import LineChart, Reference
+from openpyxl.comments import Comment
+from openpyxl.formula.translate import Translator
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.table import Table
+from support import (
+    assert_sound,
+    by_hand,
+    cells,
+    column,
+    counts,
+    edit,
+    patch,
+    stack,
+    two_sexes,
+)
+
+import halebook
+from halebook import InputError
+from halebook.excel.areas import Area, areas, repoint, shifted
+from halebook.jobs.fill import fill
+
+
+def expected(frame, **rule):
+    return by_hand(frame["age"], frame["deaths"] / frame["population"], frame["disability"], **rule)
+
+
+def find(sheet, text):
+    (cell,) = (
+        c
+        for row in sheet.iter_rows()
+        for c in row
+        if text in (c.value, c.comment and c.comment.text)
+    )
+    return cell
+
+
+def test_a_template_takes_more_populations_and_other_ages_and_keeps_its_settings(tmp_path):
+    blank, out = tmp_path / "blank.xlsx", tmp_path / "out.xlsx"
+    halebook.template("hale").to_excel(blank)
+    edit(blank, settings_infant_a=[0.3], settings_confidence=[0.9])
+    ages = [0, 1, 5, 15, 45, 65, 80]
+    data = two_sexes(ages=ages)
+    result = fill(blank, data)
+    assert_sound(result, out)
+    hale = [expected(rows, a0=0.3)[1][0] for __, rows in data.groupby("sex")]
+    assert column(out, "summary_hale") == pytest.approx(hale)
+    assert column(out, "settings_confidence") == [0.9]
+    fresh = tmp_path / "fresh.xlsx"
+    halebook.hale(out).to_excel(fresh)
+    assert column(out, "summary_hale_lower") == column(fresh, "summary_hale_lower")
+    books = [openpyxl.load_workbook(path) for path in (out, fresh)]
+    assert books[0].sheetnames == books[1].sheetnames
+    assert set(books[0].defined_names) == set(books[1].defined_names)
+    for name in (
+        "Summary",
+        "Settings",
+        "Life table",
+        "Charts",
+        "Chart data",
+    ):  # nothing is left over
+        assert list(books[0][name].values) == list(books[1][name].values)
+        assert len(books[0][name]._charts) == len(books[1][name]._charts)
+
+
+@pytest.fixture(scope="module")
+def annotated(tmp_path_factory):
+    """Row 12 of each population is age 55, and the men start on row 19."""
+    path = tmp_path_factory.mktemp("annotated") / "book.xlsx"
+    halebook.hale(two_sexes(), draws=200).to_excel(path)
+    book = openpyxl.load_workbook(path)
+    inputs, table = book["Inputs"], book["Life table"]
+    deaths, hale = cells(book, "input_deaths"), cells(book, "life_table_hale")
+    deaths[19 + 12].comment = Comment("Men of 55: late registrations", "office")
+    deaths[19 + 2].comment = Comment("Men of 5", "office")
+    inputs.cell(deaths[19 + 12].row, inputs.max_column + 1, "ask the registry")
+    book["Summary"].cell(book["Summary"].max_row + 1, 1, "Signed for")
+    book["Notes"]["E2"] = "see the letter"
+    mine = book.create_sheet("Mine", 0)
+    mine["A1"] = f"='Life table'!{hale[19 + 12].coordinate}*2"
+    mine["A2"] = f"=SUM(Inputs!{deaths[0].coordinate}:{deaths[-1].coordinate})"
+    mine["A3"] = f"='Life table'!{hale[19 + 2].coordinate}"
+    mine["A4"] = "=men_55"
+    book.defined_names["men_55"] = DefinedName("men_55", attr_text=f"Inputs!$D${deaths[31].row}")
+    chart = LineChart()
+    chart.add_data(Reference(table, hale[0].column, hale[0].row, hale[0].column, hale[-1].row))
+    book["Summary"].add_chart(chart, "P3")
+    book.create_sheet("Letter")["A1"] = "Dear colleague"
+    book["Variances"].title = "Errors"
+    for name in book.defined_names.values():
+        name.attr_text = name.attr_text.replace("'Variances'!", "Errors!")
+    for cell in (cell for row in table.iter_rows() for cell in row if cell.data_type == "f"):
+        cell.value = cell.value.replace("'Variances'!", "Errors!")
+    book.save(path)
+    return path
+
+
+def test_notes_and_formulas_follow_their_population_and_age(annotated, tmp_path):
+    out, ages = tmp_path / "out.xlsx", [0, *range(10, 50, 10), *range(50, 100, 5)]
+    men = counts(ages, sex="male", seed=5, area="B")
+    data = stack(men, counts(ages, sex="female", area="B")).assign(survey_n=500)
+    result = fill(annotated, data)
+    assert_sound(result, out)
+    book, saved = openpyxl.load_workbook(out), openpyxl.load_workbook(out, data_only=True)
+    assert book.sheetnames[0] == "Mine" and "Errors" in book and "Variances" not in book
+    row = ages.index(55)
+    assert find(book["Inputs"], "Men of 55: late registrations") is cells(book, "input_deaths")[row]
+    note = find(book["Inputs"], "ask the registry")
+    assert (note.row, note.column) == (cells(book, "input_age")[row].row, 9)
+    assert find(book["Summary"], "Signed for").row == book["Summary"].max_row
+    assert book["Notes"]["E2"].value == "see the letter"
+    values = [cell.value for cell in saved["Mine"]["A"]]
+    assert values[0] == pytest.approx(2 * expected(men)[1][row])
+    assert values[1:] == [data["deaths"].sum(), "#REF!", men["deaths"][row]]
+    lost = find(book["Inputs"], "Men of 5")
+    assert lost.value is None
+    warnings = " ".join(result.warnings)
+    assert "#REF!: Mine!A3." in warnings and f"Inputs!{lost.coordinate}" in warnings
+    (chart,) = book["Summary"]._charts
+    assert areas(chart.series[0].val.numRef.f) == areas(book.defined_names["life_table_hale"].value)
+
+
+def test_without_data_the_simulation_is_run_again_and_their_parts_are_untouched(
+    annotated, tmp_path
+):
+    path, out, again = tmp_path / "a.xlsx", tmp_path / "b.xlsx", tmp_path / "c.xlsx"
+    path.write_bytes(annotated.read_bytes())
+    edit(path, input_deaths={3: "=400+21"}, life_table_qx={5: 0.5})
+    frame = two_sexes()
+    frame.loc[3, "deaths"] = 421
+    result = fill(path)
+    assert_sound(result, out)
+    lower = halebook.hale(frame, draws=200).tables["summary"]["hale_lower"]
+    assert column(out, "summary_hale_lower") == pytest.approx(lower.tolist())
+    book = openpyxl.load_workbook(out)
+    assert cells(book, "input_deaths")[3].value == "=400+21"
+    cell = cells(book, "life_table_qx")[5].coordinate
+    assert result.warnings[-1].endswith(f"has been replaced: Life table!{cell}.")
+    letter = f"xl/worksheets/sheet{book.sheetnames.index('Letter') + 1}.xml"
+    assert parts(out)[letter] == parts(path)[letter]
+    fill(out, draws=0).to_excel(again)
+    assert "Inputs as run" not in openpyxl.load_workbook(again)
+    assert len(parts(again)["xl/styles.xml"]) <= len(parts(out)["xl/styles.xml"]) + 600
+    assert halebook.verify(again).tables["differences"].empty
+
+
+def test_rows_typed_below_a_template_are_data_and_not_notes(tmp_path):
+    blank, out, frame = tmp_path / "blank.xlsx", tmp_path / "out.xlsx", counts()
+    halebook.template("hale", open_age=75).to_excel(blank)
+    book = openpyxl.load_workbook(blank)
+    for name in frame:
+        top = cells(book, f"input_{name}")[0]
+        for row, value in enumerate(frame[name], top.row):
+            book["Inputs"].cell(row, top.column, value)
+    book.save(blank)
+    assert_sound(fill(blank, lang="fa"), out)
+    assert column(out, "life_table_hale") == pytest.approx(expected(frame)[1])
+    book = openpyxl.load_workbook(out)
+    last = cells(book, "input_age")[-1]
+    assert last.parent.max_row == last.row and last.parent.sheet_view.rightToLeft
+    assert not any(name.isascii() for name in book.sheetnames)
+
+
+def test_shared_formulas_are_followed_one_by_one(tmp_path):
+    path, out = tmp_path / "a.xlsx", tmp_path / "b.xlsx"
+    halebook.hale(counts([0, 1, 5, 60, 80]), draws=0).to_excel(path)
+    book = openpyxl.load_workbook(path)
+    mine = book.create_sheet("Mine", 0)
+    mine["A1"], mine["A2"] = "=Inputs!A7", "=Inputs!A8"
+    book.save(path)
+    part = "xl/worksheets/sheet1.xml"
+    patch(path, part, "<f>Inputs!A7", '<f t="shared" si="0" ref="A1:A2">Inputs!A7')
+    patch(path, part, "<f>Inputs!A8</f>", '<f t="shared" si="0"/>')
+    fill(path, counts([0, 1, 5, 30, 60, 80])).to_excel(out)
+    found = [cell.value for cell in openpyxl.load_workbook(out)["Mine"]["A"]]
+    assert found == ["=Inputs!A7", "='Inputs'!A9"]
+
+
+def test_what_cannot_be_kept_is_refused(tmp_path):
+    path = tmp_path / "a.xlsx"
+    halebook.life_table(counts(), draws=0).to_excel(path)
+    with pytest.raises(InputError, match="life-table, which has no --below-survey"):
+        fill(path, below_survey="zero")
+    book = openpyxl.load_workbook(path)
+    book["Inputs"]["K4"], book["Inputs"]["K5"] = "mine", 1
+    book["Inputs"].add_table(Table(displayName="mine", ref="K4:K5"))
+    book.save(path)
+    with pytest.raises(InputError, match="sheet Inputs: an Excel table"):
+        fill(path).to_excel(tmp_path / "b.xlsx")
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        '"S!A1"&"""A1"',
+        "LOG10(5)",
+        "[1]S!A1",
+        "'[1]S'!A1:B2",
+        "S:T!A1",
+        "T[A1]",
+        "1E5",
+        "A1_x",
+        "XFE1",
+    ],
+)
+def test_what_is_no_reference_to_this_workbook_is_left_alone(formula):
+    assert repoint(formula, "S", lambda area: None) == formula
+
+
+def test_references_are_found_in_any_script_and_quoting():
+    found = areas("SUM(جدول‌عمر!$B$2:C3,'it''s'!A:A,2:3)", "S")
+    assert [area.sheet for area in found] == ["جدول‌عمر", "it's", "S"]
+    assert found[0] == Area("جدول‌عمر", 1, 1, 2, 2)
+
+
+corner = st.builds(
+    "{}{}{}{}".format, *(st.sampled_from(v) for v in (["", "$"], "AZ", ["", "$"], "19"))
+)
+
+
+@given(corner, corner, st.integers(0, 40), st.integers(0, 40))
+def test_a_copied_formula_reads_as_openpyxl_says(first, second, rows, columns):
+    formula = f'{first}*SUM({second}:$XA$900,C:C)&"A1"'
+    theirs = Translator(f"={formula}", "A1").translate_formula(row_delta=rows, col_delta=columns)
+    assert f"={shifted(formula, rows, columns)}" == theirs
