@@ -12,7 +12,9 @@ from .version import VERSION as __version__
 if TYPE_CHECKING:
     from .jobs.capture import capture
     from .jobs.census import census
+    from .jobs.diff import diff
     from .jobs.example import example
+    from .jobs.fill import fill
     from .jobs.forecast import forecast
     from .jobs.hale import hale
     from .jobs.life_table import life_table
@@ -28,7 +30,9 @@ __all__ = [
     "__version__",
     "capture",
     "census",
+    "diff",
     "example",
+    "fill",
     "forecast",
     "hale",
     "life_table",
