@@ -4,6 +4,7 @@ Usage: python tools/untranslated.py LANG [FILE.py ...]
 """
 
 import ast
+import csv
 import sys
 import tomllib
 from pathlib import Path
@@ -13,15 +14,19 @@ import polib
 from halebook.text import catalogue
 
 ENGINE = Path(__file__).parents[1] / "engine"
+SOURCES = ("**/*.py", "data/examples/*.toml", "data/icd10/rules.csv")
 
 
 def marked(files: list[Path] | None = None) -> list[str]:
-    """Every literal inside `_(...)`, and what the examples say of themselves."""
+    """Every literal inside `_(...)`, what the examples say, and the names of causes."""
     found = []
-    for file in files or sorted([*ENGINE.rglob("*.py"), *ENGINE.glob("data/examples/*.toml")]):
+    for file in files or sorted(file for kind in SOURCES for file in ENGINE.glob(kind)):
         text = file.read_text("utf-8")
         if file.suffix == ".toml":
             found += [tomllib.loads(text)[key] for key in ("about", "source")]
+            continue
+        if file.suffix == ".csv":
+            found += [row["name"] for row in csv.DictReader(text.splitlines())]
             continue
         for node in ast.walk(ast.parse(text)):
             is_marked = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_"

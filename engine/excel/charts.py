@@ -30,6 +30,9 @@ def draw_chart(workbook: Any, chart: Chart, places: Places, lang: str) -> Any:
     x = _axis(translate(chart.x_title, lang), chart.x_format, chart.x_range)
     y = _axis(translate(chart.y_title, lang), chart.y_format, chart.y_range)
     x["major_gridlines"], y["major_gridlines"] = {"visible": False}, GRID
+    if chart.downward:
+        x |= {"reverse": True}
+        y |= {"label_position": "high"}
     if chart.log_y:
         y |= {"log_base": 10, "crossing": "min"}
     # xlsxwriter calls the horizontal axis x, and a bar chart's categories are vertical.

@@ -155,6 +155,7 @@ class Chart:
     kind: Literal["scatter", "column", "bar"] = "scatter"
     stacked: bool = False
     overlap: bool = False  # bars share a line, as in a pyramid or a tornado
+    downward: bool = False  # a bar chart whose first row is at the top
     log_y: bool = False
     x_format: str = GENERAL
     y_format: str = GENERAL
