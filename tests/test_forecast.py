@@ -243,6 +243,7 @@ def without_deaths(where, **labels):
         (series().query("not (year == 2000 and age == 85)"), {}, "age groups of 2000 are not"),
         (series().query("year == 2000").drop(columns="year"), {}, "no column year"),
         (series().astype({"year": str}).replace("2000", "2000-04"), {}, "is not a year"),
+        (series(SHORT, kt=np.arange(8.0) * 4), {"horizon": 150}, "run off to impossible values"),
         (series(), {"skip_years": 2033}, "the data run from 1990 to 2019"),
         (series(), {"skip_years": "2005-2003"}, "years such as 2003"),
         (series(), {"ages": 63}, "--ages names 63"),
@@ -263,6 +264,15 @@ def without_deaths(where, **labels):
 def test_bad_input_is_refused(data, options, message):
     with pytest.raises(InputError, match=message):
         forecast(data, draws=0, **options)
+
+
+def test_a_small_population_is_told_that_its_trend_is_chance():
+    for seed in range(10):
+        try:
+            words = forecast(series(SHORT, people=1e5, seed=seed), draws=50).warnings
+        except InputError as error:
+            words = error.faults
+        assert any("deaths are too few" in line or "deaths are few" in line for line in words)
 
 
 def test_rates_that_never_change_earn_a_warning():

@@ -15,7 +15,7 @@ from ..sheets import forecast as sheet
 from ..text import Text, _
 from . import progress
 from .outlook import Outlook, stacked
-from .series import FEWEST_YEARS, Series, fit_series, project
+from .series import FEWEST_YEARS, Series, project
 
 POOR = 0.8  # of the stated level: coverage under this earns a warning
 
@@ -37,8 +37,7 @@ def _earlier(outlook: Outlook, held: int, file: str) -> list[Series]:
 def _forecast(
     series: Series, years: Floats, options: ForecastOptions
 ) -> tuple[dict[str, Floats], Text | None]:
-    fitted = fit_series(series, options)
-    projection, blank = project(series, fitted, years, options), np.full(len(years), np.nan)
+    (fitted, projection), blank = project(series, years, options), np.full(len(years), np.nan)
     values = {"e0": series.schedule.e0(projection.rates()), "e0_lower": blank, "e0_upper": blank}
     if options.draws and not fitted.trouble:
         paths = projection.simulate(

@@ -35,7 +35,7 @@ from .outlook import Outlook, stacked
 from .presentation import quantile
 from .result import Result
 from .separation import add_rule, with_constants
-from .series import fit_series, listed, project, split
+from .series import listed, project, split
 
 MEASURES = tuple(
     m for m in mortality.MEASURES if m.name in ("population", "deaths", "mx", "male_share")
@@ -187,12 +187,12 @@ def _fit(book: Book, inputs: Inputs, options: ForecastOptions) -> Outlook:
     rule, sheets = add_rule(book, inputs, options), (_("Death rates"), _("Infancy"))
     observed = tables.add_rates_on(book, counts, rule, "observed_rates", *sheets)
     populations, every = split(observed, options.skip_years, table.name)
-    fits = progress.on_threads("Fitting", lambda series: fit_series(series, options), every)
-    pairs = list(zip(every, fits, strict=True))
-    if table.name and all(fitted.trouble for fitted in fits):  # being read, not verified
-        raise InputError(*(f"{table.name}: {s.name}: {fitted.trouble}" for s, fitted in pairs))
     ahead = np.arange(1, options.horizon + 1)
-    projections = [project(s, fitted, s.years[-1] + ahead, options) for s, fitted in pairs]
+    done = progress.on_threads("Fitting", lambda s: project(s, s.years[-1] + ahead, options), every)
+    fits, projections = [fitted for fitted, __ in done], [projection for __, projection in done]
+    if table.name and all(fitted.trouble for fitted in fits):  # being read, not verified
+        reasons = zip(every, fits, strict=True)
+        raise InputError(*(f"{table.name}: {s.name}: {fitted.trouble}" for s, fitted in reasons))
     return Outlook(observed, populations, every, fits, projections, options)
 
 

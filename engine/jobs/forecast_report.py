@@ -11,6 +11,7 @@ from ..blocks import Blocks, Floats
 from ..excel.book import Book, Table
 from ..excel.declare import Chart
 from ..methods.forecast import Projection
+from ..methods.lee_carter import signal_to_noise
 from ..sheets import forecast_charts as sheet
 from ..sheets import life_table, separation, sullivan
 from ..text import Text, _
@@ -22,6 +23,7 @@ from .series import Fitted, Series, listed
 SHORT = 15  # years; with fewer, sigma is so rough that normal limits are too narrow
 SHOCK = 4  # robust standard deviations, both into a year and out of it
 RISE = 1.25  # a rate that the forecast multiplies by more than this earns a warning
+CLEAR = 3  # signal over noise; under 2 the limits often missed simulated series, and above it held
 MOST_LINES = 120  # a chart holds 255 series
 
 
@@ -47,8 +49,8 @@ def _on_data(series: Series, e0: Floats, skipped: tuple[int, ...]) -> Iterator[T
         )
     if series.used.sum() < SHORT:
         yield _(
-            "{who}: only {count} years are fitted, so the drift is rough and the limits are too "
-            "narrow.",
+            "{who}: only {count} years are fitted, so the drift is rough and the limits may be "
+            "too narrow.",
             who=who,
             count=series.used.sum(),
         )
@@ -81,12 +83,19 @@ def _on_fit(series: Series, fitted: Fitted, projection: Projection, actual: bool
             "come from a model, and say nothing of the uncertainty.",
             who=who,
         )
-    elif len(shocks := _shock_years(projection)):
+    elif len(walk.years) > SHORT / 2 and len(shocks := _shock_years(projection)):
         yield _(
             "{who}: mortality in {years} is far off its trend. If that was a shock, leave it out "
             "with --skip-years.",
             who=who,
             years=listed(shocks),
+        )
+    if series.counted and signal_to_noise(fitted.fit, series.exposure[series.used]) < CLEAR:
+        yield _(
+            "{who}: deaths are too few to tell each age's trend from chance. The forecast may be "
+            "years out, and its limits are too narrow. Use wider age groups, --pool, --smooth or a "
+            "shorter --horizon.",
+            who=who,
         )
     if (rising := projection.bx * walk.drift * projection.ahead[-1] > np.log(RISE)).any():
         yield _(

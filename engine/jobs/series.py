@@ -11,10 +11,11 @@ from ..commands.forecast import ForecastOptions
 from ..excel.cells import numbers
 from ..intake.tidy import Faults
 from ..methods import lee_carter
-from ..methods.forecast import Projection, Schedule, Walk
+from ..methods.forecast import EXTREME, Projection, Schedule, Walk
 from ..methods.graduation import graduate
 from ..methods.rates import ratio
 from ..text import Text, _
+from .mortality import MOST_HAZARD
 from .populations import Populations
 from .rates import Rates
 
@@ -33,6 +34,7 @@ class Series:
     rows: Rows  # in the table of observed rates
     deaths: Floats
     exposure: Floats
+    counted: bool  # else the deaths are rates, and the exposure is 1
 
     @property
     def latest(self) -> int:
@@ -81,7 +83,8 @@ def split(rates: Rates, skipped: tuple[int, ...], file: str) -> tuple[Population
         last = rows[-1]
         schedule = Schedule(rates.rule, table["age"][last], table["n"][last], male_share[last])
         key = populations.key(index)
-        found.append(Series(name, key, schedule, years, used, rows, deaths[rows], exposure[rows]))
+        counts = deaths[rows], exposure[rows]
+        found.append(Series(name, key, schedule, years, used, rows, *counts, counted))
     faults.stop()
     return populations, found
 
@@ -105,7 +108,22 @@ def _misshapen(years: Floats, used: Flags, ages: list[Floats]) -> str | None:
     return None
 
 
-def fit_series(series: Series, options: ForecastOptions) -> Fitted:
+def project(series: Series, years: Floats, options: ForecastOptions) -> tuple[Fitted, Projection]:
+    """Fit the model, and carry it on to the given years."""
+    fitted = _fit_series(series, options)
+    projection = _project(series, fitted, years, options)
+    rates, n = projection.rates(), np.nan_to_num(series.schedule.n)
+    if (rates @ n > MOST_HAZARD).any() or (np.abs(np.log(rates)) > EXTREME / 2).any():
+        trouble = _(
+            "the forecast rates run off to impossible values, as happens when deaths are few. Use "
+            "wider age groups, --pool, --smooth or a shorter --horizon."
+        )
+        fitted = _unfit(series, fitted.rates, trouble)
+        projection = _project(series, fitted, years, options)
+    return fitted, projection
+
+
+def _fit_series(series: Series, options: ForecastOptions) -> Fitted:
     used, deaths = series.used, series.deaths.copy()
     trouble = _uncounted(series)
     try:
@@ -120,9 +138,13 @@ def fit_series(series: Series, options: ForecastOptions) -> Fitted:
             "the fit does not converge, as happens when deaths are few or show no common trend. "
             "Use wider age groups, --pool, --smooth or another --fit."
         )
-    blank = np.full(deaths.shape[1], np.nan)
-    nothing = lee_carter.Fit(blank, blank, np.full(used.sum(), np.nan))
-    return Fitted(nothing, ratio(deaths, series.exposure), {}, trouble)
+    return _unfit(series, ratio(deaths, series.exposure), trouble)
+
+
+def _unfit(series: Series, rates: Floats, trouble: Text | None) -> Fitted:
+    blank = np.full(rates.shape[1], np.nan)
+    nothing = lee_carter.Fit(blank, blank, np.full(series.used.sum(), np.nan))
+    return Fitted(nothing, rates, {}, trouble)
 
 
 def _uncounted(series: Series) -> Text | None:
@@ -183,7 +205,7 @@ def _fit(series: Series, deaths: Floats, method: str) -> tuple[lee_carter.Fit, d
     return fit, {"variance_explained": lee_carter.variance_explained(mx)}
 
 
-def project(series: Series, fitted: Fitted, years: Floats, options: ForecastOptions) -> Projection:
+def _project(series: Series, fitted: Fitted, years: Floats, options: ForecastOptions) -> Projection:
     fit = fitted.fit
     start = fit.ax + fit.bx * fit.kt[-1]
     if options.jumpoff == "actual" and not fitted.trouble:

@@ -14,6 +14,7 @@ from .separation import Rule, separation
 from .sullivan import healthy_expectancy
 
 BATCH = 2000  # paths at a time
+EXTREME = 100  # of a log rate, so that a wild path cannot overflow
 
 
 @dataclass(frozen=True)
@@ -122,7 +123,8 @@ class Projection:
     def rates(self, change: Floats | None = None) -> Floats:
         """The rates at each change in k, by default the expected one in each year."""
         change = self.walk.drift * self.ahead if change is None else change
-        return np.asarray(np.exp(self.start[:, None] + np.outer(self.bx, change)).T)
+        logs = self.start[:, None] + np.outer(self.bx, change)
+        return np.asarray(np.exp(np.clip(logs, -EXTREME, EXTREME, out=logs)).T)
 
     def simulate(
         self, random: np.random.Generator, draws: int, survey: DrawSurvey | None = None

@@ -105,6 +105,17 @@ def _lines(
         return ax + (level - slope * centre) / damping, bx + slope / damping
 
 
+def signal_to_noise(fit: Fit, exposure: Floats) -> float:
+    """The chi-square of the fitted change, over what a fit would find in Poisson noise alone.
+
+    That is the squared largest singular value of a matrix of standard normal errors.
+    """
+    expected = exposure * fit.rates()
+    centre = fit.kt @ expected / expected.sum(axis=0)
+    signal = (expected * (fit.bx * (fit.kt[:, None] - centre)) ** 2).sum()
+    return float(signal / np.sqrt(expected.shape).sum() ** 2)
+
+
 def deviance(deaths: Floats, expected: Floats) -> float:
     some = deaths > 0
     return float(

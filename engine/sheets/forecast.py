@@ -205,7 +205,7 @@ def summary(labels: Columns, results: Spec, diagnostics: Iterable[str]) -> Spec:
         *walked,
         *(DIAGNOSTICS[name] for name in diagnostics),
     )
-    return Spec("summary", SUMMARY, _("Results, in years"), columns)
+    return Spec("summary", SUMMARY, _("Forecast, and the fit behind it"), columns)
 
 
 def backtest_years(labels: Columns, simulated: bool) -> Spec:

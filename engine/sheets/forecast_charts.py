@@ -120,7 +120,6 @@ def fan_chart(drawn: Collection[str], level: str, years: Range) -> Chart:
 
 def hale_chart(drawn: Collection[str], years: Range) -> Chart:
     series = [
-        Series(_("Life expectancy"), "chart.year", "chart.e0"),
         Series(_("Healthy life expectancy"), "chart.year", "chart.hale", colour=2),
         *_band("chart", "hale", _("Limits"), 2, drawn),
     ]
