@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .burden import DiseaseOptions
 from .declare import FILE, Argument, Command, Group, Source, choice, number, option
 from .life_table import LifeTableOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class HaleOptions(LifeTableOptions):
+class HaleOptions(LifeTableOptions, DiseaseOptions):
     disability: Source | None = option(
         None, FILE, "Disability from a second file, which may have wider groups and fewer labels."
+    )
+    diseases: Source | None = option(
+        None, FILE, "Build disability from a table of diseases, as burden does."
     )
     disability_base: str | float = option(
         "population",

@@ -5,7 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .common import BookOptions, CountOptions, DrawOptions, ReadOptions
+from .corrections import CorrectionOptions
 from .declare import SWITCH, Argument, Command, Group, choice, option
+from .sensitivity import SensitivityOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +28,15 @@ class RuleOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LifeTableOptions(RuleOptions, CountOptions, DrawOptions, ReadOptions, BookOptions):
+class LifeTableOptions(
+    CorrectionOptions,
+    SensitivityOptions,
+    RuleOptions,
+    CountOptions,
+    DrawOptions,
+    ReadOptions,
+    BookOptions,
+):
     keep_draws: bool = option(
         False, SWITCH, "Write the draws at the first age, with live percentiles and a histogram."
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -89,22 +89,42 @@ def group_means(
     return {name: np.array([fit[name] for fit in fits]) for name in fits[0]}, links
 
 
-def warnings(found: Points, first: Rows, last: Rows, line: dict[str, Floats]) -> Iterator[Text]:
+def warnings(
+    found: Points,
+    first: Rows,
+    last: Rows,
+    line: dict[str, Floats],
+    chosen: Iterable[int] | None = None,
+) -> Iterator[Text]:
     """`line` holds each population's slope, intercept and completeness."""
-    for index, (start, end) in enumerate(zip(first, last + 1, strict=True)):
-        words = {"who": found.counts.populations.name(index), "assumes": sheet.ASSUMES}
+    for index in range(len(first)) if chosen is None else chosen:
+        start, end = first[index], last[index] + 1
         slope, intercept, share = (line[n][index] for n in ("slope", "intercept", "completeness"))
         x, y = found.values["x"][start:end], found.values["y"][start:end]
-        if not slope > 0:
-            yield _("{who}: no completeness, as the points do not rise. {assumes}", **words)
-        elif not LOWEST <= share <= 1:
-            yield _(
-                "{who}: a completeness of {share} is outside 60% to 100%. {assumes}",
-                share=f"{share:.1%}",
-                **words,
-            )
-        if brass.scatter(x, y, slope, intercept) > MOST_SCATTER:
-            yield _("{who}: the points lie far from a line. {assumes}", **words)
+        yield from doubts(found.counts.populations.name(index), x, y, slope, intercept, share)
+
+
+def doubts(
+    who: str,
+    x: Floats,
+    y: Floats,
+    slope: Floats,
+    intercept: Floats,
+    share: Floats,
+    assumes: Text = sheet.ASSUMES,
+) -> Iterator[Text]:
+    """About one population's points and line."""
+    words = {"who": who, "assumes": assumes}
+    if not slope > 0:
+        yield _("{who}: no completeness, as the points do not rise. {assumes}", **words)
+    elif not LOWEST <= share <= 1:
+        yield _(
+            "{who}: a completeness of {share} is outside 60% to 100%. {assumes}",
+            share=f"{share:.1%}",
+            **words,
+        )
+    if brass.scatter(x, y, slope, intercept) > MOST_SCATTER:
+        yield _("{who}: the points lie far from a line. {assumes}", **words)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,25 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from ..commands.declare import Source, settle
 from ..commands.hale import COMMAND, HaleOptions
+from ..commands.template import TemplateOptions
 from ..excel.book import Book
+from ..excel.declare import Column
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..sheets import common, prevalence, sullivan
+from ..sheets.diseases import FACTOR
 from ..text import _
 from . import life_table, mortality, survey
-from .blank import Template
-from .counts import arrange_for_pooling, pooled_labels, without_totals
+from .alternatives import with_typed
+from .blank import Template, job_options
+from .counts import pooled_labels, without_totals
+from .diseases import leading
 from .expectancy import Expectancy
+from .hale_diseases import DISEASES, add_from_diseases, in_order_of, read_for_hale
 from .inputs import add_input, read_second, require
 from .model import Inputs, Model, public
 from .prevalence import add_prevalence, below_value
+from .residuals import link_life_table
 from .result import Result
+from .saved import Saved
+from .study_template import blank_study
 
+O = TypeVar("O", bound=HaleOptions)
 SECOND = "disability_input"
 COLUMNS = tuple(measure.name for measure in survey.MEASURES)
 
@@ -32,30 +43,47 @@ def hale(source: Source, **options: Any) -> Result:
 
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, HaleOptions]:
-    """Read and check the inputs."""
-    faults, options = Faults(), settle(HaleOptions, given)
+    return read_inputs(source, given, settle(HaleOptions, given))
+
+
+def read_inputs(
+    source: Source, given: Mapping[str, Any], options: O, need_disability: bool = True
+) -> tuple[Inputs, O]:
+    """Read and check the inputs. `given` holds the options as the user gave them."""
+    faults = Faults()
     table = mortality.read_mortality(source, options, faults, survey.MEASURES)
     options, inputs = life_table.resume(options, given, table)
+    saved = Saved(table)
+    options = with_typed(options, given, saved, faults)
     if given.get("below_survey") is not None:
         options = replace(options, below_value=None)
-    second = _second_file(table, options, faults)
+    inputs |= read_for_hale(table, saved, options, given, faults)
+    second = None if DISEASES in inputs else _second_file(table, options, faults)
     tables = [table] if second is None else [table, second]
     options = replace(options, pool=pooled_labels(options.pool, faults, *tables))
-    table = mortality.prepare(without_totals(table, options.pool, faults), options, faults)
-    if second is None:
-        table = survey.prepare(table, faults, may_start_late=True)
-        faults.stop()
-        second = _late_survey(table)
-    else:
+    table = life_table.prepare(table, options, faults)
+    if DISEASES in inputs:
+        diseases = without_totals(inputs[DISEASES], options.pool, faults)
+        inputs[DISEASES] = in_order_of(table, diseases)
+        options = replace(options, leading=leading(diseases))
+    elif second is not None:
         second = survey.prepare(without_totals(second, options.pool, faults), faults, False)
         if "population" in second:
             require(second, "population", faults)
+    elif need_disability or _has_shares(table):
+        table = survey.prepare(table, faults, may_start_late=True)
+        faults.stop()
+        second = _late_survey(table)
     faults.stop()
     if second is not None:
+        inputs[SECOND] = second
+    if second is not None or DISEASES in inputs:
         table = table.without(*COLUMNS)
-    inputs["input"] = arrange_for_pooling(table, options.pool, faults)
-    faults.stop()
-    return inputs if second is None else {**inputs, SECOND: second}, options
+    return life_table.arranged(inputs, table, saved, options, given), options
+
+
+def _has_shares(table: Tidy) -> bool:
+    return "disability" in table or "yld" in table
 
 
 def _second_file(table: Tidy, options: HaleOptions, faults: Faults) -> Tidy | None:
@@ -67,12 +95,12 @@ def _second_file(table: Tidy, options: HaleOptions, faults: Faults) -> Tidy | No
             if saved
             else None
         )
-    if "disability" in table or "yld" in table:
+    if _has_shares(table):
         table.warnings.append(
             _("Disability is taken from the second file, not from {file}.", file=table.name)
         )
     second = read_second(source, Schema(measures), table, faults)
-    if "disability" in second or "yld" in second:  # rows left blank below the survey say nothing
+    if _has_shares(second):  # rows left blank below the survey say nothing
         second = second.with_frame(second.frame[~survey.below_survey(second)])
     return second
 
@@ -91,33 +119,73 @@ def build(inputs: Inputs, options: HaleOptions) -> Book:
         _("Healthy life expectancy"),
         _("Years of life, and years in good health (HALE), from mortality and disability by age."),
     )
-    rates = life_table.add_mortality(book, inputs, options)
-    if SECOND in inputs:
-        purpose = _("Disability, in its own age groups.")
-        add_input(
-            book,
-            inputs[SECOND],
-            (common.AGE, *common.MEASURES),
-            purpose,
-            SECOND,
-            _("Disability inputs"),
-        )
-    health = add_prevalence(book, inputs, rates.counts, options)
-    settings = [prevalence.BASE_SETTING]
-    if health.below_kind:
-        settings.append(
-            sullivan.BELOW_SHARE if health.below_kind == "share" else sullivan.BELOW_MULTIPLE
-        )
-    options = replace(options, below_value=below_value(options))
-    life_table.finish(book, inputs, options, Expectancy(rates, health, options.radix), settings)
+    life_table.present(book, inputs, options, add_tables(book, inputs, options))
     return book
 
 
+def add_tables(
+    book: Book, inputs: Inputs, options: HaleOptions, settings: Sequence[Column] = ()
+) -> Expectancy:
+    """All but the charts and the check of stored results. `settings` are further named cells."""
+    steps = partial(_add_steps, settings=settings)
+    result = steps(book, inputs, options)
+    life_table.add_results(book, inputs, options, result, steps)
+    if "burden" in book:  # on the Summary, below the expectancies
+        totals = book.tables.pop(book.tables.index(book["burden"]))
+        book.tables.insert(book.tables.index(book["summary"]) + 1, totals)
+    return result
+
+
+def _add_steps(
+    book: Book, inputs: Inputs, options: HaleOptions, settings: Sequence[Column]
+) -> Expectancy:
+    rates, health, own = life_table.add_mortality(book, inputs, options), None, []
+    if DISEASES in inputs:
+        health, own = add_from_diseases(book, inputs, rates, options), [FACTOR]
+    elif SECOND in inputs or _has_shares(inputs["input"]):
+        if SECOND in inputs:
+            columns, purpose = (
+                (common.AGE, *common.MEASURES),
+                _("Disability, in its own age groups."),
+            )
+            add_input(book, inputs[SECOND], columns, purpose, SECOND, _("Disability inputs"))
+        health = add_prevalence(book, inputs, rates.counts, options)
+    if health:
+        own.append(prevalence.BASE_SETTING)
+    if health and health.below_kind:
+        own.append(
+            sullivan.BELOW_SHARE if health.below_kind == "share" else sullivan.BELOW_MULTIPLE
+        )
+    life_table.add_named_cells(
+        book, replace(options, below_value=below_value(options)), [*own, *settings]
+    )
+    result = Expectancy(rates, health, options.radix)
+    link_life_table(book, result)
+    return result
+
+
+def _blank_study(options: TemplateOptions) -> Result:
+    inputs = {"input": life_table.blank_input(options), **blank_study(options)}
+    return MODEL.run(inputs, replace(job_options(MODEL, options), completeness="brass"))
+
+
 LIMITS = (*life_table.LIMITS, "hale_lower", "hale_upper")
-MODEL = Model(COMMAND, build, life_table.TABLES, promised={"summary": LIMITS, "life_table": LIMITS})
+TABLES = (
+    *life_table.TABLES,
+    "burden",
+    "disability",
+    "by_cause",
+    "cause_totals",
+    "residual_ratios",
+    "residuals",
+)
+MODEL = Model(
+    COMMAND, build, TABLES, life_table.SHOWN, promised={"summary": LIMITS, "life_table": LIMITS}
+)
 TEMPLATES = {
     "hale": Template(
         "Healthy life expectancy from deaths, population and disability.",
         lambda options: life_table.blank_book(MODEL, options, "disability", "survey_n"),
-    )
+    ),
+    "study": Template("A whole study: corrected deaths, diseases and alternatives.", _blank_study),
 }

@@ -19,14 +19,19 @@ from ..sheets import common, separation
 from ..sheets.life_table import RADIX, SHEET
 from ..text import _
 from . import limits, mortality, presentation, thin_data
+from .alternatives import changes, check_alternatives, other_population, with_typed
 from .basis import add_basis
 from .blank import Template, ages, blank, job_options
+from .corrections import add_corrections, gather_corrections
 from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
+from .error_sources import add_error_sources
 from .expectancy import Expectancy, add_life_table
 from .inputs import add_input, add_settings, inherit
 from .model import Inputs, Model, public, saved_inputs
 from .rates import Rates, add_rates
 from .result import Result
+from .saved import Saved
+from .sensitivity import Steps, add_sensitivity
 from .separation import add_rule, with_constants
 
 O = TypeVar("O", bound=LifeTableOptions)
@@ -43,12 +48,39 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, LifeTableO
     faults, options = Faults(), settle(LifeTableOptions, given)
     table = mortality.read_mortality(source, options, faults)
     options, inputs = resume(options, given, table)
+    saved = Saved(table)
+    options = with_typed(options, given, saved, faults)
+    if given.get("alternative") is None:  # those of a study's workbook may need its diseases
+        kept = [
+            text for text in options.alternative if not text.startswith(("comorbidity", "factor"))
+        ]
+        options = replace(options, alternative=tuple(kept))
     options = replace(options, pool=pooled_labels(options.pool, faults, table))
-    table = mortality.prepare(without_totals(table, options.pool, faults), options, faults)
+    table = prepare(table, options, faults)
     faults.stop()
-    inputs["input"] = arrange_for_pooling(table, options.pool, faults)
+    return arranged(inputs, table, saved, options, given), options
+
+
+def prepare(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
+    """Check the mortality. It keeps its sex if the rule for a, or an alternative's, needs that."""
+    rules = [options.ax_rule, *(v for name, v in changes(options).values() if name == "ax_rule")]
+    rule = next((rule for rule in rules if rule not in ("simple", "chiang")), options.ax_rule)
+    table = without_totals(table, options.pool, faults)
+    return mortality.prepare(table, replace(options, ax_rule=rule), faults)
+
+
+def arranged(
+    inputs: Inputs, table: Tidy, saved: Saved, options: LifeTableOptions, given: Mapping[str, Any]
+) -> dict[str, Tidy]:
+    """The main input in the workbook's order, then `inputs`, then those that follow its rows."""
+    faults = Faults()
+    table = arrange_for_pooling(table, options.pool, faults)
+    check_alternatives(options, "disease_input" in inputs, faults)
     faults.stop()
-    return inputs, options
+    more = gather_corrections(table, saved, options, given, faults)
+    more |= other_population(table, saved, options, faults)
+    faults.stop()
+    return {"input": table, **inputs, **more}
 
 
 def resume(options: O, given: Mapping[str, Any], table: Tidy) -> tuple[O, dict[str, Tidy]]:
@@ -63,9 +95,16 @@ def resume(options: O, given: Mapping[str, Any], table: Tidy) -> tuple[O, dict[s
 
 def build(inputs: Inputs, options: LifeTableOptions) -> Book:
     book = Book(_("Life expectancy"), _("Period life tables, from mortality by age."))
-    rates = add_mortality(book, inputs, options)
-    finish(book, inputs, options, Expectancy(rates, None, options.radix))
+    result = add_steps(book, inputs, options)
+    add_results(book, inputs, options, result, add_steps)
+    present(book, inputs, options, result)
     return book
+
+
+def add_steps(book: Book, inputs: Inputs, options: LifeTableOptions) -> Expectancy:
+    rates = add_mortality(book, inputs, options)
+    add_named_cells(book, options)
+    return Expectancy(rates, None, options.radix)
 
 
 def add_mortality(book: Book, inputs: Inputs, options: LifeTableOptions) -> Rates:
@@ -77,25 +116,25 @@ def add_mortality(book: Book, inputs: Inputs, options: LifeTableOptions) -> Rate
     blocks = table.blocks(kept_labels(table, options.pool))
     add_input(book, table, (common.AGE, *common.MEASURES), purpose, blocks=blocks)
     counts = add_counts(book, table, options.pool, options.is_template)
+    counts = add_corrections(book, inputs, counts, options)
     rates = add_rates(book, counts, add_rule(book, inputs, options))
     if not options.is_template:
         book.warnings += thin_data.warnings(rates)
     return rates
 
 
-def finish(
-    book: Book,
-    inputs: Inputs,
-    options: LifeTableOptions,
-    result: Expectancy,
-    settings: Sequence[Column] = (),
-) -> None:
-    """From the death rates, and disability if any, to the finished book."""
+def add_named_cells(book: Book, options: LifeTableOptions, settings: Sequence[Column] = ()) -> None:
     columns = [RADIX, *separation.SETTINGS.get(options.ax_rule, ()), *settings]
     columns += [common.CONFIDENCE, common.NORMAL_QUANTILE]
     add_settings(
         book, columns, with_constants(options), z=presentation.quantile(options.confidence)
     )
+
+
+def add_results(
+    book: Book, inputs: Inputs, options: O, result: Expectancy, steps: Steps[O]
+) -> None:
+    """The life table with its limits, the Summary and the alternatives. `steps` made `result`."""
     plan = Plan(options.draws, options.seed, options.confidence, options.keep_draws)
     if plan.draws < 2 and (plan.draws or plan.keep):
         raise InputError("Limits need two draws or more. Give --draws 1000.")
@@ -109,23 +148,46 @@ def finish(
     if plan.keep:
         limits.add_draws(book, result, outcomes, found, plan.draws)
     presentation.add_summary(book, result, options.confidence)
-    presentation.add_charts(book, result, inputs)
+    if plan.draws and presentation.is_study(book):
+        add_error_sources(book, result, plan)
     presentation.add_words(book, result, options)
-    if plan.draws:
-        add_basis(book, _("Monte Carlo limits"), SHEET)
+    add_sensitivity(book, inputs, options, result, steps)
     book.trials = lambda: limits.trials(result, options.seed)
 
 
-def blank_book(model: Model[Any], options: TemplateOptions, *more: str) -> Result:
+def present(book: Book, inputs: Inputs, options: LifeTableOptions, result: Expectancy) -> None:
+    """The charts, and the check that the limits are up to date."""
+    presentation.add_charts(book, result, inputs, getattr(options, "leading", ()))
+    if options.draws:
+        add_basis(book, _("Monte Carlo limits"), SHEET)
+
+
+def blank_input(options: TemplateOptions, *more: str) -> Tidy:
     table = blank(options, ages(options), ("population", "deaths", *more))
     if options.ax_rule not in ("simple", "chiang"):
         table.frame["male_share"] = 0.5
-    return model.run({"input": table}, job_options(model, options))
+    return table
 
 
-TABLES = ("summary", "life_table", "full_life_table", "draws")
+def blank_book(model: Model[Any], options: TemplateOptions, *more: str) -> Result:
+    return model.run({"input": blank_input(options, *more)}, job_options(model, options))
+
+
+TABLES = (
+    "summary",
+    "life_table",
+    "full_life_table",
+    "draws",
+    "corrected",
+    "correction",
+    "brass",
+    "brass_points",
+    "sensitivity",
+    "error_sources",
+)
 LIMITS = ("ex_lower", "ex_upper")
-MODEL = Model(COMMAND, build, TABLES, promised={"summary": LIMITS, "life_table": LIMITS})
+SHOWN = {"summary": None, "correction": ("completeness", "k"), "sensitivity": None}
+MODEL = Model(COMMAND, build, TABLES, SHOWN, promised={"summary": LIMITS, "life_table": LIMITS})
 TEMPLATES = {
     "life-table": Template(
         "A life table from deaths and population.", lambda options: blank_book(MODEL, options)

@@ -16,6 +16,7 @@ from ..methods.simulation import Disability, Drawer, Mortality, Outcome, Plan, r
 from ..sheets import draws as sheet
 from ..text import _
 from . import progress
+from .corrections import Corrected
 from .expectancy import Expectancy, Limits
 
 BINS = 20
@@ -30,12 +31,15 @@ def subjects(result: Expectancy) -> list[tuple[Mortality, Disability | None] | N
     columns |= {"mx": rates.mx, "given_a": rates.counts["ax"]}
     columns["male_share"] = np.nan_to_num(rates.counts["male_share"])
     measured = _measured(result) if health else [None] * len(result.blocks)
+    refits = rates.counts.refits() if isinstance(rates.counts, Corrected) else None
     found: list[tuple[Mortality, Disability | None] | None] = []
     for index, rows in enumerate(result.blocks):
         labels = rates.counts.populations.key(result.mortality[index])
         arrays = {name: values[result.source[rows]] for name, values in columns.items()}
         usable = not np.isnan(arrays["mx"][0])
-        found.append((Mortality(labels, rates.rule, **arrays), measured[index]) if usable else None)
+        refit = refits[result.mortality[index]] if refits else None
+        mortality = Mortality(labels, rates.rule, refit=refit, **arrays)
+        found.append((mortality, measured[index]) if usable else None)
     return found
 
 
@@ -57,6 +61,7 @@ def _measured(result: Expectancy) -> list[Disability | None]:
             health.row[rows] - groups.start,
             multiple[rows],
             constant[rows],
+            health.diseases[index] if health.diseases else None,
         )
         if table["usable"][groups.start]
         else None

@@ -2,18 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from statistics import NormalDist
 
 import numpy as np
 
 from ..commands.life_table import LifeTableOptions
 from ..excel.book import Book, Link
-from ..sheets import draws, expectancy, life_table, separation, sullivan
+from ..sheets import (
+    brass,
+    child_mortality,
+    corrections,
+    draws,
+    expectancy,
+    life_table,
+    separation,
+    sullivan,
+)
 from ..text import Text, _
+from . import error_sources
+from .burden_summary import add_chart
+from .child_mortality import END
 from .expectancy import Expectancy
 from .limits import measures
 from .model import Inputs
 from .picker import Picker
+from .sensitivity import add_tornado
 
 
 def quantile(confidence: float) -> float:
@@ -35,7 +49,7 @@ def add_summary(book: Book, result: Expectancy, confidence: float) -> None:
     )
 
 
-def add_charts(book: Book, result: Expectancy, inputs: Inputs) -> None:
+def add_charts(book: Book, result: Expectancy, inputs: Inputs, leading: Sequence[str] = ()) -> None:
     picker, table = Picker(book, result.populations, inputs), book["life_table"]
     limits = [f"{name}_{side}" for name in measures(result) for side in ("lower", "upper")]
     shown = ["age", "lx", "disability", "ex", "hale", *limits]
@@ -51,10 +65,48 @@ def add_charts(book: Book, result: Expectancy, inputs: Inputs) -> None:
     if "histogram" in book:
         picker.points("chart_draws", book["histogram"], ["middle", "count"])
         book.charts.append(draws.chart(measures(result)[-1]))
+    _add_study_charts(book, result, picker, leading)
+
+
+def _add_study_charts(
+    book: Book, result: Expectancy, picker: Picker, leading: Sequence[str]
+) -> None:
+    """The drop-down serves a chart only if its table has the same populations as the results."""
+    if "brass" in book and len(result.populations) == book["brass"].rows:
+        picker.points("chart_brass", book["brass_points"], ["x", "y", "fitted"])
+        book.charts.append(brass.CHART)
+    if "leading" in book and result.prevalence:
+        match, blocks = result.prevalence.match, book["leading"].blocks
+        owners = np.array(match.group_owner)[match.piece_group]
+        if np.array_equal(blocks.owner[match.piece_row], owners):
+            add_chart(book, picker, leading)
+    if "sensitivity" in book:
+        add_tornado(book, picker, result)
+
+
+def is_study(book: Book) -> bool:
+    """Whether deaths are corrected, or disability is built from diseases."""
+    return "corrected" in book or "by_cause" in book
+
+
+def _corrections(book: Book) -> None:
+    texts = {
+        "child": child_mortality.METHOD,
+        "correction": corrections.METHOD,
+        "brass": corrections.BRASS_METHOD,
+    }
+    book.methods[:0] = [text for name, text in texts.items() if name in book]
+    if "brass" in book:
+        book.remarks.append(brass.ASSUMES)
+    if "correction" in book and "child" not in book and book["corrected"]["age"].min() < END:
+        book.warnings.append(
+            _("Deaths under five are left as registered. Give a survey's with --child-mortality.")
+        )
 
 
 def add_words(book: Book, result: Expectancy, options: LifeTableOptions) -> None:
     book.methods += [life_table.METHOD, separation.DESCRIPTIONS[options.ax_rule]]
+    _corrections(book)
     if options.pool:
         book.remarks.append(_("Counts are pooled over: {labels}.", labels=", ".join(options.pool)))
     if result.prevalence:
@@ -78,10 +130,12 @@ def add_words(book: Book, result: Expectancy, options: LifeTableOptions) -> None
             )
         )
     if not options.is_template:
-        book.remarks += _errors_covered(result, getattr(options, "disability_base", None))
+        book.remarks += _errors_covered(book, result, getattr(options, "disability_base", None))
+    if is_study(book) and not options.is_template:
+        book.remarks += error_sources.remarks(book, result, bool(options.draws))
 
 
-def _errors_covered(result: Expectancy, base: object) -> list[Text]:
+def _errors_covered(book: Book, result: Expectancy, base: object) -> list[Text]:
     counted = not np.isnan(result.values["deaths"]).all()
     lines = (
         [_("Deaths are taken as Poisson counts, and the population as exact.")] if counted else []
@@ -93,6 +147,8 @@ def _errors_covered(result: Expectancy, base: object) -> list[Text]:
         lines.append(_("Where a survey's sample is given, disability is taken as binomial on it."))
     if np.isnan(health.table["base"]).all():
         lines.append(_("Disability has no population, survey_n or base, so it is not simulated."))
+    elif base == "population" and "by_cause" in book:
+        lines.append(_("Disability is taken as a Poisson count in the whole population."))
     elif not sampled.all() and base == "population":
         lines.append(
             _(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..commands.hale import HaleOptions
 from ..excel.book import Book, Link, Table
 from ..intake.tidy import Faults, Tidy
 from ..methods.counts import weighted_mean
+from ..methods.disease_draws import Pool
 from ..methods.rates import first_given, ratio
 from ..methods.sullivan import share_variance
 from ..sheets import prevalence as sheet
@@ -31,8 +33,10 @@ class Prevalence:
     mortality: Rows  # each population's place among the mortality populations
     row: Rows
     below: Flags  # the row lies under the survey's first age
+    match: Match
     below_kind: str | None = None  # what `below_value` is: "share" or "multiple"
     below_value: float = 0
+    diseases: Sequence[Pool] | None = None  # of each population, for the draws
 
     @property
     def multiple(self) -> Floats:
@@ -63,7 +67,7 @@ def below_value(options: HaleOptions) -> float:
 
 
 def add_prevalence(book: Book, inputs: Inputs, counts: Counts, options: HaleOptions) -> Prevalence:
-    name = "disability_input" if "disability_input" in inputs else "input"
+    name = next(name for name in ("disability", "disability_input", "input") if name in inputs)
     table, survey = inputs["input"], inputs[name]
     match = Matcher(table, counts, survey, options.pool).run(options.below_survey is not None)
     book.warnings += match.warnings
@@ -90,6 +94,7 @@ def add_prevalence(book: Book, inputs: Inputs, counts: Counts, options: HaleOpti
         mortality,
         np.concatenate(match.row_group),
         below,
+        match,
         kind if below.any() else None,
         below_value(options),
     )

@@ -33,6 +33,8 @@ def add_rates(book: Book, counts: Counts, rule: Rule, name: str = "rates") -> Ra
         _observed, **{n: counts[n] for n in ("age", "population", "deaths", "mx", "qx", "lx")}
     )
     values["age"] = counts["age"]
+    if "counted" in has:
+        values["deaths"] = counts["counted"]
     extrapolated = False
     if has & {"qx", "lx"}:
         open_rate = rates.first_given(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..blocks import Flags
 from ..text import Text, _
+from .corrections import Corrected
 from .rates import Rates
 
 FEW_PEOPLE = 5000
@@ -23,6 +24,11 @@ def warnings(rates: Rates) -> Iterator[Text]:
             ages = ", ".join(f"{value:g}" for value in age[rows][flags[rows]])
             yield {"who": populations.name(index), "ages": ages}
 
+    # A survey's child mortality has no count; the Summary says whether its error is drawn.
+    surveyed = (
+        rates.counts.surveyed if isinstance(rates.counts, Corrected) else np.zeros(len(age), bool)
+    )
+    deaths = np.where(surveyed, 0, table["deaths"])
     nobody, no_deaths = people == 0, blocks.is_last & (table["rate"] == 0)
     for found in where(nobody):
         yield _(
@@ -44,7 +50,7 @@ def warnings(rates: Rates) -> Iterator[Text]:
             "is used there.",
             **found,
         )
-    for found in where((table["deaths"] > people) & ~nobody):
+    for found in where((deaths > people) & ~nobody):
         yield _("{who}: at age {ages} there are more deaths than people.", **found)
     total = blocks.sum(people)
     for index in np.flatnonzero(
@@ -63,7 +69,7 @@ def warnings(rates: Rates) -> Iterator[Text]:
             "limit or standard error."
         )
     else:
-        for found in where(uncounted & (table["usable"] == 1)):
+        for found in where(uncounted & ~surveyed & (table["usable"] == 1)):
             yield _(
                 "{who}: mortality at age {ages} is given without counts, so it is not simulated "
                 "there.",

@@ -6,13 +6,16 @@ the registered death rate at x and over. Counts may have leading axes, such as d
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from ..blocks import Floats, Rows
+from ..blocks import Flags, Floats, Rows
 from .life_table import total_onward
 from .rates import ratio
 
 STEP = 5  # years between points
+STEEPEST = 100  # times the observed K, in a draw
 
 
 def point_rows(age: Floats) -> Rows:
@@ -69,3 +72,25 @@ def scatter(x: Floats, y: Floats, slope: Floats, intercept: Floats) -> Floats:
     """The root mean square distance of the points from the line, as a share of the range of y."""
     misses = y - intercept[..., None] - slope[..., None] * x
     return ratio(np.sqrt((misses**2).mean(axis=-1)), np.ptp(y, axis=-1))
+
+
+@dataclass(frozen=True)
+class Refit:
+    """One population's line, to be fitted again to drawn deaths."""
+
+    rows: Rows  # of the points on the line
+    population: Floats
+    deaths: Floats
+    rule: str
+    corrected: Flags  # the groups that K applies to
+
+    def slope(self, deaths: Floats) -> Floats:
+        found = points(self.rows, self.population, deaths, self.rule)
+        return group_means(found["x"], found["y"])["slope"]
+
+    def apply(self, factors: Floats) -> None:
+        """Turn factors of the registered deaths into factors of the corrected ones."""
+        deaths = np.nan_to_num(self.deaths)
+        change = self.slope(deaths * factors) / self.slope(deaths)
+        # As a draw's line comes to stand upright, K grows without bound.
+        factors[:, self.corrected] *= np.fmin(change, STEEPEST)[:, None]

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..blocks import Floats, Rows
 from . import sampling
+from .brass import Refit
+from .disease_draws import Pool
 from .life_table import expectancy, survival
 from .rates import first_given
 from .separation import Rule, separation
@@ -30,6 +32,7 @@ class Mortality:
     given_a: Floats
     male_share: Floats
     deaths: Floats  # the count behind each rate, or NaN
+    refit: Refit | None = None  # where K is Brass's
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class Disability:
     row: Rows
     multiple: Floats
     constant: Floats
+    diseases: Pool | None = None  # where they have standard errors
 
 
 @dataclass(frozen=True)
@@ -77,14 +81,21 @@ class Drawer:
         self._mortality, self._disability = mortality, disability
         self._deaths = sampling.generator(seed, mortality.labels, "deaths")
         self._shares = sampling.generator(seed, (disability or mortality).labels, "disability")
+        self._diseases = disability and disability.diseases and disability.diseases.drawer(seed)
 
     def draw(self, draws: int) -> tuple[Floats, Floats | None]:
         factors = sampling.count_factors(self._deaths, self._mortality.deaths, draws)
+        if self._mortality.refit:
+            self._mortality.refit.apply(factors)
         if (measured := self._disability) is None:
             return factors, None
-        return factors, sampling.shares(
+        shares = sampling.shares(
             self._shares, measured.share, measured.base, measured.survey_n, draws
         )
+        if self._diseases:
+            shares *= self._diseases(draws) / np.where(measured.share > 0, measured.share, 1)
+            np.minimum(shares, 1, out=shares)
+        return factors, shares
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,8 @@ def _deaths(has: Collection[str]) -> Column:
         choices.append(
             ("COUNT({counts.mx},{counts.population})=2", "{counts.mx}*{counts.population}")
         )
+    if "counted" in has:  # the deaths have been corrected
+        choices = [given("{counts.counted}")]
     note = _("The count that the standard errors and the draws rest on.")
     return Column("deaths", _("Deaths counted"), first_of(choices), format=COUNT, note=note)
 

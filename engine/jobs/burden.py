@@ -1,0 +1,92 @@
+"""`halebook burden`: disability from diseases, with no life expectancy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..commands.burden import COMMAND, BurdenOptions
+from ..commands.declare import Source, settle
+from ..excel.book import Book, Table
+from ..intake.tidy import Faults
+from ..methods.separation import Rule
+from ..sheets import separation
+from ..sheets.diseases import FACTOR
+from ..sheets.life_table import RADIX
+from ..text import _
+from .burden_summary import add_chart, add_totals
+from .by_cause import Diseases, add_diseases
+from .counts import Counts
+from .disability import add_disability, gather_diseases
+from .diseases import leading, read_diseases
+from .expectancy import Expectancy, add_life_table
+from .inputs import add_settings, inherit, read
+from .model import Inputs, Model, public
+from .picker import Picker
+from .rates import add_rates
+from .residuals import Life, cells_of
+from .result import Result
+
+
+@public(COMMAND)
+def burden(source: Source, **options: Any) -> Result:
+    """YLD by age and cause, with comorbidity; given deaths by cause, also YLL and DALY."""
+    return MODEL.run(*gather(source, options))
+
+
+def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, BurdenOptions]:
+    faults, options = Faults(), settle(BurdenOptions, given)
+    table = read_diseases(
+        lambda schema, found: read(source, schema, options, found), "input", faults
+    )
+    if "population" not in table:
+        faults.add(table.name, "no column population has values. Add the people at each age.")
+    inputs = gather_diseases(table, "input", options, faults)
+    faults.stop()
+    return inputs, replace(inherit(options, given, table), leading=leading(inputs["input"]))
+
+
+def build(inputs: Inputs, options: BurdenOptions) -> Book:
+    book = Book(_("Burden of disease"), _("Years lived with disability (YLD), by age and cause."))
+    diseases = add_diseases(book, inputs["input"], "input", options.is_template)
+    found = add_disability(
+        book, inputs, diseases, options, None, lambda ages: _add_life(book, diseases, ages, options)
+    )
+    for_life = (RADIX, *separation.SETTINGS["simple"]) if "life_table" in book else ()
+    add_settings(book, [FACTOR, *for_life], options)
+    add_totals(book, found, "summary", options.leading)
+    picker = Picker(book, diseases.populations, inputs)
+    add_chart(book, picker, options.leading)
+    if not picker.many:
+        book.headline += book.charts
+    return book
+
+
+def _add_life(book: Book, diseases: Diseases, ages: Table, options: BurdenOptions) -> Life:
+    """A life table from the deaths of all the causes listed."""
+    rule = Rule(infant_a=options.infant_a, child_a=options.child_a)
+    result = Expectancy(
+        add_rates(book, Counts(ages, diseases.populations), rule), None, options.radix
+    )
+    add_life_table(book, result, {})
+    book.remarks.append(
+        _(
+            "Residual causes are converted to prevalence with a life table of the deaths listed, "
+            "taken as all deaths."
+        )
+    )
+    for index in np.flatnonzero(np.isnan(result.values["ex"][result.blocks.first])).tolist():
+        book.warnings.append(
+            _(
+                "{who}: no values, as the open group has no deaths to make that life table.",
+                who=diseases.populations.name(index),
+            )
+        )
+    return cells_of(diseases, result, np.arange(len(diseases.populations)))
+
+
+TABLES = ("summary", "disability", "by_cause", "cause_totals", "residual_ratios", "residuals")
+MODEL = Model(COMMAND, build, TABLES)

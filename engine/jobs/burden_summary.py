@@ -1,0 +1,63 @@
+"""The burden's totals on the Summary, each cause's totals, and the chart of the leading ones."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..excel.book import Book, Link
+from ..methods.disability import Sets
+from ..sheets import disability as sheet
+from .disability import Burden
+from .picker import Picker
+
+
+def add_totals(book: Book, burden: Burden, name: str, leading: Sequence[str]) -> None:
+    diseases, table, causes = burden.diseases, burden.table, burden.causes
+    labels, every = diseases.populations.columns, np.arange(len(diseases.populations))
+    values = {n: table.blocks.sum(table[n]) for n in sheet.TOTALS if n in table.spec}
+    links = {"disability": Link.spans("disability", table.blocks)}
+    book.add(diseases.table(sheet.summary(name, labels, table.spec), values, every, links))
+    if diseases.live:  # a template's causes are still to be named
+        return
+    owner = diseases.blocks.owner
+    sets = Sets.of(diseases.numbered(owner, diseases.names["cause"]))
+    values = {
+        n: sets.sum(np.nan_to_num(causes[n])) for n in ("yld", "yll", "daly") if n in causes.spec
+    }
+    values |= {name: column[sets.first] for name, column in diseases.names.items()}
+    links = {"causes": Link.lists("by_cause", sets.each)}
+    book.add(
+        diseases.table(sheet.cause_totals(labels, causes.spec), values, owner[sets.first], links)
+    )
+    if leading:
+        _add_leading(book, burden, leading)
+
+
+def _add_leading(book: Book, burden: Burden, leading: Sequence[str]) -> None:
+    diseases, yld = burden.diseases, np.nan_to_num(burden.causes["yld"])
+    cells, values = diseases.cells, {"age": diseases.age}
+    other = np.ones(cells.rows, dtype=bool)
+    place = np.arange(cells.rows) - cells.first[cells.owner] + 1
+    for number, name in enumerate(leading, 1):
+        its = diseases.names["cause"] == name
+        values[f"at_{number}"], values[f"cause_{number}"] = (
+            cells.sum(place * its),
+            cells.sum(yld * its),
+        )
+        other &= ~its
+    values["other"] = cells.sum(yld * other)
+    each = [rows.start + np.flatnonzero(other[rows]) for rows in cells]
+    links = {"causes": Link("by_cause", cells.first, cells.last, each)}
+    spec = sheet.leading(diseases.populations.columns, leading)
+    cases = ["" if len(rows) else "empty" for rows in each]
+    book.add(diseases.table(spec, values, diseases.by_age.owner, links, cases))
+
+
+def add_chart(book: Book, picker: Picker, leading: Sequence[str]) -> None:
+    """The picker's populations must be those of the diseases."""
+    if "leading" in book:
+        shown = [name for name in book["leading"].values if name.startswith("cause_")]
+        picker.points("chart_leading", book["leading"], ["age", *shown, "other"])
+        book.charts.append(sheet.leading_chart(leading))

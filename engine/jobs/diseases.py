@@ -1,0 +1,230 @@
+"""Read a table of diseases, check it, and put its rows in the order of the sums."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Flags
+from ..errors import InputError
+from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..sheets.diseases import WEIGHTS
+from ..text import _
+from .inputs import require
+from .matching import member_of
+
+Reader = Callable[[Schema, Faults], Tidy]
+SHARE = "Give a number from 0 to 1."
+MEASURES = (
+    *map(Measure, ("population", "cases", "cases_se", "incidence", "duration", "deaths")),
+    *(Measure(n, high=1, remedy=SHARE) for n in ("prevalence", "prevalence_se", "weight_se")),
+    *(Measure(name, high=1, remedy=SHARE) for name in WEIGHTS),
+    Measure("factor", low=0.01, high=100),
+    Measure("residual"),  # in our own workbooks; it is worked out again
+)
+GROUPS = {
+    **dict.fromkeys(("1", "i", "communicable"), 1),
+    **dict.fromkeys(("2", "ii", "non-communicable", "noncommunicable"), 2),
+    **dict.fromkeys(("3", "iii", "injuries", "injury"), 3),
+}
+LEADING = 6  # causes in the chart
+
+
+def read_causes(read: Reader, measures: tuple[Measure, ...], name: str, faults: Faults) -> Tidy:
+    """A table by age and cause, with a known group on every row. The chapter may be left out."""
+    try:
+        table = read(Schema(measures, ("cause", "group", "chapter"), table=name), faults)
+    except InputError:
+        table = read(Schema(measures, ("cause", "group"), table=name), faults)
+    if "sequela" in table.labels:
+        raise InputError(
+            f"{table.name}: give each sequela that has its own cases a cause name of its own. For "
+            "one condition of several sequelae, give one row with weight, weight_2 and so on."
+        )
+    frame = table.frame.assign(chapter=table.frame.get("chapter", ""))
+    groups = frame["group"].map({v: GROUPS.get(str(v).lower(), 0) for v in set(frame["group"])})
+    for row in np.flatnonzero(groups == 0).tolist():
+        faults.cell(
+            table.place(row, "group"),
+            f'group "{frame["group"].iat[row]}" is not known. Give 1 (communicable, maternal, '
+            "perinatal and nutritional), 2 (non-communicable) or 3 (injuries).",
+        )
+    text = {name: frame[name].map(str).astype(object) for name in ("cause", "chapter")}
+    return table.with_frame(frame.assign(group=groups.astype(int), **text))
+
+
+def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
+    table = read_causes(read, MEASURES, name, faults).without("residual")
+    if "weight" not in table or ("cases" not in table and "prevalence" not in table):
+        faults.add(
+            table.name, "diseases need the columns weight, and cases or prevalence. Add them."
+        )
+        faults.stop()
+    other = "prevalence" if "cases" in table else "cases"
+    if unused := [column for column in (other, f"{other}_se") if column in table]:
+        table.warnings.append(
+            _(
+                "{file}: left out, as not used: {columns}.",
+                file=table.name,
+                columns=", ".join(unused),
+            )
+        )
+    table = table.without(*unused)
+    _check_rows(table, faults)
+    # A template has spare rows. An age with nothing typed at all is kept, to be found wanting.
+    typed = table.frame[[m.name for m in MEASURES if m.name in table]].notna().any(axis=1)
+    used = _in_any(table, typed.to_numpy(), "cause")
+    _flag(
+        table,
+        ~_in_any(table, typed.to_numpy(), "age"),
+        None,
+        "nothing is typed at this age. Type the cases, or 0.",
+        faults,
+    )
+    return table.with_frame(table.frame[used])
+
+
+def measure(table: Tidy) -> str:
+    return "cases" if "cases" in table else "prevalence"
+
+
+def _in_any(table: Tidy, flags: Flags, *keys: str) -> Flags:
+    """The rows that share their population and `keys` with a flagged one."""
+    member = (
+        table.frame.groupby([*table.labels, *keys], sort=False, dropna=False).ngroup().to_numpy()
+    )
+    return np.asarray(np.bincount(member, flags)[member] > 0)
+
+
+def _flag(table: Tidy, wrong: Flags, column: str | None, message: str, faults: Faults) -> None:
+    for row in np.flatnonzero(wrong).tolist():
+        faults.cell(table.place(row, column), message)
+
+
+def _check_rows(table: Tidy, faults: Faults) -> None:
+    name = measure(table)
+    has = {column: ~np.isnan(table[column]) for column in (name, *WEIGHTS, "incidence", "duration")}
+    modelled = np.any(list(has.values()), axis=0)
+    require(table, name, faults, modelled)
+    _flag(table, modelled & ~has["weight"], "weight", "weight is missing. Type it.", faults)
+    _flag(table, table.text("cause") == "", "cause", "the cause is missing. Name it.", faults)
+    first = table.frame.groupby("cause", sort=False)[["group", "chapter"]].transform("first")
+    for column in ("group", "chapter"):
+        message = f"this cause has another {column} on an earlier row. Give it one."
+        _flag(table, (first[column] != table.frame[column]).to_numpy(), column, message, faults)
+
+
+def arrange(table: Tidy, faults: Faults) -> Tidy:
+    """Mark the residual causes and give them every age; sort by age, group, chapter and cause."""
+    modelled = _in_any(table, ~np.isnan(table["weight"]), "cause")
+    message = f"this cause has no {measure(table)}, weight or deaths. Type them, or remove it."
+    _flag(
+        table,
+        ~modelled & ~_in_any(table, ~np.isnan(table["deaths"]), "cause"),
+        None,
+        message,
+        faults,
+    )
+    table = table.with_frame(table.frame.assign(residual=(~modelled).astype(int)))
+    ages = np.unique(table["age"])
+    _check_ages(table, ages, faults)
+    frame = table.frame
+    if frame["residual"].any() and "deaths" in table:
+        _check_incidence(table, faults)
+        keys = [*table.labels, "cause", "group", "chapter", "residual"]
+        grid = frame.loc[frame["residual"] == 1, keys].drop_duplicates()
+        grid = grid.merge(pd.DataFrame({"age": ages}), how="cross").assign(source="", deaths=0.0)
+        frame = pd.concat([frame, grid]).drop_duplicates([*keys, "age"])
+    else:
+        idle = [name for name in ("incidence", "duration") if name in table]
+        if idle:
+            table.warnings.append(
+                _("Incidence and duration are not used, as no cause is residual.")
+            )
+        frame = frame.drop(columns=["residual", *idle])
+    codes = [pd.factorize(frame[name])[0] for name in ("cause", "chapter")]
+    residual = frame["residual"] if "residual" in frame else np.zeros(len(frame))
+    owner = member_of(table.with_frame(frame))
+    order = np.lexsort([codes[0], residual, codes[1], frame["group"], frame["age"], owner])
+    table = table.with_frame(frame.iloc[order])
+    for name in ("population", "factor"):
+        table = _once_for_each_age(table, name, faults)
+    return table
+
+
+def _check_ages(table: Tidy, ages: np.ndarray, faults: Faults) -> None:
+    """A row left out may mean no cases, or a wider group, which would be counted at one age."""
+    frame, step = table.frame, np.searchsorted(ages, table["age"])
+    owner = member_of(table)
+    for index in range(owner.max() + 1):
+        rows = np.flatnonzero(owner == index)
+        if lacking := [f"{age:g}" for age in np.setdiff1d(ages, ages[step[rows]])]:
+            faults.add(
+                table.place(rows[0]),
+                f"{table.who(rows[0])} has no rows at age {', '.join(lacking)}. Give every "
+                "population the same age groups.",
+            )
+    rows = np.flatnonzero(frame["residual"] == 0)
+    causes = (
+        frame.iloc[rows]
+        .assign(step=step[rows])
+        .sort_values("step")
+        .groupby([*table.labels, "cause"])
+    )
+    ahead = causes["step"].shift(-1).reindex(frame.index).to_numpy()
+    # A row that states its population is checked by that instead.
+    unproven = (table[measure(table)] > 0) & np.isnan(table["population"])
+    message = (
+        "this cause has no row for the next age group. Add it, with 0 cases if there are none."
+    )
+    _flag(table, unproven & (ahead > step + 1), "age", message, faults)
+    ends = unproven & np.isnan(ahead) & (step < len(ages) - 1) & (frame["residual"] == 0)
+    if ends.any():
+        table.warnings.append(
+            _(
+                "These causes have no rows at the oldest ages, so no cases there: {causes}.",
+                causes=listed(table.text("cause")[ends]),
+            )
+        )
+
+
+def listed(names: np.ndarray, most: int = 12) -> str:
+    distinct = list(dict.fromkeys(map(str, names)))
+    return "; ".join(distinct[:most]) + ("; ..." if len(distinct) > most else "")
+
+
+def _check_incidence(table: Tidy, faults: Faults) -> None:
+    """A chapter's ratio rests on incidence for all its modelled causes, or for none."""
+    given = ~np.isnan(table["incidence"])
+    asked = given | (_in_any(table, given, "group", "chapter") & (table[measure(table)] > 0))
+    for name in ("incidence", "duration"):
+        message = f"{name} is missing, and this chapter's ratio rests on incidence. Type it."
+        _flag(table, asked & np.isnan(table[name]), name, message, faults)
+
+
+def _once_for_each_age(table: Tidy, name: str, faults: Faults) -> Tidy:
+    """Keep the figure on one row of each age, so that there is one cell to edit."""
+    if name not in table:
+        return table
+    by_age = table.frame.groupby([*table.labels, "age"], sort=False)
+    first, top = by_age[name].transform("first").to_numpy(), by_age.cumcount().to_numpy() == 0
+    differs = ~np.isclose(table[name], first, rtol=1e-9, atol=0) & ~np.isnan(table[name])
+    message = f"{name} differs from another cause's at this age. Give all the same age groups."
+    _flag(table, differs, name, message, faults)
+    if name == "population":
+        message = "population is missing or 0 at this age. Type it, or join the group to the next."
+        _flag(table, top & ~(first > 0), name, message, faults)
+    return replace(table, frame=table.frame.assign(**{name: np.where(top, first, np.nan)}))
+
+
+def leading(table: Tidy) -> tuple[str, ...]:
+    """The modelled causes with the most YLD, in all populations together."""
+    weight = 1 - np.prod([1 - np.nan_to_num(table[name]) for name in WEIGHTS], axis=0)
+    years = table[measure(table)] * weight
+    if "prevalence" in table and "population" in table:
+        years *= table.frame["population"].ffill().to_numpy()
+    totals = pd.Series(years).groupby(table.text("cause"), sort=False).sum()
+    return tuple(map(str, totals[totals > 0].nlargest(LEADING).index))

@@ -1,0 +1,61 @@
+"""Find each population's rows in a second table, which may have fewer labels."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..blocks import Array, Rows
+from ..intake.tidy import Faults, Tidy
+from ..intake.vocabulary import value_meaning
+from .populations import Populations
+
+Key = tuple[str, ...]
+
+
+def typed_labels(table: Tidy) -> list[str]:
+    """A label left blank throughout, as in a template, tells nothing apart."""
+    return [label for label in table.labels if (table.text(label) != "").any()]
+
+
+def member_of(table: Tidy) -> Rows:
+    """Each row's population, numbered as they first appear, wherever its rows lie."""
+    if not table.labels:
+        return np.zeros(len(table), dtype=np.intp)
+    return table.frame.groupby(list(table.labels), sort=False).ngroup().to_numpy()
+
+
+def keys(labels: Mapping[str, Array], names: Sequence[str], size: int) -> list[Key]:
+    """Labels spelt so that Male in one file finds M in the other."""
+    columns = []
+    for name in names:
+        spelt = {
+            value: (name == "sex" and value_meaning(value)) or str(value).casefold()
+            for value in set(labels[name])
+        }
+        columns.append([spelt[value] for value in labels[name]])
+    return list(zip(*columns, strict=True)) if columns else [()] * size
+
+
+def blocks_for(populations: Populations, second: Tidy, what: str, faults: Faults) -> Rows:
+    """For each population, the block of `second` that has its labels."""
+    own, names = Populations.of(second), typed_labels(second)
+    apart = [name for name in names if len(set(own.labels[name])) > 1]
+    if extra := [name for name in apart if name not in populations.labels]:
+        faults.add(
+            second.name,
+            f"{what} is given by {', '.join(extra)}, and the life tables are not. "
+            "Give it for each life table's population as a whole.",
+        )
+        faults.stop()
+    names = [name for name in names if name in populations.labels]
+    index = {key: block for block, key in enumerate(keys(own.labels, names, len(own)))}
+    found = [index.get(key, -1) for key in keys(populations.labels, names, len(populations))]
+    for at in (at for at, block in enumerate(found) if block < 0):
+        faults.add(
+            second.name,
+            f"no {what} for {populations.name(at)}. Add its rows, or spell the labels alike.",
+        )
+    faults.stop()
+    return np.array(found, dtype=np.intp)

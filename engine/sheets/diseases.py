@@ -1,0 +1,151 @@
+"""The table of diseases, and each cause's years lived with disability and years of life lost."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from ..excel.declare import COUNT, FRACTION, SHARE, TENTHS, YEARS, Column, Spec, Valid, fixed, typed
+from ..text import _
+from .common import AGE, DEATHS, POPULATION, age_from, first_of
+
+SHEET = _("Disease inputs")
+PURPOSE = _(
+    "One row for each age and cause. After adding rows, or changing an age, group or chapter, run "
+    "halebook on this file."
+)
+WEIGHTS = ("weight", *(f"weight_{number}" for number in range(2, 6)))
+CAUSE, CHAPTER = fixed("cause", _("Cause")), fixed("chapter", _("Chapter"))
+GROUP = fixed(
+    "group",
+    _("Group"),
+    note=_("1 communicable, maternal, perinatal and nutritional; 2 non-communicable; 3 injuries."),
+)
+FACTOR = typed(
+    "factor",
+    _("Dependence factor for comorbidity"),
+    "0.00",
+    Valid(0.01, 100),
+    _("1 means that conditions are independent."),
+    alias="Dependence",
+)
+ONCE = _("Given once for each age.")
+INPUTS = (
+    fixed("age", AGE.title, note=AGE.note),
+    CAUSE,
+    GROUP,
+    CHAPTER,
+    fixed("residual", _("Residual cause"), note=_("1 if it has deaths, and no cases or weight.")),
+    replace(POPULATION, note=ONCE),
+    typed("cases", _("Prevalent cases"), COUNT),
+    typed("cases_se", _("Standard error"), COUNT),
+    typed("prevalence", _("Prevalence"), SHARE, FRACTION),
+    typed("prevalence_se", _("Standard error"), SHARE, FRACTION),
+    typed("weight", _("Disability weight"), "0.000", FRACTION),
+    *(typed(name, _("Weight of a further sequela"), "0.000", FRACTION) for name in WEIGHTS[1:]),
+    typed("weight_se", _("Standard error"), "0.000", FRACTION, _("Of the combined weight.")),
+    typed("incidence", _("New cases a year"), COUNT),
+    typed("duration", _("Years that a case lasts"), YEARS),
+    DEATHS,
+    replace(FACTOR, alias=None, note=ONCE),
+)
+STANDARD = Spec(
+    "standard",
+    _("Standard life expectancy"),
+    _("The years that a death at each age is taken to cost."),
+    (fixed("age", AGE.title), typed("ex", _("Years lost for each death"), YEARS)),
+)
+YLD, YLL, DALY = _("Years lived with disability"), _("Years of life lost"), _("DALY")
+MODELLED = _("YLD of the modelled causes")
+
+
+def ages(labels: tuple[Column, ...], has: Collection[str]) -> Spec:
+    """The link `rows` spans an age's causes; `people`, if needed, lists the main input's rows."""
+    own = "population" in has
+    cells = "{rows.population:span}" if own else "{people.population:each}"
+    total = f"MAX({cells})" if own else f"SUM({cells})"
+    factor = "Dependence"
+    if "factor" in has:
+        factor = "IF(MAX({rows.factor:span})>0,MAX({rows.factor:span}),Dependence)"
+    columns = [
+        *labels,
+        age_from("rows"),
+        Column("population", POPULATION.title, total, when=f"SUM({cells})>0", format=COUNT),
+        Column("factor", FACTOR.title, factor, format="0.00"),
+    ]
+    if "deaths" in has:
+        columns.append(Column("deaths", DEATHS.title, "SUM({rows.deaths:span})", format=COUNT))
+    purpose = _("The people in each age group of the diseases.")
+    return Spec("disease_ages", _("People by age"), purpose, tuple(columns), frozen=len(labels) + 1)
+
+
+def _years(has: Collection[str], residuals: bool) -> list[Column]:
+    further = [name for name in WEIGHTS[1:] if name in has]
+    columns, weight = [], "{rows.weight}"
+    if further:
+        spared = "*".join(f"(1-N({{rows.{name}}}))" for name in ("weight", *further))
+        columns.append(
+            Column(
+                "weight",
+                _("Combined weight"),
+                "1-" + spared,
+                when=f"ISNUMBER({weight})",
+                format="0.000",
+            )
+        )
+        weight = "{weight}"
+    cases = ["{rows.cases}"] if "cases" in has else ["{rows.prevalence}", "{ages.population}"]
+    parts = [*cases, weight]
+    choices = [
+        (f"COUNT({','.join(parts)})={len(parts)}", "*".join(parts)),
+        (f"COUNT({cases[0]},{weight})=0", "0"),
+    ]
+    note = _("Cases times weight, before comorbidity.")
+    yld = Column("yld", YLD, first_of(choices), format=TENTHS, note=note)
+    if not residuals:
+        return [*columns, yld]
+    columns.append(replace(yld, name="yld_modelled", title=MODELLED, cases={"residual": "0"}))
+    if "incidence" in has:
+        years, known = (
+            "{rows.incidence}*{rows.duration}",
+            "COUNT({rows.incidence},{rows.duration})=2",
+        )
+        columns += [
+            Column("case_years", _("New cases times duration"), years, when=known, format=TENTHS),
+            Column(
+                "incident_yld",
+                _("YLD from incidence"),
+                "{case_years}*" + weight,
+                when=f"COUNT({{case_years}},{weight})=2",
+                format=TENTHS,
+            ),
+        ]
+    return [
+        *columns,
+        Column("yld", YLD, "{yld_modelled}", cases={"residual": "{residuals.yld}"}, format=TENTHS),
+    ]
+
+
+def by_cause(labels: tuple[Column, ...], has: Collection[str], residuals: bool, live: bool) -> Spec:
+    """One row for each of the link `rows`; those of a residual cause are of the case "residual"."""
+    names: Sequence[Column] = (fixed("age", AGE.title), CAUSE, GROUP, CHAPTER)
+    if live:
+        names = [Column(c.name, c.title, f"{{rows.{c.name}}}", width=12) for c in names]
+    columns = [*labels, *names, *_years(has, residuals)]
+    if "deaths" in has:
+        columns += [
+            Column("yll", YLL, "N({rows.deaths})*N({standard.ex})", format=TENTHS),
+            Column("daly", DALY, "{yld}+{yll}", when="ISNUMBER({yld})", format=TENTHS),
+        ]
+    purpose = _("Each cause's burden at each age, before comorbidity.")
+    return Spec("by_cause", _("Burden by cause"), purpose, tuple(columns), frozen=len(labels) + 2)
+
+
+METHOD = _(
+    "YLD is prevalent cases times the disability weight, with no discounting and no age weights. "
+    "A condition of several sequelae has the weight 1 - (1 - w1)(1 - w2)..."
+)
+LOSS_METHOD = _(
+    "YLL is the deaths by cause, as given, times the standard life expectancy. DALY is YLL plus "
+    "prevalence-based YLD."
+)
