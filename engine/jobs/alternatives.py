@@ -32,7 +32,7 @@ def changes(options: LifeTableOptions) -> dict[str, tuple[str, Any]]:
 
 def with_typed(options: O, given: Mapping[str, Any], saved: Saved, faults: Faults) -> O:
     """With the alternatives typed in a template, unless the option is given."""
-    if given.get("alternative") is not None:
+    if given.get("alternative"):
         return options
     typed = saved.typed("alternatives", "alternative")
     try:
@@ -65,7 +65,7 @@ def other_population(
     if source is None and not saved.is_filled(POPULATION, "population"):
         return {}
     schema = Schema((Measure("population"),), table=POPULATION if source is None else "input")
-    other = read_second(table.path if source is None else source, schema, table, faults)
+    other = read_second(saved.main.path if source is None else source, schema, table, faults)
     require(other, "population", faults)
     if "deaths" not in table:
         faults.add(table.name, "another population changes nothing without deaths. Give them.")

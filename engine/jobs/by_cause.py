@@ -67,7 +67,7 @@ class Diseases:
     def numbered(self, *keys: Array) -> Rows:
         """A number for each distinct set of keys, in the order in which they first appear."""
         frame = pd.DataFrame(dict(enumerate(keys)))
-        return frame.groupby(list(frame), sort=False).ngroup().to_numpy()
+        return frame.groupby(list(frame), sort=False).ngroup().to_numpy(np.intp)
 
     def table(
         self,
@@ -115,7 +115,7 @@ def add_ages(book: Book, diseases: Diseases, factor: float, people: list[Rows] |
     }
     if tidy.name:  # a file being read, not a workbook being verified
         _refuse_excess(tidy, values["population"][cells.owner])
-    spec = sheet.ages(diseases.populations.columns, set(tidy.frame))
+    spec = sheet.ages(diseases.populations.columns, set(tidy.frame.columns))
     return book.add(diseases.table(spec, values, diseases.by_age.owner, links))
 
 
@@ -160,7 +160,7 @@ def add_years(book: Book, inputs: Inputs, diseases: Diseases, ages: Table) -> di
 def by_cause(diseases: Diseases, values: dict[str, Array], links: Mapping[str, Link]) -> Table:
     tidy, cell = diseases.tidy, diseases.cells.owner
     spec = sheet.by_cause(
-        diseases.populations.columns, set(tidy.frame), "residual" in tidy, diseases.live
+        diseases.populations.columns, set(tidy.frame.columns), "residual" in tidy, diseases.live
     )
     links = {
         "rows": Link(diseases.name, np.arange(len(tidy))),

@@ -181,5 +181,7 @@ def add_child(book: Book, survey: Tidy, counts: Counts) -> Child:
         "group": Link("child", groups.first[groups.owner], groups.last[groups.owner]),
     }
     populations, blocks = counts.populations, Blocks.of(counts.table.blocks.owner[rows])
-    spec = sheet.child(populations.columns, set(survey.frame), measure, has if finer else ())
+    spec = sheet.child(
+        populations.columns, set(survey.frame.columns), measure, has if finer else ()
+    )
     return Child(book.add(populations.table(spec, values, blocks, links, cases)), measure, rows)

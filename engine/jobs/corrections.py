@@ -67,8 +67,14 @@ def gather_corrections(
     if options.child_mortality is not None:
         inputs[name] = read_child(options.child_mortality, table, faults)
     elif saved.is_filled(name, *child_mortality.FIGURES):
-        inputs[name] = read_child(table.path, table, faults)
-    if TABLE in saved and given.get("completeness") is None:
+        inputs[name] = read_child(saved.main.path, table, faults)
+    # `fill` hands the workbook's own setting on as an option.
+    kept = (
+        (None,)
+        if saved.main.path == table.path
+        else (None, saved.main.settings.get("completeness"))
+    )
+    if TABLE in saved and given.get("completeness") in kept:
         inputs[TABLE] = _known(table, saved[TABLE], options, faults)
     return inputs
 
@@ -76,7 +82,7 @@ def gather_corrections(
 def _known(table: Tidy, typed: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
     """The completeness typed in a workbook, for the populations that it has now."""
     populations, known = Populations.of(table, kept_labels(table, options.pool)), typed["known"]
-    labels = tuple(name for name in typed.frame if name != "known")
+    labels = tuple(name for name in typed.frame.columns if name != "known")
     if len(np.unique(known)) == 1:
         known = np.full(len(populations), known[0])
     elif labels:

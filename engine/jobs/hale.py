@@ -42,18 +42,24 @@ def hale(source: Source, **options: Any) -> Result:
     return MODEL.run(*gather(source, options))
 
 
-def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, HaleOptions]:
-    return read_inputs(source, given, settle(HaleOptions, given))
+def gather(
+    source: Source, given: Mapping[str, Any], workbook: Tidy | None = None
+) -> tuple[Inputs, HaleOptions]:
+    return read_inputs(source, given, settle(HaleOptions, given), workbook=workbook)
 
 
 def read_inputs(
-    source: Source, given: Mapping[str, Any], options: O, need_disability: bool = True
+    source: Source,
+    given: Mapping[str, Any],
+    options: O,
+    need_disability: bool = True,
+    workbook: Tidy | None = None,
 ) -> tuple[Inputs, O]:
-    """Read and check the inputs. `given` holds the options as the user gave them."""
+    """Read and check the inputs. The further inputs may be those of another `workbook`."""
     faults = Faults()
     table = mortality.read_mortality(source, options, faults, survey.MEASURES)
     options, inputs = life_table.resume(options, given, table)
-    saved = Saved(table)
+    saved = Saved(table if workbook is None else workbook)
     options = with_typed(options, given, saved, faults)
     if given.get("below_survey") is not None:
         options = replace(options, below_value=None)

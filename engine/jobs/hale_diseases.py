@@ -43,10 +43,17 @@ def read_for_hale(
     if source is not None and options.disability is not None:
         raise InputError("--diseases and --disability both give disability. Leave one out.")
     typed = ("cases", "prevalence", "weight")
-    if source is None and options.disability is None and saved.is_filled(DISEASES, *typed):
-        source = main.path
+    shares = options.disability is not None or "disability" in main or "yld" in main
+    if source is None and not shares and saved.is_filled(DISEASES, *typed):
+        source = saved.main.path
     if source is None:
-        if idle := [flag(name) for name in offered(DiseaseOptions) if given.get(name) is not None]:
+        idle = [
+            flag(name)
+            for name, (default, __) in offered(DiseaseOptions).items()
+            if given.get(name) is not None
+            and (default is None or getattr(options, name) != default)
+        ]
+        if idle:
             raise InputError(f"{idle[0]} needs a table of diseases. Give --diseases FILE.")
         return {}
     if "disability" in main or "yld" in main:

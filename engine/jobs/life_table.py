@@ -43,12 +43,14 @@ def life_table(source: Source, **options: Any) -> Result:
     return MODEL.run(*gather(source, options))
 
 
-def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, LifeTableOptions]:
-    """Read and check the input."""
+def gather(
+    source: Source, given: Mapping[str, Any], workbook: Tidy | None = None
+) -> tuple[Inputs, LifeTableOptions]:
+    """Read and check the input. The further inputs may be those of another `workbook`."""
     faults, options = Faults(), settle(LifeTableOptions, given)
     table = mortality.read_mortality(source, options, faults)
     options, inputs = resume(options, given, table)
-    saved = Saved(table)
+    saved = Saved(table if workbook is None else workbook)
     options = with_typed(options, given, saved, faults)
     if given.get("alternative") is None:  # those of a study's workbook may need its diseases
         kept = [

@@ -10,7 +10,7 @@ from .model import saved_inputs
 
 
 class Saved:
-    """`main` is the main input. If it is not from a workbook of ours, there are no tables."""
+    """`main` was read from the workbook. If that is not one of ours, there are no tables."""
 
     def __init__(self, main: Tidy) -> None:
         self.main = main

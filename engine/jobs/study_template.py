@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -31,7 +33,11 @@ def blank_study(options: TemplateOptions) -> dict[str, Tidy]:
     age = ages(options)
     diseases = blank(options, np.repeat(age, len(CAUSES)).tolist(), COLUMNS)
     times = len(diseases) // len(CAUSES)
-    names = {"cause": [*CAUSES] * times, "group": [*CAUSES.values()] * times, "chapter": ""}
+    names: dict[str, Any] = {
+        "cause": [*CAUSES] * times,
+        "group": [*CAUSES.values()] * times,
+        "chapter": "",
+    }
     diseases = diseases.with_frame(diseases.frame.assign(**names))
     return {
         "child_input": blank(options, [0], PRINTED).without("age"),
