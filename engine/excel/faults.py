@@ -69,19 +69,34 @@ def totals(book: Foreign) -> Iterator[Remark]:
         yield Remark(at, "short_sum", message)
 
 
-def errors(book: Foreign) -> Iterator[Remark]:
+def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
     """The cells where error values start. NA() is a chart's way to leave a gap, and is meant."""
     wrong = [at for at, cell in book.cells.items() if isinstance(cell.value, ErrorValue)]
     for at in book.origins(wrong):
         value, formula = book.cells[at].value, book.formulas.get(at)
         if formula is None:
             yield Remark(at, "error", _("It holds the error value {value}.", value=said(value)))
+        elif value == ErrorValue("#DIV/0!") and _zero_comes_from(book, at, causes):
+            continue
         elif not ("NA" in formula.functions and value == ErrorValue("#N/A")):
             message = _("={formula} gives {value}.", formula=formula.text, value=said(value))
             yield Remark(at, "error", message)
     for at in _circles(book, [at for at in wrong if book.cells[at].value == CIRCULAR]):
         text = book.formulas[at].text
         yield Remark(at, "circular", _("={formula} depends on its own result.", formula=text))
+
+
+def _zero_comes_from(book: Foreign, at: Address, causes: Collection[Address]) -> bool:
+    """Whether a cell reads a zero that it owes, through other zeros, to a fault already named."""
+    pending, seen = [at], {at}
+    while pending:
+        for area in book.reads(pending.pop()):
+            if area.is_cell and area.first not in seen and book.value(area.first) in (None, 0):
+                if area.first in causes:
+                    return True
+                seen.add(area.first)
+                pending.append(area.first)
+    return False
 
 
 def _circles(book: Foreign, cells: list[Address]) -> Iterator[Address]:

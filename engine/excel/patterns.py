@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from .foreign import Foreign
 from .notation import Address, Area, Formula, parse
 
 FEWEST = {False: 3, True: 4}  # cells that make a pattern: down a column, and across a row
+SIGN = re.compile(r"[-+*/]")
 SLIP = 2  # a reference this few cells from its place has slipped
 
 
@@ -52,6 +54,7 @@ class Bounds:
     starts: Collection[tuple[Address, bool]] = ()  # with True where the table runs across
     special: Collection[Address] = ()  # may differ as a first row may
     skipped: Collection[Address] = ()
+    across: Collection[Address] = ()  # known to be in a table whose formulas are copied across
 
 
 def _corners(formula: Formula) -> list[int]:
@@ -67,7 +70,11 @@ def breaks(book: Foreign, bounds: Bounds) -> list[Break]:
             patterns = _patterns(book, line, across)
             regular.update(at for at, pattern in zip(line, patterns, strict=True) if pattern)
             for each in _breaks(book, line, patterns, bounds):
-                if not across or _stands_out_in_row(book, each, explained):
+                if each.at in bounds.across:
+                    counts = across
+                else:
+                    counts = not across or _stands_out_in_row(book, each, explained)
+                if counts:
                     found.setdefault(each.at, each)
         explained = regular
     return _excuse_repeated(book, list(found.values()))
@@ -170,14 +177,16 @@ def _look(book: Foreign, at: Address) -> object:
 
 
 def _compare(book: Foreign, at: Address, pattern: Pattern) -> tuple[Break, bool]:
-    """How a cell differs, and whether only by a reference that has slipped."""
+    """How a cell differs, and whether only by a slip: of a reference, or of a sign."""
     areas, formula = pattern.areas(at), book.formulas.get(at)
     on_sheet = all(min(area[1:]) >= 1 for area in areas)
     expected = pattern.formula.spelt(str, areas) if on_sheet else pattern.formula.text
     if formula is None or formula.is_constant:
         return Break(at, "typed_over" if at in book.cells else "emptied", expected), False
     if formula.shape != pattern.formula.shape:
-        return Break(at, "pattern", expected), False
+        signless = [SIGN.sub("+", each.shape[0]) for each in (formula, pattern.formula)]
+        same_cells = [area[1:] for area in areas] == [area[1:] for area in formula.areas]
+        return Break(at, "pattern", expected), same_cells and signless[0] == signless[1]
     wanted, read = (
         [_filled(book, book.placed(area, at.sheet)) for area in each]
         for each in (areas, formula.areas)

@@ -123,14 +123,14 @@ class ForeignSteps:
     def _called(self, at: Address, area: Area, part: int) -> str:
         placed = self.book.placed(area, at.sheet)
         header = self._header(placed.first) if placed.sheet in self.book.sheets else ("", "", False)
-        name = str(header[part])
+        name, step, where = str(header[part]), placed.top - at.row, str(area)
         if not name:
-            return str(area)
-        step = placed.top - at.row
-        if area.is_cell and placed.sheet == at.sheet and (header[2] or not step):
-            return name
-        near = area.is_cell and placed.sheet == at.sheet and abs(step) == 1
-        return f"{name}[{WHERE['above' if step < 0 else 'below'] if near else area}]"
+            return where
+        if area.is_cell and placed.sheet == at.sheet and not header[2] and abs(step) <= 1:
+            where = ("", WHERE["below"], WHERE["above"])[step]
+        if part:
+            return f"{name}[{where}]" if where else name
+        return f"[{name}, {where}]" if where else f"[{name}]"
 
     def _put_in(self, at: Address, area: Area) -> str:
         placed = self.book.placed(area, at.sheet)

@@ -85,11 +85,13 @@ class Audit:
         remarks = [link for link in links if link.kind != "link"]
         remarks += faults.text_numbers(book, {at for run in runs for at in run.cells})
         remarks += self._breaks(runs, own.cells)
-        remarks += [*faults.errors(book), *faults.totals(book), *faults.stale(book, fresh)]
+        remarks += [*faults.totals(book), *faults.stale(book, fresh)]
         remarks += [remark for run in runs for remark in wrong_labels(book, run)]
         for review in self.reviews:
             remarks += [each for each in review.findings() if not self._is_copy(each.at)]
             self.notes += review.remarks()
+        causes = {remark.at for remark in (*remarks, *own.findings)}
+        remarks += faults.errors(book, causes)
         for remark in [*own.findings, *(each for each in remarks if each.at not in own.cells)]:
             self._add(remark)
         self.notes = [n for n in self.notes if n.kind != "pattern" or n.at not in self.findings]
@@ -113,7 +115,8 @@ class Audit:
 
     def _breaks(self, runs: Sequence[AgeRun], skipped: set[Address]) -> list[Remark]:
         remarks, edges = [], dict[str, list[Address]]()
-        for each in breaks(self.book, _bounds(self.book, runs, skipped)):
+        across = {at for at, spot in self._spots.items() if spot[0].table.run.across}
+        for each in breaks(self.book, replace(_bounds(self.book, runs), skipped=skipped, across=across)):
             remark = faults.describe(self.book, each)
             if each.excuse is None or self._is_improper(each):
                 remarks.append(remark)
@@ -138,7 +141,7 @@ class Audit:
         return not review.may_be_typed(name, row)
 
 
-def _bounds(book: Foreign, runs: Iterable[AgeRun], skipped: set[Address]) -> Bounds:
+def _bounds(book: Foreign, runs: Iterable[AgeRun]) -> Bounds:
     """Each run of ages is a table of its own, whose rows under age 5 may have their own rules."""
     starts, special = set(), set()
     for run in runs:
@@ -150,7 +153,7 @@ def _bounds(book: Foreign, runs: Iterable[AgeRun], skipped: set[Address]) -> Bou
             starts |= {(cells[0], run.across), (cells[-1].moved(*step), run.across)}
             special.update(cells[:2] if run.age[1] == 1 else ())
             position += 1
-    return Bounds(starts, special, skipped)
+    return Bounds(starts, special)
 
 
 def _rows(book: Foreign, remarks: Iterable[Remark]) -> list[dict[str, object]]:

@@ -76,9 +76,28 @@ def age_runs(book: Foreign, skipped: Collection[Address]) -> list[AgeRun]:
                 found.append(group)
             seen.update(cells)
             age, stated = np.array(found, dtype=np.float64).T
-            if len(cells) >= FEWEST and np.isin(np.diff(age), (1, 4, 5, 10)).mean() >= 0.75:
+            if len(cells) >= FEWEST and _is_regular(age):
                 runs.append(AgeRun(tuple(cells), across, age, stated))
-    return runs
+    crossing: dict[tuple[str, bool, int], list[AgeRun]] = {}
+    for run in runs:
+        for position in run.span:
+            crossing.setdefault((run.cells[0].sheet, run.across, position), []).append(run)
+    return [
+        run
+        for run in runs
+        if not any(_lies_in(run, o) for o in crossing[run.cells[0].sheet, run.across, run.span[0]])
+    ]
+
+
+def _is_regular(age: Floats) -> bool:
+    steps = np.diff(age[2:] if list(age[:3]) == [0, 1, 5] else age)
+    return max(np.mean(steps == width) for width in (1, 5, 10)) >= 0.7
+
+
+def _lies_in(run: AgeRun, other: AgeRun) -> bool:
+    """Whether it is only a stretch of small counts that happen to rise, beside the real ages."""
+    inside = other.span.start < run.span.start and run.span.stop <= other.span.stop
+    return inside and len(run.age) < len(other.age) / 2 and bool(np.isnan(run.stated).all())
 
 
 def _following(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..blocks import Flags, Floats
 from ..excel.faults import Remark, listed, said
 from ..excel.foreign import Foreign
 from ..excel.notation import Address, Area
-from ..methods.inference import implied_a, infer_a, with_rounding
+from ..methods.inference import implied_a, infer_a, separations, with_rounding
 from ..methods.recomputation import Departure, Given, Recomputation, exact, overlap
 from ..methods.relations import ONWARD, ORDER
 from ..sheets import audit as words
@@ -47,8 +48,7 @@ class Review:
             if name == "n" or self._rates_are_exact(columns):
                 columns[name] = exact(table[name])
         self.given = Given(columns, self._is_open(), depends)
-        self.rules = {name: infer_a(self.given, name) for name in ("qx", "person_years")}
-        self.result = Recomputation(self.given, *(rule.ax for rule in self.rules.values()))
+        self.result = Recomputation(self.given, separations)
 
     def _rates_are_exact(self, columns: dict[str, Floats]) -> bool:
         """Whether the counts shown are those used, and not rounded ones."""
@@ -108,6 +108,8 @@ class Review:
         if np.isnan(value):  # an error value is reported as such
             blank_is_proper = last and each.name in ("n", "mx", "qx", "px", "dx")
             return blank_is_proper or not isinstance(self.book.value(at), str | None)
+        if each.name == "qx" and value > 1 and np.isclose(value, self._unbounded(each.row)):
+            return any(other[:2] == ("mx", each.row) for other in self.result.departures)
         if each.name in ("mx", "qx") and self.age[each.row] == 0 and self.age[1] == 1:
             return self._is_from_births(each, at, value)
         return False
@@ -250,11 +252,11 @@ class Review:
             message = _("The last group's years lived were not checked: that takes its death rate.")
             yield Remark(self.cell("person_years", -1), "not_recomputed", message)
 
-    @property
+    @cached_property
     def rule(self) -> Text:
         lines = self.table.lines
-        used = [name for name in self.rules if name in lines and (name != "qx" or "mx" in lines)]
-        names = dict.fromkeys(self.rules[name].rule for name in used) or {"range": None}
+        used = [name for name in ("qx" if "mx" in lines else "", "person_years") if name in lines]
+        names = dict.fromkeys([infer_a(self.given, name).rule for name in used] or ["range"])
         parts = [joined([words.RULES[name] for name in names], "; ")]
         if {"lx", "person_years"} <= lines.keys() and list(self.age[:2]) == [0, 1]:
             ax = implied_a(self.given)

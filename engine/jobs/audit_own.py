@@ -26,7 +26,8 @@ class OwnPart:
 
 def own_part(book: Foreign) -> OwnPart:
     own = OwnPart()
-    if book.named(RECIPE_NAME, "") is None:
+    recipe = book.named(RECIPE_NAME, "")
+    if recipe is None:
         return own
     try:
         result = verify(book.path)
@@ -40,6 +41,9 @@ def own_part(book: Foreign) -> OwnPart:
     for name in names:
         for area in formula.areas if (formula := book.named(name, "")) else ():
             own.cells.update(area.first.moved(row) for row in range(area.bottom - area.top + 1))
+    # The Notes record options such as "100" as text.
+    notes = {area.sheet for area in recipe.areas}
+    own.cells.update(at for at in book.cells if at.sheet in notes and at not in book.formulas)
     for sheet, cell, kind, text in result.tables["differences"].itertuples(index=False):
         at = parse(cell).areas[0].first._replace(sheet=sheet) if cell else WORKBOOK
         own.findings.append(Remark(at, kind, text))

@@ -127,7 +127,7 @@ class Tree:
         start, passed = step, {step.at}
         while (step.line, step.family) == (start.line, start.family):
             onward = [read.first for read in step.reads if self._is_like(step, read)]
-            if not onward or onward[0] in passed:
+            if not onward or onward[0] in passed or self.step(onward[0]).kind == "empty":
                 break
             step = self.step(onward[0])
             passed.add(step.at)
@@ -154,17 +154,28 @@ def _rows(node: Node, depth: int, parent: str | None) -> Iterator[dict[str, obje
         yield from _rows(child, depth + 1, f"{step.at.sheet}!{step.at.cell}")
 
 
-def _lines(node: Node, branch: str, indent: str) -> Iterator[str]:
+def _place(node: Node) -> str:
+    return f"{node.step.at.sheet}!{node.cells}" + " (the first)" * (":" in node.cells)
+
+
+def _is_copy(node: Node) -> bool:
     step = node.step
+    plain = len(step.reads) == 1 and step.numbers == figure(step.value)
+    return node.is_open and plain and not step.note
+
+
+def _lines(node: Node, branch: str, indent: str) -> Iterator[str]:
+    step, place = node.step, _place(node)
     symbol = f" ({step.name})" if step.name.lower() not in ("", step.title.lower()) else ""
     called = ", ".join(filter(None, [step.title + symbol, step.where]))
+    while _is_copy(node) and node.children:  # copies share a line with their source
+        node = node.children[0]
+        step, place = node.step, f"{place} = {_place(node)}"
     remark = node.folded or KINDS.get(step.kind, "")
-    place = f"{step.at.sheet}!{node.cells}" + ", first of these" * (":" in node.cells)
     head = f"{called} = " if called else ""
     yield f"{branch}{head}{figure(step.value)}   {place}{', ' * bool(remark)}{remark}"
     margin = indent + ("|  " if node.children else "   ")
-    is_copy = node.is_open and len(step.reads) == 1 and step.numbers == figure(step.value)
-    if node.is_open and not is_copy:
+    if node.is_open and not _is_copy(node):
         for text in dict.fromkeys([step.words, step.symbols, step.numbers]):
             yield f"{margin}= {text}"
     if node.is_open or step.kind == "stored" or not branch or "verify" in step.note:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..blocks import Floats
 from .rates import below, ratio, widths
-from .recomputation import Given, evaluate, exact, overlap
+from .recomputation import Columns, Given, evaluate, exact, overlap
 from .relations import RELATIONS
 from .separation import Rule, constant_hazard, greville, separation
 
@@ -120,6 +120,10 @@ def infer_a(given: Given, target: str) -> Inferred:
     with np.errstate(invalid="ignore"):
         ax[1] = np.where(ax[0] * _rate(given) >= 1, np.fmin(ax[1], wide[1]), ax[1])
     return Inferred(best.rule, ax)
+
+
+def separations(given: Given) -> Columns:
+    return {"a_q": infer_a(given, "qx").ax, "a_l": infer_a(given, "person_years").ax}
 
 
 def implied_a(given: Given) -> Floats:

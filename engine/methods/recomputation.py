@@ -6,8 +6,8 @@ given their rounding. NaN is a cell without a number.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +62,10 @@ def evaluate(relation: Relation, columns: Columns, given: Given) -> Floats:
     arguments = []
     for index, (name, shift) in enumerate(relation.terms):
         term = shifted(columns[name], shift)
-        trials = np.repeat(term[:1], 2 * count + 1, axis=0)
         read = given.reads(relation.target, name, shift)
+        if read.any():  # to a formula, a blank is 0
+            term = np.where(read, shifted(np.nan_to_num(columns[name]), shift), term)
+        trials = np.repeat(term[:1], 2 * count + 1, axis=0)
         trials[2 * index + 1 : 2 * index + 3] = np.where(read, term[0], term[1:])
         arguments.append(trials)
     with np.errstate(all="ignore"):
@@ -84,9 +86,10 @@ class Recomputation:
     So a cell that only inherits a fault is not named, nor is one that a fault has passed by.
     """
 
-    def __init__(self, given: Given, a_q: Floats, a_l: Floats) -> None:
+    def __init__(self, given: Given, separations: Callable[[Given], Columns]) -> None:
+        """`separations` gives the columns a_q and a_l, which may depend on the rates."""
         self.given = given
-        self.found: Columns = {**given.columns, "a_q": a_q, "a_l": a_l}
+        self.found: Columns = given.columns | separations(given)
         self.mended: Columns = {name: column.copy() for name, column in self.found.items()}
         self.departures: list[Departure] = []
         self.checked: dict[str, Flags] = {}
@@ -99,6 +102,9 @@ class Recomputation:
                 self._check(name)
             elif name in SUPPLIED:
                 self._supply(name)
+            if name == "mx" and any(each.name == name for each in self.departures):
+                rates = given.columns | {name: self.mended[name]}
+                self.mended |= separations(replace(given, columns=rates))
 
     def _usable(self, name: str) -> list[tuple[Relation, Flags]]:
         """The relations that may judge each row: a formula's own, and none that goes in a circle."""

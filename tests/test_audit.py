@@ -1,0 +1,281 @@
+"""`audit` on workbooks that halebook did not write, and on its own."""
+
+import zipfile
+
+import openpyxl
+import pytest
+import xlsxwriter
+from hypothesis import given
+from hypothesis import strategies as st
+from openpyxl.formula.translate import Translator
+
+import halebook
+import offices
+from halebook.excel import libreoffice
+from halebook.excel.links import is_present
+from halebook.excel.notation import Area, parse
+from halebook.jobs.audit import audit
+from offices import LAYOUTS, TEXTBOOK, plant
+from support import (
+    ABRIDGED,
+    assert_valid_package,
+    by_hand,
+    counts,
+    edit,
+    needs_libreoffice,
+    reference_path,
+    two_sexes,
+)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "theirs.xlsx"
+
+
+def kinds(result, table="findings"):
+    return dict(zip(result.tables[table]["cell"], result.tables[table]["kind"], strict=True))
+
+
+def plain_sheet(path, cells, saved=None):
+    """Ten rows of a price list, with `cells` written over it."""
+    grid = {"A1": "Item", "B1": "Count", "C1": "Price", "D1": "Cost", "A12": "Total"}
+    values = {"D12": sum(row * 3 * 2.5 for row in range(2, 12))}
+    for row in range(2, 12):
+        grid |= {f"A{row}": "x" * row, f"B{row}": row * 3, f"C{row}": 2.5}
+        grid[f"D{row}"], values[f"D{row}"] = f"=B{row}*C{row}", row * 3 * 2.5
+    with xlsxwriter.Workbook(path) as workbook:
+        sheet = workbook.add_worksheet("List")
+        for cell, value in (grid | {"D12": "=SUM(D2:D11)"} | cells).items():
+            if str(value).startswith("="):
+                kept = "" if saved is None else (values | saved).get(cell, "")
+                sheet.write_formula(cell, value, None, kept)
+            else:
+                sheet.write(cell, value)
+    return path
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_sound_tables_have_no_findings(layout, path):
+    result = audit(LAYOUTS[layout]().save(path))
+    assert kinds(result) == {}
+    tables = result.tables["life_tables"]
+    assert len(tables) == (2 if layout in ("stacked", "side_by_side", "pasted") else 1)
+    assert tables["ex"].between(65, 85).all()
+
+
+def test_seeded_faults_are_named_at_their_cell(path):
+    named = []
+    for index, layout in enumerate(LAYOUTS.values()):
+        for seed in range(6):
+            office = layout()
+            cell, __ = plant(office, 500 + 10 * index + seed)
+            named.append(cell.coordinate in kinds(audit(office.save(path))))
+    assert sum(named) >= 0.95 * len(named)
+
+
+@pytest.mark.parametrize("pasted", [False, True])
+def test_effect_on_e_and_hale_is_that_of_a_separate_calculation(pasted, path):
+    people, office = counts(people=3_000_000), offices.with_health()
+    office.cells["m", 1, 12].value = 0.05
+    (finding,) = audit((office.paste() if pasted else office).save(path)).tables["findings"].iloc
+    rates = people["deaths"] / people["population"]
+    right = by_hand(ABRIDGED, rates, people["disability"])
+    wrong = by_hand(ABRIDGED, rates.mask(rates.index == 12, 0.05), people["disability"])
+    assert finding["cell"] == office.cells["m", 1, 12].coordinate
+    assert finding["expected"] == pytest.approx(rates[12])
+    assert finding["ex_effect"] == pytest.approx(wrong[0][0] - right[0][0])
+    assert finding["hale_effect"] == pytest.approx(wrong[1][0] - right[1][0])
+
+
+@pytest.mark.parametrize("pasted", [False, True])
+@pytest.mark.parametrize(
+    ("name", "formula"),
+    [
+        ("q", "{n}*{m}/(1+{m})"),
+        ("L", "{n}*{l}"),
+        ("e", "{T}/100000"),
+        ("H", "{L}*{pi}"),
+        ("hale", "{HT}/{L}"),
+    ],
+)
+def test_column_wrong_all_the_way_down(name, formula, pasted, path):
+    columns = [(*c[:2], formula, *c[3:]) if c[0] == name else c for c in TEXTBOOK + offices.HEALTH]
+    office = offices.textbook(columns)
+    result = audit((office.paste() if pasted else office).save(path))
+    own = {cell.coordinate for key, cell in office.cells.items() if key[0] == name}
+    assert set(kinds(result)) <= own and len(kinds(result)) >= len(own) - 2
+    people = counts(people=3_000_000)
+    ex, hale = by_hand(ABRIDGED, people["deaths"] / people["population"], people["disability"])
+    (table,) = result.tables["life_tables"].iloc
+    assert (table["ex_corrected"], table["hale_corrected"]) == pytest.approx((ex[0], hale[0]))
+
+
+def test_a_table_worked_back_from_survivors_is_sound(path):
+    lx = offices.textbook().values()
+    columns = [
+        *TEXTBOOK[:2],
+        ("l", "lx", lambda row, n: round(lx["l", 1, row.name])),
+        ("d", "dx", "{l}-{l+}", {-1: "{l}"}),
+        ("q", "qx", "{d}/{l}"),
+        ("L", "Lx", "{n}*({l}+{l+})/2", {0: "{l+}+0.1*{d}", -1: "{l}*6"}),
+        ("m", "mx", "{d}/{L}"),
+        *TEXTBOOK[-2:],
+    ]
+    office = offices.textbook(columns)
+    assert kinds(audit(office.save(path))) == {}
+    office.cells["q", 1, 8].value = "=D10/C9"
+    assert kinds(audit(office.save(path))) == {"E10": "pattern"}
+
+
+@pytest.mark.parametrize(
+    ("layout", "rule"),
+    [("textbook", "own column"), ("sullivan", "half"), ("stacked", "constant hazard")],
+)
+def test_rule_for_a_is_inferred(layout, rule, path):
+    assert rule in audit(LAYOUTS[layout]().save(path)).tables["life_tables"]["ax_rule"][0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ({}, {}),
+        ({"D6": 45}, {"D6": "typed_over"}),
+        ({"D6": "=45"}, {"D6": "typed_over"}),
+        ({"D6": 45, "D7": 50}, {"D6": "typed_over", "D7": "typed_over"}),
+        ({"D6": None}, {"D6": "emptied"}),
+        ({"D6": "=B6*C5"}, {"D6": "pattern"}),
+        ({"D6": "=B6*C6*1.1"}, {"D6": "pattern"}),
+        ({"D2": "=B3*C2"}, {"D2": "pattern"}),
+        ({"D12": "=SUM(D2:D10)"}, {"D12": "short_sum"}),
+        ({"D12": "=SUM(D3:D11)"}, {"D12": "short_sum"}),
+        ({"B12": "=SUM(B2:B7)"}, {"B12": "short_sum"}),
+        ({"F2": "=SUM(B2:B10)"}, {"F2": "short_sum"}),
+        ({"A14": "Items 1-9", "B14": "=SUM(B2:B10)"}, {}),
+        ({"B6": "18"}, {"B6": "text_number"}),
+        ({"F2": "=B2/F1", "F3": "=F2+1"}, {"F2": "error"}),
+        ({"F2": "=B2+#REF!"}, {"F2": "error"}),
+        ({"F2": "=NA()"}, {}),
+        ({"F2": "=F3+1", "F3": "=F2+1", "G3": "=F3"}, {"F2": "circular"}),
+        ({"F2": "='[gone.xlsx]Data'!A1"}, {"F2": "missing_link"}),
+    ],
+)
+def test_spreadsheet_faults(cells, expected, path):
+    assert kinds(audit(plain_sheet(path, cells))) == expected
+
+
+def test_stale_value_is_named_where_it_starts(path):
+    assert kinds(audit(plain_sheet(path, {}, saved={}))) == {}
+    assert kinds(audit(plain_sheet(path, {"B6": 20}, saved={}))) == {"D6": "stale"}
+
+
+@pytest.mark.parametrize("formula", ["=THEIRMACRO(B2)", "=RAND()", "=SUMPRODUCT(LN(B2:B11))"])
+def test_what_cannot_be_recalculated_is_listed(formula, path):
+    result = audit(plain_sheet(path, {"F2": formula, "F3": "=F2*2"}, saved={"F2": 0.5, "F3": 1}))
+    assert kinds(result) == {}
+    assert kinds(result, "notes")["F2"] == "not_recalculated"
+    assert "not passed" in result.warnings[0]
+
+
+def test_links_are_looked_for_but_never_on_a_network(tmp_path, monkeypatch):
+    asked = []
+    (tmp_path / "here.xlsx").touch()
+    assert is_present(r"C:\old\here.xlsx", tmp_path) and not is_present("gone.xlsx", tmp_path)
+    monkeypatch.setattr("os.path.isfile", asked.append)
+    for target in (r"\\server\a.xlsx", "file://server/a.xlsx", r"file:///\\server\a.xlsx"):
+        is_present(target, tmp_path)
+    assert set(asked) == {tmp_path / "a.xlsx"}
+
+
+def test_macros_are_noted(path):
+    with zipfile.ZipFile(plain_sheet(path, {}), "a") as package:
+        package.writestr("xl/vbaProject.bin", b"not run")
+    assert "macros" in set(audit(path).tables["notes"]["kind"])
+
+
+def test_own_workbook(path):
+    halebook.hale(two_sexes(), draws=200).to_excel(path)
+    assert kinds(audit(path)) == {}
+    ((__, cell),) = edit(path, life_table_qx={5: 0.5})
+    findings = audit(path).tables["findings"]
+    assert list(zip(findings["cell"], findings["kind"], strict=True)) == [(cell, "typed_over")]
+
+
+def test_command_line(cli, tmp_path):
+    office = offices.textbook()
+    assert cli("audit", office.save(tmp_path / "sound.xlsx"), "--json").status == 0
+    office.cells["q", 1, 8].value = 0.2
+    office.workbook.active.title = "=1+1"
+    run = cli("audit", office.save(tmp_path / "theirs.xlsx"))
+    assert run.status == 1 and "!G10" in run.out and "life expectancy" in run.out
+    report = tmp_path / "theirs-audit.xlsx"
+    assert_valid_package(report)
+    rows = list(openpyxl.load_workbook(report)["Findings"].iter_rows())
+    assert [(cell.value, cell.data_type) for cell in rows[-1][:2]] == [("=1+1", "s"), ("G10", "s")]
+    assert cli("audit", report, "--json").status == 0
+
+
+@pytest.mark.parametrize("content", [b"", b"age,deaths\n0,1\n", b"PK\x03\x04 cut", None])
+def test_what_is_no_workbook_is_refused(content, cli, path):
+    if content is not None:
+        path.write_bytes(content)
+    run = cli("audit", path)
+    assert run.status == 2 and path.name in run.err
+
+
+def test_course_table():
+    findings = audit(reference_path("real_files/formulas_course_life_table_para.xlsx"))
+    assert findings.tables["findings"][["sheet", "cell", "kind"]].to_numpy().tolist() == [
+        ["homens", "E20", "typed_over"],
+        ["homens", "H21", "open_group"],
+        ["mulheres", "H21", "open_group"],
+    ]
+    assert "1.04501" in findings.tables["findings"]["message"][0]
+
+
+def test_standardised_rates_tool():
+    found = audit(reference_path("real_files/formulas_apho_standardised_rates.xlsx"))
+    assert found.tables["findings"]["cell"].tolist() == ["B18", "B18"]
+
+
+@needs_libreoffice
+def test_sullivan_guide():
+    result = audit(reference_path("real_files/formulas_sullivan_guide_2007.xls"))
+    assert kinds(result) == {}
+    tables = result.tables["life_tables"].set_index("sheet")
+    assert tables.loc[["Ex 1", "Ex 6"], "hale"].tolist() == pytest.approx([66.573158, 65.704264])
+
+
+@needs_libreoffice
+def test_growth_balance_workbook():
+    findings = audit(reference_path("real_files/formulas_growth_balance_mozambique.xls"))
+    assert set(findings.tables["findings"]["kind"]) == {"missing_link"}
+    assert set(findings.tables["findings"]["sheet"]) == {"Estimativas", "Resumo "}
+
+
+def test_xls_without_libreoffice_is_read_as_values(monkeypatch):
+    monkeypatch.setattr(libreoffice, "find", lambda: None)
+    result = audit(reference_path("real_files/brazil_ibge_para_life_table_2010.xls"))
+    assert kinds(result) == {} and "Only values were read" in result.warnings[0]
+    assert result.tables["life_tables"]["ex"].tolist() == [70.84, 67.45, 74.63]
+
+
+def test_references_are_told_from_what_looks_like_them():
+    formula = parse("""=LOG10('It''s'!$B$2:C3)+"A1"&Rates[Q1]+1E5+SUM(D:D)""")
+    assert formula.areas == (Area("It's", 2, 2, 3, 3), Area("", 1, 4, 1_048_576, 4))
+    assert formula.functions == ["LOG10", "SUM"]
+
+
+@given(st.integers(0, 500), st.integers(0, 500))
+def test_a_copied_formula_keeps_its_shape(down, across):
+    text = '=IF(A1>$B$2,SUM(Data!C3:D$999),"E5")'
+    copy = parse(Translator(text, "A1").translate_formula(row_delta=down, col_delta=across))
+    assert copy.shape == parse(text).shape
+    assert copy.areas[0] == Area("", 1 + down, 1 + across, 1 + down, 1 + across)
+
+
+@given(st.text(alphabet="AZaz09$:!'\"[]()#, é", max_size=25))
+def test_any_text_parses_and_is_kept(text):
+    formula = parse(text)
+    assert len(formula.between) == len(formula.areas) + 1
+    assert formula.areas or formula.spelt(str) == text.strip()
