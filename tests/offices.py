@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 import formualizer
 import openpyxl
 from openpyxl.utils import get_column_letter
-
 from support import ABRIDGED, counts
 
 
@@ -190,8 +189,8 @@ def ages_across():
     return lay(*start("Across"), TEXTBOOK, ABRIDGED, top=2, across=True)
 
 
-def with_health():
-    return lay(*start("HALE"), TEXTBOOK + HEALTH, ABRIDGED, top=3)
+def with_health(columns=TEXTBOOK + HEALTH):
+    return lay(*start("HALE"), columns, ABRIDGED, top=3)
 
 
 LAYOUTS = {
@@ -218,7 +217,9 @@ def _swap(formula, chance):
     if not signs:
         return formula.replace("SUM", "AVERAGE") if "SUM" in formula else formula + "/2"
     at = chance.choice(signs)
-    return formula[: at.start()] + dict(zip("-+*/", "+-/*", strict=True))[at[0]] + formula[at.end() :]
+    return (
+        formula[: at.start()] + dict(zip("-+*/", "+-/*", strict=True))[at[0]] + formula[at.end() :]
+    )
 
 
 def plant(office, seed):

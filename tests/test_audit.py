@@ -2,20 +2,14 @@
 
 import zipfile
 
+import offices
 import openpyxl
 import pytest
 import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
-from openpyxl.formula.translate import Translator
-
-import halebook
-import offices
-from halebook.excel import libreoffice
-from halebook.excel.links import is_present
-from halebook.excel.notation import Area, parse
-from halebook.jobs.audit import audit
 from offices import LAYOUTS, TEXTBOOK, plant
+from openpyxl.formula.translate import Translator
 from support import (
     ABRIDGED,
     assert_valid_package,
@@ -26,6 +20,12 @@ from support import (
     reference_path,
     two_sexes,
 )
+
+import halebook
+from halebook.excel import libreoffice
+from halebook.excel.links import is_present
+from halebook.excel.notation import Area, parse
+from halebook.jobs.audit import audit
 
 
 @pytest.fixture
@@ -100,8 +100,13 @@ def test_effect_on_e_and_hale_is_that_of_a_separate_calculation(pasted, path):
     ],
 )
 def test_column_wrong_all_the_way_down(name, formula, pasted, path):
-    columns = [(*c[:2], formula, *c[3:]) if c[0] == name else c for c in TEXTBOOK + offices.HEALTH]
-    office = offices.textbook(columns)
+    # q at age 0 is left right, as a small gap there is put down to births.
+    first = {0: TEXTBOOK[6][2]} if name == "q" else {}
+    columns = [
+        (*column[:2], formula, *column[3:], first) if column[0] == name else column
+        for column in TEXTBOOK + offices.HEALTH
+    ]
+    office = offices.with_health(columns)
     result = audit((office.paste() if pasted else office).save(path))
     own = {cell.coordinate for key, cell in office.cells.items() if key[0] == name}
     assert set(kinds(result)) <= own and len(kinds(result)) >= len(own) - 2

@@ -2,13 +2,13 @@
 
 import shutil
 
+import offices
 import openpyxl
 import pytest
+from support import ABRIDGED, by_hand, cells, counts, edit
 
 import halebook
-import offices
 from halebook.jobs.explain import explain
-from support import ABRIDGED, by_hand, cells, counts, edit
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,9 @@ from .notation import Address, Area, CellIndex
 from .patterns import Break
 from .sums import short_sums
 
-NUMERAL = re.compile(r"[-+−]?(?:\d{1,3}(?:[,. \u00a0٬]\d{3})+|\d+|(?=\.))(?:[.,٫]\d+)?(?:[eE][-+]?\d+)?%?")
+NUMERAL = re.compile(
+    r"[-+−]?(?:\d{1,3}(?:[,. \u00a0٬]\d{3})+|\d+|(?=\.))(?:[.,٫]\d+)?(?:[eE][-+]?\d+)?%?"
+)
 ARITHMETIC = {"SUM", "AVERAGE", "SUMPRODUCT", "PRODUCT", "MIN", "MAX", "EXP", "LN", "SQRT", "ROUND"}
 
 
@@ -167,7 +169,9 @@ def text_numbers(book: Foreign, labels: Collection[Address]) -> Iterator[Remark]
 
 
 def _is_arithmetic(code: str) -> bool:
-    return "&" not in code and code != "§" and set(re.findall(r"(\w+)\(", code.upper())) <= ARITHMETIC
+    return (
+        "&" not in code and code != "§" and set(re.findall(r"(\w+)\(", code.upper())) <= ARITHMETIC
+    )
 
 
 def _runs(cells: list[Address]) -> Iterator[list[Address]]:

@@ -115,7 +115,10 @@ class Foreign:
         self.sheets = [sheet.title for sheet in written.worksheets]
         self.hidden = [s.title for s in written.worksheets if s.sheet_state != "visible"]
         self.iterates = bool(written.calculation and written.calculation.iterate)
-        scopes = [("", written), *((sheet.title, sheet) for sheet in written.worksheets)]
+        scopes: list[tuple[str, Any]] = [
+            ("", written),
+            *((sheet.title, sheet) for sheet in written.worksheets),
+        ]
         for scope, owner in scopes:
             for name, defined in owner.defined_names.items():
                 self.names[scope, name.casefold()] = parse(defined.attr_text or "")
@@ -172,8 +175,9 @@ class Foreign:
         return [self.placed(area, at.sheet) for area in areas]
 
     def precedents(self, at: Address) -> Iterator[Address]:
+        """The cells that it reads, but for the blank ones of a range."""
         for area in self.reads(at):
-            yield from self.index.within(area)
+            yield from [area.first] if area.is_cell else self.index.within(area)
 
     def readers(self, marked: Iterable[Address], among: Iterable[Address]) -> list[Address]:
         """Those `among` some cells that read a marked one."""

@@ -193,7 +193,9 @@ def _compare(book: Foreign, at: Address, pattern: Pattern) -> tuple[Break, bool]
     )
     if wanted == read:
         return Break(at, "pattern", expected, "harmless"), False
-    gaps = [b - a for a, b in zip([x for a in areas for x in a[1:]], _corners(formula), strict=True)]
+    gaps = [
+        b - a for a, b in zip([x for a in areas for x in a[1:]], _corners(formula), strict=True)
+    ]
     slipped = all(
         not gap or (moves and abs(gap) <= SLIP)
         for gap, moves in zip(gaps, pattern.moves, strict=True)

@@ -24,7 +24,7 @@ from .places import Place
 from .reopen import Reopened
 
 LISTED = 4  # values of a range
-SIMULATED = re.compile(r"monte carlo|draw|bootstrap|simulat", re.IGNORECASE)
+SIMULATED = re.compile(r"monte carlo|draw|bootstrap|simulat|poisson|binomial", re.IGNORECASE)
 
 
 @dataclass
@@ -98,8 +98,8 @@ class ForeignSteps:
     def _header(self, at: Address) -> tuple[str, str, bool]:
         """Its words, its symbol, and whether they stand to its left."""
         above, left = self.headers.of(at), self.headers.of(at, across=True)
-        up, down, back, on = (
-            is_number(self.book.value(at.moved(*step))) for step in ((-1, 0), (1, 0), (0, -1), (0, 1))
+        up, down, on = (
+            is_number(self.book.value(at.moved(*step))) for step in ((-1, 0), (1, 0), (0, 1))
         )
         beside = isinstance(self.book.value(at.moved(0, -1)), str)
         under = isinstance(self.book.value(at.moved(-1)), str)
@@ -259,9 +259,11 @@ class OwnSteps:
         options, lines = self.book.recipe["options"], [str(column.note)]
         assert isinstance(options, dict)
         if SIMULATED.search(column.note) and options.get("draws"):
-            lines += [line for line in self.book.methods if SIMULATED.search(line)]
+            lines += [
+                line for line in self.book.methods + self.book.remarks if SIMULATED.search(line)
+            ]
             level = f", confidence {options['confidence']:g}" if "confidence" in options else ""
             lines.append(f"Made with {options['draws']:,} draws, seed {options['seed']}{level}.")
         if not agree(expected if expected == expected else None, value):
-            lines.append(f"The inputs as they are now give {figure(expected)}: run halebook verify.")
+            lines.append(f"The present inputs give {figure(expected)}: run halebook verify.")
         return " ".join(lines)

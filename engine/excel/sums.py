@@ -16,9 +16,7 @@ FEW = 2  # more than this left out is a choice, unless the total stands right un
 
 def short_sums(book: Foreign) -> Iterator[tuple[Address, Area]]:
     """Each such total, with the cells that it leaves out."""
-    totals = {
-        at: book.reads(at)[0] for at, f in book.formulas.items() if f.shape[0] == "SUM(§)"
-    }
+    totals = {at: book.reads(at)[0] for at, f in book.formulas.items() if f.shape[0] == "SUM(§)"}
     for at, area in totals.items():
         across = area.top == area.bottom
         step = (0, 1) if across else (1, 0)

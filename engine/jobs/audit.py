@@ -116,7 +116,9 @@ class Audit:
     def _breaks(self, runs: Sequence[AgeRun], skipped: set[Address]) -> list[Remark]:
         remarks, edges = [], dict[str, list[Address]]()
         across = {at for at, spot in self._spots.items() if spot[0].table.run.across}
-        for each in breaks(self.book, replace(_bounds(self.book, runs), skipped=skipped, across=across)):
+        for each in breaks(
+            self.book, replace(_bounds(self.book, runs), skipped=skipped, across=across)
+        ):
             remark = faults.describe(self.book, each)
             if each.excuse is None or self._is_improper(each):
                 remarks.append(remark)
@@ -143,7 +145,7 @@ class Audit:
 
 def _bounds(book: Foreign, runs: Iterable[AgeRun]) -> Bounds:
     """Each run of ages is a table of its own, whose rows under age 5 may have their own rules."""
-    starts, special = set(), set()
+    starts, special = set[tuple[Address, bool]](), set[Address]()
     for run in runs:
         step = (0, 1) if run.across else (1, 0)
         position, gap = run.line, 0

@@ -91,7 +91,7 @@ def age_runs(book: Foreign, skipped: Collection[Address]) -> list[AgeRun]:
 
 def _is_regular(age: Floats) -> bool:
     steps = np.diff(age[2:] if list(age[:3]) == [0, 1, 5] else age)
-    return max(np.mean(steps == width) for width in (1, 5, 10)) >= 0.7
+    return max(float(np.mean(steps == width)) for width in (1, 5, 10)) >= 0.7
 
 
 def _lies_in(run: AgeRun, other: AgeRun) -> bool:

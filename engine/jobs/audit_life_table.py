@@ -161,7 +161,9 @@ class Review:
         figures = {f"{name}_effect": float(effect[0]) for name, effect in effects.items()}
         sentences = [self._effect(name, effect) for name, effect in effects.items()]
         kind = "open_group" if each.relation.symbols == "l / m" else "departure"
-        return Remark(at, kind, joined([message, *sentences], " "), {"expected": expected} | figures)
+        return Remark(
+            at, kind, joined([message, *sentences], " "), {"expected": expected} | figures
+        )
 
     def _unbounded(self, row: int) -> float:
         """q by the usual formula, without the way out that keeps it under 1."""
@@ -198,7 +200,12 @@ class Review:
     def _impossible(self) -> Iterator[Remark]:
         """Values outside their range, unless they only follow from another such."""
         n = np.append(np.diff(self.age), np.inf)
-        tops = {"population": np.inf, "deaths": np.inf, "mx": np.inf, "ax": n}
+        tops: dict[str, Floats | float] = {
+            "population": np.inf,
+            "deaths": np.inf,
+            "mx": np.inf,
+            "ax": n,
+        }
         tops |= {"qx": np.where(np.isinf(n), np.inf, 1), "disability": 1}
         named = {each.row for each in self.faults}
         for name, top in tops.items():
@@ -290,7 +297,8 @@ def _dependence(book: Foreign, table: Recognised) -> dict[tuple[str, str], Flags
             graph[at] = [
                 other
                 for other in book.precedents(at)
-                if other.sheet == at.sheet and (other.column if run.across else other.row) in run.span
+                if other.sheet == at.sheet
+                and (other.column if run.across else other.row) in run.span
             ]
             pending += graph[at]
     if not graph:

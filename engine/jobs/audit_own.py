@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ..errors import InputError
+from ..excel.check import columns
 from ..excel.faults import WORKBOOK, Remark
 from ..excel.foreign import Foreign
 from ..excel.notation import Address, parse
 from ..excel.pages import RECIPE_NAME
 from ..excel.places import defined_name
-from ..excel.check import columns
 from ..excel.reopen import Reopened
 from ..text import _
 from .model import rebuild

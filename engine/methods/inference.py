@@ -55,7 +55,7 @@ def plausible(age: Floats, mx: Floats) -> Floats:
 def _rate(given: Given) -> Floats:
     columns = given.columns
     if "mx" in columns:
-        return columns["mx"][0]
+        return np.asarray(columns["mx"][0])
     if "lx" not in columns:
         return np.full(given.size, np.nan)
     with np.errstate(all="ignore"):

@@ -72,7 +72,8 @@ def evaluate(relation: Relation, columns: Columns, given: Given) -> Floats:
         results = relation.function(*arguments)
         changes = np.nan_to_num(results[1:] - results[0]).reshape(count, 2, -1)
         down, up = changes.min(axis=1).clip(max=0), changes.max(axis=1).clip(min=0)
-        return results[0] + MARGIN * np.stack([0 * down[0], down.sum(axis=0), up.sum(axis=0)])
+        reach = MARGIN * np.stack([0 * down[0], down.sum(axis=0), up.sum(axis=0)])
+        return np.asarray(results[0] + reach)
 
 
 def overlap(one: Floats, other: Floats) -> Flags:
@@ -107,7 +108,7 @@ class Recomputation:
                 self.mended |= separations(replace(given, columns=rates))
 
     def _usable(self, name: str) -> list[tuple[Relation, Flags]]:
-        """The relations that may judge each row: a formula's own, and none that goes in a circle."""
+        """The relations that may judge each row: a formula's own, and none that is circular."""
         given, last = self.given, np.arange(self.given.size) == self.given.size - 1
         places = {"all": last | ~last, "closed": ~last, "open": last & given.is_open}
         options = []

@@ -22,7 +22,7 @@ ORDER = (
 
 @dataclass(frozen=True, eq=False)
 class Relation:
-    """`use` is "always"; "if read" by the cell's formula; or "instead", if read and all else fails."""
+    """`use` is "always", "if read" by the cell's formula, or "instead": if no other applies."""
 
     target: str
     symbols: str
