@@ -1,0 +1,77 @@
+"""Totals over causes, ages or sexes: a check on the other rows, and never counted with them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..text import _
+from . import icd
+from .tidy import Faults, Tidy, population_name
+
+ALL = -1.0  # the age of a row for all ages
+NAMED = 5  # totals that differ, after which they are only counted
+
+
+def without_total_rows(table: Tidy, faults: Faults) -> Tidy:
+    """The rows that are not totals. Each total that they do not add up to gets a warning."""
+    frame, labels = table.frame, list(table.labels)
+    written = frame["written"]
+    totals = {
+        "written": written.isin([text for text in written.unique() if icd.is_total(text)]),
+        "age": frame["age"] == ALL,
+    }
+    if "sex" in labels and frame["sex"].isin(["male", "female"]).any():
+        totals["sex"] = frame["sex"] == "total"
+    is_total = pd.DataFrame(totals)
+    if is_total["written"].all():  # all causes, and nothing else: the causes are unknown
+        frame, is_total = frame.assign(written=""), is_total.assign(written=False)
+    parts = frame[~is_total.any(axis=1)]
+    differences = []
+    for over in totals:
+        stated = frame[is_total[over] & (is_total.sum(axis=1) == 1)]
+        keys = [key for key in (*labels, "age", "written") if key != over]
+        differences += _differences(stated, parts, keys)
+    grand = frame[is_total["written"] & is_total["age"] & (is_total.sum(axis=1) == 2)]
+    differences += _differences(grand, parts, labels)
+    if not parts["deaths"].sum() > 0:
+        faults.add(table.name, "it holds no deaths by age and cause. Give some.")
+        faults.stop()
+    for where, total, found in differences[:NAMED]:
+        table.warnings.append(
+            _(
+                "{file}: the total for {where} is {total}, but its rows add up to {found}. The "
+                "rows are used.",
+                file=table.name,
+                where=where,
+                total=f"{total:,.10g}",
+                found=f"{found:,.10g}",
+            )
+        )
+    if len(differences) > NAMED:
+        table.warnings.append(_("{count} more totals differ.", count=len(differences) - NAMED))
+    elif not differences and len(parts) < len(frame):
+        table.notes.append(_("The totals in the file agree with its other rows."))
+    return table.with_frame(parts)
+
+
+def _differences(
+    stated: pd.DataFrame, parts: pd.DataFrame, keys: list[str]
+) -> list[tuple[str, float, float]]:
+    if stated.empty:
+        return []
+    both = pd.concat(
+        [stated.assign(total=stated["deaths"], deaths=0.0), parts.assign(total=np.nan)]
+    ).assign(everyone="")
+    groups = both.groupby(["everyone", *keys], dropna=False)
+    sums = groups[["total", "deaths"]].sum(min_count=1).reset_index()
+    wrong = sums[(sums["total"] - sums["deaths"]).abs() > 1e-6].copy()
+    if "age" in keys:
+        wrong["age"] = [
+            _("unknown age") if np.isnan(age) else _("age {age}", age=f"{age:g}")
+            for age in wrong["age"]
+        ]
+    return [
+        (population_name([row[key] for key in keys]), row["total"], row["deaths"])
+        for row in wrong.to_dict("records")
+    ]

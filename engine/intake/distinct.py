@@ -1,0 +1,86 @@
+"""A plain table's columns by name, each distinct cell read once, so that long files are quick."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Array, Flags, Floats, Rows
+from ..errors import InputError
+from ..excel.cells import objects
+from . import values
+from .files import Raw, load
+from .tidy import LISTED, Faults, Reading, Schema, Tidy
+from .vocabulary import column_name
+
+
+@dataclass(frozen=True, eq=False)
+class Distinct:
+    """One column: its distinct cells, and which of them each row holds."""
+
+    raw: Raw
+    header: str
+    letter: str
+    cells: list[Any]
+    index: Rows
+
+    def each(self, read: Callable[[Any], Any]) -> Array:
+        """What `read` makes of each row's cell."""
+        return objects([read(cell) for cell in self.cells])[self.index]
+
+    def where(self, test: Callable[[Any], Any]) -> Flags:
+        return np.array([bool(test(cell)) for cell in self.cells])[self.index]
+
+    def labels(self) -> Array:
+        return objects(values.labels(self.cells))[self.index]
+
+    def refuse(self, rows: Flags, faults: Faults, message: str) -> None:
+        """A fault in each of `rows`. The message's `{}` stands for the cell."""
+        for row in np.flatnonzero(rows)[: LISTED + 1].tolist():
+            number, cell = self.raw.rows[row], str(self.cells[self.index[row]])
+            place = f"{self.raw.name}, cell {self.letter}{number} (row {number})"
+            faults.cell(place, message.replace("{}", cell[:60]))
+
+    def counts(self, faults: Faults, what: str) -> Floats:
+        """Numbers of 0 or more, with NaN for a blank."""
+        read = [values.number(cell) for cell in self.cells]
+        numbers = np.array([np.nan if n is None else n for n in read], dtype=float)[self.index]
+        unread = np.array([n is None for n in read])[self.index]
+        self.refuse(unread, faults, what + ' "{}" is not a number. Type digits, or 0 for none.')
+        self.refuse(numbers < 0, faults, what + " {} is negative. Correct it.")
+        return numbers
+
+
+def is_blank(cell: object) -> bool:
+    return not str(cell).strip()
+
+
+def load_plain(source: object, reading: Reading, table: str = "input") -> Raw:
+    return load(source, Schema((), age="none", table=table), reading)
+
+
+def named_columns(raw: Raw) -> dict[str, Distinct]:
+    """The columns that hold anything, under our names for them."""
+    columns: dict[str, Distinct] = {}
+    for header, cells, letter in zip(raw.headers, raw.columns, raw.letters, strict=True):
+        index, distinct = pd.factorize(objects(cells), use_na_sentinel=False)
+        found = ["" if cell is None or cell != cell else cell for cell in distinct.tolist()]
+        if all(map(is_blank, found)):
+            continue
+        name = column_name(header) or f"column_{letter.lower()}"
+        if name in columns:
+            raise InputError(
+                f"{raw.name}: columns {columns[name].letter} and {letter} are both {name}. "
+                "Rename or remove one."
+            )
+        columns[name] = Distinct(raw, header, letter, found, index)
+    return columns
+
+
+def empty_table(raw: Raw) -> Tidy:
+    """The file's name and digest, for a reader to add its frame to."""
+    return Tidy(pd.DataFrame(), (), raw.name, raw.path, raw.sha256)

@@ -1,0 +1,176 @@
+"""Sort each ICD code into a class: the codes that every later step treats alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Array, Flags, Floats, Rows
+from ..errors import InputError
+from ..intake import icd
+from ..intake.cause_rules import IMPLAUSIBLE, Rule
+from ..intake.tidy import Tidy
+from ..sheets.premature import GROUPS
+from ..text import _
+
+ALL_CAUSES = 1  # the first target; 0 stands for a usable cause, which goes nowhere
+IMPOSSIBLE = -1  # as a kind; 0 is usable, and garbage kinds count from 1
+UNKNOWN = "unknown"
+UNKNOWN_NAME = _("Unknown cause")
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """The rows of deaths, with each distinct code looked up once."""
+
+    codes: list[str]
+    index: Rows
+    sex: Array
+    age: Floats
+    end: Floats
+
+    @classmethod
+    def of(cls, deaths: Tidy) -> Coded:
+        index, codes = pd.factorize(deaths.frame["cause"])
+        sex = deaths.text("sex").astype(str) if "sex" in deaths else np.full(len(deaths), "")
+        return cls(list(codes), index, sex, deaths["age"], deaths["end"])
+
+    def under(self, rule: Rule) -> Flags:
+        holds = rule.holds(self.sex, self.age, self.end)
+        if rule.kind == "garbage" and not rule.sex:  # it is spread to the ages where it was given
+            holds |= np.isnan(self.age)
+        return rule.codes.covering(self.codes)[self.index] & holds
+
+    def narrowest(self, sets: Sequence[icd.CodeSet]) -> Rows:
+        """Which set covers each row's code, counting from 1; 0 if none does."""
+        found = np.zeros(len(self.codes), dtype=np.intp)
+        for number in _widest_first(sets):
+            found[sets[number].covering(self.codes)] = number + 1
+        return found[self.index]
+
+    def pattern(self, sets: Sequence[icd.CodeSet], first: int) -> Array:
+        """The numbers of all the sets that cover each row's code, as text."""
+        flags = np.array([each.covering(self.codes) for each in sets]).reshape(-1, len(self.codes))
+        words = [" ".join(map(str, np.flatnonzero(column) + first)) for column in flags.T]
+        return np.array(words, dtype=object)[self.index]
+
+
+def _widest_first(sets: Sequence[icd.CodeSet]) -> list[int]:
+    return sorted(range(len(sets)), key=lambda number: (-sets[number].size, -number))
+
+
+def of_kind(rules: Sequence[Rule], *kinds: str) -> list[Rule]:
+    return [rule for kind in kinds for rule in rules if rule.kind == kind]
+
+
+def implausible(deaths: Tidy, rules: Sequence[Rule], labels: tuple[str, ...]) -> pd.DataFrame:
+    """Deaths that break a rule, each under the first and gravest that it breaks."""
+    coded, broken = Coded.of(deaths), np.full(len(deaths), -1)
+    ordered = of_kind(rules, *IMPLAUSIBLE)
+    for number, rule in reversed(list(enumerate(ordered))):
+        broken[coded.under(rule)] = number
+    rows = deaths.frame.assign(number=broken)[broken >= 0]
+    keys = ["number", *labels, "age", "cause"]
+    sums = rows.groupby(keys, dropna=False)["deaths"].sum().reset_index()
+    found = [ordered[number] for number in sums.pop("number")]
+    return sums.astype(dict.fromkeys([*labels, "cause"], object)).assign(
+        kind=pd.Series([rule.kind for rule in found], dtype=object),
+        rule=pd.Series([rule.name for rule in found], dtype=object),
+    )
+
+
+def _cause_ids(causes: Sequence[Rule]) -> list[str]:
+    """A cause's codes, marked where narrower causes take some of them."""
+    taken, ids = np.zeros(icd.SLOTS, dtype=bool), {}
+    for number in reversed(_widest_first([rule.codes for rule in causes])):
+        codes = causes[number].codes
+        ids[number] = codes.text + " (rest)" * bool((taken & codes.slots).any())
+        taken |= codes.slots
+    return [ids[number] for number in range(len(causes))]
+
+
+def removals(asked: Sequence[str], causes: Sequence[Rule]) -> list[tuple[str, str, icd.CodeSet]]:
+    """The codes, name and set of each cause to remove from the life table."""
+    if [word.lower() for word in asked] == ["causes"]:
+        ids = _cause_ids(causes)
+        return [(codes, rule.name, rule.codes) for codes, rule in zip(ids, causes, strict=True)]
+    named: Sequence[tuple[str, str]] = [*GROUPS, icd.CHAPTERS["XX"]]
+    if [word.lower() for word in asked] == ["chapters"]:
+        named = list(icd.CHAPTERS.values())
+    elif asked:
+        named = [(codes.replace("+", ","), "") for codes in asked]
+    try:
+        sets = [icd.code_set(codes) for codes, __ in named]
+    except ValueError as part:
+        raise InputError(
+            f'--remove cannot be "{part}": give codes such as I20-I25+I50, or chapters, or causes.'
+        ) from None
+    if np.sum([each.slots for each in sets], axis=0).max() > 1:
+        raise InputError("The causes of --remove overlap. Remove them in separate runs.")
+    return [(each.text, name or each.text, each) for each, (__, name) in zip(sets, named, strict=True)]
+
+
+def _kinds(coded: Coded, rules: Sequence[Rule]) -> tuple[Rows, Rows, list[str]]:
+    """Each row's kind and target, and the names of the garbage kinds."""
+    garbage, targets = of_kind(rules, "garbage"), [r.name for r in of_kind(rules, "target")]
+    names = list(dict.fromkeys([*(rule.name for rule in garbage), UNKNOWN_NAME]))
+    kind, target = np.zeros((2, len(coded.index)), dtype=np.intp)
+    for number in _widest_first([rule.codes for rule in garbage]):
+        rule = garbage[number]
+        rows = coded.under(rule)
+        kind[rows] = names.index(rule.name) + 1
+        target[rows] = ALL_CAUSES + (targets.index(rule.target) + 1 if rule.target else 0)
+    for rule in of_kind(rules, "impossible"):
+        rows = coded.under(rule)
+        kind[rows & (kind == 0)], target[rows] = IMPOSSIBLE, ALL_CAUSES
+    unknown = (np.array(coded.codes) == "")[coded.index]
+    kind[unknown], target[unknown] = names.index(UNKNOWN_NAME) + 1, ALL_CAUSES
+    return kind, target, names
+
+
+def classify(deaths: Tidy, rules: Sequence[Rule], remove: Sequence[str]) -> tuple[Rows, pd.DataFrame]:
+    """Each row's class, counting from 1, and the table of classes.
+
+    Its column `limits` numbers the rules of kind impossible that name the class's codes.
+    """
+    coded, causes, targets = Coded.of(deaths), of_kind(rules, "cause"), of_kind(rules, "target")
+    kind, target, kinds = _kinds(coded, rules)
+    removed = removals(remove, causes)
+    chapter = coded.narrowest([icd.code_set(codes) for codes, __ in icd.CHAPTERS.values()])
+    cause = coded.narrowest([rule.codes for rule in causes])
+    # Only deaths that are spread can land where their cause is impossible.
+    spread = np.isnan(coded.age).any() or (coded.sex == UNKNOWN).any()
+    limits = [rule.codes for rule in of_kind(rules, "impossible") if spread]
+    rows = pd.DataFrame(
+        {
+            "number": np.where(cause > 0, cause, len(causes) + 1 + (chapter == 0)),
+            "chapter": chapter,
+            "kind": kind,
+            "target": target,
+            "ncd": coded.narrowest([icd.code_set(codes) for codes, __ in GROUPS]),
+            "removal": coded.narrowest([codes for *__, codes in removed]),
+            "member": np.where(kind == 0, coded.pattern([r.codes for r in targets], 2), ""),
+            "limits": np.where(kind == IMPOSSIBLE, "", coded.pattern(limits, 0)),
+        }
+    )
+    groups = rows.groupby(list(rows.columns))
+    table = groups.size().reset_index()[list(rows.columns)]
+
+    def words(column: str, choices: Sequence[object], shift: int = 0) -> pd.Series:
+        return pd.Series([choices[at + shift] for at in table[column]], dtype=object)
+
+    table = table.assign(
+        key=np.arange(1, len(table) + 1),
+        cause=words("number", [*_cause_ids(causes), "unlisted", UNKNOWN], -1),
+        name=words("number", [*(r.name for r in causes), _("Not in the cause list"), UNKNOWN_NAME], -1),
+        group=words("number", [*(rule.group for rule in causes), np.nan, np.nan], -1).astype(float),
+        kind_name=words("kind", ["", *kinds, _("Impossible causes")]),
+        target_name=words("target", ["", _("All causes"), *(rule.name for rule in targets)]),
+        removal_codes=words("removal", ["", *(codes for codes, *__ in removed)]),
+        removal_name=words("removal", ["", *(name for __, name, __ in removed)]),
+        member=table["member"].astype(object),
+    )
+    return groups.ngroup().to_numpy() + 1, table

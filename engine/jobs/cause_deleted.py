@@ -1,0 +1,68 @@
+"""What a cause costs: the life table, and the same without the cause."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..blocks import Array
+from ..commands.causes import CausesOptions
+from ..excel.book import Book, Link
+from ..methods import life_table
+from ..methods.cause_rates import PER
+from ..methods.separation import Rule
+from ..sheets import cause_deleted as sheet
+from ..text import _
+from .cause_ages import Ages, each_population
+from .expectancy import Expectancy, add_life_table
+from .model import Inputs
+from .rates import add_rates
+from .redistribution import Deaths
+
+
+def add_gains(
+    book: Book, inputs: Inputs, deaths: Deaths, ages: Ages, rule: Rule, options: CausesOptions
+) -> None:
+    populations, rates = deaths.populations, add_rates(book, ages.exposed, rule)
+    whole = add_life_table(book, Expectancy(rates, None, options.radix), {})
+    for index in np.flatnonzero(np.isnan(whole["ex"][whole.blocks.first])).tolist():
+        book.warnings.append(
+            _(
+                "{who}: no life expectancy, and so no gains, as an age group has no people or the "
+                "open group has no deaths. Pool years, or use wider groups.",
+                who=populations.name(index),
+            )
+        )
+    classes = deaths.classes
+    removed = classes[(classes["removal"] > 0) & (classes["kind"] == 0)]
+    removed = removed.drop_duplicates("removal").sort_values("removal")
+    if removed.empty:
+        return
+    pairs, which = each_population(len(populations), len(removed))
+    blocks, at = whole.blocks.take(pairs.owner)
+    number = removed["removal"].to_numpy(dtype=np.intp)
+    others = np.array([deaths.by_age("redistributed", deaths.table["removal"] != n) for n in number])
+    count = others[which[blocks.owner], at]
+    possible = ~np.isnan(rates.mx[at]) & (count[blocks.last] > 0)[blocks.owner]
+    cause = removed["removal_codes"].to_numpy()[which]
+    values: dict[str, Array] = {name: rates.table[name][at] for name in ("age", "n")}
+    values |= {"cause": cause[blocks.owner], "removal": number[which][blocks.owner], "deaths": count}
+    values["mx"] = np.where(possible, count * ages.table["per_death"][at] / PER, np.nan)
+    values |= blocks.map(
+        lambda **columns: life_table.life_table(**columns, radix=options.radix),
+        n=values["n"],
+        mx=values["mx"],
+        ax=np.where(possible, rates.table["rule_a"][at], np.nan),
+    )
+    first = whole.blocks.first[pairs.owner]
+    gains = {"cause": cause, "name": removed["removal_name"].to_numpy()[which]}
+    gains |= {"age": whole["age"][first], "ex": whole["ex"][first]}
+    gains["ex_deleted"] = values["ex"][blocks.first]
+    gains["ex_gain"] = gains["ex_deleted"] - gains["ex"]
+    links = {
+        "rows": deaths.link(pairs.owner[blocks.owner]),
+        "rates": Link(rates.table.name, at),
+        "ages": Link("by_age", at),
+    }
+    book.add(populations.take(pairs.owner).table(sheet.deleted(populations.columns), values, blocks, links))
+    links = {"life_table": Link("life_table", first), "deleted": Link("deleted", blocks.first)}
+    book.add(populations.table(sheet.gains(populations.columns), gains, pairs, links))

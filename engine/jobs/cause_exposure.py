@@ -1,0 +1,149 @@
+"""Match deaths by cause to their population, on the age groups that the two have in common."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Floats, Rows
+from ..intake.tidy import Faults, Tidy, population_name
+from ..text import _
+
+SEXES = ("male", "female")
+OLDEST_GROUP = 100
+
+
+def numbered(frame: pd.DataFrame, columns: list[str] | tuple[str, ...]) -> Rows:
+    """The same number for rows that agree in `columns`, in order of appearance."""
+    if not columns:
+        return np.zeros(len(frame), dtype=np.intp)
+    return frame.groupby(list(columns), sort=False, dropna=False).ngroup().to_numpy()
+
+
+def locate(rows: pd.DataFrame, among: pd.DataFrame, columns: list[str] | tuple[str, ...]) -> Rows:
+    """For each of `rows`, the first row of `among` that agrees in `columns`, or -1."""
+    both = numbered(pd.concat([among[list(columns)], rows[list(columns)]]), columns)
+    first = np.full(both.max(initial=0) + 1, -1)
+    first[both[: len(among)][::-1]] = np.arange(len(among))[::-1]
+    return first[both[len(among) :]]
+
+
+def by_sex_or_not(table: Tidy) -> Tidy:
+    """Without the label `sex` if it tells nobody apart, else without the rows for both sexes."""
+    if "sex" not in table.labels:
+        return table
+    if not table.frame["sex"].isin(SEXES).any():
+        return table.without("sex")
+    return table.with_frame(table.frame[table.frame["sex"] != "total"])
+
+
+def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
+    """The populations of the file that the deaths belong to, under the labels of the deaths."""
+    frame = people.frame
+    for label in deaths.labels:
+        seen = list(deaths.frame[label].unique())
+        if label in people.labels:
+            wanted = SEXES if label == "sex" and "unknown" in seen else seen
+            frame = frame[frame[label].isin(wanted)]
+        elif len(seen) == 1:
+            frame = frame.assign(**{label: pd.Series(seen[0], frame.index, dtype=object)})
+        elif label not in pool or label == "year":  # one year's people are not several years'
+            remedy = "" if label == "year" else f", or give --pool {label}"
+            faults.add(people.name, f"the deaths are by {label}, and this is not. Add it{remedy}.")
+    for label in (label for label in people.labels if label not in deaths.labels):
+        if frame[label].nunique() > 1 and label not in (*pool, "sex"):
+            faults.add(
+                people.name,
+                f"it is by {label}, and the deaths are not. Keep one {label}, or add them up "
+                f"with --pool {label}.",
+            )
+    faults.stop()
+    shared = [label for label in deaths.labels if label in frame]
+    wanted_rows = deaths.frame[deaths.frame["deaths"] > 0].drop_duplicates(shared or None)
+    lacking = locate(wanted_rows, frame, shared) < 0
+    if "sex" in shared:
+        family = [label for label in shared if label != "sex"]
+        unknown = (wanted_rows["sex"] == "unknown").to_numpy()
+        lacking = np.where(unknown, locate(wanted_rows, frame, family) < 0, lacking)
+    for row in wanted_rows[lacking][shared].itertuples(index=False):
+        faults.add(
+            people.name,
+            f"there are deaths for {population_name(list(row))}, but no population. Add it, or "
+            "spell the labels alike.",
+        )
+    faults.stop()
+    chosen = replace(people, frame=frame, labels=tuple(dict.fromkeys([*shared, *people.labels])))
+    idle = frame[locate(frame, deaths.frame, shared) < 0].drop_duplicates(shared or None)
+    if len(idle):
+        people.warnings.append(
+            _(
+                "No deaths are listed for {who}, so none are counted. Check that none are missing.",
+                who="; ".join(population_name(list(r)) for r in idle[shared].to_numpy()[:10]),
+            )
+        )
+    return chosen
+
+
+def _cuts(people: list[Floats], empty: Floats, age: Floats, end: Floats) -> Floats:
+    """The starts that every member has and that split no group of deaths."""
+    cuts: Floats = reduce(np.intersect1d, people)
+    single = np.isin(cuts + 1, cuts) | np.isin(cuts - 1, cuts)
+    keep = (~single | (cuts % 5 == 0) | (cuts == 1)) & (cuts <= OLDEST_GROUP)
+    keep[:1] = True
+    spans = np.unique(np.column_stack([age, end])[~np.isnan(age)], axis=0)
+    keep &= ~((spans[:, :1] < cuts) & (cuts < spans[:, 1:])).any(axis=0)
+    keep &= (cuts <= empty.min()) | (np.arange(len(cuts)) == 0)
+    return cuts[keep] if len(spans) else cuts[:1]
+
+
+def on_common_ages(
+    deaths: Tidy, people: Tidy, kept: tuple[str, ...], faults: Faults
+) -> tuple[Floats, Tidy]:
+    """Each row of deaths' group, and the population pooled into those groups.
+
+    The sexes of one area share their groups, as deaths of unknown sex are spread over them.
+    """
+    family = [label for label in kept if label != "sex"]
+    home, owner = locate(deaths.frame, people.frame, family), locate(people.frame, people.frame, family)
+    member, whole = numbered(people.frame, people.labels), numbered(people.frame, kept)
+    age, end, starts, alive = deaths["age"], deaths["end"], people["age"], people["population"] > 0
+    group, people_group = np.full(len(deaths), np.nan), starts.copy()
+    rows_of = pd.Series(home).groupby(home).indices
+    for first, mine in pd.Series(owner).groupby(owner).indices.items():
+        rows = rows_of.get(first, np.arange(0))
+        each = [starts[mine][member[mine] == m] for m in np.unique(member[mine])]
+        # The open group reaches down until every population has someone in it.
+        oldest = [starts[mine][(whole[mine] == w) & alive[mine]].max(initial=0) for w in set(whole[mine])]
+        cuts = _cuts(each, np.array(oldest), age[rows], end[rows])
+        youngest = np.nanmin([*starts[mine], *age[rows][deaths["deaths"][rows] > 0]])
+        if not len(cuts) or youngest < cuts[0]:
+            faults.add(
+                people.name,
+                f"{people.who(mine[0], tuple(family))}: the deaths and every population must "
+                f"start at the same age. Give the population from age {youngest:g}.",
+            )
+            continue
+        group[rows] = cuts[np.maximum(np.searchsorted(cuts, age[rows], side="right") - 1, 0)]
+        people_group[mine] = cuts[np.searchsorted(cuts, starts[mine], side="right") - 1]
+    faults.stop()
+    return np.where(np.isnan(age), np.nan, group), pooled(people, kept, people_group)
+
+
+def pooled(people: Tidy, kept: tuple[str, ...], age: Floats) -> Tidy:
+    """Added up to one row for each population and age, with any births on its first row."""
+    frame = people.frame.assign(age=age, order=numbered(people.frame, kept))
+    measures = [name for name in ("population", "deaths") if name in people]
+    sums = frame.groupby(["order", "age"]).agg(
+        {**dict.fromkeys(kept, "first"), **dict.fromkeys(measures, "sum")}
+    )
+    result = sums.reset_index().astype(dict.fromkeys(kept, object))
+    if "births" in people:
+        each = frame.groupby(numbered(frame, people.labels))
+        # One figure repeated down the ages is the total; others are by the mother's age.
+        births = each["births"].first().where(each["births"].nunique() == 1, each["births"].sum(min_count=1))
+        totals = births.groupby(each["order"].first()).agg(lambda part: part.sum(skipna=False))
+        result["births"] = result["order"].map(totals).where(~result["order"].duplicated())
+    return replace(people, frame=result.drop(columns="order"), labels=kept)

@@ -1,0 +1,66 @@
+"""The life table without one cause, and the years gained."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..excel.declare import TENTHS, YEARS, Column, Spec
+from ..text import _
+from . import life_table
+from .cause_inputs import CAUSE, NAME, REMOVAL, START, Labels
+from .common import copy_of
+from .redistribution import total_of
+
+
+def deleted(labels: Labels, more: tuple[Column, ...] = ()) -> Spec:
+    others = total_of("redistributed", age="{age}", removal='"<>"&{removal}')
+    columns = (
+        *labels,
+        CAUSE,
+        REMOVAL,
+        START,
+        Column("n", _("Width"), "{rates.n}"),
+        Column("deaths", _("Deaths from other causes"), others, format=TENTHS),
+        replace(
+            life_table.RATE_COLUMN,
+            formula="{deaths}*{ages.per_death}/100000",
+            when="AND({rates.usable}=1,{deaths:last}>0)",
+        ),
+        *life_table.STEPS,
+        *more,
+    )
+    purpose = _("The life table once a cause is removed, after redistribution.")
+    return Spec("deleted", _("Cause-deleted life table"), purpose, columns, frozen=len(labels) + 1)
+
+
+def gain(name: str, title: str, without: str, gained: str, table: str) -> tuple[Column, ...]:
+    """An expectancy in `table`, the same in `deleted`, and their difference."""
+    column = Column(name, title, format=YEARS)
+    return (
+        copy_of(column, table),
+        replace(copy_of(column, "deleted"), name=f"{name}_deleted", title=without),
+        Column(
+            f"{name}_gain",
+            gained,
+            f"{{{name}_deleted}}-{{{name}}}",
+            when=f"ISNUMBER({{{name}_deleted}})",
+            format=YEARS,
+        ),
+    )
+
+
+EX = gain(
+    "ex", _("Life expectancy"), _("Life expectancy without it"), _("Years gained"), "life_table"
+)
+
+
+def gains(labels: Labels, more: tuple[Column, ...] = ()) -> Spec:
+    purpose = _("What each cause costs: the gain if it were removed. Gains do not add up.")
+    columns = (*labels, CAUSE, NAME, START, *EX, *more)
+    return Spec("gains", _("Gains"), purpose, columns, frozen=len(labels) + 1)
+
+
+METHOD = _(
+    "A cause is removed by taking its redistributed deaths out of each death rate, with the other "
+    "causes and the rule for a unchanged."
+)
