@@ -17,23 +17,40 @@ from halebook.methods.suppression import withheld
 
 
 def run(deaths, population=None, **options):
-    return causes(deaths, population=people() if population is None else population, draws=0, **options)
+    return causes(
+        deaths, population=people() if population is None else population, draws=0, **options
+    )
 
 
 def after(result):
     table = result.tables["causes"]
-    return table[table.deaths_redistributed > 0].groupby("name").deaths_redistributed.sum().to_dict()
+    return (
+        table[table.deaths_redistributed > 0].groupby("name").deaths_redistributed.sum().to_dict()
+    )
 
 
 @pytest.mark.parametrize(
-    "written", ["I21.9", "i219", " I21,9 ", "I21.9†", "†I21.9", "I219*", "I۲۱٫۹", "Ｉ２１．９", "I21.90", "I21.9+ I32.8*"]
+    "written",
+    [
+        "I21.9",
+        "i219",
+        " I21,9 ",
+        "I21.9†",
+        "†I21.9",
+        "I219*",
+        "I۲۱٫۹",
+        "Ｉ２１．９",
+        "I21.90",
+        "I21.9+ I32.8*",
+    ],
 )
 def test_ways_to_write_a_code(written):
     assert icd.code(written) == "I21.9"
 
 
 @pytest.mark.parametrize(
-    "written", ["", "410", "I2", "II21", "C98", "D49", "I21 I50", "I21+I50", "ı21", "I2¹", "heart", 21.9]
+    "written",
+    ["", "410", "I2", "II21", "C98", "D49", "I21 I50", "I21+I50", "ı21", "I2¹", "heart", 21.9],
 )
 def test_what_is_no_code(written):
     assert icd.code(written) is None
@@ -48,7 +65,8 @@ def test_a_code_is_read_from_its_own_letters_and_reads_as_itself(text):
 
 
 @pytest.mark.parametrize(
-    ("code", "percent"), [("I51", 0), ("I51.9", 100), ("I26", 0), ("I50", 100), ("P28", 0), ("Y87", 0)]
+    ("code", "percent"),
+    [("I51", 0), ("I51.9", 100), ("I26", 0), ("I50", 100), ("P28", 0), ("Y87", 0)],
 )
 def test_a_three_character_code_is_garbage_only_if_all_of_it_is(code, percent):
     assert run(rows(("male", 0, code, 5))).tables["summary"].garbage_percent.item() == percent
@@ -91,7 +109,12 @@ def test_an_empty_target_widens_and_an_empty_cell_keeps_its_garbage():
 
 
 def test_unknown_age_and_sex_follow_their_cause_or_else_where_it_is_possible():
-    known = [("male", 20, "I21", 1), ("male", 60, "I21", 3), ("female", 20, "W19", 1), ("female", 60, "W19", 1)]
+    known = [
+        ("male", 20, "I21", 1),
+        ("male", 60, "I21", 3),
+        ("female", 20, "W19", 1),
+        ("female", 60, "W19", 1),
+    ]
     unknown = [("male", "unknown", "I21", 4), ("unknown", 60, "C61", 2), ("", "", "O72", 1)]
     table = run(rows(*known, *unknown)).tables["by_cause"].query("name != 'Falls'")
     assert table[["sex", "age", "cause", "deaths"]].to_numpy().tolist() == [
@@ -126,8 +149,14 @@ def test_redistribution_keeps_totals_avoids_the_impossible_and_ignores_order(see
     np.testing.assert_allclose(sums.deaths, sums.deaths_redistributed)
     np.testing.assert_allclose(sums.deaths.groupby("area").sum(), deaths.groupby("area").size())
     if not seed % 2:
-        assert sorted(sums.deaths[sums.deaths > 0]) == sorted(deaths.groupby(["area", "sex", "age"]).size())
-    assert table.query(IMPOSSIBLE).deaths.sum() > 0 == table.query(IMPOSSIBLE).deaths_redistributed.sum()
+        assert sorted(sums.deaths[sums.deaths > 0]) == sorted(
+            deaths.groupby(["area", "sex", "age"]).size()
+        )
+    assert (
+        table.query(IMPOSSIBLE).deaths.sum()
+        > 0
+        == table.query(IMPOSSIBLE).deaths_redistributed.sum()
+    )
     shuffled = run(deaths.sample(frac=1, random_state=seed), population)
     for name in ("by_cause", "summary", "implausible"):
         pd.testing.assert_frame_equal(shuffled.tables[name], result.tables[name])
@@ -207,7 +236,9 @@ def test_no_withheld_small_count_can_be_worked_out(seed):
     sums = np.kron(np.eye(len(counts)), np.ones(counts.shape[1]))[~totals]
     bounds = [(1, 99) if hide else (n, n) for n, hide in zip(counts.flat, cells.flat, strict=True)]
     for goal in np.eye(counts.size)[small.ravel()]:
-        low, high = (linprog(s * goal, A_eq=sums, b_eq=sums @ counts.ravel(), bounds=bounds) for s in (1, -1))
+        low, high = (
+            linprog(s * goal, A_eq=sums, b_eq=sums @ counts.ravel(), bounds=bounds) for s in (1, -1)
+        )
         assert -high.fun - low.fun >= 1
 
 

@@ -67,6 +67,10 @@ COMMAND = Command(
     Group.COUNTS,
     "Causes of death: quality, redistribution, rates and the chance of dying at 30 to 70.",
     "halebook causes deaths.csv --population population.csv",
-    (Argument("INPUT", "Deaths by age, sex and ICD-10 code: counts, single deaths or WHO's layout."),),
+    (
+        Argument(
+            "INPUT", "Deaths by age, sex and ICD-10 code: counts, single deaths or WHO's layout."
+        ),
+    ),
     CausesOptions,
 )

@@ -110,7 +110,9 @@ def _refuse_mostly_blank(column: Distinct, faults: Faults) -> None:
         column.refuse(blank & (blank.cumsum() == 1), faults, message)
 
 
-def _from_who(table: Tidy, columns: Columns, faults: Faults) -> tuple[dict[str, Array], pd.DataFrame]:
+def _from_who(
+    table: Tidy, columns: Columns, faults: Faults
+) -> tuple[dict[str, Array], pd.DataFrame]:
     if missing := [name for name in ("sex", "cause") if name not in columns]:
         raise InputError(f"{table.name}: the WHO layout needs a column {missing[0]}. Add it.")
     who_layout.check_list(columns, faults)
@@ -165,7 +167,9 @@ def _from_plain(table: Tidy, columns: Columns, faults: Faults) -> pd.DataFrame:
         return _single_deaths(table, columns, known)
     column = columns.pop(counted)
     column.refuse(column.where(is_blank), faults, "deaths is missing. Type it, or 0 for none.")
-    return _rows({"written": np.array([""] * len(known["age"])), **known}, column.counts(faults, "deaths"))
+    return _rows(
+        {"written": np.array([""] * len(known["age"])), **known}, column.counts(faults, "deaths")
+    )
 
 
 def _rows(known: dict[str, Array], deaths: Floats) -> pd.DataFrame:

@@ -94,7 +94,9 @@ def _faults(frame: pd.DataFrame, index: int) -> list[str]:
             found.append(f"a {row['kind']} holds for every age and sex. Leave those blank.")
         same = earlier[earlier["kind"] == row["kind"]]
         if row["name"] in set(same["name"]):
-            found.append(f'the {row["kind"]} "{row["name"]}" is repeated. Put its codes on one row.')
+            found.append(
+                f'the {row["kind"]} "{row["name"]}" is repeated. Put its codes on one row.'
+            )
     return found
 
 

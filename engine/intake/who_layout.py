@@ -89,4 +89,6 @@ def by_age(raw: Raw, columns: Mapping[str, Distinct], word: str, faults: Faults)
 
 
 def _part(rows: Array, age: float, width: float, count: Floats) -> pd.DataFrame:
-    return pd.DataFrame({"row": rows, "age": float(age), "n": width, "count": count, "total": False})
+    return pd.DataFrame(
+        {"row": rows, "age": float(age), "n": width, "count": count, "total": False}
+    )

@@ -18,7 +18,7 @@ from ..methods.rates import ratio
 from ..sheets import cause_inputs, common
 from ..sheets import cause_rates as sheet
 from .cause_exposure import locate
-#TMP from .completeness_factor import add_factor
+from .completeness_factor import add_factor
 from .counts import Counts
 from .model import Inputs
 from .redistribution import Deaths, add_given
@@ -83,7 +83,9 @@ def _shared_spans(ours: Floats, theirs: Floats) -> tuple[Rows, Rows, Rows, Rows]
 
 def _sums(values: Floats, link: Link) -> Floats:
     assert link.last is not None
-    return np.array([np.nansum(values[a : b + 1]) for a, b in zip(link.first, link.last, strict=True)])
+    return np.array(
+        [np.nansum(values[a : b + 1]) for a, b in zip(link.first, link.last, strict=True)]
+    )
 
 
 def _add_standard(book: Book, inputs: Inputs, people: Tidy, links: dict[str, Link]) -> Floats:

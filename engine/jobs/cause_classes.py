@@ -110,7 +110,9 @@ def removals(asked: Sequence[str], causes: Sequence[Rule]) -> list[tuple[str, st
         ) from None
     if np.sum([each.slots for each in sets], axis=0).max() > 1:
         raise InputError("The causes of --remove overlap. Remove them in separate runs.")
-    return [(each.text, name or each.text, each) for each, (__, name) in zip(sets, named, strict=True)]
+    return [
+        (each.text, name or each.text, each) for each, (__, name) in zip(sets, named, strict=True)
+    ]
 
 
 def _kinds(coded: Coded, rules: Sequence[Rule]) -> tuple[Rows, Rows, list[str]]:
@@ -131,7 +133,9 @@ def _kinds(coded: Coded, rules: Sequence[Rule]) -> tuple[Rows, Rows, list[str]]:
     return kind, target, names
 
 
-def classify(deaths: Tidy, rules: Sequence[Rule], remove: Sequence[str]) -> tuple[Rows, pd.DataFrame]:
+def classify(
+    deaths: Tidy, rules: Sequence[Rule], remove: Sequence[str]
+) -> tuple[Rows, pd.DataFrame]:
     """Each row's class, counting from 1, and the table of classes.
 
     Its column `limits` numbers the rules of kind impossible that name the class's codes.
@@ -165,7 +169,9 @@ def classify(deaths: Tidy, rules: Sequence[Rule], remove: Sequence[str]) -> tupl
     table = table.assign(
         key=np.arange(1, len(table) + 1),
         cause=words("number", [*_cause_ids(causes), "unlisted", UNKNOWN], -1),
-        name=words("number", [*(r.name for r in causes), _("Not in the cause list"), UNKNOWN_NAME], -1),
+        name=words(
+            "number", [*(r.name for r in causes), _("Not in the cause list"), UNKNOWN_NAME], -1
+        ),
         group=words("number", [*(rule.group for rule in causes), np.nan, np.nan], -1).astype(float),
         kind_name=words("kind", ["", *kinds, _("Impossible causes")]),
         target_name=words("target", ["", _("All causes"), *(rule.name for rule in targets)]),

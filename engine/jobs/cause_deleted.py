@@ -40,12 +40,18 @@ def add_gains(
     pairs, which = each_population(len(populations), len(removed))
     blocks, at = whole.blocks.take(pairs.owner)
     number = removed["removal"].to_numpy(dtype=np.intp)
-    others = np.array([deaths.by_age("redistributed", deaths.table["removal"] != n) for n in number])
+    others = np.array(
+        [deaths.by_age("redistributed", deaths.table["removal"] != n) for n in number]
+    )
     count = others[which[blocks.owner], at]
     possible = ~np.isnan(rates.mx[at]) & (count[blocks.last] > 0)[blocks.owner]
     cause = removed["removal_codes"].to_numpy()[which]
     values: dict[str, Array] = {name: rates.table[name][at] for name in ("age", "n")}
-    values |= {"cause": cause[blocks.owner], "removal": number[which][blocks.owner], "deaths": count}
+    values |= {
+        "cause": cause[blocks.owner],
+        "removal": number[which][blocks.owner],
+        "deaths": count,
+    }
     values["mx"] = np.where(possible, count * ages.table["per_death"][at] / PER, np.nan)
     values |= blocks.map(
         lambda **columns: life_table.life_table(**columns, radix=options.radix),
@@ -63,6 +69,10 @@ def add_gains(
         "rates": Link(rates.table.name, at),
         "ages": Link("by_age", at),
     }
-    book.add(populations.take(pairs.owner).table(sheet.deleted(populations.columns), values, blocks, links))
+    book.add(
+        populations.take(pairs.owner).table(
+            sheet.deleted(populations.columns), values, blocks, links
+        )
+    )
     links = {"life_table": Link("life_table", first), "deleted": Link("deleted", blocks.first)}
     book.add(populations.table(sheet.gains(populations.columns), gains, pairs, links))

@@ -107,7 +107,10 @@ def on_common_ages(
     The sexes of one area share their groups, as deaths of unknown sex are spread over them.
     """
     family = [label for label in kept if label != "sex"]
-    home, owner = locate(deaths.frame, people.frame, family), locate(people.frame, people.frame, family)
+    home, owner = (
+        locate(deaths.frame, people.frame, family),
+        locate(people.frame, people.frame, family),
+    )
     member, whole = numbered(people.frame, people.labels), numbered(people.frame, kept)
     age, end, starts, alive = deaths["age"], deaths["end"], people["age"], people["population"] > 0
     group, people_group = np.full(len(deaths), np.nan), starts.copy()
@@ -116,7 +119,9 @@ def on_common_ages(
         rows = rows_of.get(first, np.arange(0))
         each = [starts[mine][member[mine] == m] for m in np.unique(member[mine])]
         # The open group reaches down until every population has someone in it.
-        oldest = [starts[mine][(whole[mine] == w) & alive[mine]].max(initial=0) for w in set(whole[mine])]
+        oldest = [
+            starts[mine][(whole[mine] == w) & alive[mine]].max(initial=0) for w in set(whole[mine])
+        ]
         cuts = _cuts(each, np.array(oldest), age[rows], end[rows])
         youngest = np.nanmin([*starts[mine], *age[rows][deaths["deaths"][rows] > 0]])
         if not len(cuts) or youngest < cuts[0]:
@@ -143,7 +148,11 @@ def pooled(people: Tidy, kept: tuple[str, ...], age: Floats) -> Tidy:
     if "births" in people:
         each = frame.groupby(numbered(frame, people.labels))
         # One figure repeated down the ages is the total; others are by the mother's age.
-        births = each["births"].first().where(each["births"].nunique() == 1, each["births"].sum(min_count=1))
+        births = (
+            each["births"]
+            .first()
+            .where(each["births"].nunique() == 1, each["births"].sum(min_count=1))
+        )
         totals = births.groupby(each["order"].first()).agg(lambda part: part.sum(skipna=False))
         result["births"] = result["order"].map(totals).where(~result["order"].duplicated())
     return replace(people, frame=result.drop(columns="order"), labels=kept)

@@ -45,7 +45,9 @@ def indicators(
     }
     for side, limit in (("lower", lower), ("upper", upper)):
         values[f"rate@_{side}"] = limit * per_death
-        values[f"standardised_rate@_{side}"] = cause_rates.dobson(standardised, variance, deaths, limit)
+        values[f"standardised_rate@_{side}"] = cause_rates.dobson(
+            standardised, variance, deaths, limit
+        )
     return {name.replace("@", suffix): column for name, column in values.items()}
 
 

@@ -33,7 +33,10 @@ def add_summary(book: Book, populations: Populations) -> None:
     four = probability.blocks.first + FOUR
     values = {**totals.values, "crude_rate": totals["rate"]}
     values |= {"q30_70" + n[1:]: probability[n][four] for n in HEADLINE if n in probability.spec}
-    links = {"four": Link("probability", four), "all_causes": Link("all_causes", np.arange(totals.rows))}
+    links = {
+        "four": Link("probability", four),
+        "all_causes": Link("all_causes", np.arange(totals.rows)),
+    }
     spec = sheet.summary(populations.columns, totals.spec, probability.spec)
     book.add(populations.table(spec, values, links=links))
 
@@ -60,7 +63,9 @@ def _add_garbage_by_label(book: Book, populations: Populations) -> None:
     rows, totals = np.concatenate(order), book["all_causes"]
     parts: dict[str, Array] = {
         "label": np.repeat(np.array(list(populations.labels), dtype=object), len(populations)),
-        "value": np.concatenate([v[at] for v, at in zip(populations.labels.values(), order, strict=True)]),
+        "value": np.concatenate(
+            [v[at] for v, at in zip(populations.labels.values(), order, strict=True)]
+        ),
         **{name: totals[name][rows] for name in ("deaths", "garbage")},
     }
     runs = Blocks.of(parts["label"], parts["value"])
@@ -84,8 +89,13 @@ def add_leading(book: Book, populations: Populations) -> None:
     blocks = Blocks.of(band[first])
     values = {"age": age[band[first]], **{n: parts[n][first] for n in ("cause", "name")}}
     values |= {"deaths" + s: runs.sum(parts["deaths" + s])[order] for s in SUFFIXES}
-    owners, links = populations.take(owner[first][blocks.first]), {"parts": Link("by_cause", first, last)}
-    bands = owners.table(sheet.bands(populations.columns), values | ranked(values, blocks), blocks, links)
+    owners, links = (
+        populations.take(owner[first][blocks.first]),
+        {"parts": Link("by_cause", first, last)},
+    )
+    bands = owners.table(
+        sheet.bands(populations.columns), values | ranked(values, blocks), blocks, links
+    )
     _add_top(book, bands, owners, True)
     book.add(bands)
 
@@ -95,7 +105,10 @@ def _add_top(book: Book, source: Table, owners: Populations, by_age: bool) -> No
     blocks = Blocks(np.minimum(source.blocks.sizes, LEADING_BY_AGE if by_age else LEADING))
     top = source.blocks.first[blocks.owner]
     place: Rows = np.arange(blocks.rows) - blocks.first[blocks.owner]
-    values: dict[str, Array] = {"rank": place + 1, **({"age": source["age"][top]} if by_age else {})}
+    values: dict[str, Array] = {
+        "rank": place + 1,
+        **({"age": source["age"][top]} if by_age else {}),
+    }
     for suffix in SUFFIXES:
         rows = np.lexsort([source["rank" + suffix], source.blocks.owner])[top + place]
         count = values["deaths" + suffix] = source["deaths" + suffix][rows]
@@ -156,7 +169,9 @@ def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Tex
             codes=", ".join(f'"{str(text)[:30]}"' for text in table.text("cause")[:10]),
         )
     if unlisted := deaths.table["recorded"][deaths.table["cause"] == "unlisted"].sum():
-        yield _("{count} deaths have a code that is not in the cause list.", count=f"{unlisted:,.10g}")
+        yield _(
+            "{count} deaths have a code that is not in the cause list.", count=f"{unlisted:,.10g}"
+        )
     if "births" in totals.spec:
         missing = np.isnan([totals[column.name] for column in sheet.CHILDREN]).any(axis=0)
         for index in np.flatnonzero(missing).tolist():

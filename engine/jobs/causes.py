@@ -36,7 +36,16 @@ from .result import Result
 from .separation import CONSTANTS
 
 # The options that can change once the deaths have been grouped.
-RENEWABLE = {"lang", "confidence", "draws", "seed", "between", "base_year", "target", "suppress_below"}
+RENEWABLE = {
+    "lang",
+    "confidence",
+    "draws",
+    "seed",
+    "between",
+    "base_year",
+    "target",
+    "suppress_below",
+}
 FIRST = ("causes", "leading", "leading_by_age", "chapters", "probability", "progress", "gains")
 QUALITY = ("garbage", "garbage_by_label", "garbage_parts", "implausible", "unrecognised")
 
@@ -86,12 +95,17 @@ def build(inputs: Inputs, options: CausesOptions) -> Book:
     if options.is_template:
         return cause_templates.build(inputs, options)
     if "input" not in inputs:
-        raise InputError("This is a values-only copy, with nothing to check. Give the full workbook.")
+        raise InputError(
+            "This is a values-only copy, with nothing to check. Give the full workbook."
+        )
     book = Book(
         _("Causes of death"),
         _("How well the deaths are coded, and their indicators before and after redistribution."),
     )
-    constants = {n: v if getattr(options, n) is None else getattr(options, n) for n, v in CONSTANTS["simple"].items()}
+    constants = {
+        n: v if getattr(options, n) is None else getattr(options, n)
+        for n, v in CONSTANTS["simple"].items()
+    }
     options = replace(options, **constants)
     settings = [common.CONFIDENCE, common.NORMAL_QUANTILE, rates_sheet.FEW, premature_sheet.TARGET]
     settings += [life_table.RADIX, *separation.SETTINGS["simple"]]
@@ -110,7 +124,9 @@ def build(inputs: Inputs, options: CausesOptions) -> Book:
     cause_report.add_summary(book, deaths.populations)
     _add_lists(book, inputs)
     order = (*FIRST, *QUALITY)  # a reader's sheets come before the working
-    book.tables.sort(key=lambda table: order.index(table.name) if table.name in order else len(order))
+    book.tables.sort(
+        key=lambda table: order.index(table.name) if table.name in order else len(order)
+    )
     cause_report.add_charts(book, deaths.populations, inputs)
     book.warnings[:0] = cause_report.quality_warnings(book, inputs, deaths)
     book.remarks += sheet.REMARKS
@@ -134,8 +150,25 @@ LISTS = {
     "implausible": ("age", "cause", "deaths", "kind", "rule"),
     "unrecognised": ("cause", "deaths"),
 }
-TABLES = ("summary", "all_causes", *FIRST, "garbage", "garbage_by_label", *LISTS, "by_age", "by_cause")
-SHOWN = ("deaths", "crude_rate", "standardised_rate", "garbage_percent", "q30_70", "q30_70_redistributed", "yll")
+TABLES = (
+    "summary",
+    "all_causes",
+    *FIRST,
+    "garbage",
+    "garbage_by_label",
+    *LISTS,
+    "by_age",
+    "by_cause",
+)
+SHOWN = (
+    "deaths",
+    "crude_rate",
+    "standardised_rate",
+    "garbage_percent",
+    "q30_70",
+    "q30_70_redistributed",
+    "yll",
+)
 MODEL = Model(
     COMMAND,
     build,

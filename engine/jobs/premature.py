@@ -50,7 +50,9 @@ def add_probability(book: Book, deaths: Deaths, ages: Ages, options: CausesOptio
     coded = (deaths.classes["cause"] != UNKNOWN).any()
     for index, block in enumerate(by_age.blocks):
         for start, end in spans:
-            found = block.start + _groups(by_age["age"][block], by_age["population"][block], start, end)
+            found = block.start + _groups(
+                by_age["age"][block], by_age["population"][block], start, end
+            )
             rows += [found, *[found if coded else found[:0]] * (len(SETS) - 1)]
             if not len(found):
                 book.warnings.append(
@@ -100,7 +102,9 @@ def _add_risk(
     n = by_age["age"][at + 1] - age
     infant, child = (age == 0) & (n == 1), (age == 1) & (n == 4)
     values = {**heads, "age": age, "n": n, "ncd": heads["ncd"].astype(np.intp)}
-    values["ax"] = np.where(infant, options.infant_a or 0, np.where(child, options.child_a or 0, n / 2))
+    values["ax"] = np.where(
+        infant, options.infant_a or 0, np.where(child, options.child_a or 0, n / 2)
+    )
     values["part"] = (np.minimum(age + n, heads["age_to"]) - np.maximum(age, heads["age_from"])) / n
     chosen = [ncd >= 0, ncd > 0, *(ncd == number for *__, number in SETS[2:])]
     for suffix, source in zip(SUFFIXES, (deaths.of_known_age, "redistributed"), strict=True):
@@ -141,7 +145,9 @@ def _figures(
             )
         )
     for side, pair in zip(("_lower", "_upper"), np.transpose(limits, (1, 2, 0)), strict=True):
-        figures |= {f"q{suffix}{side}": column for suffix, column in zip(SUFFIXES, pair, strict=True)}
+        figures |= {
+            f"q{suffix}{side}": column for suffix, column in zip(SUFFIXES, pair, strict=True)
+        }
     return figures
 
 
@@ -169,4 +175,6 @@ def add_progress(book: Book, deaths: Deaths, options: CausesOptions) -> None:
         steps = {"q": q[now], **premature.progress(q[then], q[now], options.target)}
         values |= {name + suffix: column for name, column in steps.items()}
     links = {"now": Link("probability", now), "then": Link("probability", then)}
-    book.add(populations.take(chosen).table(sheet.progress(populations.columns), values, links=links))
+    book.add(
+        populations.take(chosen).table(sheet.progress(populations.columns), values, links=links)
+    )

@@ -120,7 +120,11 @@ def _routes(classes: pd.DataFrame) -> tuple[Rows, sheet.Routes, dict[int, str]]:
     routes = dict(enumerate(sorted(set(parts)), 1))
     numbers = {targets: route for route, targets in routes.items()}
     usable = np.array([numbers[targets] for targets in parts])[index]
-    return np.where(classes["target"] > 0, -classes["target"], usable).astype(np.intp), routes, names
+    return (
+        np.where(classes["target"] > 0, -classes["target"], usable).astype(np.intp),
+        routes,
+        names,
+    )
 
 
 def _places(given: Tidy, unknown: Tidy) -> list[Rows]:
@@ -147,7 +151,9 @@ def _add_unknown(
     """Add the sheet, and the columns and links that follow it. Returns what each row takes."""
     unknown, recorded, cell = inputs["unknown"], values["recorded"], values["cell"] - 1
     places, counts = _places(inputs["input"], unknown), np.nan_to_num(unknown["deaths"])
-    steps, shares = redistribution.spread(counts, places, recorded, np.bincount(cell, recorded)[cell])
+    steps, shares = redistribution.spread(
+        counts, places, recorded, np.bincount(cell, recorded)[cell]
+    )
     spec = sheet.unknown(common.labels(unknown.labels))
     given = {c.name: unknown.frame[c.name].to_numpy() for c in spec.columns if c.name in unknown}
     over: Mapping[str, Link] = {

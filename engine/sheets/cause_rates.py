@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..excel.declare import COUNT, FINE, RATE, SHARE, TENTHS, YEARS, Column, Spec, Valid, fixed, typed
+from ..excel.declare import (
+    COUNT,
+    FINE,
+    RATE,
+    SHARE,
+    TENTHS,
+    YEARS,
+    Column,
+    Spec,
+    Valid,
+    fixed,
+    typed,
+)
 from ..text import _, joined
 from .cause_inputs import CAUSE, CHAPTER, GROUP, NAME, STANDARD_EX, START, Labels
 from .common import DEATHS, POPULATION, shown_when
@@ -25,7 +37,11 @@ STANDARDISED = _("Standardised rate per 100,000")
 LOWER, UPPER, YLL = _("Lower limit"), _("Upper limit"), _("Years of life lost")
 GARBAGE = Column("garbage", _("Garbage and unknown causes"), format=COUNT)
 GARBAGE_PERCENT = Column(
-    "garbage_percent", _("Garbage, per cent"), "100*{garbage}/{deaths}", when="{deaths}>0", format=TENTHS
+    "garbage_percent",
+    _("Garbage, per cent"),
+    "100*{garbage}/{deaths}",
+    when="{deaths}>0",
+    format=TENTHS,
 )
 
 
@@ -74,7 +90,12 @@ def exposure(labels: Labels) -> Spec:
         cases={"under five": "{counts.population}"},
         format=COUNT,
     )
-    columns = (*labels, START, people, Column("deaths", DEATHS.title, "{counts.deaths}", format=COUNT))
+    columns = (
+        *labels,
+        START,
+        people,
+        Column("deaths", DEATHS.title, "{counts.deaths}", format=COUNT),
+    )
     purpose = _("Rates are on these, so they are corrected while the counts stay as registered.")
     return Spec("exposure", _("Corrected exposure"), purpose, columns, frozen=len(labels) + 1)
 
@@ -125,7 +146,9 @@ def by_age(labels: Labels, deaths: str, reference: bool) -> Spec:
             "/SUM({merged.population:span})",
             format=RATE,
         ),
-        Column("loss", STANDARD_EX.title, "{stands_for}*{population_input.standard_ex}", format=YEARS),
+        Column(
+            "loss", STANDARD_EX.title, "{stands_for}*{population_input.standard_ex}", format=YEARS
+        ),
         Column("yll", YLL, "{deaths}*{loss}", format=COUNT),
         replace(GARBAGE, formula=total_of(deaths, age="{age}", kind='">0"')),
         GARBAGE_PERCENT,
@@ -143,7 +166,9 @@ def by_cause(labels: Labels, deaths: str) -> Spec:
     sums = {"": deaths, "_redistributed": "redistributed"}
     counted, moved = (
         replace(column, formula=f"SUM({{rows.{sums[suffix]}:span}})")
-        for column, suffix in zip(both(Column("deaths@", DEATHS.title, format=TENTHS)), SUFFIXES, strict=True)
+        for column, suffix in zip(
+            both(Column("deaths@", DEATHS.title, format=TENTHS)), SUFFIXES, strict=True
+        )
     )
     columns = (
         *labels,
@@ -236,12 +261,26 @@ RANK = Column(
 
 def causes(labels: Labels) -> tuple[Spec, Spec]:
     """The table of causes, and its working."""
-    columns = (*labels, CAUSE, NAME, *both(COUNTED), *both(PERCENT), *both(RANK), *both(*INDICATORS))
+    columns = (
+        *labels,
+        CAUSE,
+        NAME,
+        *both(COUNTED),
+        *both(PERCENT),
+        *both(RANK),
+        *both(*INDICATORS),
+    )
     purpose = _("Each cause before and after redistribution.")
     steps = _("The steps behind the limits of each cause's rates.")
     return (
         Spec("causes", _("Causes"), purpose, columns, frozen=len(labels) + 2),
-        Spec("cause_limits", _("Limits by cause"), steps, (*labels, CAUSE, *both(*WORKING)), frozen=len(labels) + 1),
+        Spec(
+            "cause_limits",
+            _("Limits by cause"),
+            steps,
+            (*labels, CAUSE, *both(*WORKING)),
+            frozen=len(labels) + 1,
+        ),
     )
 
 

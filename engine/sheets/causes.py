@@ -26,7 +26,9 @@ from .redistribution import AFTER, total_of
 
 BAND = fixed("age", _("From age"), note=_("The band runs to the next one."))
 RATIOS = (
-    Column("expected", _("Deaths at the reference's rates"), "SUM({parts.expected:span})", format=COUNT),
+    Column(
+        "expected", _("Deaths at the reference's rates"), "SUM({parts.expected:span})", format=COUNT
+    ),
     *shown_when(
         "{expected}>0",
         Column("smr", _("Standardised mortality ratio"), "{deaths}/{expected}", format=YEARS),
@@ -152,7 +154,9 @@ def leading(labels: Labels, by_age: bool) -> Spec:
     columns = (*labels, *([BAND] if by_age else []), fixed("rank", RANK.title), *figures)
     if by_age:
         purpose = _("The leading causes in each band of age.")
-        return Spec("leading_by_age", _("Leading causes by age"), purpose, columns, frozen=len(labels) + 2)
+        return Spec(
+            "leading_by_age", _("Leading causes by age"), purpose, columns, frozen=len(labels) + 2
+        )
     purpose = _("The leading causes at all ages.")
     return Spec("leading", _("Leading causes"), purpose, columns, frozen=len(labels) + 1)
 
@@ -167,6 +171,7 @@ LEADING_CHART = Chart(
     DEATHS.title,
     (Series(DEATHS.title, "chart_leading.label", "chart_leading.deaths_redistributed"),),
     kind="bar",
+    downward=True,
     y_format=COUNT,
 )
 KINDS_CHART = Chart(
@@ -175,6 +180,7 @@ KINDS_CHART = Chart(
     PERCENT.title,
     (Series(PERCENT.title, "chart_garbage.label", "chart_garbage.percent", colour=1),),
     kind="bar",
+    downward=True,
     y_format="0.0",
 )
 AGES_CHART = Chart(

@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..excel.declare import COUNT, PERCENT, RATE, SHARE, TENTHS, Column, Spec, Valid, fixed, stored, typed
+from ..excel.declare import (
+    COUNT,
+    PERCENT,
+    RATE,
+    SHARE,
+    TENTHS,
+    Column,
+    Spec,
+    Valid,
+    fixed,
+    stored,
+    typed,
+)
 from ..text import _
 from .cause_inputs import CAUSE, NAME, START, Labels
 from .cause_rates import LOWER, PERCENT_TITLE, SUFFIXES, UPPER, both
@@ -42,7 +54,9 @@ def risk(labels: Labels, recorded: str) -> Spec:
             },
         )
         for column, source in zip(
-            both(Column("deaths@", DEATHS.title, format=TENTHS)), (recorded, "redistributed"), strict=True
+            both(Column("deaths@", DEATHS.title, format=TENTHS)),
+            (recorded, "redistributed"),
+            strict=True,
         )
     ]
     columns = (
@@ -84,7 +98,13 @@ def probability(labels: Labels, simulated: bool) -> Spec:
     note = _("A percentile of Poisson draws of the recorded deaths, at the level in Settings.")
     limits = (stored("q@_lower", LOWER, SHARE, note), stored("q@_upper", UPPER, SHARE, note))
     figures = both(
-        Column("deaths@", DEATHS.title, "SUMPRODUCT({risk.deaths@:span},{risk.part:span})", cases=NONE, format=COUNT),
+        Column(
+            "deaths@",
+            DEATHS.title,
+            "SUMPRODUCT({risk.deaths@:span},{risk.part:span})",
+            cases=NONE,
+            format=COUNT,
+        ),
         Column(
             "percent@",
             PERCENT_TITLE,
@@ -99,7 +119,13 @@ def probability(labels: Labels, simulated: bool) -> Spec:
         "The chance of dying of these causes between two ages, if there were no other cause. "
         "Before redistribution, deaths of unknown age are left out."
     )
-    return Spec("probability", SHEET, purpose, (*labels, *SPAN, CAUSE, NAME, *figures), frozen=len(labels) + 2)
+    return Spec(
+        "probability",
+        SHEET,
+        purpose,
+        (*labels, *SPAN, CAUSE, NAME, *figures),
+        frozen=len(labels) + 2,
+    )
 
 
 def progress(labels: Labels) -> Spec:
@@ -108,8 +134,16 @@ def progress(labels: Labels) -> Spec:
     figures = both(
         Column("q@", Q, "{now.q@}", format=SHARE),
         Column("base@", _("In the base year"), "{then.q@}", format=SHARE),
-        Column("goal@", _("Aimed at"), "{base@}*(1-Target)", when="ISNUMBER({base@})", format=SHARE),
-        Column("reduction@", _("Fall so far"), 'IF({base@}>0,1-{q@}/{base@},"")', when=known, format=PERCENT),
+        Column(
+            "goal@", _("Aimed at"), "{base@}*(1-Target)", when="ISNUMBER({base@})", format=SHARE
+        ),
+        Column(
+            "reduction@",
+            _("Fall so far"),
+            'IF({base@}>0,1-{q@}/{base@},"")',
+            when=known,
+            format=PERCENT,
+        ),
         Column(
             "achieved@",
             _("Share of the target met"),
@@ -119,7 +153,9 @@ def progress(labels: Labels) -> Spec:
         ),
     )
     columns = (*labels, fixed("base_year", _("Base year")), *figures)
-    purpose = _("40q30 from the four non-communicable groups, against the base year and the target.")
+    purpose = _(
+        "40q30 from the four non-communicable groups, against the base year and the target."
+    )
     return Spec("progress", _("Progress"), purpose, columns, frozen=len(labels))
 
 

@@ -12,7 +12,10 @@ from .common import CONFIDENCE, NORMAL_QUANTILE, POPULATION, shown_when
 from .premature import GROUPS, TARGET, TOGETHER, Q
 
 NAMES = ("circulatory", "cancer", "diabetes", "respiratory")
-TITLES = {**{name: title for name, (__, title) in zip(NAMES, GROUPS, strict=True)}, "four": TOGETHER}
+TITLES = {
+    **{name: title for name, (__, title) in zip(NAMES, GROUPS, strict=True)},
+    "four": TOGETHER,
+}
 FOUR = "{circulatory..respiratory}"
 
 

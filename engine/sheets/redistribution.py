@@ -23,8 +23,18 @@ def unknown(labels: Labels) -> Spec:
         CAUSE,
         KEY,
         DEATHS,
-        Column("same_cause", _("Known deaths of this class"), "SUM({places.recorded:each})", format=COUNT),
-        Column("all_causes", _("Known deaths of all causes"), "SUM({cells.recorded:each})", format=COUNT),
+        Column(
+            "same_cause",
+            _("Known deaths of this class"),
+            "SUM({places.recorded:each})",
+            format=COUNT,
+        ),
+        Column(
+            "all_causes",
+            _("Known deaths of all causes"),
+            "SUM({cells.recorded:each})",
+            format=COUNT,
+        ),
         Column(
             "by_cause",
             _("Added to each death of this class"),
@@ -88,7 +98,9 @@ def redistribution(labels: Labels, routes: Routes, spread: bool) -> Spec:
     route = fixed(
         "route",
         _("Route"),
-        note=_("Usable deaths that share their targets have one number; garbage has minus its target."),
+        note=_(
+            "Usable deaths that share their targets have one number; garbage has minus its target."
+        ),
     )
     columns = (
         *labels,
@@ -124,7 +136,10 @@ def targets(labels: Labels, names: Mapping[int, str], routes: Routes, deaths: st
 
     def usable(target: int) -> Column:
         tests = [str(route) for route, parts in routes.items() if target in parts]
-        sums = [total_of(deaths, cell="{cell}", route=test) for test in (['">0"'] if target == 1 else tests)]
+        sums = [
+            total_of(deaths, cell="{cell}", route=test)
+            for test in (['">0"'] if target == 1 else tests)
+        ]
         title = _("{target}: usable deaths", target=names[target])
         return Column(f"usable_{target}", title, "+".join(sums) or "0", format=TENTHS)
 
@@ -144,7 +159,9 @@ def targets(labels: Labels, names: Mapping[int, str], routes: Routes, deaths: st
         *labels,
         START,
         fixed("cell", CELL.title),
-        Column("recorded", _("Deaths as recorded"), total_of("recorded", cell="{cell}"), format=COUNT),
+        Column(
+            "recorded", _("Deaths as recorded"), total_of("recorded", cell="{cell}"), format=COUNT
+        ),
         *(column for t in narrow for column in (usable(t), garbage(t), ratio(t, f"garbage_{t}"))),
         usable(1),
         garbage(1),
