@@ -14,7 +14,7 @@ from ..text import _
 from . import identifiers, values
 from .records import IDENTIFIER, Records, is_blank, some_rows
 from .tidy import Faults, Reading, Tidy
-from .vocabulary import column_name, is_label, is_remark, value_meaning
+from .vocabulary import column_name, is_label, value_meaning
 
 FEWEST, MOST = 2, 5
 OTHER_COUNTS = ("freq", "frequency", "number", "n", "deaths", "cases", "تعداد")
@@ -51,7 +51,7 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
         rows, on, names = identifiers.match(files, asked.lists)
         _check_number(records, names)
     faults.stop()
-    labels = [name for name in rows if name not in ("count", "population")]
+    labels = [name for name in rows.columns if name not in ("count", "population")]
     cells = _cells(records, rows, on, labels, [column_name(name) for name in asked.pool])
     faults.stop()
     table = records.tidy(cells, [name for name in labels if name in cells])
@@ -115,7 +115,7 @@ def _from_marks(
         columns["population"] = records.numbers(population, required=False)
     strata = records.label_columns()
     if counted and records.reading.by is None:
-        strata += _needed_labels(records, strata, on)
+        strata += records.needed_labels(pd.DataFrame({"_pattern": _codes(on)}), strata)
     rows = pd.DataFrame(records.labels(strata), index=range(len(records)), dtype=object)
     nowhere = ~on.any(axis=1)
     for row in np.flatnonzero(nowhere & (columns["count"] > 0)).tolist():
@@ -126,7 +126,7 @@ def _from_marks(
         )
     if counted:
         _check_patterns(records, rows, on, counted)
-    return rows.assign(**columns)[~nowhere], on[~nowhere]
+    return rows.assign(**columns).loc[~nowhere, :], on[~nowhere]
 
 
 def _marks(records: Records, name: str) -> Flags:
@@ -151,19 +151,6 @@ def _counts(records: Records, name: str) -> Floats:
     for row in np.flatnonzero(counts % 1 > 0).tolist():
         records.fault(row, name, f"{name} {counts[row]:g} is not a whole number. Count people.")
     return counts
-
-
-def _needed_labels(records: Records, known: list[str], on: Flags) -> list[str]:
-    """Other columns without which a stratum's patterns would be repeated."""
-    frame = pd.DataFrame({0: _codes(on), **records.cells}, dtype=object)
-    chosen: list[str] = []
-    for name in sorted(records.cells, key=lambda name: frame[name].nunique()):
-        if name in (*known, *IDENTIFIER) or is_remark(name) or frame[name].is_unique:
-            continue
-        keys = [0, *known, *chosen]
-        if frame.duplicated([*keys, name]).sum() < frame.duplicated(keys).sum():
-            chosen.append(name)
-    return chosen
 
 
 def _check_patterns(records: Records, strata: pd.DataFrame, on: Flags, counted: str) -> None:

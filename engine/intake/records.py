@@ -12,11 +12,12 @@ import pandas as pd
 
 from ..blocks import Floats
 from ..errors import InputError
+from ..excel.reopen import Reopened
 from ..text import _
 from . import values
 from .files import load
 from .tidy import Faults, Reading, Schema, Tidy
-from .vocabulary import column_name, is_label, plain
+from .vocabulary import column_name, is_label, is_remark, plain
 
 IDENTIFIER = (
     "id",
@@ -36,6 +37,9 @@ class Records:
 
     def __init__(self, source: object, reading: Reading, faults: Faults) -> None:
         raw = load(source, Schema((), age="none"), reading)
+        if raw.path and raw.tables and reading.by is None:  # a workbook of ours knows its labels
+            saved = Reopened(raw.path).recipe["inputs"]["input"]["labels"]
+            reading = replace(reading, by=tuple(saved))
         self.faults, self.reading = faults, reading
         self.cells: dict[str, list[Any]] = {}
         self.headers: dict[str, str] = {}
@@ -123,6 +127,18 @@ class Records:
                 raise InputError("--by cannot name identifiers, as labels reach the output.")
             return named
         return [name for name in self.cells if is_label(column_name(name))]
+
+    def needed_labels(self, keys: pd.DataFrame, known: Sequence[str]) -> list[str]:
+        """Other columns without which a population's `keys` would be repeated."""
+        frame = keys.join(pd.DataFrame(self.cells, index=keys.index, dtype=object))
+        chosen: list[str] = []
+        for name in sorted(self.cells, key=lambda name: frame[name].nunique()):
+            if name in (*known, *IDENTIFIER) or is_remark(name) or frame[name].is_unique:
+                continue
+            within = [*keys, *known, *chosen]
+            if frame.duplicated([*within, name]).sum() < frame.duplicated(within).sum():
+                chosen.append(name)
+        return chosen
 
     def labels(self, columns: Sequence[str]) -> dict[str, list[Any]]:
         """Their values, under our names for them."""

@@ -81,9 +81,9 @@ def _with_population(table: Tidy, source: object, faults: Faults) -> dict[str, T
         )
     else:
         people = np.array([number])
-    frame = table.frame.assign(population=np.nan)
-    frame.loc[first, "population"] = people
-    return {"input": table.with_frame(frame), **more}
+    column = np.full(len(table), np.nan)
+    column[first] = people
+    return {"input": table.with_frame(table.frame.assign(population=column)), **more}
 
 
 def _matched(table: Tidy, file: Records, faults: Faults) -> Floats:

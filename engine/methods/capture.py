@@ -108,7 +108,8 @@ def bootstrap_se(
     shares = np.append(counts, total - counts.sum()) / total
     found = []
     for start in range(0, draws, BATCH):
-        drawn = random.multinomial(round(total), shares, min(BATCH, draws - start))[:, :-1] * 1.0
+        cells = random.multinomial(round(total), shares, min(BATCH, draws - start))
+        drawn = cells[:, :-1].astype(np.float64)
         terms = sample_coverage(drawn, lists)
         estimate = coverage_solutions(terms)[:, estimator]
         if ESTIMATORS[estimator] == "n":

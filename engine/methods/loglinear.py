@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
@@ -136,7 +137,7 @@ def _newton(counts: Floats, design: Floats, free: Floats) -> tuple[Floats, Float
         beta += step / np.maximum(1, size / LONGEST_STEP)
         if size.max() < 1e-8:
             break
-    return beta[..., 0], information, size[:, 0, 0] < 1e-6
+    return np.asarray(beta[..., 0]), information, size[:, 0, 0] < 1e-6
 
 
 def deviance_terms(counts: Floats, fitted: Floats) -> Floats:
@@ -157,25 +158,27 @@ def saturated_terms(counts: Floats) -> Floats:
 
 def profile(counts: Floats, fits: Fits, z: float) -> Floats:
     """The multinomial profile likelihood's maximum and limits (Cormack 1992), shaped (model, 3)."""
-    from scipy.optimize.elementwise import find_root
-
     result = np.full((len(fits.status), 3), np.nan)
     rows = np.flatnonzero(fits.status == OK)
     if not len(rows):
         return result
-    curve, none, close = _Profile(counts, fits), np.zeros(len(rows)), {"xatol": 1e-9}
+    curve, none = _Profile(counts, fits), np.zeros(len(rows))
     far = np.log(FARTHEST * (counts.sum() + np.exp(fits.coefficients[rows, 0])))
-    top = find_root(curve.slope, (none, far), args=(rows,), tolerances=close).x
-    top = np.where(curve.slope(none, rows) <= 0, 0, top)
-    rows, top, none, far = (part[np.isfinite(top)] for part in (rows, top, none, far))
-    level = curve.height(top, rows, none) - z**2 / 2
-    lower, upper = (
-        find_root(curve.height, ends, args=(rows, level), tolerances=close).x
-        for ends in ((none, top), (top, far))
-    )
+    top = np.where(curve.slope(none, rows) <= 0, 0, _root(curve.slope, none, far, rows))
+    peak = np.nan_to_num(top)
+    level = curve.height(peak, rows, none) - z**2 / 2
+    lower = _root(curve.height, none, peak, rows, level)
     lower = np.where(curve.height(none, rows, level) >= 0, 0, lower)
-    result[rows] = counts.sum() + np.expm1(np.stack([top, lower, upper], axis=1))
+    found = np.stack([top, lower, _root(curve.height, peak, far, rows, level)], axis=1)
+    result[rows] = np.where(np.isnan(top)[:, None], np.nan, counts.sum() + np.expm1(found))
     return np.round(result, 3)  # the search is no finer, and reruns must agree
+
+
+def _root(function: Callable[..., Floats], low: Floats, high: Floats, *more: Array) -> Floats:
+    """NaN where the function has the same sign at both ends."""
+    from scipy.optimize.elementwise import find_root
+
+    return np.asarray(find_root(function, (low, high), args=more, tolerances={"xatol": 1e-9}).x)
 
 
 class _Profile:

@@ -185,7 +185,11 @@ def name_in(table: str, column: str) -> Column:
 
 
 def estimates_chart(points: str, x_title: Text, names: Sequence[str]) -> Chart:
-    looks = ((LOWER, "#B8C7D9"), (ESTIMATE, 0), (UPPER, "#7F93AB"))
+    looks: tuple[tuple[Text, int | str], ...] = (
+        (LOWER, "#B8C7D9"),
+        (ESTIMATE, 0),
+        (UPPER, "#7F93AB"),
+    )
     series = tuple(
         Series(title, f"{points}.category", f"{points}.{name}", colour=colour)
         for name, (title, colour) in zip(names, looks, strict=True)

@@ -1,0 +1,183 @@
+"""`halebook multistate`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from ..commands.common import ReadOptions
+from ..commands.declare import Source, flag, offered, settle
+from ..commands.multistate import COMMAND, MultistateOptions, PanelOptions
+from ..errors import InputError
+from ..excel.book import Book, Table
+from ..excel.cells import objects
+from ..excel.reopen import Reopened
+from ..intake.panel import NUMBERED, Asked, read_panel
+from ..intake.records import Records
+from ..intake.tidy import Faults, Reading
+from ..intake.transitions import has_transitions, read_shares, read_transitions
+from ..sheets import common, state_years, transitions
+from ..sheets import multistate as sheet
+from ..sheets.life_table import RADIX
+from ..text import _
+from . import panel_fit
+from .basis import add_basis
+from .chain import Chain, add_given, by_state
+from .inputs import add_input, add_settings, inherit
+from .model import Inputs, Model, public, saved_inputs
+from .panel import Panel
+from .picker import Picker
+from .result import Result
+from .state_years import Tables, start_of
+
+USUAL_AGE = 65.0
+
+
+@public(COMMAND)
+def multistate(source: Source, **options: Any) -> Result:
+    """Years to be lived in each state, from transition probabilities or rates, or from a panel."""
+    return MODEL.run(*gather(source, options))
+
+
+def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, MultistateOptions]:
+    """Read and check the input, and settle what the options leave to the data."""
+    faults, options = Faults(), settle(MultistateOptions, given)
+    reading = Reading(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
+    records = Records(source, reading, faults)
+    options = inherit(options, given, records.table)
+    is_panel = not has_transitions(records)
+    if is_panel:
+        pool = options.pool if given.get("pool") else ()  # a workbook of ours is pooled already
+        asked = Asked(options.dead, options.alive, options.states, options.covariates, pool)
+        table, states, covariates = read_panel(records, asked)
+        options = replace(options, covariates=covariates)
+    else:
+        _refuse_panel_options(given)
+        table, states = read_transitions(records, options.dead, options.states)
+    inputs = {"input": table}
+    if options.shares is not None:
+        if given.get("start"):
+            raise InputError("--shares and --start both say where the population starts. Give one.")
+        inputs["given_shares"] = read_shares(Records(options.shares, Reading(), faults), states)
+    elif table.path and "given_shares" in table.tables and not given.get("start"):
+        inputs["given_shares"] = saved_inputs(Reopened(table.path))["given_shares"]
+    if options.draws == 1:
+        raise InputError("Limits need two draws or more. Give --draws 1000.")
+    start = options.start or ("period" if is_panel else "stable")
+    ages = tuple(sorted(options.ages)) or _usual_ages(inputs, is_panel)
+    options = replace(options, states=states.living, dead=states.dead, ages=ages)
+    options = replace(options, start=None if "given_shares" in inputs else start)
+    if is_panel:
+        options = replace(options, open_age=Panel.of(table, options).open_age(ages))
+    return inputs, options
+
+
+def _refuse_panel_options(given: Mapping[str, Any]) -> None:
+    used = [name for name in offered(PanelOptions) if given.get(name)]
+    if used:
+        raise InputError(
+            f"{', '.join(map(flag, used))}: only for a panel. Given transitions take their steps "
+            "from their ages, and their populations from their labels."
+        )
+
+
+def _usual_ages(inputs: Inputs, is_panel: bool) -> tuple[float, ...]:
+    if "given_shares" in inputs:
+        return tuple(np.unique(inputs["given_shares"]["age"]).tolist())
+    age = inputs["input"]["age"]
+    if not is_panel:
+        return tuple(sorted({float(age.min()), *age[age == USUAL_AGE].tolist()}))
+    first = float(np.floor(age.min()))
+    return (USUAL_AGE if first <= USUAL_AGE < age.max() else first,)
+
+
+def build(inputs: Inputs, options: MultistateOptions) -> Book:
+    book = Book(_("Multistate health expectancy"), _("The years to come in each state of health."))
+    book.methods.append(state_years.METHOD)
+    table, shares = inputs["input"], inputs.get("given_shares")
+    panel = Panel.of(table, options) if NUMBERED in table else None
+    if panel:
+        _add_panel(book, panel, options)
+        fitted = panel_fit.add_fit(book, panel, options)
+        chain, chances = fitted.chain, fitted.chances
+    else:
+        chain, chances = add_given(book, table, options)
+    if shares is not None:
+        purpose = _("The share of the population in each state.")
+        add_input(book, shares, transitions.SHARES, purpose, "given_shares", _("Given shares"))
+    add_settings(
+        book, [RADIX, sheet.START_WEIGHT, *([common.CONFIDENCE] if panel else [])], options
+    )
+    start = start_of(chain, options, shares)
+    tables, groups = Tables(book, chain, chances, start, options), None
+    values = {"expectancy": tables.years(True), "no_recovery": tables.years(False)}
+    tables.add_shares()
+    tables.add_cohorts()
+    if panel:
+        values["sullivan"], groups = panel_fit.add_sullivan(book, panel, chain, options)
+        values |= panel_fit.limits(fitted, start, options) if options.draws else {}
+    tables.add_expectancy(values, groups)
+    _add_charts(book, chain, inputs)
+    order = _("The living states, from best to worst: {states}.", states=", ".join(options.states))
+    book.remarks[:0] = [order, state_years.STARTS[start.rule]]
+    if panel:
+        add_basis(book, _("Fitted parameters and limits"), state_years.SHEET)
+    return book
+
+
+def _add_panel(book: Book, panel: Panel, options: MultistateOptions) -> None:
+    columns = transitions.panel(
+        len(options.states), [(c.name, c.is_number) for c in panel.covariates]
+    )
+    add_input(book, panel.table, columns, _("One row for each interview or death."))
+    names = [*options.states, options.dead, *([_("alive, state unknown")] if options.alive else [])]
+    book.add(
+        Table(transitions.STATES, {"number": np.arange(len(names)) + 1, "state": objects(names)})
+    )
+    book.methods.append(state_years.logit(options.step_months))
+    book.sources.append(state_years.SOURCE)
+    if options.draws:
+        book.remarks.append(
+            _(
+                "The {level}% limits are percentiles over {draws} draws of the parameters (seed "
+                "{seed}). They take the model as right.",
+                level=f"{100 * options.confidence:g}",
+                draws=f"{options.draws:,}",
+                seed=options.seed,
+            )
+        )
+    if panel.too_long:
+        book.warnings.append(
+            _(
+                "{count} intervals are longer than --max-gap, and are left out.",
+                count=panel.too_long,
+            )
+        )
+
+
+def _add_charts(book: Book, chain: Chain, inputs: Inputs) -> None:
+    picker, each = Picker(book, chain.populations, inputs), np.zeros(chain.states)
+    picker.points(
+        "chart", book["life_table"], ["age", "lx", "ex", *by_state("l", each), *by_state("e", each)]
+    )
+    first = book["life_table"]["age"][0]
+    book.charts += [
+        replace(chart, x_range=(5 * (first // 5), None)) for chart in sheet.charts(chain.names[:-1])
+    ]
+    if not picker.many:
+        book.headline += book.charts
+
+
+TABLES = ("summary", "expectancy", "shares", "life_table", "double_decrement", "transitions")
+MODEL = Model(
+    COMMAND,
+    build,
+    (*TABLES, "parameters", "fit", "sullivan"),
+    promised={
+        "expectancy": ("lower", "upper", "sullivan"),
+        "summary": ("ex_lower", "ex_upper", "healthy_lower", "healthy_upper", "sullivan"),
+    },
+)
