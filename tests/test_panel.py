@@ -93,7 +93,7 @@ def test_simulated_panels_recover_the_truth():
 
 
 def test_sullivan_comes_from_the_same_panel(small):
-    tables = multistate(small, **QUICK).tables
+    tables = multistate(small, pool="sex", **QUICK).tables
     edges = [*tables["sullivan"]["age"], 200]
     start = small.groupby("id")["age"].min()
     end, rates, shares = small.groupby("id")["age"].max(), [], []

@@ -117,7 +117,7 @@ def _from_marks(
     if counted and records.reading.by is None:
         strata += records.needed_labels(pd.DataFrame({"_pattern": _codes(on)}), strata)
     rows = pd.DataFrame(records.labels(strata), index=range(len(records)), dtype=object)
-    nowhere = ~on.any(axis=1)
+    nowhere: Flags = on.sum(axis=1) == 0
     for row in np.flatnonzero(nowhere & (columns["count"] > 0)).tolist():
         records.fault(
             row,

@@ -6,7 +6,7 @@ Coefficients are shaped (from, to, term), and the terms are the intercept, age a
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from ..blocks import Flags, Floats, Rows
 
 CHUNK = 8192  # intervals worked on at once, which bounds the memory
 SLACK = 0.011  # years by which ages typed with two decimals can overstate a gap
+NUDGE = 1e-4  # of a parameter, which is scaled to have an error of about 1
 UNDETERMINED = 50  # a standard error this large, in logits, means a maximum at infinity
 
 
@@ -176,19 +177,25 @@ def fit(data: Intervals, design: Design, allowed: Flags) -> Fit:
 
     found = minimize(cost, start, jac=True, method="BFGS", options={"gtol": 1e-4, "maxiter": 500}).x
     value, gradient = cost(found)
-    information = (
-        np.array([cost(found + h)[1] - gradient for h in 1e-5 * np.eye(len(found))]) / 1e-5
-    )
-    curvature, directions = np.linalg.eigh((information + information.T) / 2)
-    root = directions / np.sqrt(np.maximum(curvature, 1e-12)) @ directions.T
-    doubt = np.sqrt(((basis @ root) ** 2).sum(-1)).max(-1)
-    determined = bool(doubt.max() < UNDETERMINED)
-    for __ in range(2 * determined):
+    for __ in range(2):  # the second time at the maximum itself, wherever the search stopped
+        root = _covariance_root(cost, found, gradient)
+        doubt = np.sqrt(((basis @ root) ** 2).sum(-1)).max(-1)
+        if not (determined := bool(doubt.max() < UNDETERMINED)):
+            break
         found = found - root @ root @ gradient
         value, gradient = cost(found)
     converged = determined and bool(np.abs(root @ gradient).max() < 1e-4)
     raw = np.einsum("st,ijtp->ijsp", likelihood.to_raw, basis)
     return Fit(raw @ found, raw @ root, -value, converged, doubt)
+
+
+def _covariance_root(
+    cost: Callable[[Floats], tuple[float, Floats]], at: Floats, gradient: Floats
+) -> Floats:
+    """The square root of the inverse information, from differences of the analytic gradient."""
+    information = np.array([cost(at + h)[1] - gradient for h in NUDGE * np.eye(len(at))]) / NUDGE
+    curvature, directions = np.linalg.eigh((information + information.T) / 2)
+    return np.asarray(directions / np.sqrt(np.maximum(curvature, 1e-12)) @ directions.T)
 
 
 def tally(data: Intervals, design: Design, edges: Floats) -> tuple[Floats, Floats]:
