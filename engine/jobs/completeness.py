@@ -1,0 +1,188 @@
+"""`halebook completeness`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Array, Blocks
+from ..commands.completeness import COMMAND, CompletenessOptions
+from ..commands.declare import Source
+from ..commands.template import TemplateOptions
+from ..errors import InputError
+from ..excel.book import Book, Link, Table
+from ..excel.declare import Role
+from ..intake.tidy import Tidy
+from ..methods.rates import ratio
+from ..sheets import adair_lopez as model_sheet
+from ..sheets import completeness as sheet
+from ..text import _
+from . import adair_lopez, growth_balance, intercensal
+from .blank import Template, ages, blank, job_options
+from .census_pairs import common_runs, five_year_groups
+from .completeness_inputs import TWO_CENSUS, gather, methods_of
+from .completeness_report import add_report
+from .counts import kept_labels
+from .inputs import add_input
+from .lines import Estimate, Study
+from .model import Inputs, Model, public
+from .populations import Populations
+from .result import Result, frame
+
+
+@public(COMMAND)
+def completeness(source: Source, **options: Any) -> Result:
+    """Completeness of death registration, and the counts corrected for it."""
+    return MODEL.run(*gather(source, options))
+
+
+def build(inputs: Inputs, options: CompletenessOptions) -> Book:
+    book = Book(
+        _("Completeness of death registration"),
+        _("The share of deaths that is registered, and the counts corrected for it."),
+    )
+    table = inputs["input"]
+    kept = kept_labels(table, options.pool)
+    populations = Populations.of(table, kept, options.is_template)
+    purpose = _("Edit a boxed cell, and the results follow.")
+    if "age" not in table:
+        facts = add_input(book, table, model_sheet.FACTS, purpose)
+        study = Study(book, inputs, options, populations, facts, facts)
+        add_report(study, [adair_lopez.add_adair_lopez(study)])
+        return book
+    add_input(book, table, sheet.INPUTS, purpose, blocks=table.blocks(kept))
+    facts = _add_facts(book, inputs, populations)
+    series = None
+    if "registered" in inputs:
+        series, counts = intercensal.start(book, inputs, options, populations)
+    else:
+        counts = _add_counts(book, table, populations)
+    study = Study(book, inputs, options, populations, facts, _add_groups(book, counts, populations))
+    estimates = list(_estimates(study, methods_of(options.method, table.frame, facts.values)))
+    if series is None:
+        _add_corrected(study, counts, estimates[0])
+    else:
+        intercensal.finish(book, series, estimates[0], options, populations)
+    add_report(study, estimates)
+    return book
+
+
+def _add_facts(book: Book, inputs: Inputs, populations: Populations) -> Table:
+    facts = inputs["facts"]
+    columns = [column for column in sheet.FACTS if column.name in facts]
+    if "registered" in inputs:  # the years of a series are its shape, and not to be edited
+        columns[0] = replace(sheet.INTERVAL, role=Role.FIXED, valid=None, format="0")
+    values = {column.name: facts[column.name] for column in columns}
+    return book.add(populations.table(sheet.facts(populations.columns, tuple(columns)), values))
+
+
+def _add_counts(book: Book, table: Tidy, populations: Populations) -> Table:
+    runs, blocks, age = common_runs(table, tuple(populations.labels))
+    cover = book["facts"]["deaths_years"][blocks.owner]
+    values = {name: runs.sum(table[name]) for name in ("population", "pop1", "pop2")}
+    values["deaths"] = ratio(runs.sum(table["deaths"]), cover)
+    values["net_migrants"] = ratio(runs.sum(np.nan_to_num(table["net_migrants"])), cover)
+    if "pop1" in table:
+        values["population"] = np.sqrt(values["pop1"] * values["pop2"])
+    spec = sheet.counts(populations.columns, sheet.count_columns(table.frame))
+    links = {"input": Link.spans("input", runs), "facts": Link("facts", blocks.owner)}
+    return book.add(populations.table(spec, {**values, "age": age}, blocks, links))
+
+
+def _add_groups(book: Book, counts: Table, populations: Populations) -> Table:
+    age = five_year_groups(counts["age"], counts.blocks)
+    if np.array_equal(age, counts["age"]):
+        return counts
+    runs, spec = Blocks.of(counts.blocks.owner, age), sheet.groups(populations.columns, counts.spec)
+    values = {name: runs.sum(counts[name]) for name in sheet.SUMMED if name in counts.spec}
+    if "pop1" in values:
+        values["population"] = np.sqrt(values["pop1"] * values["pop2"])
+    blocks, links = (
+        Blocks.of(counts.blocks.owner[runs.first]),
+        {"counts": Link.spans("counts", runs)},
+    )
+    return book.add(populations.table(spec, {**values, "age": age[runs.first]}, blocks, links))
+
+
+def _estimates(study: Study, methods: Sequence[str]) -> Iterator[Estimate]:
+    if methods[0] in TWO_CENSUS:  # every kind of extinct generations leans on the growth balance
+        balance = growth_balance.add_growth_balance(study)
+        for method in (method for method in methods if method in TWO_CENSUS):
+            yield (
+                balance
+                if method == "ggb"
+                else growth_balance.add_generations(study, method, balance)
+            )
+    if "brass" in methods:
+        yield growth_balance.add_brass(study)
+    if "adair-lopez" in methods:
+        yield adair_lopez.add_adair_lopez(study)
+
+
+def _add_corrected(study: Study, counts: Table, estimate: Estimate) -> None:
+    fit, owner, age = estimate.fit, counts.blocks.owner, counts["age"]
+    people, covered = counts["population"], "coverage1" in fit.spec
+    if covered:
+        people = people / np.sqrt(fit["coverage1"] * fit["coverage2"])[owner]
+    # Brass's method says nothing of children, and `hale --completeness brass` leaves them too.
+    spared = (age < 5) & (estimate.method == "brass")
+    share = fit["completeness"][owner]
+    deaths = ratio(counts["deaths"], np.where(spared & (share > 0), 1, share))
+    spec = sheet.corrected(study.populations.columns, sheet.corrected_counts(covered))
+    values = {"age": age, "population": people, "deaths": deaths}
+    cases = np.where(spared, "child", "").tolist()
+    links = {"line": Link(fit.name, owner)}
+    study.book.add(study.populations.table(spec, values, counts.blocks, links, cases))
+
+
+class _Model(Model[CompletenessOptions]):
+    def result(self, book: Book, inputs: Inputs) -> Result:
+        """Each method has tables of its own in the workbook. Here those of a kind are stacked."""
+        result = super().result(book, inputs)
+        methods: Array = book["completeness"]["method"]
+        for name, suffix in (("points", "points"), ("fits", "fit"), ("ranges", "ranges")):
+            parts = []
+            for method in dict.fromkeys(methods):
+                if (table := f"{method.replace('-', '_')}_{suffix}") in book:
+                    parts.append(frame(book[table]))
+                    parts[-1].insert(
+                        book["completeness"].spec.columns.index(sheet.METHOD), "method", method
+                    )
+            stacked = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+            if parts or name == "points":
+                result.tables[name] = stacked.drop(columns=sheet.WORKING, errors="ignore")
+        return result
+
+
+def _blank_book(options: TemplateOptions, method: str, *columns: str, **facts: float) -> Result:
+    if options.open_age < 70:
+        raise InputError("--open-age must be 70 or more: the methods rest on the older ages.")
+    table = blank(options, ages(options), columns)
+    known = pd.DataFrame({"deaths_years": [1.0] * options.populations}).assign(**facts)
+    settled = replace(job_options(MODEL, options), method=method)
+    return MODEL.run({"input": table, "facts": Tidy(known)}, settled)
+
+
+MODEL = _Model(
+    COMMAND,
+    build,
+    ("completeness", "corrected", "totals", "series", "by_year"),
+    shown={"completeness": None, "totals": None},
+    promised={"completeness": ("slope", "intercept", "k1_over_k2")},
+)
+TEMPLATES = {
+    "completeness": Template(
+        "Completeness of deaths between two censuses, by every method.",
+        lambda options: _blank_book(
+            options, "all", "pop1", "pop2", "deaths", "net_migrants", years=np.nan, e_open=np.nan
+        ),
+    ),
+    "brass": Template(
+        "Completeness of deaths from one census, by Brass's growth balance.",
+        lambda options: _blank_book(options, "brass", "population", "deaths"),
+    ),
+}

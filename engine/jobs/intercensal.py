@@ -1,0 +1,302 @@
+"""A series from two censuses and yearly registered deaths, corrected step by step.
+
+The steps before the growth balance feed it, and those after it rest on its result.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..blocks import Blocks, Floats, Rows
+from ..commands.completeness import CompletenessOptions
+from ..excel.book import Book, Link, Table
+from ..excel.declare import Column
+from ..methods import intercensal
+from ..methods.rates import first_given, ratio
+from ..sheets import common, completeness
+from ..sheets import intercensal as sheet
+from ..text import _
+from .census_pairs import common_runs
+from .inputs import add_input, add_settings
+from .lines import Estimate, Values
+from .model import Inputs
+from .populations import Populations
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The rows of the series: each population's years, and within a year its age groups."""
+
+    ages: Blocks  # of the table `counts`
+    years: Blocks  # a row for each population and year
+    first_year: Floats
+
+    @property
+    def each_year(self) -> Blocks:
+        return Blocks(self.ages.sizes[self.years.owner])
+
+    @property
+    def blocks(self) -> Blocks:
+        return Blocks(self.ages.sizes * self.years.sizes)
+
+    @property
+    def group(self) -> Rows:
+        """Each row's row of `counts`."""
+        return self.ages.take(self.years.owner)[1]
+
+    @property
+    def year(self) -> Rows:
+        since = np.arange(self.years.rows) - self.years.first[self.years.owner]
+        return np.asarray(self.first_year[self.years.owner] + since, dtype=np.intp)
+
+    def rows_in(self, years: Rows) -> Rows:
+        """For each row of `counts`, its row in the given one of its population's years."""
+        return self.each_year.take(years)[1]
+
+
+@dataclass(eq=False)
+class Series:
+    """The table `series` as it grows. `people` and `deaths` name the latest steps."""
+
+    grid: Grid
+    yearly: Table | None
+    columns: list[Column] = field(default_factory=list)
+    values: Values = field(default_factory=dict)
+    links: dict[str, Link] = field(default_factory=dict)
+    people: str = "population_counted"
+    deaths: str = "deaths_registered"
+
+    def given(self, name: str) -> bool:
+        return self.yearly is not None and name in self.yearly.spec
+
+    def __getitem__(self, name: str) -> Floats:
+        """A yearly input, which is all NaN if it is absent."""
+        if self.yearly is None or name not in self.yearly.spec:
+            return np.full(self.grid.years.rows, np.nan)
+        return self.yearly[name].astype(np.float64)
+
+    def step(self, deaths: Floats, *columns: Column) -> None:
+        self.columns += columns
+        self.deaths = columns[-1].name
+        self.values[self.deaths] = deaths
+
+
+def start(
+    book: Book, inputs: Inputs, options: CompletenessOptions, populations: Populations
+) -> tuple[Series, Table]:
+    """The series as far as the floor, and the table `counts` that the methods take."""
+    kept, registered, facts = tuple(populations.labels), inputs["registered"], book["facts"]
+    runs, ages, age = common_runs(inputs["input"], kept)
+    blocks = registered.blocks(kept)
+    columns = (sheet.YEAR, common.AGE, completeness.GROUP, common.DEATHS)
+    purpose = _("Registered deaths, by calendar year and age.")
+    plain = replace(registered, labels=inputs["input"].labels)  # the year is not to be edited
+    add_input(book, plain, columns, purpose, "registered", _("Registered deaths"), blocks)
+    grid = Grid(ages, Blocks.sized(facts["years"] + 1), registered["year"][blocks.first])
+    series = Series(grid, _add_yearly(book, inputs, populations, grid))
+    dying = common_runs(registered, (*kept, "year"))[0]
+    series.values |= {"year": grid.year[grid.each_year.owner], "age": age[grid.group]}
+    series.links |= {
+        "registered": Link.spans("registered", dying),
+        "counts": Link("counts", grid.group),
+        "facts": Link("facts", grid.blocks.owner),
+    }
+    series.step(dying.sum(registered["deaths"]), sheet.registered())
+
+    counts = {"age": age, "n": np.where(ages.is_last, np.nan, np.roll(age, -1) - age)}
+    counts["net_migrants"] = runs.sum(np.nan_to_num(inputs["input"]["net_migrants"]))
+    links = {"input": Link.spans("input", runs), "facts": Link("facts", ages.owner)}
+    for number, years in enumerate((grid.years.first, grid.years.last), 1):
+        counted = runs.sum(inputs["input"][f"pop{number}"])
+        counts |= {f"counted{number}": counted, f"pop{number}": counted}
+        links[f"year{number}"] = Link("series", grid.rows_in(years))
+        if "time1" in facts.spec:
+            _move(series, facts, number, years, counts, links)
+    _interpolate(series, counts, "time1" in facts.spec)
+    if options.floor is not None:
+        _floor(series, options)
+    return series, _add_counts(book, populations, series, counts, links)
+
+
+def _add_yearly(book: Book, inputs: Inputs, populations: Populations, grid: Grid) -> Table | None:
+    if "yearly" not in inputs:
+        return None
+    table = inputs["yearly"]
+    columns = [column for column in sheet.YEARLY if column.name in table]
+    values = {"year": grid.year, **{column.name: table[column.name] for column in columns}}
+    return book.add(
+        populations.table(sheet.yearly(populations.columns, *columns), values, grid.years)
+    )
+
+
+def _move(
+    series: Series, facts: Table, number: int, years: Rows, counts: Values, links: dict[str, Link]
+) -> None:
+    grid, owner = series.grid, series.grid.ages.owner
+    counted, deaths = (
+        counts[f"counted{number}"],
+        series.values["deaths_registered"][grid.rows_in(years)],
+    )
+    shift = grid.year[years] + 0.5 - facts[f"time{number}"].astype(np.float64)
+    known = np.isfinite(grid.ages.sum(counted + deaths) + shift)[owner]
+    moved = grid.ages.map(
+        intercensal.to_mid_year,
+        age=counts["age"],
+        counted=counted,
+        deaths=deaths,
+        births=series["births"][years][owner],
+        shift=shift[owner],
+    )
+    counts[f"pop{number}"] = np.where(known, moved["moved"], np.nan)
+    counts[f"pop{number}_entering"] = np.where(known, moved["entering"], np.nan)
+    whole = grid.each_year
+    links[f"all{number}"] = Link("series", whole.first[years][owner], whole.last[years][owner])
+    links[f"births{number}"] = Link("yearly", years[owner])
+
+
+def _interpolate(series: Series, counts: Values, mid_year: bool) -> None:
+    grid, values = series.grid, series.values
+    owner = grid.blocks.owner
+    values["part"] = (values["year"] - grid.first_year[owner]) / (grid.years.sizes[owner] - 1)
+    for name, source in (("population_counted", "counted"), ("population_mid_year", "pop")):
+        first, second = (counts[f"{source}{number}"][grid.group] for number in (1, 2))
+        values[name] = intercensal.between(first, second, values["part"])
+    series.people = "population_mid_year" if mid_year else "population_counted"
+
+
+def _floor(series: Series, options: CompletenessOptions) -> None:
+    grid, values = series.grid, series.values
+    since = 0 if options.floor == "first" else float(options.floor or 0) - grid.first_year
+    base = grid.rows_in((grid.years.first + since).astype(np.intp))[grid.group]
+    deaths, people = values["deaths_registered"], values[series.people]
+    values["floor_rate"] = intercensal.floor_rate(
+        ratio(deaths, people)[base], values["year"] - values["year"][base], options.floor_decline
+    )
+    series.links["base"] = Link("series", base)
+    raised = np.maximum(deaths, np.nan_to_num(values["floor_rate"] * people))
+    series.step(raised, *sheet.floor(series.people))
+
+
+def _add_counts(
+    book: Book, populations: Populations, series: Series, counts: Values, links: dict[str, Link]
+) -> Table:
+    grid, deaths = series.grid, series.values[series.deaths]
+    years = grid.years.sizes[grid.ages.owner]
+    each = np.split(np.argsort(grid.group, kind="stable"), np.cumsum(years)[:-1])
+    weight = np.where(np.isin(series.values["part"], (0, 1)), 0.5, 1)
+    counts["deaths"] = np.bincount(grid.group, weight * deaths) / (years - 1)
+    counts["population"] = np.sqrt(counts["pop1"] * counts["pop2"])
+    columns = (
+        *sheet.censuses("time1" in book["facts"].spec, series.given("births")),
+        completeness.MEAN_POPULATION,
+        sheet.mean_deaths(series.deaths),
+        *([completeness.migrants()] if "net_migrants" in book["input"].spec else []),
+    )
+    links["series"] = Link.lists("series", each)
+    spec = completeness.counts(populations.columns, columns)
+    return book.add(populations.table(spec, counts, grid.ages, links))
+
+
+def finish(
+    book: Book,
+    series: Series,
+    estimate: Estimate,
+    options: CompletenessOptions,
+    populations: Populations,
+) -> None:
+    """The steps after the estimate, the totals and the table `corrected`."""
+    grid, values, fit = series.grid, series.values, estimate.fit
+    owner, labels = grid.blocks.owner, populations.columns
+    coverage = "coverage" not in options.skip and "coverage1" in fit.spec
+    series.columns[:0] = sheet.populations("time1" in book["facts"].spec, coverage)
+    series.links |= {
+        "line": Link(fit.name, owner),
+        "by_year": Link("by_year", grid.each_year.owner),
+    }
+    if coverage:
+        counts = book["counts"]
+        first, second = (counts[f"pop{n}"][grid.group] / fit[f"coverage{n}"][owner] for n in (1, 2))
+        series.people = "population_covered"
+        values[series.people] = intercensal.between(first, second, values["part"])
+    cases = _correct_deaths(book, series, fit, options, populations)
+    spec = sheet.series(labels, *series.columns)
+    book.add(populations.table(spec, values, grid.blocks, series.links, cases))
+    final = {**values, "population": values[series.people], "deaths": values[series.deaths]}
+    corrected = completeness.corrected(labels, sheet.final(series.people, series.deaths))
+    book.add(populations.table(corrected, final, grid.blocks))
+
+    sums = {name: grid.each_year.sum(column) for name, column in values.items()}
+    sums |= {
+        "year": grid.year,
+        "crude_rate": ratio(1000 * sums[series.deaths], sums[series.people]),
+    }
+    links = {"series": Link.spans("series", grid.each_year)}
+    totals = sheet.totals(labels, spec, series.people, series.deaths)
+    book.add(populations.table(totals, sums, grid.years, links))
+    settings = [sheet.DECLINE] if options.floor is not None else []
+    if settings := [*settings, *(sheet.CHILD_SETTINGS if series.given("q0") else ())]:
+        add_settings(book, settings, options)
+    book.methods += [sheet.MID_YEAR] * ("time1" in book["facts"].spec)
+    book.methods += [sheet.VARYING] * series.given("on_time")
+    book.sources.append(sheet.SOURCE)
+
+
+def _correct_deaths(
+    book: Book, series: Series, fit: Table, options: CompletenessOptions, populations: Populations
+) -> list[str] | None:
+    """Steps 5 to 7, with the table `by_year` if they need it. Returns the rows' cases."""
+    grid, before, cases = series.grid, series.deaths, None
+    deaths, overall, cell = series.values[before], np.ones(grid.years.rows), "1"
+    columns: list[Column] = []
+    values: Values = {"year": grid.year}
+    if "completeness" not in options.skip:
+        overall, cell = fit["completeness"][grid.years.owner], "{line.completeness}"
+        column = sheet.divided("deaths_complete", before, cell)
+        series.step(ratio(deaths, overall[grid.each_year.owner]), column)
+    if given := [name for name in ("on_time", "completeness") if series.given(name)]:
+        values["deaths"] = grid.each_year.sum(deaths)
+        values |= grid.years.map(
+            intercensal.completeness_by_year,
+            deaths=values["deaths"],
+            on_time=series["on_time"],
+            overall=overall,
+        )
+        varied = values["varied"] if "on_time" in given else overall
+        values["completeness"] = first_given(series["completeness"], varied)
+        columns += sheet.varying(given, before, cell)
+        column = sheet.divided("deaths_varied", before, "{by_year.completeness}")
+        series.step(ratio(deaths, values["completeness"][grid.each_year.owner]), column)
+    if series.given("q0"):
+        values |= intercensal.child_rates(
+            series["q0"], series["q5"], options.infant_a, options.child_a
+        )
+        columns += sheet.CHILD_RATES
+        cases = _replace_children(series, values)
+    if columns:
+        links = {
+            "series": Link.spans("series", grid.each_year),
+            "line": Link(fit.name, grid.years.owner),
+        }
+        spec = sheet.by_year(populations.columns, *columns)
+        book.add(populations.table(spec, values, grid.years, links))
+    return cases
+
+
+def _replace_children(series: Series, rates: Values) -> list[str]:
+    values, year = series.values, series.grid.each_year.owner
+    age, people, before = values["age"], values[series.people], values[series.deaths]
+    has_infants = series.grid.each_year.any(age == 1)[year]
+    cases = np.select([age >= 5, ~has_infants, age == 0], ["", "m0_4", "m0"], "m1_4")
+    names = ("m0", "m1_4", "m0_4")
+    rate = np.select([cases == name for name in names], [rates[n][year] for n in names], np.nan)
+    same = Blocks.of(year, cases)
+    registered = np.nan_to_num(values["deaths_registered"])
+    living, dying = (same.sum(each)[same.owner] for each in (np.nan_to_num(people), registered))
+    outside = rate * first_given(ratio(living * registered, dying), people)
+    values["child_rate"] = rate
+    series.links["same"] = Link("series", same.first[same.owner], same.last[same.owner])
+    deaths = np.where(np.isnan(before + people), np.nan, first_given(outside, before))
+    series.step(deaths, *sheet.children(series.deaths, series.people))
+    return list(cases.tolist())

@@ -1,0 +1,236 @@
+"""Read and check the inputs of a corrected series: yearly deaths, and what is known by year."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Blocks, Floats, Rows
+from ..commands.completeness import CompletenessOptions
+from ..errors import InputError
+from ..intake.tidy import Faults, Measure, Schema, Tidy, population_name
+from ..text import _
+from . import census_pairs as pairs
+from .counts import kept_labels, without_totals
+from .inputs import read_second
+
+DEATHS = Schema((Measure("deaths"), Measure("group")), table="registered")
+FRACTION = "Give a fraction, not a figure per 100 or per 1000."
+YEARLY = Schema(
+    (
+        Measure("births"),
+        Measure("on_time", 0.01, 1, FRACTION),
+        Measure("completeness", 0.01, 2, FRACTION),
+        Measure("q0", high=0.9, remedy=FRACTION),
+        Measure("q5", high=0.9, remedy=FRACTION),
+    ),
+    age="none",
+)
+
+
+def split(
+    table: Tidy, options: CompletenessOptions, saved: Mapping[str, Tidy], faults: Faults
+) -> tuple[Tidy, Tidy | None]:
+    """The censuses, and the yearly deaths if this is a series."""
+    registered = None
+    if options.deaths is not None:
+        if "deaths" in table:
+            raise InputError(f"{table.name}: it has deaths, and so has --deaths. Remove one.")
+        registered = read_second(options.deaths, DEATHS, table, faults)
+    elif "registered" in saved:
+        registered = _as_read(saved["registered"], table)
+    if "year" in table.labels and "population" in table:
+        uncounted = not table.blocks().any(~np.isnan(table["population"])).all()
+        if (
+            uncounted
+            or registered is not None
+            or options.method not in (None, "all", "brass", "adair-lopez")
+        ):
+            if registered is None and "deaths" in table:
+                own = table.frame[[*table.labels, "age", "deaths", "source"]]
+                registered = replace(table, warnings=[], notes=[]).with_frame(own)
+            if "net_migrants" in table:
+                raise InputError(f"{table.name}: net_migrants needs the columns pop1 and pop2.")
+            table = pairs.side_by_side(table, faults)
+    return table, registered
+
+
+def _as_read(held: Tidy, main: Tidy) -> Tidy:
+    """A workbook's registered deaths, in the order in which a file is read."""
+    labels = (*main.labels, "year")
+    table = Tidy(held.frame.assign(year=held["year"].astype(int).astype(object)), labels, main.name)
+    table = table.without(*(label for label in held.labels if label not in labels))
+    order = np.lexsort([table["age"], pairs.codes(table, labels)])
+    return table.with_frame(table.frame.iloc[order])
+
+
+def gather(
+    table: Tidy,
+    registered: Tidy,
+    options: CompletenessOptions,
+    saved: Mapping[str, Tidy],
+    faults: Faults,
+) -> tuple[Tidy, dict[str, Tidy]]:
+    """The deaths of the years from one census to the other, and the tables `facts` and `yearly`."""
+    if "pop1" not in table or "year" in table.labels or options.flows or "flows" in table:
+        raise InputError(
+            f"{table.name}: a series needs one pair of censuses for each population, as pop1 and "
+            "pop2, with no label year and no flows."
+        )
+    registered = _matched(table, without_totals(registered, options.pool, faults), faults)
+    pairs.check_blanks(registered, "deaths", faults)
+    kept = kept_labels(table, options.pool)
+    people = list(dict.fromkeys(pairs.keys(table, kept, table.blocks().first)))
+    index = {key: number for number, key in enumerate(people)}
+    blocks = registered.blocks()
+    owner = np.array([index[key] for key in pairs.keys(registered, kept, blocks.first)])[
+        blocks.owner
+    ]
+    times = _times(table, registered, owner, options, saved, faults)
+    first, last = np.floor(times)
+    inside = (registered["year"] >= first[owner]) & (registered["year"] <= last[owner])
+    if not inside.all():
+        table.warnings.append(_("Deaths from outside the years of the censuses are left out."))
+    _check_years(registered, first[owner], last[owner], faults)
+    if isinstance(options.floor, int) and np.any((options.floor < first) | (options.floor > last)):
+        faults.add("--floor", f"{options.floor} is not a year of the series. Give one, or first.")
+    faults.stop()
+    facts = {"years": last - first}
+    if "mid-year" not in options.skip and np.any(times % 1 != 0.5):
+        facts |= {"time1": times[0], "time2": times[1]}
+    inputs = {"facts": Tidy(pd.DataFrame(facts))}
+    if options.yearly is not None:
+        yearly = read_second(options.yearly, YEARLY, table, faults)
+        inputs["yearly"] = by_year(yearly, kept, people, first, last, faults)
+        _check_yearly(inputs["yearly"], table, faults)
+    elif "yearly" in saved:
+        inputs["yearly"] = saved["yearly"]
+    return registered.with_frame(registered.frame[inside]), inputs
+
+
+def _matched(table: Tidy, registered: Tidy, faults: Faults) -> Tidy:
+    """The deaths, which must be of the same populations as the censuses."""
+    years = pairs.whole_years(registered, faults)
+    if "deaths" not in registered or set(registered.labels) != {*table.labels, "year"}:
+        wanted = ", ".join([*table.labels, "year", "age and deaths"])
+        raise InputError(f"{registered.name}: give the columns {wanted}, and no other label.")
+    sides = [(t, pairs.keys(t, table.labels, t.blocks().first)) for t in (table, registered)]
+    for (one, has), (other, others) in (sides, sides[::-1]):
+        known = set(others)
+        for key in dict.fromkeys(key for key in has if key not in known):
+            who = population_name(list(key))
+            faults.add(one.name, f'"{who}" is not in {other.name}. Give the same labels in both.')
+    faults.stop()
+    frame = registered.frame.assign(year=years)
+    return replace(registered, labels=(*table.labels, "year")).with_frame(frame)
+
+
+def _times(
+    table: Tidy,
+    registered: Tidy,
+    owner: Rows,
+    options: CompletenessOptions,
+    saved: Mapping[str, Tidy],
+    faults: Faults,
+) -> Floats:
+    """The censuses' dates, shaped (2, population). A census with none is taken as at mid-year."""
+    kept = kept_labels(table, options.pool)
+    names = pairs.names(table, kept)
+    found = pairs.census_times(table, kept, options, saved.get("facts"), faults)
+    if np.isnan(found).any():
+        span = pd.Series(registered["year"]).groupby(owner).agg(["min", "max"]).to_numpy().T
+        found = np.where(np.isnan(found), span + 0.5, found)
+        if "facts" not in saved:
+            table.warnings.append(
+                _(
+                    "With no dates, the censuses are taken as at the middle of the first and "
+                    "last year of deaths."
+                )
+            )
+    pairs.check_order(names, found[0], found[1], faults)
+    faults.stop()
+    apart = found[1] - found[0]
+    for at in np.flatnonzero(
+        abs(pairs.fact(table, "years", kept, options.years, faults) - apart) > 0.05
+    ):
+        faults.add(
+            names[at],
+            f"the censuses are {apart[at]:.2f} years apart. Remove years, and give dates.",
+        )
+    return found
+
+
+def _check_years(registered: Tidy, first: Floats, last: Floats, faults: Faults) -> None:
+    members = tuple(label for label in registered.labels if label != "year")
+    years = pd.Series(registered["year"]).groupby(pairs.codes(registered, members))
+    for __, held in years:
+        row = int(held.index[0])
+        if missing := sorted(set(range(int(first[row]), int(last[row]) + 1)) - set(held)):
+            faults.add(
+                f"{registered.name}, {registered.who(row, members)}",
+                f"the deaths of {', '.join(map(str, missing))} are missing. Give every year from "
+                "one census to the other; or give pop1, pop2 and the yearly mean of deaths.",
+            )
+
+
+def by_year(
+    table: Tidy,
+    kept: Sequence[str],
+    people: Sequence[pairs.Key],
+    first: Floats,
+    last: Floats,
+    faults: Faults,
+) -> Tidy:
+    """A file by year, on a row for each population and year. It may have fewer labels."""
+    years = pairs.whole_years(table, faults).tolist()
+    labels = [label for label in table.labels if label != "year"]
+    if more := [label for label in labels if label not in kept]:
+        raise InputError(f"{table.name}: the populations have no label {more[0]}. Remove it.")
+    where = [list(kept).index(label) for label in labels]
+    wanted = [tuple(key[at] for at in where) for key in people]
+    if "births" in table and len(set(wanted)) < len(wanted):
+        faults.add(table.name, f"births must be given for each population, by {', '.join(kept)}.")
+    rows: dict[tuple[pairs.Key, int], int] = {}
+    for row, key in enumerate(
+        zip(pairs.keys(table, labels, np.arange(len(table))), years, strict=True)
+    ):
+        if rows.setdefault(key, row) != row:
+            faults.add(table.place(row), f"year {key[1]} is repeated. Remove one.")
+    known = {key for key, __ in rows}
+    for key in dict.fromkeys(key for key in wanted if key not in known):
+        faults.add(table.name, f'"{population_name(list(key))}" is missing. Give the same labels.')
+    faults.stop()
+    blocks = Blocks.sized(last - first + 1)
+    year = (first[blocks.owner] + np.arange(blocks.rows) - blocks.first[blocks.owner]).astype(int)
+    taken = [rows.get((wanted[i], y), -1) for i, y in zip(blocks.owner, year.tolist(), strict=True)]
+    measures = [measure.name for measure in YEARLY.measures if measure.name in table]
+    frame = table.frame[measures].reindex(taken).reset_index(drop=True)
+    names = np.array([population_name(list(key)) for key in people], dtype=object)
+    source = [f"{name}, {y}" for name, y in zip(names[blocks.owner], year, strict=True)]
+    return replace(table, letters={}, locate=None).with_frame(frame.assign(source=source))
+
+
+def _check_yearly(yearly: Tidy, censuses: Tidy, faults: Faults) -> None:
+    q0, q5, share = yearly["q0"], yearly["q5"], yearly["on_time"]
+    if len(yearly.frame.columns) == 1:
+        faults.add(yearly.name, "no births, on_time, completeness, q0 or q5 was found. Add one.")
+    for wrong, message in (
+        (np.isnan(q0) != np.isnan(q5), "q0 and q5 go together. Give both."),
+        (q0 > q5, "q0 is over q5, which includes it. Correct them."),
+        (np.isnan(share) & ("on_time" in yearly), "on_time is missing. Give it for every year."),
+    ):
+        for row in np.flatnonzero(wrong).tolist():
+            faults.add(yearly.place(row), message)
+    for name in ("completeness", "q0"):
+        if name in yearly and np.isnan(yearly[name]).any():
+            where = yearly.place(int(np.isnan(yearly[name]).argmax()))
+            censuses.warnings.append(
+                _(
+                    "{where}: no {column}, so years without it skip that step.",
+                    where=where,
+                    column=name,
+                )
+            )

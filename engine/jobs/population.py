@@ -1,0 +1,272 @@
+"""`halebook population`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Blocks, Floats, Rows
+from ..commands.declare import Source
+from ..commands.population import COMMAND, PopulationOptions
+from ..commands.template import TemplateOptions
+from ..excel.book import Book, Link, Table
+from ..excel.declare import Column
+from ..intake.tidy import Tidy
+from ..methods import intercensal
+from ..methods import population as method
+from ..methods.rates import ratio
+from ..sheets import completeness as census_sheet
+from ..sheets import intercensal as years_sheet
+from ..sheets import population as sheet
+from ..sheets.counts import total
+from ..text import _
+from .blank import Template, ages, blank, job_options
+from .census_pairs import common_runs
+from .counts import kept_labels
+from .inputs import add_input, add_settings
+from .intercensal import Grid
+from .model import Inputs, Model, public
+from .picker import Picker
+from .population_inputs import gather
+from .populations import Populations
+from .result import Result
+
+
+@public(COMMAND)
+def population(source: Source, **options: Any) -> Result:
+    """The mid-year population by age: between two censuses, from one, or from a survey's shares."""
+    return MODEL.run(*gather(source, options))
+
+
+@dataclass(frozen=True, eq=False)
+class Wanted:
+    """The table `population`: for each population a block for each year."""
+
+    way: str
+    column: Column
+    values: Floats
+    age: Floats
+    blocks: Blocks
+    links: dict[str, Link]
+    years: Floats  # those wanted; none if the input keeps its own
+
+
+def build(inputs: Inputs, options: PopulationOptions) -> Book:
+    book = Book(_("Mid-year population"), _("The population by age, for a year with no census."))
+    table = inputs["input"]
+    kept = kept_labels(table, options.pool)
+    populations = Populations.of(table, kept, options.is_template)
+    purpose = _("Edit a boxed cell, and the results follow.")
+    add_input(book, table, sheet.INPUTS, purpose, blocks=table.blocks(kept))
+    if "facts" in inputs:
+        facts = inputs["facts"]
+        known = (*census_sheet.TIMES, sheet.CENSUS_YEAR, sheet.CENSUS_TIME, sheet.TOTAL)
+        columns = tuple(column for column in known if column.name in facts)
+        values = {column.name: facts[column.name] for column in columns}
+        book.add(populations.table(census_sheet.facts(populations.columns, columns), values))
+    way = _interpolate if "pop1" in table else _spread if "share" in table else _project
+    wanted = way(book, inputs, options, populations)
+    _add_result(book, inputs, populations, wanted)
+    book.remarks.append(sheet.METHODS[wanted.way])
+    book.methods.append(sheet.METHODS[wanted.way])
+    if options.is_template:
+        book.remarks.append(
+            _("Type the two censuses in Inputs, their dates in Facts, and the year in Years.")
+        )
+    return book
+
+
+def _interpolate(
+    book: Book, inputs: Inputs, options: PopulationOptions, populations: Populations
+) -> Wanted:
+    table, years, labels = inputs["input"], inputs["wanted"]["year"], populations.columns
+    book.add(Table(sheet.WANTED, {"year": years}))
+    runs, groups, age = common_runs(table, tuple(populations.labels))
+    counts = {"age": age, "pop1": runs.sum(table["pop1"]), "pop2": runs.sum(table["pop2"])}
+    spec = census_sheet.counts(
+        labels, (total(census_sheet.POP1, "input"), total(census_sheet.POP2, "input"))
+    )
+    book.add(populations.table(spec, counts, groups, {"input": Link.spans("input", runs)}))
+
+    each = Blocks.sized([len(years)] * len(populations))
+    which = np.tile(np.arange(len(years)), len(populations))
+    year, first, second = (
+        years[which],
+        *(inputs["facts"][n][each.owner] for n in ("time1", "time2")),
+    )
+    inside = (year >= np.floor(first)) & (year <= np.floor(second))
+    part = np.where(inside, ratio(year + 0.5 - first, second - first), np.nan)
+    links = {"wanted": Link("wanted", which), "facts": Link("facts", each.owner)}
+    book.add(populations.table(sheet.parts(labels), {"year": year, "part": part}, each, links))
+
+    blocks, rows = groups.take(each.owner)
+    people = intercensal.between(counts["pop1"][rows], counts["pop2"][rows], part[blocks.owner])
+    links = {"counts": Link("counts", rows), "parts": Link("parts", blocks.owner)}
+    return Wanted(
+        "interpolate", sheet.INTERPOLATED, np.maximum(0, people), age[rows], blocks, links, years
+    )
+
+
+def _spread(
+    book: Book, inputs: Inputs, options: PopulationOptions, populations: Populations
+) -> Wanted:
+    table, blocks = inputs["input"], book["input"].blocks
+    share, years = table["share"], np.array(options.to, dtype=np.float64)
+    if "facts" in inputs:
+        people = ratio(inputs["facts"]["total"], blocks.sum(share))[blocks.owner] * share
+    else:
+        add_settings(book, [sheet.COMMON_TOTAL], options)
+        people = ratio(options.total or np.nan, share.sum(keepdims=True)) * share
+    links = {"facts": Link("facts", blocks.owner), "input": Link("input", np.arange(blocks.rows))}
+    return Wanted(
+        "spread", sheet.spread("facts" in inputs), people, table["age"], blocks, links, years
+    )
+
+
+def _add_census(book: Book, table: Tidy, populations: Populations, years: Blocks) -> Table:
+    facts, blocks, age, counted = (
+        book["facts"],
+        book["input"].blocks,
+        table["age"],
+        table["population"],
+    )
+    mx = table["mx"]
+    if "deaths" in table:
+        mx = np.where(counted == 0, 0 * table["deaths"], ratio(table["deaths"], counted))
+    n = np.where(blocks.is_last, np.nan, np.roll(age, -1) - age)
+    values = {"age": age, "n": n, "counted": counted, "mx": mx, "start": counted}
+    if "time" in facts.spec:
+        shift = (facts["census_year"] + 0.5 - facts["time"])[blocks.owner]
+        births = book["yearly"]["births"][years.first][blocks.owner]
+        moved = blocks.map(
+            intercensal.to_mid_year,
+            age=age,
+            counted=counted,
+            deaths=mx * counted,
+            births=births,
+            shift=shift,
+        )
+        book.methods.append(years_sheet.MID_YEAR)
+        known = np.isfinite(blocks.sum(mx + counted + shift))[blocks.owner]
+        values["start"] = np.where(known, moved["moved"], np.nan)
+        values["start_entering"] = np.where(known, moved["entering"], np.nan)
+    spec = sheet.census(populations.columns, "deaths" in table, "time" in facts.spec)
+    links = {
+        "facts": Link("facts", blocks.owner),
+        "yearly": Link("yearly", years.first[blocks.owner]),
+    }
+    return book.add(populations.table(spec, values, blocks, links))
+
+
+def _add_single_ages(book: Book, census: Table, populations: Populations) -> tuple[Table, Blocks]:
+    """Also returns the single ages of each group."""
+    groups = Blocks.sized(np.nan_to_num(census["n"], nan=1))
+    blocks, group = Blocks.of(census.blocks.owner[groups.owner]), groups.owner
+    into, mx = np.arange(groups.rows) - groups.first[group], census["mx"][group]
+    weight = method.thinning(mx, into)
+    values = {
+        "age": census["age"][group] + into,
+        "mx": mx,
+        "weight": weight,
+        "start": (census["start"] / groups.sum(weight))[group] * weight,
+        **blocks.map(lambda mx: {"survival": method.survival(mx)}, mx=mx),
+    }
+    links = {
+        "census": Link("census", group),
+        "same": Link("ages", groups.first[group], groups.last[group]),
+    }
+    return book.add(
+        populations.table(sheet.single_ages(populations.columns), values, blocks, links)
+    ), groups
+
+
+def _add_projection(book: Book, single: Table, grid: Grid, populations: Populations) -> Table:
+    births, each, rows = book["yearly"]["births"], grid.each_year, np.arange(grid.blocks.rows)
+    people = [
+        method.project(single["start"][own], single["mx"][own], births[years]).ravel()
+        for own, years in zip(single.blocks, grid.years, strict=True)
+    ]
+    first_year = grid.years.is_first[each.owner]
+    cases = np.select([first_year, each.is_first, each.is_last], ["census", "born", "open"], "")
+    earlier = np.maximum(rows - each.sizes[each.owner], 0)
+    links = {
+        "ages": Link("ages", grid.group),
+        "yearly": Link("yearly", each.owner),
+        "last_year": Link("yearly", np.maximum(each.owner - 1, 0)),
+        "earlier": Link("projection", earlier),
+        "younger": Link("projection", np.maximum(earlier - 1, 0)),
+    }
+    values = {
+        "year": grid.year[each.owner],
+        "age": single["age"][grid.group],
+        "population": np.concatenate(people),
+    }
+    spec = sheet.projection(populations.columns)
+    return book.add(populations.table(spec, values, grid.blocks, links, cases.tolist()))
+
+
+def _project(
+    book: Book, inputs: Inputs, options: PopulationOptions, populations: Populations
+) -> Wanted:
+    first = inputs["facts"]["census_year"]
+    years = Blocks.sized(max(options.to) - first + 1)
+    calendar = Grid(years, years, first).year
+    spec = years_sheet.yearly(populations.columns, years_sheet.BIRTHS)
+    book.add(
+        populations.table(spec, {"year": calendar, "births": inputs["yearly"]["births"]}, years)
+    )
+    census = _add_census(book, inputs["input"], populations, years)
+    single, groups = _add_single_ages(book, census, populations)
+    grid = Grid(single.blocks, years, first)
+    projected = _add_projection(book, single, grid, populations)["population"]
+
+    runs = Blocks.of(grid.each_year.owner, groups.owner[grid.group])
+    chosen: Rows = np.flatnonzero(np.isin(calendar[grid.each_year.owner[runs.first]], options.to))
+    blocks, rows = census.blocks.take(np.repeat(np.arange(len(first)), len(options.to)))
+    links = {"projection": Link("projection", runs.first[chosen], runs.last[chosen])}
+    people, wanted = runs.sum(projected)[chosen], np.array(options.to, dtype=np.float64)
+    return Wanted("project", sheet.PROJECTED, people, census["age"][rows], blocks, links, wanted)
+
+
+def _add_result(book: Book, inputs: Inputs, populations: Populations, wanted: Wanted) -> None:
+    blocks, count = wanted.blocks, max(len(wanted.years), 1)
+    owner, which = np.divmod(np.arange(len(blocks)), count)
+    each, named = populations.take(owner), populations.take(owner)
+    columns: Sequence[Column] = populations.columns
+    year: Any = np.zeros(len(blocks))
+    if len(wanted.years):
+        year = wanted.years[which]
+        year = year if np.isnan(year).any() else year.astype(int)
+        columns = (*columns, sheet.WANTED_YEAR if "wanted" in book else years_sheet.YEAR)
+        named = populations.take(owner, year=year.astype(object))
+    values = {"year": year[blocks.owner], "age": wanted.age, "population": wanted.values}
+    links = {**wanted.links, "wanted": Link("wanted", which[blocks.owner])}
+    table = book.add(
+        each.table(sheet.population(tuple(columns), wanted.column), values, blocks, links)
+    )
+    links = {"population": Link.spans("population", blocks), "wanted": Link("wanted", which)}
+    totals = {"year": year, "population": blocks.sum(wanted.values)}
+    book.add(each.table(sheet.summary(tuple(columns)), totals, links=links))
+    picker = Picker(book, named, inputs)
+    picker.points("chart", table, ["age", "population"])
+    book.charts.append(sheet.CHART)
+    book.headline += [] if picker.many else [sheet.CHART]
+
+
+def _blank_book(options: TemplateOptions) -> Result:
+    table = blank(options, ages(options), ("pop1", "pop2")).without("year")
+    times = pd.DataFrame(np.nan, range(options.populations), ["time1", "time2"])
+    inputs = {
+        "input": table,
+        "facts": Tidy(times),
+        "wanted": Tidy(pd.DataFrame({"year": [np.nan]})),
+    }
+    return MODEL.run(inputs, job_options(MODEL, options))
+
+
+MODEL = Model(COMMAND, build, ("population", "summary", "projection"), shown={"summary": None})
+TEMPLATES = {"population": Template("The population of a year between two censuses.", _blank_book)}

@@ -1,0 +1,244 @@
+"""The inputs of `completeness`, the counts that its methods share, and its results."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from ..excel.declare import (
+    COUNT,
+    FINE,
+    PERCENT,
+    SHARE,
+    SUMMARY,
+    YEARS,
+    Column,
+    Spec,
+    Valid,
+    fixed,
+    typed,
+)
+from ..text import _
+from . import adair_lopez, lines
+from .common import AGE, DEATHS, POPULATION
+from .counts import total
+from .two_censuses import K1_OVER_K2
+
+TITLES = {
+    "brass": _("Brass's growth balance"),
+    "ggb": _("Generalized growth balance"),
+    "seg": _("Synthetic extinct generations"),
+    "seg-delta": _("Extinct generations with delta"),
+    "ggb-seg": _("Growth balance, then extinct generations"),
+    "adair-lopez": _("Adair-Lopez model"),
+}
+POINT_SHEETS = {
+    "brass": _("Brass points"),
+    "ggb": _("GGB points"),
+    "seg": _("SEG points"),
+    "seg-delta": _("SEG-delta points"),
+    "ggb-seg": _("GGB-SEG points"),
+}
+METHODS = {
+    "brass": _(
+        "Brass: in a stable population the entry rate above each age is the growth rate plus K "
+        "times the registered death rate. Completeness is 1/K."
+    ),
+    "ggb": _(
+        "Generalized growth balance (Hill): above each age, the entry rate less the growth rate "
+        "is a line in the registered death rate. Its intercept gives the censuses' relative "
+        "coverage, and its slope completeness."
+    ),
+    "seg": _(
+        "Synthetic extinct generations (Bennett and Horiuchi): the deaths above an age, raised by "
+        "growth, imply a number of people. Completeness is the mean of those over the counted."
+    ),
+    "seg-delta": _(
+        "With delta: the intercept of the growth balance is added to every growth rate first."
+    ),
+    "ggb-seg": _(
+        "Combined: growth balance first brings census 1 to the coverage of census 2, and extinct "
+        "generations then give completeness."
+    ),
+    "adair-lopez": _(
+        "Adair-Lopez: a regression across countries predicts completeness at all ages from the "
+        "registered crude death rate, the share aged 65 and over, under-five mortality and year."
+    ),
+}
+ADAIR_LOPEZ = _("Coefficients: Adair and Lopez, PLoS ONE 2018; 13(5): e0197047.")
+
+POP1, POP2 = typed("pop1", _("Census 1"), COUNT), typed("pop2", _("Census 2"), COUNT)
+MIGRANTS = typed(
+    "net_migrants", _("Net migrants"), COUNT, Valid(-1e12, 1e12), _("In less out; a blank is 0.")
+)
+GROUP = fixed(
+    "group",
+    _("Common group"),
+    note=_(
+        "The group that all sources share. A source that does not split it has its whole count "
+        "on one row, and 0 on the others."
+    ),
+)
+INPUTS = (AGE, GROUP, POPULATION, POP1, POP2, DEATHS, MIGRANTS)
+TIME = Valid(1000, 2500)
+INTERVAL = typed("years", _("Years between the censuses"), FINE, Valid(1, 50))
+TIMES = (
+    typed("time1", _("Date of census 1, as a decimal year"), FINE, TIME),
+    typed("time2", _("Date of census 2, as a decimal year"), FINE, TIME),
+)
+FACTS = (
+    INTERVAL,
+    *TIMES,
+    typed(
+        "deaths_years",
+        _("Years that the deaths cover"),
+        FINE,
+        Valid(0.01, 50),
+        _("1 for a yearly mean. It applies to migrants too."),
+    ),
+    typed(
+        "e_open",
+        _("Life expectancy in the open group"),
+        YEARS,
+        Valid(0.1, 60),
+        _("Optional: if it is blank, it is estimated."),
+    ),
+    typed("census_time", _("Date of the census, as a decimal year"), FINE, TIME),
+    typed("deaths_midpoint", _("Middle of the deaths' period"), FINE, TIME),
+    *adair_lopez.FACTS,
+)
+MEAN_POPULATION = Column(
+    "population",
+    _("Mean population"),
+    "SQRT({pop1}*{pop2})",
+    when="COUNT({pop1},{pop2})=2",
+    format=COUNT,
+)
+SUMMED = ("pop1", "pop2", "population", "deaths", "net_migrants")
+# Columns that only serve the formulas, and are left out of a Result.
+WORKING = ["age_used", "x_used", "y_used", "ratio_used", "half", "height", "row"]
+YEARLY_DEATHS = _("Deaths a year")
+
+
+def facts(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+    purpose = _("What is known of each population as a whole.")
+    return Spec("facts", _("Facts"), purpose, (*labels, *columns), frozen=len(labels))
+
+
+def migrants(per: str = "") -> Column:
+    known = f"N({per})>0" if per else None
+    formula = "SUM({input.net_migrants:span})" + (f"/{per}" if per else "")
+    return Column("net_migrants", _("Net migrants a year"), formula, when=known, format=COUNT)
+
+
+def counts(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+    purpose = _("The inputs on the age groups that they have in common.")
+    return Spec(
+        "counts", _("Counts"), purpose, (*labels, lines.AGE, *columns), frozen=len(labels) + 1
+    )
+
+
+def count_columns(given: Collection[str]) -> tuple[Column, ...]:
+    per, deaths = "{facts.deaths_years}", total(DEATHS, "input")
+    deaths = replace(
+        deaths,
+        title=YEARLY_DEATHS,
+        formula=f"{deaths.formula}/{per}",
+        when=f"AND({deaths.when},N({per})>0)",
+    )
+    if "pop1" not in given:
+        return total(POPULATION, "input"), deaths
+    moving = [migrants(per)] if "net_migrants" in given else []
+    return total(POP1, "input"), total(POP2, "input"), MEAN_POPULATION, deaths, *moving
+
+
+def groups(labels: tuple[Column, ...], source: Spec) -> Spec:
+    names = [n for n in SUMMED if n in source]
+    columns = [
+        MEAN_POPULATION
+        if name == "population" and "pop1" in source
+        else total(source[name], "counts")
+        for name in names
+    ]
+    purpose = _("The counts in five-year groups, as the methods need them.")
+    return Spec(
+        "groups",
+        _("Five-year groups"),
+        purpose,
+        (*labels, lines.AGE, *columns),
+        frozen=len(labels) + 1,
+    )
+
+
+def points(method: str, labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+    purpose = _(
+        "{method}. Type 0 or 1 in the boxed column to switch a point, and the estimate follows.",
+        method=TITLES[method],
+    )
+    columns = (*labels, lines.AGE, lines.USE, *columns)
+    name = f"{method.replace('-', '_')}_points"
+    return Spec(name, POINT_SHEETS[method], purpose, columns, frozen=len(labels) + 2)
+
+
+def brass_completeness(timed: bool) -> tuple[Column, ...]:
+    formula, dates = "{inverse_slope}", "{facts.census_time},{facts.deaths_midpoint}"
+    if timed:
+        formula += f"*IF(COUNT({dates})=2,EXP({{intercept}}*({dates.replace(',', '-')})),1)"
+    return lines.INVERSE_SLOPE, Column(
+        "completeness", lines.COMPLETENESS, formula, when="N({slope})>0", format=PERCENT
+    )
+
+
+METHOD = fixed("method", _("Method"))
+HEADLINE = (
+    Column("completeness", lines.COMPLETENESS, format=PERCENT),
+    Column("completeness_low", _("Lowest over age ranges"), format=PERCENT),
+    Column("completeness_high", _("Highest over age ranges"), format=PERCENT),
+    Column("age_from", lines.FROM),
+    Column("age_to", lines.TO),
+    Column("slope", lines.SLOPE, format=SHARE),
+    Column("intercept", lines.INTERCEPT, format=SHARE),
+    Column("k1_over_k2", K1_OVER_K2, format=SHARE),
+)
+
+
+def summary(labels: tuple[Column, ...], sources: Mapping[str, Mapping[str, str]]) -> Spec:
+    """`sources` gives, by column and method, the link that leads to the figure."""
+    columns = []
+    for column in (column for column in HEADLINE if sources.get(column.name)):
+        cases = {}
+        for method, link in sources[column.name].items():
+            function = {"completeness_low": "MIN", "completeness_high": "MAX"}.get(column.name)
+            cell, cells = f"{{{link}.{column.name}}}", f"{{{link}.completeness:block}}"
+            cases[method] = (
+                f'IF(COUNT({cells})>0,{function}({cells}),"")'
+                if function
+                else f'IF(ISNUMBER({cell}),{cell},"")'
+            )
+        columns.append(replace(column, formula='""', cases=cases))
+    purpose = _("Completeness of death registration")
+    return Spec("completeness", SUMMARY, purpose, (*labels, METHOD, *columns))
+
+
+def corrected(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+    purpose = _("The corrected counts, as life-table, hale and forecast take them.")
+    return Spec("corrected", _("Corrected"), purpose, (*labels, *columns), frozen=len(labels) + 1)
+
+
+def corrected_counts(two_censuses: bool) -> tuple[Column, ...]:
+    population = Column("population", POPULATION.title, "{counts.population}", format=COUNT)
+    if two_censuses:
+        population = replace(
+            population,
+            formula="{counts.population}/SQRT({line.coverage1}*{line.coverage2})",
+            when="COUNT({counts.population},{line.coverage1})=2",
+        )
+    deaths = Column(
+        "deaths",
+        DEATHS.title,
+        "{counts.deaths}/{line.completeness}",
+        cases={"child": "{counts.deaths}"},
+        when="AND(ISNUMBER({counts.deaths}),N({line.completeness})>0)",
+        format=COUNT,
+    )
+    return lines.AGE, population, deaths

@@ -1,0 +1,206 @@
+"""Lines through points that the analyst switches in and out, and through runs of ages.
+
+A fit's link `points` spans its points, and a point's link `line` leads back.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..excel.declare import (
+    PERCENT,
+    RATE,
+    SHARE,
+    Chart,
+    Column,
+    Series,
+    Spec,
+    Valid,
+    fixed,
+    stored,
+    typed,
+)
+from ..text import Text, _
+from . import brass
+from .common import shown_when
+
+AGE = fixed("age", _("Age"))
+USE = typed(
+    "use",
+    _("In the fit?"),
+    valid=Valid(0, 1),
+    note=_("1 takes the point in and 0 leaves it out. An estimate needs four points."),
+)
+FROM, TO = _("From age"), _("To age")
+SLOPE, INTERCEPT, COMPLETENESS = _("Slope"), _("Intercept"), _("Completeness")
+FITS = _("Fits")
+ENOUGH = "{points}>=4"
+RISING = "N({correlation})>0"
+DESCRIPTIONS = {
+    "group-means": _(
+        "The line joins the means of the younger and the older half of the points that are in; "
+        "a middle point is left out."
+    ),
+    "sd-ratio": _("The line's slope is the standard deviation of y over that of x."),
+    "ols": _("The line is fitted by ordinary least squares."),
+    "orthogonal": _("The line is fitted by orthogonal least squares."),
+    "resistant": _(
+        "The line is Tukey's resistant line. Its slope is found by iteration and stored, so it "
+        "does not follow an edit: run halebook completeness on the edited workbook."
+    ),
+}
+SLOPES = {
+    "sd-ratio": "{y_sd}/{x_sd}",
+    "ols": "{correlation}*{y_sd}/{x_sd}",
+    "orthogonal": "({y_sd}^2-{x_sd}^2+SQRT(({y_sd}^2-{x_sd}^2)^2"
+    "+(2*{correlation}*{x_sd}*{y_sd})^2))/(2*{correlation}*{x_sd}*{y_sd})",
+}
+ITERATED = _("Found by iteration: it gives the outer thirds the same median residual.")
+
+
+def switched(*columns: Column) -> tuple[Column, ...]:
+    """Copies of the age and of `columns`, shown only on the points that are in."""
+    cells = ",".join(f"{{{column.name}}}" for column in columns)
+    return tuple(
+        Column(
+            f"{column.name}_used",
+            _("{title}, if in", title=column.title),
+            f"{{{column.name}}}",
+            when=f"AND(N({{use}})=1,COUNT({cells})={len(columns)})",
+            format=column.format,
+        )
+        for column in (AGE, *columns)
+    )
+
+
+def on_points(line: str) -> tuple[Column, ...]:
+    """What a table of points needs beside x and y for its line."""
+    rank, points = "COUNT({x_used:sofar})", "COUNT({x_used:block})"
+    half = Column(
+        "half",
+        _("Half: 1 younger, 2 older"),
+        f"IF(2*{rank}<={points},1,IF(2*{rank}>{points}+1,2,0))",
+        when="ISNUMBER({x_used})",
+    )
+    height = Column(
+        "height",
+        _("y less slope times x"),
+        "{y_used}-{line.slope}*{x_used}",
+        when="COUNT({line.slope},{x_used})=2",
+        format=RATE,
+    )
+    residual = Column(
+        "residual", _("Above the line"), "{y}-{fitted}", when="COUNT({y},{fitted})=2", format=RATE
+    )
+    helpers = {"group-means": (half,), "resistant": (height,)}
+    return (*helpers.get(line, ()), brass.FITTED, residual)
+
+
+def extent(switches: bool, *names: str) -> tuple[Column, ...]:
+    """The ages and the number of points: those switched in, or a whole run."""
+    if switches:
+        ages = "{points.age_used:span}"
+        return (
+            Column("age_from", FROM, f"MIN({ages})", when="{points}>0"),
+            Column("age_to", TO, f"MAX({ages})", when="{points}>0"),
+            Column("points", _("Points"), f"COUNT({ages})"),
+        )
+    cells, rows = ",".join(f"{{points.{n}:span}}" for n in names), "ROWS({points.age:span})"
+    whole = Column("points", _("Points"), f"IF(COUNT({cells})={len(names)}*{rows},{rows},0)")
+    return (fixed("age_from", FROM), fixed("age_to", TO), whole)
+
+
+def line_columns(line: str, switches: bool) -> tuple[Column, ...]:
+    x, y = (f"{{points.{name}{'_used' * switches}:span}}" for name in "xy")
+    moments = (
+        *shown_when(
+            ENOUGH,
+            Column("x_mean", _("Mean of x"), f"AVERAGE({x})", format=RATE),
+            Column("y_mean", _("Mean of y"), f"AVERAGE({y})", format=RATE),
+            Column("x_sd", _("Standard deviation of x"), f"STDEV({x})", format=RATE),
+            Column("y_sd", _("Standard deviation of y"), f"STDEV({y})", format=RATE),
+        ),
+        Column(
+            "correlation",
+            _("Correlation"),
+            f"CORREL({x},{y})",
+            when="AND(N({x_sd})>0,N({y_sd})>0)",
+            format=SHARE,
+        ),
+        Column(
+            "r2", _("Its square"), "{correlation}^2", when="ISNUMBER({correlation})", format=SHARE
+        ),
+    )
+    return (*extent(switches, "x", "y"), *moments, *_line(line, switches))
+
+
+def _line(line: str, switches: bool) -> tuple[Column, ...]:
+    intercept = Column(
+        "intercept", INTERCEPT, "{y_mean}-{slope}*{x_mean}", when="ISNUMBER({slope})", format=RATE
+    )
+    if line == "group-means":
+        *means, slope, through = brass.GROUP_MEANS[:6]
+        if switches:  # the halves move with the switches, so they are not runs of rows
+            total = "SUMIFS({{points.{0}_used:span}},{{points.half:span}},{1})/INT({{points}}/2)"
+            means = [replace(column, formula=total.format(*column.name)) for column in means]
+        return (*shown_when(ENOUGH, *means), slope, replace(intercept, formula=through.formula))
+    if line != "resistant":
+        return Column("slope", SLOPE, SLOPES[line], when=RISING, format=SHARE), intercept
+    cells = "{points.height:span}"
+    intercept = replace(intercept, formula=f"MEDIAN({cells})", when=f"COUNT({cells})>0")
+    if not switches:
+        intercept = stored("intercept", INTERCEPT, RATE, _("The median of y less slope times x."))
+    return stored("slope", SLOPE, SHARE, ITERATED), intercept
+
+
+INVERSE_SLOPE = Column(
+    "inverse_slope", _("One over the slope"), "1/{slope}", when="N({slope})>0", format=SHARE
+)
+
+
+def level_columns(switches: bool) -> tuple[Column, ...]:
+    """A flat line through the column `ratio`."""
+    cells = f"{{points.ratio{'_used' * switches}:span}}"
+    averages = (
+        Column("completeness", COMPLETENESS, f"AVERAGE({cells})", format=PERCENT),
+        Column("median", _("Median"), f"MEDIAN({cells})", format=PERCENT),
+        Column(
+            "quartile_weighted",
+            _("Weighted quartiles"),
+            f"(PERCENTILE({cells},1/4)+2*{{median}}+PERCENTILE({cells},3/4))/4",
+            format=PERCENT,
+        ),
+        Column(
+            "sd",
+            _("Standard deviation"),
+            f"STDEV({cells})*SQRT(1-1/{{points}})",
+            format=SHARE,
+        ),
+    )
+    return (*extent(switches, "ratio"), *shown_when(ENOUGH, *averages))
+
+
+def fit(name: str, title: Text, columns: tuple[Column, ...]) -> Spec:
+    purpose = _("{method}: the estimate from the points that are in.", method=title)
+    return Spec(f"{name}_fit", FITS, purpose, columns)
+
+
+def ranges(name: str, title: Text, columns: tuple[Column, ...]) -> Spec:
+    purpose = _("{method}: every run of eight points or more, from age 15 to 75.", method=title)
+    return Spec(f"{name}_ranges", _("Age ranges"), purpose, columns)
+
+
+def plotted(name: str, condition: str, column: str, format: str) -> Column:
+    """A chart draws a blank as 0, so a point that is not to be seen hides behind one that is in."""
+    first = f'IFERROR(INDEX({{{column}:all}},MATCH(MIN({{age_used:all}}),{{age_used:all}},0)),"")'
+    return Column(name, _("Plotted"), f"IF({condition},{{{column}}},{first})", format=format)
+
+
+def chart(table: str, title: Text, x: Column, y: Column, line: str) -> Chart:
+    across = "0" if x.name == "age" else "0.00"
+    series = (
+        Series(_("Left out"), f"{table}.x_all", f"{table}.y_all", "points", "#B5B5B5"),
+        Series(_("In the fit"), f"{table}.x_in", f"{table}.y_in", "points", 1),
+        Series(line, f"{table}.{x.name}", f"{table}.fitted"),
+    )
+    return Chart(title, x.title, y.title, series, x_format=across, y_format="0.00")

@@ -1,0 +1,134 @@
+"""`population`: interpolation, projection and a total spread by shares."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import simulated
+from hypothesis import given
+from hypothesis import strategies as st
+from support import ABRIDGED, assert_sound, column, edit, needs_libreoffice, recalculated, stack
+
+import halebook
+from halebook import InputError
+from halebook.jobs.population import population
+
+PAIR = pd.DataFrame({"age": [0, 15, 65], "pop1": [100, 200, 30], "pop2": [80, 300, 50]})
+CENSUS = simulated.one_census(1, ABRIDGED).assign(year=2000)
+SURVEY = pd.DataFrame({"age": [0, 15, 65], "share": [0.3, 0.6, 0.1]})
+
+
+def people(frame, **options):
+    return list(population(frame, **options).tables["population"]["population"])
+
+
+def test_interpolation_is_read_at_mid_year():
+    assert people(PAIR, to=2005, date1=2000, date2=2010) == pytest.approx([90, 250, 40])
+    dated = people(PAIR, to=2002, date1="2000-01-01", date2="2010-01-01")
+    assert dated == pytest.approx([95, 225, 35])
+
+
+def test_censuses_by_year_with_different_age_groups():
+    first = pd.DataFrame({"year": 2000, "age": [0, 5, 15, 65], "population": [40, 60, 200, 30]})
+    second = pd.DataFrame({"year": 2010, "age": [0, 15, 65, 80], "population": [80, 300, 40, 10]})
+    table = population(stack(second, first), to="2004-2005").tables["population"]
+    assert list(table) == ["year", "age", "population"]
+    assert table.query("year == 2005").to_numpy().tolist() == [
+        [2005, 0, 90],
+        [2005, 15, 250],
+        [2005, 65, 40],
+    ]
+
+
+def test_a_projection_by_hand():
+    frame = pd.DataFrame({"age": [0, 1, 2], "population": [100, 90, 500], "mx": [0.04, 0.01, 0.1]})
+    births = pd.DataFrame({"year": [2000, 2001], "births": [100, 120]})
+    expected = [110 * np.exp(-0.02), 100 * np.exp(-0.025), 90 * np.exp(-0.055) + 500 * np.exp(-0.1)]
+    assert people(frame, date=2000, births=births, to=2001) == pytest.approx(expected)
+
+
+def test_a_projection_follows_a_simulated_population():
+    years = np.arange(2000, 2008)
+    births = pd.DataFrame({"year": years, "births": 20_000 * np.exp(0.02 * (years - 1999.5))})
+    found, true = people(CENSUS, births=births, to=2007), simulated.people(2007.5, ABRIDGED)
+    np.testing.assert_allclose(found, true, rtol=0.04)
+    assert sum(found) == pytest.approx(true.sum(), rel=0.002)
+
+
+@given(
+    st.lists(st.integers(0, 10**6), min_size=19, max_size=19),
+    st.integers(0, 20),
+    st.integers(0, 10**4),
+)
+def test_a_projection_with_no_deaths_keeps_everyone(counts, years, births):
+    frame = CENSUS.assign(population=counts, deaths=0)
+    assert sum(people(frame, births=births, to=2000 + years)) == pytest.approx(
+        sum(counts) + years * births
+    )
+
+
+def test_a_total_is_spread_by_shares():
+    assert people(SURVEY, total=1000) == pytest.approx([300, 600, 100])
+    own = stack(SURVEY.assign(sex="f", total=100), SURVEY.assign(sex="m", total=200))
+    assert people(own, to=2003) == pytest.approx([30, 60, 10, 60, 120, 20])
+    joint = own.drop(columns="total").assign(share=[10, 20, 10, 20, 30, 10])
+    assert people(joint, total=1000) == pytest.approx([100, 200, 100, 200, 300, 100])
+
+
+def sexes(frame):
+    return stack(frame.assign(sex="f"), frame.assign(sex="m"))
+
+
+@pytest.mark.parametrize(
+    ("frame", "options"),
+    [
+        (sexes(PAIR), {"to": "2000,2003", "date1": "2000-10-01", "date2": "2010-03-01"}),
+        (sexes(PAIR), {"to": 2003, "date1": 2000, "date2": 2010, "pool": "sex"}),
+        (sexes(CENSUS).assign(births=20_000), {"to": "2002-2003", "date": "2000-10-23"}),
+        (sexes(SURVEY).assign(total=500), {"to": 2003}),
+        (SURVEY, {"total": 500, "lang": "fa"}),
+    ],
+)
+def test_the_workbook_is_sound_and_can_be_run_again(frame, options, tmp_path):
+    result = population(frame, **options)
+    assert_sound(result, tmp_path / "book.xlsx")
+    again = population(tmp_path / "book.xlsx")
+    pd.testing.assert_frame_equal(again.tables["population"], result.tables["population"])
+
+
+@needs_libreoffice
+def test_the_template_calculates(tmp_path):
+    path = tmp_path / "book.xlsx"
+    halebook.template("population", open_age=10).to_excel(path)
+    counts = {"input_pop1": [10, 40, 50, 200], "input_pop2": [20, 40, 30, 300]}
+    edit(path, **counts, facts_time1=[2000.5], facts_time2=[2010.5], wanted_year=[2005])
+    assert column(recalculated(path), "population_population") == pytest.approx([15, 40, 40, 250])
+    assert people(path) == pytest.approx([15, 40, 40, 250])
+
+
+@pytest.mark.parametrize(
+    ("frame", "options", "message"),
+    [
+        (PAIR, {"to": 2005}, "no dates"),
+        (PAIR, {"date1": 2000, "date2": 2010}, "--to YEAR"),
+        (PAIR, {"to": 2005, "date1": 2010, "date2": 2000}, "wrong order"),
+        (PAIR, {"to": 2015, "date1": 2000, "date2": 2010}, "from 2000 to 2010"),
+        (CENSUS, {"to": 2005}, "--births"),
+        (CENSUS, {"to": 1999, "births": 5}, "must lie from 2000"),
+        (CENSUS.drop(columns="year"), {"to": 2005, "births": 5}, "no date"),
+        (
+            CENSUS,
+            {"to": 2002, "births": pd.DataFrame({"year": [2000, 2002], "births": 5})},
+            "2001: births is missing",
+        ),
+        (
+            sexes(CENSUS),
+            {"to": 2000, "births": pd.DataFrame({"year": [2000], "births": 5})},
+            "each population",
+        ),
+        (sexes(SURVEY), {"total": 100}, "total of its own"),
+        (SURVEY, {}, "no total"),
+    ],
+)
+def test_bad_input_is_refused(frame, options, message):
+    with pytest.raises(InputError, match=message):
+        population(frame, **options)
