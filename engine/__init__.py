@@ -10,14 +10,21 @@ from .errors import CheckError, HalebookError, InputError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .jobs.audit import audit
+    from .jobs.burden import burden
     from .jobs.capture import capture
+    from .jobs.causes import causes
     from .jobs.census import census
+    from .jobs.completeness import completeness
     from .jobs.diff import diff
     from .jobs.example import example
+    from .jobs.explain import explain
     from .jobs.fill import fill
     from .jobs.forecast import forecast
     from .jobs.hale import hale
     from .jobs.life_table import life_table
+    from .jobs.multistate import multistate
+    from .jobs.population import population
     from .jobs.result import Result
     from .jobs.template import template
     from .jobs.verify import verify
@@ -28,14 +35,21 @@ __all__ = [
     "InputError",
     "Result",
     "__version__",
+    "audit",
+    "burden",
     "capture",
+    "causes",
     "census",
+    "completeness",
     "diff",
     "example",
+    "explain",
     "fill",
     "forecast",
     "hale",
     "life_table",
+    "multistate",
+    "population",
     "template",
     "verify",
 ]
