@@ -116,7 +116,9 @@ def _add_by_age(
     book: Book, diseases: Diseases, ages: Table, years: dict[str, Array], form: str, units: Sets
 ) -> Table:
     tidy, cells, people = diseases.tidy, diseases.cells, ages["population"]
-    typed = diseases.blocks.any(~np.isnan(tidy[measure(tidy)]))[diseases.by_age.owner]
+    # A template needs cases at every age; a file may leave out an age that has none.
+    given, where = ~np.isnan(tidy[measure(tidy)]), "span" if diseases.live else "block"
+    typed = cells.any(given) if diseases.live else diseases.blocks.any(given)[diseases.by_age.owner]
     summed = np.where(typed, cells.sum(years["yld"]), np.nan)
     values = {"age": diseases.age, "population": people, "yld_summed": summed}
     values["yld_modelled"] = np.where(np.isnan(summed), np.nan, cells.sum(years["yld_modelled"]))
@@ -138,7 +140,10 @@ def _add_by_age(
         values["yll"] = cells.sum(years["yll"])
         values["daly"] = values["yld"] + values["yll"]
     spec = sheet.disability(
-        diseases.populations.columns, book["by_cause"].spec, measure(tidy), form != "none"
+        diseases.populations.columns,
+        book["by_cause"].spec,
+        f"{measure(tidy)}:{where}",
+        form != "none",
     )
     return book.add(diseases.table(spec, values, diseases.by_age.owner, links))
 

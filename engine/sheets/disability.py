@@ -38,11 +38,14 @@ def units(labels: tuple[Column, ...], form: str) -> Spec:
     return Spec("comorbidity", _("Comorbidity"), purpose, columns, frozen=len(labels) + 2)
 
 
-def disability(labels: tuple[Column, ...], causes: Spec, measure: str, combined: bool) -> Spec:
-    """The links span an age's rows: of the input (`rows`), of `causes` and of `units`."""
+def disability(labels: tuple[Column, ...], causes: Spec, typed: str, combined: bool) -> Spec:
+    """The links span an age's rows: of the input (`rows`), of `causes` and of `units`.
+
+    `typed` names the input cells of which one at least must hold a number.
+    """
     summed = replace(total(causes["yld"], "causes"), name="yld_summed", title=SUMMED, format=COUNT)
     # A table of diseases with nothing typed in it must not pass for perfect health.
-    summed = replace(summed, when=f"AND({summed.when},COUNT({{rows.{measure}:block}})>0)")
+    summed = replace(summed, when=f"AND({summed.when},COUNT({{rows.{typed}}})>0)")
     modelled = "SUM({causes.yld_modelled:span})" if "yld_modelled" in causes else "{yld_summed}"
     steps = [Column("combined", _("Shares added up"), "{yld_summed}/{population}", format=SHARE)]
     held = "MIN(1,{combined})"

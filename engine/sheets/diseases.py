@@ -130,7 +130,8 @@ def by_cause(labels: tuple[Column, ...], has: Collection[str], residuals: bool, 
     """One row for each of the link `rows`; those of a residual cause are of the case "residual"."""
     names: Sequence[Column] = (fixed("age", AGE.title), CAUSE, GROUP, CHAPTER)
     if live:
-        names = [Column(c.name, c.title, f"{{rows.{c.name}}}", width=12) for c in names]
+        cell = 'IF({rows.X}="","",{rows.X})'
+        names = [Column(c.name, c.title, cell.replace("X", c.name), width=12) for c in names]
     columns = [*labels, *names, *_years(has, residuals)]
     if "deaths" in has:
         columns += [
