@@ -141,3 +141,30 @@ def test_what_is_no_workbook_is_refused(cli, tmp_path):
     (tmp_path / "a.csv").write_text("age,deaths\n")
     assert "not a workbook" in cli("diff", "a.csv", "a.csv").err
     assert cli("diff", "a.csv", "missing.xlsx").status == 2
+
+
+def test_a_change_to_their_own_life_table_shows_in_its_own_e0(tmp_path):
+    frame = counts()
+    mx = frame["deaths"] / frame["population"]
+
+    def book(name, a0):
+        def columns(__, sheet):
+            sheet.write_row("C1", ["ax", "qx", "lx", "Lx", "Tx", "ex"])
+            for r, age in enumerate(frame["age"], 2):
+                n, is_open = f"(A{r + 1}-A{r})", age == 85
+                row = [
+                    {0: a0, 1: 1.6}.get(age, 2.5),
+                    1 if is_open else f"={n}*B{r}/(1+({n}-C{r})*B{r})",
+                    f"=E{r - 1}*(1-D{r - 1})" if age else 100_000,
+                    f"=E{r}/B{r}" if is_open else f"={n}*E{r + 1}+C{r}*E{r}*D{r}",
+                    f"=SUM(F{r}:F$20)",
+                    f"=G{r}/E{r}",
+                ]
+                sheet.write_row(f"C{r}", row)
+
+        return plain_book(tmp_path / name, frame[["age"]].assign(mx=mx), columns)
+
+    result = diff(book("old.xlsx", 0.1), book("new.xlsx", "=1/2"))
+    assert changes(result, "cell", "kind", "old", "new") == [["C2", "formula", 0.1, "=1/2"]]
+    wanted = [by_hand(frame["age"], mx, a0=a0)[0][0] for a0 in (0.1, 0.5)]
+    assert moved(result, "ex")[["old", "new"]].to_numpy()[0] == pytest.approx(wanted, rel=1e-12)

@@ -150,6 +150,14 @@ def test_an_emptied_cell_gives_no_result_and_not_zero_deaths(tmp_path):
     assert live.values("summary", "hale").tolist() == [""]
 
 
+def test_sorting_their_table_gives_no_result_and_not_a_wrong_one(tmp_path):
+    out, part = tmp_path / "out.xlsx", "xl/worksheets/sheet1.xml"
+    fill(plain_book(tmp_path / "a.xlsx", counts()), draws=0).to_excel(out)
+    other = plain_book(tmp_path / "b.xlsx", counts().sort_values("deaths"))
+    save(out, {**parts(out), part: parts(other)[part]})
+    assert not isinstance(Reopened(out).values("summary", "hale")[0], float)
+
+
 def test_filling_again_renews_the_limits_and_keeps_the_links(tmp_path):
     first, second, frame = tmp_path / "1.xlsx", tmp_path / "2.xlsx", counts()
     radix = lambda book, __: book.define_name("radix", "=7")  # noqa: E731

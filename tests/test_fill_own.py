@@ -2,7 +2,7 @@
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from office import parts
 from openpyxl.chart import LineChart, Reference
@@ -230,3 +230,45 @@ def test_a_copied_formula_reads_as_openpyxl_says(first, second, rows, columns):
     formula = f'{first}*SUM({second}:$XA$900,C:C)&"A1"'
     theirs = Translator(f"={formula}", "A1").translate_formula(row_delta=rows, col_delta=columns)
     assert f"={shifted(formula, rows, columns)}" == theirs
+
+
+@settings(max_examples=6)
+@given(
+    st.sets(
+        st.tuples(st.sampled_from(["Summary", "Inputs", "Charts"]), *[st.integers(1, 14)] * 2),
+        min_size=12,
+        max_size=30,
+    ),
+    st.lists(st.sampled_from(["f", "m", "t"]), min_size=1, unique=True),
+)
+def test_no_note_is_lost_or_doubled_wherever_it_stands(tmp_path_factory, small, spots, sexes):
+    folder, book = tmp_path_factory.mktemp("notes"), openpyxl.load_workbook(small)
+    notes = []
+    for sheet, row, left in spots:
+        cell = book[sheet].cell(row, left)
+        cell.comment = Comment(f"on {sheet} {row} {left}", "office")
+        notes.append(cell.comment.text)
+        if cell.value is None:
+            cell.value = f"in {sheet} {row} {left}"
+            notes.append(cell.value)
+    book.save(folder / "a.xlsx")
+    data = stack(*(counts([0, 1, 5, 45, 70], sex=sex, year=2020) for sex in sexes))
+    fill(folder / "a.xlsx", data).to_excel(folder / "b.xlsx")
+    every = (c for sheet in openpyxl.load_workbook(folder / "b.xlsx") for row in sheet for c in row)
+    found = [text for cell in every for text in (cell.value, cell.comment and cell.comment.text)]
+    assert [found.count(note) for note in notes] == [1] * len(notes)
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    path = tmp_path_factory.mktemp("small") / "book.xlsx"
+    return halebook.hale(two_sexes(ages=[0, 1, 5, 60]), draws=0).to_excel(path)
+
+
+def test_a_study_keeps_its_further_inputs_when_new_counts_arrive(tmp_path):
+    path, frame = tmp_path / "a.xlsx", counts(seed=7)
+    halebook.hale(counts(), completeness=0.8, draws=0).to_excel(path)
+    result = fill(path, frame)
+    assert_sound(result, tmp_path / "b.xlsx")
+    corrected = halebook.hale(frame, completeness=0.8, draws=0).tables["summary"]["hale"].item()
+    assert result.tables["summary"]["hale"].item() == corrected < expected(frame)[1][0] - 1

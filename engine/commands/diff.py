@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .common import ReadOptions
 from .declare import Argument, Command, Group
 
 
 @dataclass(frozen=True, kw_only=True)
-class DiffOptions:
-    pass
+class DiffOptions(ReadOptions):
+    """How to read the counts of workbooks that halebook did not write, for the effects."""
 
 
 COMMAND = Command(

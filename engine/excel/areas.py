@@ -58,6 +58,9 @@ class Area:
     def size(self) -> Spot:
         return self.bottom - self.top + 1, self.right - self.left + 1
 
+    def holds(self, spot: Spot) -> bool:
+        return self.top <= spot[0] <= self.bottom and self.left <= spot[1] <= self.right
+
     def spots(self) -> Iterator[Spot]:
         for row in range(self.top, self.bottom + 1):
             yield from ((row, column) for column in range(self.left, self.right + 1))

@@ -6,17 +6,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError
+from ..text import translate
 from .areas import Area, areas
 from .cells import shown
 from .graft import DRAWING, Graft
-from .layout import header, length
+from .layout import length
 from .linked import beside_name
 from .package import MAIN, Element, Package, tag
 from .package_cells import Grid
 from .package_index import Index, Name, Tab
 from .places import MAX_COLUMNS, Place
 
-NARROWEST = 12.0  # characters
+NARROWEST = 12.5  # characters
 COLUMN_EMU = 300_000  # a drawing's units in a narrow column
 
 
@@ -82,8 +83,8 @@ def _write(
     values, style = shown(table[key[1]], lang), graft.style(key, 0)
     for theirs, ours in rows.items():
         grid.write((theirs, at), style, values[ours], source.prefix + source.cell(ours))
-    # Their rows keep their heights, so a header has one line.
-    title = header(table.spec[key[1]], lang).replace("\n", " ")
+    # Their rows keep their heights, which leaves room for the symbol alone.
+    title = translate(table.spec["age"].title, lang) if key[1] == "age" else key[1]
     titles = {
         min(run.rows) - 1: f"{run.name}: {title}" if named and key[1] == "age" else title
         for run in band

@@ -76,7 +76,8 @@ def _can_merge(merged: Element, moves: SheetMoves, new: Grid) -> bool:
     moved = area and moves.area(area)
     if not (area and moved and moved.size == area.size):
         return False
-    return not any(spot in new.cells for spot in list(moved.spots())[1:])
+    corner = moved.top, moved.left
+    return not any(moved.holds(spot) and spot != corner for spot in new.cells)
 
 
 def _move_ranges(part: Element, moves: SheetMoves) -> None:

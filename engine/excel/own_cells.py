@@ -12,9 +12,10 @@ from .cells import is_number
 from .own_text import page_of
 from .package_index import Index, Name, Tab
 from .pages import FORMAT_NAME, RECIPE_NAME
-from .places import Key, Place, Places, defined_name
+from .places import MAX_ROWS, Key, Place, Places, defined_name
 from .reopen import Reopened
 
+WIDEST = 50  # columns; a name over more is not one of ours
 PRINT_SET_UP = ("_xlnm.print_area", "_xlnm.print_titles", "_xlnm._filterdatabase")
 
 
@@ -104,6 +105,8 @@ class OwnCells:
 
 def _area(name: Name, sheets: dict[str, Tab]) -> Area | None:
     found = areas(name.formula)
-    if len(found) != 1 or found[0].sheet.lower() not in sheets or found[0].size[1] > 50:
+    if len(found) != 1 or found[0].sheet.lower() not in sheets:
+        return None
+    if found[0].size[0] == MAX_ROWS or found[0].size[1] > WIDEST:
         return None
     return replace(found[0], sheet=sheets[found[0].sheet.lower()].name)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..errors import InputError
 from ..text import translate
 from . import carry
-from .areas import Spot, address
+from .areas import Spot, address, shifted
 from .book import Book
 from .cells import differ
 from .check import columns
@@ -122,7 +122,8 @@ class Regraft:
             if spot not in moves.ours:
                 follower.within(cell, name, name)
                 for formula in cell.iterfind(MAIN + "f[@ref]"):  # an array formula's own cells
-                    formula.set("ref", address(moves.placed[spot]))
+                    (row, column), (top, left) = moves.placed[spot], spot
+                    formula.set("ref", shifted(formula.get("ref"), row - top, column - left))
         for part in old.root:
             if part is not old.data:
                 follower.within(part, name, name)

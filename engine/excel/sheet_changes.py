@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-import io
-import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
-from pathlib import Path
 
-from python_calamine import CalamineWorkbook
-
-from ..errors import InputError
 from .areas import Area, Spot, address, repoint
 from .cells import is_number
 from .changes import Change, same, visible
+from .foreign import Foreign
 from .pairing import plain
 
 
@@ -28,47 +23,14 @@ Cells = dict[Spot, object]  # those that hold something
 Follow = Callable[[Area], Area | None]
 
 
-def read_sheets(
-    path: Path, content: bytes, formulas: bool, but: Collection[str] = ()
-) -> dict[str, Cells]:
-    """With `formulas`, which only xlsx gives, each formula stands in place of its value."""
-    try:
-        return _with_formulas(content, but) if formulas else _values(content)
-    except Exception:  # each library raises several kinds
-        raise InputError(
-            f"{path}: not a workbook, or a damaged one. Save it again as .xlsx."
-        ) from None
-
-
-def _values(content: bytes) -> dict[str, Cells]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets = {name: workbook.get_sheet_by_name(name) for name in workbook.sheet_names}
-    return {
-        name: {
-            (row, column): _constant(value)
-            for row, values in enumerate(sheet.to_python(skip_empty_area=False))
-            for column, value in enumerate(values)
-            if value != ""
-        }
-        for name, sheet in sheets.items()
-    }
-
-
-def _with_formulas(content: bytes, but: Collection[str]) -> dict[str, Cells]:
-    import openpyxl
-
-    sheets: dict[str, Cells] = {}
-    with warnings.catch_warnings(action="ignore"):  # of what it would lose if it saved
-        for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True).worksheets:
-            if sheet.title in but:
-                continue
-            sheet.reset_dimensions()
-            cells = sheets[sheet.title] = {}
-            for cell in (cell for row in sheet.iter_rows() for cell in row):
-                if cell.value not in (None, "") and cell.row and cell.column:
-                    text = str(getattr(cell.value, "text", cell.value)).lstrip("=")
-                    held = Formula(text) if cell.data_type == "f" else _constant(cell.value)
-                    cells[cell.row - 1, cell.column - 1] = held
+def sheets_of(book: Foreign, but: Collection[str] = (), formulas: bool = True) -> dict[str, Cells]:
+    """With `formulas`, each formula stands in place of its value."""
+    sheets: dict[str, Cells] = {name: {} for name in book.sheets if name not in but}
+    for at, cell in book.cells.items():
+        if at.sheet in sheets:
+            formula = cell.formula if formulas else None
+            held = Formula(formula.text.lstrip("=")) if formula else _constant(cell.saved)
+            sheets[at.sheet][at.row - 1, at.column - 1] = held
     return sheets
 
 

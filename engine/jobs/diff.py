@@ -9,22 +9,19 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from python_calamine import CalamineWorkbook
 
 from ..commands.declare import offered, settle
 from ..commands.diff import COMMAND, DiffOptions
-from ..errors import InputError
-from ..excel.changes import Change, Comparison, Effect, Version, effect, visible
+from ..excel.changes import Change, Comparison, Effect, Version, visible
+from ..excel.foreign import Foreign
 from ..excel.own_text import page_of
 from ..excel.pages import RECIPE_NAME
-from ..excel.pairing import pair_rows, row_name, with_unpaired
 from ..excel.reopen import Reopened, is_halebook
-from ..excel.sheet_changes import Cells, read_sheets, sheet_changes
-from . import progress
-from .fill_office import closed_format, gather_counts
+from ..excel.sheet_changes import Cells, sheet_changes, sheets_of
+from . import diff_foreign, progress
 from .model import model_of, public, rebuild
 from .result import Result
-
-Found = tuple[list[Change], list[Effect] | None, list[str]]
 
 
 @public(COMMAND)
@@ -32,12 +29,11 @@ def diff(old: str | os.PathLike[str], new: str | os.PathLike[str], **options: An
     """Table `changes` lists the edits, and table `effects` the headline results that moved."""
     settle(DiffOptions, options)
     paths = Path(old), Path(new)
-    contents = [_read(path) for path in paths]
     with progress.step("Comparing"):
         if all(map(is_halebook, paths)):
-            changes, effects, warnings = _ours(*(Reopened(path) for path in paths))
+            changes, effects, warnings = _ours(*map(Reopened, paths))
         else:
-            changes, effects, warnings = _theirs(paths, contents)
+            changes, effects, warnings = diff_foreign.compare(paths, options)
     tables = {"changes": _frame(changes, Change), "effects": _frame(effects or [], Effect)}
     tables["effects"] = tables["effects"].infer_objects()
     closing = f"{len(changes):,} change{'s' * (len(changes) != 1)}." if changes else "No changes."
@@ -46,19 +42,12 @@ def diff(old: str | os.PathLike[str], new: str | os.PathLike[str], **options: An
     return Result(tables, warnings, inputs=paths, shown=dict.fromkeys(tables), closing=closing)
 
 
-def _read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
-
-
 def _frame(rows: Sequence[Any], kind: type) -> pd.DataFrame:
     names = [item.name for item in fields(kind)]
     return pd.DataFrame([asdict(row) for row in rows], columns=names, dtype=object)
 
 
-def _ours(*files: Reopened) -> Found:
+def _ours(*files: Reopened) -> tuple[list[Change], list[Effect] | None, list[str]]:
     old, new = (Version(file, rebuild(file)) for file in files)
     comparison = Comparison(old, new)
     changes = [*_options(*files), *comparison.shape(), *comparison.cells()]
@@ -97,39 +86,6 @@ def _added_sheets(version: Version) -> dict[str, Cells]:
     file = version.file
     ours = {place.sheet for place in version.places.values()}
     ours |= {p.sheet for n, p in file.live.names.items() if page_of(n) or n == RECIPE_NAME}
-    return read_sheets(file.path, file.data, True, but=ours)
-
-
-def _theirs(paths: Sequence[Path], contents: Sequence[bytes]) -> Found:
-    formats = [closed_format(*file) for file in zip(paths, contents, strict=True)]
-    warnings = [
-        f"{path.name} is in the {format} format, so values are compared and formulas are not."
-        for path, format in zip(paths, formats, strict=True)
-        if format
-    ]
-    old, new = (read_sheets(*file, not any(formats)) for file in zip(paths, contents, strict=True))
-    changes = list(sheet_changes(old, new))
-    try:
-        effects = list(_effects(*map(_summary, paths)))
-    except InputError as error:
-        warnings.append(f"The effect on life expectancy is not shown. {error.faults[0]}")
-        return changes, None, warnings
-    warnings.append("The effects are on halebook's life tables from the counts in each version.")
-    return changes, effects, warnings
-
-
-def _summary(path: Path) -> tuple[pd.DataFrame, list[str]]:
-    model, inputs, options = gather_counts(path, {"draws": 0})
-    table = model.run(inputs, options).tables["summary"]
-    return table, list(table.columns[: table.columns.tolist().index("age") + 1])
-
-
-def _effects(*versions: tuple[pd.DataFrame, list[str]]) -> Iterator[Effect]:
-    labels = [{name: table[name].tolist() for name in names} for table, names in versions]
-    old, new = (table.to_dict("records") for table, __ in versions)
-    sizes = len(old), len(new)
-    for before, after in with_unpaired(pair_rows(labels[0], labels[1], sizes), sizes):
-        was, now = {} if before is None else old[before], {} if after is None else new[after]
-        who = row_name({name: (now or was)[name] for name in labels[bool(now)]})
-        for name in ("ex", "hale"):
-            yield from effect("summary", who, name, was.get(name), now.get(name))
+    if set(CalamineWorkbook.from_path(file.path).sheet_names) <= ours:
+        return {}  # which spares reading every cell again
+    return sheets_of(Foreign(file.path), but=ours)

@@ -30,8 +30,7 @@ def link_inputs(book: Book, inputs: Inputs, path: Path, content: bytes) -> Links
     links: dict[Key, dict[int, str]] = {}
     for key, table, column in columns(book, Role.INPUT):
         tidy = inputs.get(table.name)
-        is_figure = column.valid is not None and column.name != "age"  # ages shape the formulas
-        if is_figure and tidy is not None and tidy.path and tidy.path.samefile(path):
+        if column.valid and tidy and len(tidy) == table.rows and _is_in(tidy, path):
             links[key] = linker.column(tidy, column.name, table[column.name].tolist())
     linker.faults.stop()
     book.recipe["linked"] = [key for key, rows in links.items() if len(rows) == book[key[0]].rows]
@@ -54,6 +53,10 @@ def link_inputs(book: Book, inputs: Inputs, path: Path, content: bytes) -> Links
     return links
 
 
+def _is_in(table: Tidy, path: Path) -> bool:
+    return table.path is not None and table.path.samefile(path)
+
+
 class _Linker:
     def __init__(self, path: Path, content: bytes) -> None:
         self.name, self.faults, self.unlinked = path.name, Faults(), list[str]()
@@ -68,8 +71,17 @@ class _Linker:
 
     def column(self, table: Tidy, name: str, values: list[float]) -> dict[int, str]:
         cells = {row: cell for row in range(len(values)) if (cell := table.cell(row, name))}
-        found = {row: self._formula(cell, values[row]) for row, cell in cells.items()}
+        link = self._age if name == "age" else self._formula
+        found = {row: link(cell, values[row]) for row, cell in cells.items()}
         return {row: formula for row, formula in found.items() if formula}
+
+    def _age(self, cell: Cell, age: float) -> str | None:
+        """Sorting their table puts other counts under our links. The ages then go blank."""
+        place = Place(cell.sheet, cell.row, cell.column)
+        label = self.live.values(place)[0]
+        if label is None or np.isnan(age):
+            return None
+        return _while_it_holds(place.prefix + cell.address, label, age)
 
     def _formula(self, cell: Cell, value: float) -> str | None:
         """An emptied cell must give no figure, where a bare reference would give 0."""
@@ -105,8 +117,14 @@ def _scaled(factor: float) -> str:
 
 def _while_it_holds(reference: str, text: object, value: float) -> str | None:
     """Text such as "-" or "16,554" keeps the figure it was read as, in any locale."""
+    if isinstance(text, int | float) and is_number(text):
+        return f'IF(AND(ISNUMBER({reference}),{reference}={_exact(text)}),{_exact(value)},"")'
     text = "" if text is None else text
     if not isinstance(text, str) or len(text) > LONGEST_TEXT or min(text, default=" ") < " ":
         return None
     quoted = text.replace('"', '""')
-    return f'IF({reference}="{quoted}",{value:.15g},"")'
+    return f'IF({reference}="{quoted}",{_exact(value)},"")'
+
+
+def _exact(number: float) -> str:
+    return repr(float(number)).removesuffix(".0").upper()

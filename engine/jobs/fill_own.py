@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from importlib import import_module
+from inspect import signature
 from typing import Any
 
 import pandas as pd
@@ -71,12 +72,17 @@ def _with_data(
     if "below_survey" in given:
         saved.pop("below_value", None)
     inherited = {name: value for name, value in saved.items() if name in public}
-    inputs, options = gather(data, {**inherited, **given})
-    # The other settings have no option, and are handed over as a reader of the workbook would.
-    hidden = {item.name for item in fields(options)} - public.keys() | {"ax_rule", "a0_rule"}
-    settings = {name: value for name, value in saved.items() if name in hidden}
     tables = tuple(file.recipe["inputs"])
-    workbook = Tidy(pd.DataFrame(), path=file.path, settings=settings, tables=tables)
+    workbook = Tidy(pd.DataFrame(), (), file.path.name, file.path, settings=saved, tables=tables)
+    # A job whose workbook has further sheets of inputs takes them from there.
+    further = {"workbook": workbook} if "workbook" in signature(gather).parameters else {}
+    inputs, options = gather(data, {**inherited, **given}, **further)
+    # Some settings have no option. Those that gather left alone are the workbook's.
+    plain = model.command.options()
+    hidden = {item.name for item in fields(options)} - public.keys()
+    kept = {name for name in hidden if getattr(options, name) == getattr(plain, name)}
+    kept = kept - {"leading"} | {"ax_rule", "a0_rule"}
+    workbook = replace(workbook, settings={name: saved[name] for name in kept & saved.keys()})
     if not isinstance(options, LifeTableOptions):
         return inputs, inherit(options, given, workbook)
     options, coefficients = resume(options, given, workbook)
