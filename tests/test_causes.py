@@ -298,3 +298,18 @@ def test_the_template_for_40q30(tmp_path):
     drawn = np.random.default_rng(1).poisson(iran.deaths, (50_000, 8)).T
     spread = q_by_hand(drawn, iran.population).std()
     assert live.values("summary", "q30_70_se")[4] == pytest.approx(spread, rel=0.02)
+
+
+def test_the_gain_in_hale_removes_a_causes_deaths_and_its_disability(tmp_path):
+    deaths = rows(*(("male", age, code, 50) for age in ABRIDGED for code in ("I64", "W19", "J18")))
+    listed = [("Stroke", 2, "", 0.1), ("Fractures", 3, "XX", 0.2), ("Back pain", 2, "XIII", 0.05)]
+    diseases = pd.DataFrame(
+        [(age, 1000, *row, 1000) for row in listed for age in (0, 45)],
+        columns=["age", "population", "cause", "group", "chapter", "weight", "cases"],
+    )
+    result = run(deaths, people(), diseases=diseases)
+    now = by_hand(ABRIDGED, [0.015] * 19, 1 - 0.85 * 0.8)[1][0]
+    cured = [by_hand(ABRIDGED, [0.01] * 19, share)[1][0] for share in (1 - 0.95 * 0.8, 0.15)]
+    assert list(result.tables["gains"].hale_gain) == pytest.approx(np.array(cured) - now)
+    assert any("match no cause" in line and "Back pain" in line for line in result.warnings)
+    assert_sound(result, tmp_path / "book.xlsx")

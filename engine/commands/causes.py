@@ -6,9 +6,10 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from .burden import DiseaseOptions
 from .common import BookOptions, CountOptions, DrawOptions, ReadOptions
 from .corrections import CompletenessOptions
-from .declare import FILE, Argument, Command, Group, Source, number, option, several
+from .declare import FILE, Argument, Command, Group, Source, number, offered, option, several
 
 
 def _span(value: Any) -> str:
@@ -16,6 +17,11 @@ def _span(value: Any) -> str:
     if not found or int(found[1]) >= int(found[2]):
         raise ValueError("two exact ages, the lower first, such as 15-60")
     return f"{int(found[1])}-{int(found[2])}"
+
+
+def _as_in_burden(name: str) -> Any:
+    default, declared = offered(DiseaseOptions)[name]
+    return option(default, declared.kind, declared.help)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +56,11 @@ class CausesOptions(CompletenessOptions, CountOptions, DrawOptions, ReadOptions,
         "Causes to remove from the life table, each a code or range; or chapters; or causes. "
         "By default the four non-communicable groups and external causes.",
     )
+    diseases: Source | None = option(
+        None, FILE, "A table of diseases, as for burden, to give the gains in HALE too."
+    )
+    comorbidity: str = _as_in_burden("comorbidity")
+    factor: float = _as_in_burden("factor")
     suppress_below: int | None = option(
         None,
         number(2, 1000, whole=True),

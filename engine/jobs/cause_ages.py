@@ -72,7 +72,7 @@ def add_ages(book: Book, inputs: Inputs, deaths: Deaths, options: CausesOptions)
     return Ages(book.add(populations.table(spec, values, blocks, links)), exposed, k)
 
 
-def _shared_spans(ours: Floats, theirs: Floats) -> tuple[Rows, Rows, Rows, Rows]:
+def shared_spans(ours: Floats, theirs: Floats) -> tuple[Rows, Rows, Rows, Rows]:
     """For each of our groups: the first and last of ours, and of theirs, in their common group."""
     cuts = np.intersect1d(ours, theirs)
     index = np.searchsorted(cuts, ours, side="right") - 1
@@ -97,7 +97,7 @@ def _add_standard(book: Book, inputs: Inputs, people: Tidy, links: dict[str, Lin
             f"The standard population starts at age {standard['age'][0]:g}, and a population at "
             f"{age[blocks.first].max():g}. Give all ages, or a --standard file for just these."
         )
-    spans = np.concatenate([_shared_spans(age[rows], standard["age"]) for rows in blocks], axis=1)
+    spans = np.concatenate([shared_spans(age[rows], standard["age"]) for rows in blocks], axis=1)
     top = blocks.first[blocks.owner]
     links["merged"] = Link("counts", top + spans[0], top + spans[1])
     links["standard"] = Link("standard", spans[2], spans[3])
@@ -154,7 +154,7 @@ def _reference_spans(people: Tidy, reference: Tidy) -> tuple[Rows, Rows]:
     tops = locate(heads, reference.frame, reference.labels)
     ends = theirs.last[theirs.owner[tops]] + 1
     spans = [
-        np.array(_shared_spans(people["age"][rows], reference["age"][top:end])[2:]) + top
+        np.array(shared_spans(people["age"][rows], reference["age"][top:end])[2:]) + top
         for rows, top, end in zip(blocks, tops, ends, strict=True)
     ]
     first, last = np.concatenate(spans, axis=1)

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from ..blocks import Array
+from ..blocks import Array, Blocks
 from ..commands.causes import CausesOptions
 from ..excel.book import Book, Link
 from ..methods import life_table
 from ..methods.cause_rates import PER
 from ..methods.separation import Rule
+from ..methods.sullivan import sullivan
 from ..sheets import cause_deleted as sheet
 from ..text import _
 from .cause_ages import Ages, each_population
+from .cause_exposure import locate
 from .expectancy import Expectancy, add_life_table
 from .model import Inputs
 from .rates import add_rates
-from .redistribution import Deaths
+from .redistribution import Deaths, add_given
 
 
 def add_gains(
@@ -69,10 +73,31 @@ def add_gains(
         "rates": Link(rates.table.name, at),
         "ages": Link("by_age", at),
     }
-    book.add(
-        populations.take(pairs.owner).table(
-            sheet.deleted(populations.columns), values, blocks, links
+    heads = {"life_table": Link("life_table", first), "deleted": Link("deleted", blocks.first)}
+    healthy = "disability_input" in inputs
+    if healthy:
+        table, people = inputs["disability_input"], deaths.people
+        wanted = people.frame.iloc[at].assign(removal=values["removal"])
+        rows = locate(wanted, table.frame, [*people.labels, "removal", "age"])
+        spec = sheet.disability(populations.columns)
+        add_given(book, spec, table, table.blocks((*people.labels, "removal")))
+        links["health"], heads["health"] = (
+            Link(spec.name, rows),
+            Link(spec.name, rows[blocks.first]),
         )
-    )
-    links = {"life_table": Link("life_table", first), "deleted": Link("deleted", blocks.first)}
-    book.add(populations.table(sheet.gains(populations.columns), gains, pairs, links))
+        values["disability"] = np.where(possible, table["disability_deleted"][rows], np.nan)
+        values |= _sullivan(blocks, values)
+        now = {name: column[at] for name, column in whole.values.items()}
+        now["disability"] = np.nan_to_num(table["disability"][rows])
+        gains["hale"] = _sullivan(blocks, now)["hale"][blocks.first]
+        gains["hale_deleted"] = values["hale"][blocks.first]
+        gains["hale_gain"] = gains["hale_deleted"] - gains["hale"]
+    spec = sheet.deleted(populations.columns, sheet.HEALTHY if healthy else ())
+    book.add(populations.take(pairs.owner).table(spec, values, blocks, links))
+    spec = sheet.gains(populations.columns, sheet.HALE if healthy else ())
+    book.add(populations.table(spec, gains, pairs, heads))
+
+
+def _sullivan(blocks: Blocks, table: Mapping[str, Array]) -> dict[str, Array]:
+    names = ("lx", "px", "person_years", "ex", "disability")
+    return blocks.map(sullivan, **{name: table[name] for name in names})

@@ -93,7 +93,7 @@ def _cuts(people: list[Floats], empty: Floats, age: Floats, end: Floats) -> Floa
     single = np.isin(cuts + 1, cuts) | np.isin(cuts - 1, cuts)
     keep = (~single | (cuts % 5 == 0) | (cuts == 1)) & (cuts <= OLDEST_GROUP)
     keep[:1] = True
-    spans = np.unique(np.column_stack([age, end])[~np.isnan(age)], axis=0)
+    spans = pd.DataFrame({"age": age, "end": end}).dropna().drop_duplicates().to_numpy()
     keep &= ~((spans[:, :1] < cuts) & (cuts < spans[:, 1:])).any(axis=0)
     keep &= (cuts <= empty.min()) | (np.arange(len(cuts)) == 0)
     return cuts[keep] if len(spans) else cuts[:1]

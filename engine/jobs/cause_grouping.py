@@ -18,6 +18,7 @@ from ..intake.cause_rules import Rule, read_rules, rules_of
 from ..intake.tidy import Faults, Reading, Tidy
 from . import standards
 from .cause_classes import UNKNOWN, classify, implausible, of_kind
+from .cause_disability import disability_by_cause
 from .cause_exposure import SEXES, by_sex_or_not, locate, members, on_common_ages, pooled
 from .counts import pooled_labels, without_totals
 
@@ -44,6 +45,8 @@ def group_inputs(source: Source, options: CausesOptions) -> tuple[dict[str, Tidy
     inputs["standard_ex"] = own_loss or Tidy(pd.DataFrame(), notes=[standards.WHO_LOSS])
     if options.reference is not None:
         inputs["reference_input"] = _reference(options.reference, people, faults)
+    if options.diseases is not None:
+        inputs["disability_input"] = disability_by_cause(people, rules_of(rules), options, faults)
     faults.stop()
     return inputs, replace(options, pool=pool)
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..excel.declare import TENTHS, YEARS, Column, Spec
+from ..excel.declare import FRACTION, SHARE, TENTHS, YEARS, Column, Spec, typed
 from ..text import _
-from . import life_table
+from . import life_table, sullivan
 from .cause_inputs import CAUSE, NAME, REMOVAL, START, Labels
 from .common import copy_of
 from .redistribution import total_of
@@ -51,6 +51,39 @@ def gain(name: str, title: str, without: str, gained: str, table: str) -> tuple[
 
 EX = gain(
     "ex", _("Life expectancy"), _("Life expectancy without it"), _("Years gained"), "life_table"
+)
+
+
+def disability(labels: Labels) -> Spec:
+    shares = (
+        typed("disability", sullivan.DISABILITY.title, SHARE, FRACTION),
+        typed("disability_deleted", _("The same without the cause"), SHARE, FRACTION),
+    )
+    columns = (*labels, REMOVAL, START, *(replace(share, harmless=True) for share in shares))
+    purpose = _("Disability from the table of diseases, as halebook burden gives it.")
+    return Spec(
+        "disability_input", _("Disability inputs"), purpose, columns, frozen=len(labels) + 2
+    )
+
+
+HEALTHY = (
+    replace(
+        sullivan.DISABILITY,
+        formula="{health.disability_deleted}",
+        when="COUNT({mx},{health.disability_deleted})=2",
+    ),
+    *sullivan.STEPS,
+)
+_HALE = _("Healthy life expectancy")
+HALE = (
+    Column(
+        "hale",
+        _HALE,
+        "SUMPRODUCT({life_table.person_years:block},1-{health.disability:block})/Radix",
+        when="ISNUMBER({ex})",
+        format=YEARS,
+    ),
+    *gain("hale", _HALE, _("HALE without it"), _("Healthy years gained"), "life_table")[1:],
 )
 
 
