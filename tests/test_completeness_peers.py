@@ -1,4 +1,4 @@
-"""Completeness against DDM, DDMethods, a researcher's workbook and Adair and Lopez's predictions."""
+"""Completeness against DDM, DDMethods, a researcher's workbook and Adair-Lopez."""
 
 import numpy as np
 import pytest

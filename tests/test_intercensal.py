@@ -1,4 +1,4 @@
-"""The corrected series: each step against a calculation by hand, and the whole against the truth."""
+"""The corrected series: each step by hand, and the whole against the truth."""
 
 import numpy as np
 import pandas as pd
@@ -33,8 +33,18 @@ def test_the_true_series_is_recovered():
     np.testing.assert_allclose(tables["by_year"]["completeness"], 0.9 * SHARE, atol=0.02)
     true = simulated.yearly_deaths([1] * 11, ages=ABRIDGED)["deaths"]
     np.testing.assert_allclose(tables["corrected"]["deaths"], true, rtol=0.025)
+    people = [simulated.people(time, ABRIDGED, wave=0.15).sum() for time in (2000.5, 2010.5)]
+    np.testing.assert_allclose(tables["totals"]["population_covered"][::10], people, rtol=0.01)
+
+
+def test_with_all_deaths_registered_the_move_finds_the_true_mid_year_population():
+    times = (2000 + 296 / 366, 2010 + 300 / 365)
+    censuses = simulated.two_censuses(1, 1, ABRIDGED, times).drop(columns="deaths")
+    births = [simulated.density(year + 0.5, wave=0.15)[0] for year in YEARS]
+    deaths = simulated.yearly_deaths([1] * 11, ages=ABRIDGED)
+    series = run(censuses, deaths, {"births": births}, **DATES)["series"]
     people = [simulated.people(time, ABRIDGED, wave=0.15) for time in (2000.5, 2010.5)]
-    np.testing.assert_allclose(grid(tables["corrected"], "population")[::10], people, rtol=0.02)
+    np.testing.assert_allclose(grid(series, "population_mid_year")[::10], people, rtol=0.01)
 
 
 def test_growth_balance_takes_half_of_the_first_and_last_year():

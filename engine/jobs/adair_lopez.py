@@ -23,7 +23,9 @@ TURNING = 17  # deaths per 1000, about where the published parabola turns down
 def add_adair_lopez(study: Study) -> Estimate:
     saved = study.inputs.get("adair_lopez")
     rows = pd.read_csv(COEFFICIENTS) if saved is None else saved.frame
-    study.book.add(Table(sheet.COEFFICIENTS, {name: rows[name].to_numpy() for name in rows}))
+    study.book.add(
+        Table(sheet.COEFFICIENTS, {name: rows[name].to_numpy() for name in rows.columns})
+    )
     groups, by_age = study.groups, "age" in study.groups.spec
     links = {"facts": Link(study.facts.name, np.arange(study.facts.rows))}
     cdr, share = study.fact("cdr"), study.fact("share_65_plus")

@@ -21,10 +21,11 @@ from ..methods.rates import ratio
 from ..sheets import adair_lopez as model_sheet
 from ..sheets import completeness as sheet
 from ..text import _
-from . import adair_lopez, growth_balance, intercensal
+from . import adair_lopez, growth_balance, intercensal, intercensal_corrections
 from .blank import Template, ages, blank, job_options
-from .census_pairs import common_runs, five_year_groups
-from .completeness_inputs import TWO_CENSUS, gather, methods_of
+from .common_ages import common_runs, five_year_groups
+from .completeness_facts import TWO_CENSUS, methods_of
+from .completeness_inputs import gather
 from .completeness_report import add_report
 from .counts import kept_labels
 from .inputs import add_input
@@ -62,11 +63,11 @@ def build(inputs: Inputs, options: CompletenessOptions) -> Book:
     else:
         counts = _add_counts(book, table, populations)
     study = Study(book, inputs, options, populations, facts, _add_groups(book, counts, populations))
-    estimates = list(_estimates(study, methods_of(options.method, table.frame, facts.values)))
+    estimates = list(_estimates(study, methods_of(options.method, table, "q5" in facts.spec)))
     if series is None:
         _add_corrected(study, counts, estimates[0])
     else:
-        intercensal.finish(book, series, estimates[0], options, populations)
+        intercensal_corrections.finish(book, series, estimates[0], options, populations)
     add_report(study, estimates)
     return book
 
@@ -88,7 +89,7 @@ def _add_counts(book: Book, table: Tidy, populations: Populations) -> Table:
     values["net_migrants"] = ratio(runs.sum(np.nan_to_num(table["net_migrants"])), cover)
     if "pop1" in table:
         values["population"] = np.sqrt(values["pop1"] * values["pop2"])
-    spec = sheet.counts(populations.columns, sheet.count_columns(table.frame))
+    spec = sheet.counts(populations.columns, sheet.count_columns(list(table.frame.columns)))
     links = {"input": Link.spans("input", runs), "facts": Link("facts", blocks.owner)}
     return book.add(populations.table(spec, {**values, "age": age}, blocks, links))
 

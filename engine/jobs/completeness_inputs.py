@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..blocks import Floats
 from ..commands.completeness import CompletenessOptions
 from ..commands.declare import Source, flag, settle
 from ..errors import InputError
 from ..excel.reopen import Reopened
 from ..intake.tidy import Faults, Measure, Schema, Tidy
-from ..intake.vocabulary import value_meaning
 from ..methods.lines import FEWEST
 from ..text import _
-from . import census_pairs as pairs
-from . import intercensal_inputs
+from . import census_facts, common_ages, intercensal_inputs
+from .completeness_facts import TWO_CENSUS, Facts
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import inherit, read, require
 from .model import Inputs, saved_inputs
 
-TWO_CENSUS = ("ggb", "seg", "seg-delta", "ggb-seg")
 COUNTS = ("population", "pop1", "pop2", "deaths")
 FRACTION = "Give a fraction, not a figure per 100 or per 1000."
 MODEL_FACTS = (
@@ -45,18 +42,8 @@ FACTS = (
 BY_AGE = Schema((*map(Measure, (*COUNTS, "group")), Measure("net_migrants", low=-np.inf), *FACTS))
 FIGURES = (Measure("cdr", high=100), Measure("share_65_plus", high=1, remedy=FRACTION))
 BY_POPULATION = Schema((*FIGURES, *MODEL_FACTS), age="none")
-FLOWS = {"yearly": 0, "per_year": 0, "total": 1, "period_total": 1}
-SEX_CODES = {"total": 1, "male": 2, "female": 3}
 # Options that end up in the table `facts`, where a workbook may since have been edited.
 FACT_OPTIONS = ("years", "date1", "date2", "flows", "e_open", *(m.name for m in MODEL_FACTS))
-
-
-def methods_of(method: str | None, table: Collection[str], facts: Collection[str]) -> list[str]:
-    """The methods to report. The first corrects the counts."""
-    usual = [*TWO_CENSUS, "brass"] if "pop1" in table else ["brass"]
-    if method == "all":
-        return usual + ["adair-lopez"] * ("q5" in facts)
-    return [method or usual[0]]
 
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CompletenessOptions]:
@@ -74,8 +61,8 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Completene
         if "pop1" not in table:
             require(table, column, faults)
         elif "year1" not in table:
-            pairs.check_blanks(table, column, faults)
-    facts = _Facts(table, kept, options, saved.get("facts"), faults)
+            common_ages.check_blanks(table, column, faults)
+    facts = Facts(table, kept, options, saved.get("facts"), faults)
     inputs = {name: held for name, held in saved.items() if name.endswith(("_points", "_lopez"))}
     if registered is None:
         facts.interval()
@@ -86,10 +73,14 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Completene
         inputs |= more
     facts.for_methods()
     faults.stop()
-    table = table.without(*pairs.TEXTS, "year1", "year2", *(measure.name for measure in FACTS))
+    table = table.without(
+        *census_facts.TEXTS, "year1", "year2", *(measure.name for measure in FACTS)
+    )
     tables = [table] if registered is None else [table, registered]
     inputs |= zip(
-        ("input", "registered"), pairs.on_common_ages(tables, COUNTS, kept, faults), strict=False
+        ("input", "registered"),
+        common_ages.on_common_ages(tables, COUNTS, kept, faults),
+        strict=False,
     )
     _check_ages(inputs["input"], kept, "q5" in facts.found, options, faults)
     faults.stop()
@@ -98,7 +89,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Completene
 
 def _read(source: Source, options: CompletenessOptions, faults: Faults) -> Tidy:
     try:
-        return pairs.read_dated(source, BY_AGE, options, faults)
+        return census_facts.read_dated(source, BY_AGE, options, faults)
     except InputError as error:
         try:  # the model also takes one row for each population
             table = read(source, BY_POPULATION, options, faults)
@@ -143,109 +134,20 @@ def _check_columns(table: Tidy, registered: Tidy | None, options: CompletenessOp
         raise InputError(f"{flag(series[0])} is for a series. Give yearly deaths with --deaths.")
 
 
-class _Facts:
-    """Gathers what is known of each population: from an option, a column or the workbook."""
-
-    def __init__(
-        self,
-        table: Tidy,
-        kept: tuple[str, ...],
-        options: CompletenessOptions,
-        saved: Tidy | None,
-        faults: Faults,
-    ) -> None:
-        self.table, self.kept, self.options, self.faults = table, kept, options, faults
-        self.rows = pairs.first_rows(table, kept)
-        self.names = pairs.names(table, kept)
-        self.saved = saved
-        if saved is not None and len(saved) != len(self.rows):
-            raise InputError(
-                f"{table.name}: Inputs has {len(self.rows)} populations and Facts {len(saved)}. "
-                "Fill in each population, with labels that tell them apart."
-            )
-        self.found: dict[str, Floats] = {}
-
-    def read(self, name: str) -> Floats:
-        given = getattr(self.options, name, None)
-        values = pairs.fact(self.table, name, self.kept, given, self.faults)
-        return (
-            values if self.saved is None else np.where(np.isnan(values), self.saved[name], values)
-        )
-
-    def need(self, name: str, values: Floats, remedy: str) -> None:
-        self.found[name] = values
-        for index in np.flatnonzero(np.isnan(values)).tolist():
-            self.faults.cell(self.names[index] + f", {name}", f"it is not given. {remedy}")
-
-    def interval(self) -> None:
-        """The years between the censuses, and those that the deaths cover."""
-        table, options, cover = self.table, self.options, self.read("deaths_years")
-        said = pairs.one_each(table, "flows", self.kept, self.faults)
-        said = [options.flows or str(word or "yearly").lower() for word in said]
-        for word in set(said) - set(FLOWS):
-            self.faults.add(table.name, f'flows cannot be "{word}". Give yearly or total.')
-        totals = np.array([FLOWS.get(word) == 1 for word in said])
-        if "pop1" in table:
-            first, second = pairs.census_times(table, self.kept, options, None, self.faults)
-            pairs.check_order(self.names, first, second, self.faults)
-            self.faults.stop()
-            self.need("years", self._years(second - first), "Give --years, or --date1 and --date2.")
-            cover = np.where(totals, self.found["years"], cover)
-        elif totals.any():
-            self.faults.add(table.name, "totals need two censuses. Give a column deaths_years.")
-        self.found["deaths_years"] = np.nan_to_num(cover, nan=1)
-
-    def _years(self, apart: Floats) -> Floats:
-        years = self.read("years")
-        if self.options.date1 is not None and self.options.years is None:
-            return apart
-        for index in np.flatnonzero(np.abs(years - apart) > 0.05).tolist():
-            self.faults.add(
-                self.names[index],
-                f"years is {years[index]:g}, but the dates are {apart[index]:.2f} years apart. "
-                "Correct or remove one of them.",
-            )
-        return np.where(np.isnan(years), apart, years)
-
-    def for_methods(self) -> None:
-        q5 = self.read("q5")
-        methods = methods_of(self.options.method, self.table.frame, ["q5"] * bool(np.any(q5 > 0)))
-        if any("seg" in method for method in methods):
-            self.found["e_open"] = self.read("e_open")
-        timing = {name: self.read(name) for name in ("census_time", "deaths_midpoint")}
-        if "brass" in methods and not np.isnan(list(timing.values())).all():
-            for name, values in timing.items():
-                self.need(name, values, "Give both census_time and deaths_midpoint, or neither.")
-        if "adair-lopez" in methods:
-            self.for_model()
-
-    def for_model(self) -> None:
-        table = self.table
-        self.need("q5", self.read("q5"), "Give under-five mortality with --q5, or as a column.")
-        year, sex = self.read("calendar_year"), self.read("sex_code")
-        if "year" in self.kept:
-            labelled = pd.to_numeric(pd.Series(table.text("year")[self.rows]), errors="coerce")
-            year = np.where(np.isnan(year) & labelled.between(1900, 2100), labelled, year)
-        self.need("calendar_year", year, "Give the Gregorian year with --calendar-year.")
-        words = table.text("sex")[self.rows] if "sex" in self.kept else ["total"] * len(sex)
-        known = [SEX_CODES.get(value_meaning(word) or "", np.nan) for word in words]
-        sex = np.where(np.isnan(sex), known, sex)
-        self.need("sex_code", sex, "Write the sex as male, female or both.")
-        self.found |= {name: self.read(name) for name in ("under5_completeness", "country_effect")}
-
-
 def _figures(
     table: Tidy, options: CompletenessOptions, saved: dict[str, Tidy], faults: Faults
 ) -> Inputs:
     """One row for each population, for the Adair-Lopez model."""
     if options.pool:
         raise InputError(f"{table.name}: --pool adds up counts. Give population and deaths by age.")
-    for row in np.flatnonzero(pd.Series(pairs.codes(table, table.labels)).duplicated()).tolist():
+    for row in np.flatnonzero(
+        pd.Series(census_facts.codes(table, table.labels)).duplicated()
+    ).tolist():
         faults.add(table.place(row), "its labels are repeated. Name the label columns with --by.")
     for measure in FIGURES:
         require(table, measure.name, faults)
     faults.stop()
-    facts = _Facts(table, table.labels, options, None, faults)
+    facts = Facts(table, table.labels, options, None, faults)
     facts.for_model()
     faults.stop()
     kept = {name: held for name, held in saved.items() if name == "adair_lopez"}
@@ -255,8 +157,8 @@ def _figures(
 def _check_ages(
     table: Tidy, kept: tuple[str, ...], model: bool, options: CompletenessOptions, faults: Faults
 ) -> None:
-    runs, blocks, age = pairs.common_runs(table, kept)
-    groups = pairs.five_year_groups(age, blocks)
+    runs, blocks, age = common_ages.common_runs(table, kept)
+    groups = common_ages.five_year_groups(age, blocks)
     for rows in blocks:
         first, last, who = (
             age[rows.start],

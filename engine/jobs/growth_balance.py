@@ -46,18 +46,16 @@ def _counts(study: Study) -> dict[str, Floats]:
 
 def add_growth_balance(study: Study) -> Estimate:
     options, groups = study.options, study.groups
-    rules = {
-        "four_point": options.ggb_entries == "four-point",
-        "log_growth": options.growth == "log",
-    }
-    values = groups.blocks.map(partial(two_censuses.growth_balance, **rules), **_counts(study))
+    four_point, log_growth = options.ggb_entries == "four-point", options.growth == "log"
+    balance = partial(two_censuses.growth_balance, four_point=four_point, log_growth=log_growth)
+    values = groups.blocks.map(balance, **_counts(study))
     rows = np.flatnonzero(~groups.blocks.is_first & ~groups.blocks.is_last)
     blocks = Blocks(groups.blocks.sizes - 2)
     points = Points(
         "ggb",
         options.line or "sd-ratio",
         blocks,
-        formulas.growth_balance("net_migrants" in groups.spec, **rules),
+        formulas.growth_balance("net_migrants" in groups.spec, four_point, log_growth),
         {name: column[rows] for name, column in {**values, "age": groups["age"]}.items()},
         {"groups": Link(groups.name, rows), "facts": Link("facts", blocks.owner)},
     )

@@ -13,7 +13,7 @@ from ..commands.completeness import CompletenessOptions
 from ..errors import InputError
 from ..intake.tidy import Faults, Measure, Schema, Tidy, population_name
 from ..text import _
-from . import census_pairs as pairs
+from . import census_facts, common_ages
 from .counts import kept_labels, without_totals
 from .inputs import read_second
 
@@ -54,7 +54,7 @@ def split(
                 registered = replace(table, warnings=[], notes=[]).with_frame(own)
             if "net_migrants" in table:
                 raise InputError(f"{table.name}: net_migrants needs the columns pop1 and pop2.")
-            table = pairs.side_by_side(table, faults)
+            table = common_ages.side_by_side(table, faults)
     return table, registered
 
 
@@ -63,7 +63,7 @@ def _as_read(held: Tidy, main: Tidy) -> Tidy:
     labels = (*main.labels, "year")
     table = Tidy(held.frame.assign(year=held["year"].astype(int).astype(object)), labels, main.name)
     table = table.without(*(label for label in held.labels if label not in labels))
-    order = np.lexsort([table["age"], pairs.codes(table, labels)])
+    order = np.lexsort([table["age"], census_facts.codes(table, labels)])
     return table.with_frame(table.frame.iloc[order])
 
 
@@ -81,12 +81,12 @@ def gather(
             "pop2, with no label year and no flows."
         )
     registered = _matched(table, without_totals(registered, options.pool, faults), faults)
-    pairs.check_blanks(registered, "deaths", faults)
+    common_ages.check_blanks(registered, "deaths", faults)
     kept = kept_labels(table, options.pool)
-    people = list(dict.fromkeys(pairs.keys(table, kept, table.blocks().first)))
+    people = list(dict.fromkeys(census_facts.keys(table, kept, table.blocks().first)))
     index = {key: number for number, key in enumerate(people)}
     blocks = registered.blocks()
-    owner = np.array([index[key] for key in pairs.keys(registered, kept, blocks.first)])[
+    owner = np.array([index[key] for key in census_facts.keys(registered, kept, blocks.first)])[
         blocks.owner
     ]
     times = _times(table, registered, owner, options, saved, faults)
@@ -113,11 +113,11 @@ def gather(
 
 def _matched(table: Tidy, registered: Tidy, faults: Faults) -> Tidy:
     """The deaths, which must be of the same populations as the censuses."""
-    years = pairs.whole_years(registered, faults)
+    years = census_facts.whole_years(registered, faults)
     if "deaths" not in registered or set(registered.labels) != {*table.labels, "year"}:
         wanted = ", ".join([*table.labels, "year", "age and deaths"])
         raise InputError(f"{registered.name}: give the columns {wanted}, and no other label.")
-    sides = [(t, pairs.keys(t, table.labels, t.blocks().first)) for t in (table, registered)]
+    sides = [(t, census_facts.keys(t, table.labels, t.blocks().first)) for t in (table, registered)]
     for (one, has), (other, others) in (sides, sides[::-1]):
         known = set(others)
         for key in dict.fromkeys(key for key in has if key not in known):
@@ -138,8 +138,8 @@ def _times(
 ) -> Floats:
     """The censuses' dates, shaped (2, population). A census with none is taken as at mid-year."""
     kept = kept_labels(table, options.pool)
-    names = pairs.names(table, kept)
-    found = pairs.census_times(table, kept, options, saved.get("facts"), faults)
+    names = census_facts.names(table, kept)
+    found = census_facts.census_times(table, kept, options, saved.get("facts"), faults)
     if np.isnan(found).any():
         span = pd.Series(registered["year"]).groupby(owner).agg(["min", "max"]).to_numpy().T
         found = np.where(np.isnan(found), span + 0.5, found)
@@ -150,11 +150,11 @@ def _times(
                     "last year of deaths."
                 )
             )
-    pairs.check_order(names, found[0], found[1], faults)
+    census_facts.check_order(names, found[0], found[1], faults)
     faults.stop()
     apart = found[1] - found[0]
     for at in np.flatnonzero(
-        abs(pairs.fact(table, "years", kept, options.years, faults) - apart) > 0.05
+        abs(census_facts.fact(table, "years", kept, options.years, faults) - apart) > 0.05
     ):
         faults.add(
             names[at],
@@ -165,7 +165,7 @@ def _times(
 
 def _check_years(registered: Tidy, first: Floats, last: Floats, faults: Faults) -> None:
     members = tuple(label for label in registered.labels if label != "year")
-    years = pd.Series(registered["year"]).groupby(pairs.codes(registered, members))
+    years = pd.Series(registered["year"]).groupby(census_facts.codes(registered, members))
     for __, held in years:
         row = int(held.index[0])
         if missing := sorted(set(range(int(first[row]), int(last[row]) + 1)) - set(held)):
@@ -179,13 +179,13 @@ def _check_years(registered: Tidy, first: Floats, last: Floats, faults: Faults) 
 def by_year(
     table: Tidy,
     kept: Sequence[str],
-    people: Sequence[pairs.Key],
+    people: Sequence[census_facts.Key],
     first: Floats,
     last: Floats,
     faults: Faults,
 ) -> Tidy:
     """A file by year, on a row for each population and year. It may have fewer labels."""
-    years = pairs.whole_years(table, faults).tolist()
+    years = census_facts.whole_years(table, faults).tolist()
     labels = [label for label in table.labels if label != "year"]
     if more := [label for label in labels if label not in kept]:
         raise InputError(f"{table.name}: the populations have no label {more[0]}. Remove it.")
@@ -193,9 +193,9 @@ def by_year(
     wanted = [tuple(key[at] for at in where) for key in people]
     if "births" in table and len(set(wanted)) < len(wanted):
         faults.add(table.name, f"births must be given for each population, by {', '.join(kept)}.")
-    rows: dict[tuple[pairs.Key, int], int] = {}
+    rows: dict[tuple[census_facts.Key, int], int] = {}
     for row, key in enumerate(
-        zip(pairs.keys(table, labels, np.arange(len(table))), years, strict=True)
+        zip(census_facts.keys(table, labels, np.arange(len(table))), years, strict=True)
     ):
         if rows.setdefault(key, row) != row:
             faults.add(table.place(row), f"year {key[1]} is repeated. Remove one.")

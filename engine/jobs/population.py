@@ -25,7 +25,7 @@ from ..sheets import population as sheet
 from ..sheets.counts import total
 from ..text import _
 from .blank import Template, ages, blank, job_options
-from .census_pairs import common_runs
+from .common_ages import common_runs
 from .counts import kept_labels
 from .inputs import add_input, add_settings
 from .intercensal import Grid
@@ -167,7 +167,7 @@ def _add_single_ages(book: Book, census: Table, populations: Populations) -> tup
     groups = Blocks.sized(np.nan_to_num(census["n"], nan=1))
     blocks, group = Blocks.of(census.blocks.owner[groups.owner]), groups.owner
     into, mx = np.arange(groups.rows) - groups.first[group], census["mx"][group]
-    weight = method.thinning(mx, into)
+    weight = method.thinning(mx, into.astype(np.float64))
     values = {
         "age": census["age"][group] + into,
         "mx": mx,

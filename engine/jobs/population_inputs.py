@@ -17,7 +17,7 @@ from ..excel.reopen import Reopened
 from ..intake import values
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..text import _
-from . import census_pairs as pairs
+from . import census_facts, common_ages
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import inherit, read_second, require
 from .intercensal_inputs import by_year
@@ -37,7 +37,7 @@ Saved = Mapping[str, Tidy]
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, PopulationOptions]:
     faults, options = Faults(), settle(PopulationOptions, given)
-    table, saved = pairs.read_dated(source, SCHEMA, options, faults), {}
+    table, saved = census_facts.read_dated(source, SCHEMA, options, faults), {}
     if table.path is not None and "to" in table.settings:  # a workbook of this command
         saved = saved_inputs(Reopened(table.path))
         own = {name: getattr(options, name) for name in ("date", "date1", "date2")}
@@ -46,6 +46,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Population
             years = saved["wanted"]["year"]
             options = replace(options, to=tuple(years[~np.isnan(years)].astype(int).tolist()))
     options = replace(options, pool=pooled_labels(options.pool, faults, table))
+    takes: tuple[str, ...]
     if "share" in table or "total" in table or options.total is not None:
         way, takes = _spread, ("total",)
     elif "births" in table or options.births is not None or "yearly" in saved:
@@ -76,7 +77,7 @@ def _only(table: Tidy, *columns: str) -> Tidy:
                 columns=", ".join(unused),
             )
         )
-    return table.without(*unused, *pairs.TEXTS, "total", "births", "year1", "year2")
+    return table.without(*unused, *census_facts.TEXTS, "total", "births", "year1", "year2")
 
 
 def _or_saved(found: Floats, saved: Saved, column: str) -> Floats:
@@ -86,10 +87,17 @@ def _or_saved(found: Floats, saved: Saved, column: str) -> Floats:
     return np.where(np.isnan(found), held[column], found)
 
 
+def _several_years(table: Tidy) -> bool:
+    return "year" in table and len(set(table.text("year"))) > 1
+
+
 def _without_year(table: Tidy) -> Tidy:
     """The result has years of its own, so the input's must not tell populations apart."""
     plain = table.without("year")
-    if pairs.codes(plain, plain.labels).max() != pairs.codes(table, table.labels).max():
+    if (
+        census_facts.codes(plain, plain.labels).max()
+        != census_facts.codes(table, table.labels).max()
+    ):
         raise InputError(f"{table.name}: it has several years for one population. Keep one.")
     return plain
 
@@ -98,9 +106,9 @@ def _interpolate(table: Tidy, options: PopulationOptions, saved: Saved, faults: 
     if "pop1" in table and "pop2" in table:
         table = _without_year(table)
         for column in ("pop1", "pop2"):
-            pairs.check_blanks(table, column, faults)
-    elif "population" in table and "year" in table and len(set(table.text("year"))) > 1:
-        table = pairs.side_by_side(table, faults)
+            common_ages.check_blanks(table, column, faults)
+    elif "population" in table and _several_years(table):
+        table = common_ages.side_by_side(table, faults)
     else:
         raise InputError(
             f"{table.name}: give two censuses (pop1 and pop2, or population by year); or one with "
@@ -108,13 +116,13 @@ def _interpolate(table: Tidy, options: PopulationOptions, saved: Saved, faults: 
         )
     table = without_totals(table, options.pool, faults)
     kept = kept_labels(table, options.pool)
-    names = pairs.names(table, kept)
-    first, second = pairs.census_times(table, kept, options, saved.get("facts"), faults)
+    names = census_facts.names(table, kept)
+    first, second = census_facts.census_times(table, kept, options, saved.get("facts"), faults)
     for name, start, end in zip(names, first, second, strict=True):
         if np.isnan(start) and np.isnan(end):
             faults.add(name, "the censuses have no dates. Give --date1 and --date2.")
     if not faults:
-        pairs.check_order(names, first, second, faults)
+        census_facts.check_order(names, first, second, faults)
     faults.stop()
     for name, start, end in zip(names, first.astype(int), second.astype(int), strict=True):
         if min(options.to) < start or max(options.to) > end:
@@ -125,7 +133,7 @@ def _interpolate(table: Tidy, options: PopulationOptions, saved: Saved, faults: 
             )
     table = _only(table, "pop1", "pop2", "group")
     return {
-        "input": pairs.on_common_ages([table], ("pop1", "pop2"), kept, faults)[0],
+        "input": common_ages.on_common_ages([table], ("pop1", "pop2"), kept, faults)[0],
         "facts": Tidy(pd.DataFrame({"time1": first, "time2": second})),
         "wanted": Tidy(pd.DataFrame({"year": options.to})),
     }
@@ -135,7 +143,7 @@ def _project(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faul
     rate = "deaths" if "deaths" in table else "mx"
     if "population" not in table or rate not in table:
         raise InputError(f"{table.name}: a projection needs population, with deaths or mx.")
-    blocks, names = table.blocks(), pairs.names(table, table.labels)
+    blocks, names = table.blocks(), census_facts.names(table, table.labels)
     for column in ("population", rate):
         require(table, column, faults)
     for row in np.flatnonzero(table["deaths"] > 2 * table["population"]).tolist():
@@ -159,10 +167,12 @@ def _project(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faul
 def _census_time(
     table: Tidy, options: PopulationOptions, saved: Saved, names: list[str], faults: Faults
 ) -> Floats:
-    time = _or_saved(pairs.times(table, "date", table.labels, options.date, faults), saved, "time")
+    time = _or_saved(
+        census_facts.times(table, "date", table.labels, options.date, faults), saved, "time"
+    )
     year = np.full(len(names), np.nan)
     if "year" in table:
-        year = pairs.whole_years(table, faults)[table.blocks().first].astype(np.float64)
+        year = census_facts.whole_years(table, faults)[table.blocks().first].astype(np.float64)
     year = _or_saved(year, saved, "census_year")
     faults.stop()
     for name, at, within in zip(names, time, year, strict=True):
@@ -184,7 +194,7 @@ def _births(
     )
     if options.births is not None and number is None:
         file = read_second(options.births, BIRTHS, table, faults)
-        people = pairs.keys(table, table.labels, table.blocks().first)
+        people = census_facts.keys(table, table.labels, table.blocks().first)
         yearly = by_year(file, table.labels, people, first, last, faults)
     elif number is None and "births" not in table:
         yearly = saved["yearly"]
@@ -193,7 +203,7 @@ def _births(
     else:
         if number is not None and (len(first) > 1 or not number >= 0):
             raise InputError("--births as a number is 0 or more, for one population. Give a file.")
-        each = np.repeat(pairs.fact(table, "births", table.labels, number, faults), years)
+        each = np.repeat(census_facts.fact(table, "births", table.labels, number, faults), years)
         source = np.repeat([table.who(row) for row in table.blocks().first], years)
         yearly = Tidy(pd.DataFrame({"births": each, "source": source}), name=table.name)
     require(yearly, "births", faults)
@@ -206,15 +216,17 @@ def _spread(table: Tidy, options: PopulationOptions, saved: Saved, faults: Fault
         raise InputError(f"{table.name}: a total is spread by a column share, for one year.")
     require(table, column, faults)
     table = _without_year(table) if options.to else table
-    blocks, names = table.blocks(), pairs.names(table, table.labels)
+    blocks, names = table.blocks(), census_facts.names(table, table.labels)
     sums, inputs = blocks.sum(table[column]), {}
     whole = np.isclose(sums, 1, rtol=0.02) | np.isclose(sums, 100, rtol=0.02)
     if options.total is None:
-        known = _or_saved(pairs.fact(table, "total", table.labels, None, faults), saved, "total")
+        known = _or_saved(
+            census_facts.fact(table, "total", table.labels, None, faults), saved, "total"
+        )
         for index in np.flatnonzero(np.isnan(known)).tolist():
             faults.add(names[index], "it has no total. Give --total, or a column total.")
         inputs["facts"] = Tidy(pd.DataFrame({"total": known}))
-    elif len(blocks) > 1 and (whole.all() or ("year" in table and len(set(table.text("year"))) > 1)):
+    elif len(blocks) > 1 and (whole.all() or _several_years(table)):
         faults.add(table.name, "each population needs a total of its own. Give a column total.")
     else:
         sums, names = sums.sum(keepdims=True), [table.name]

@@ -15,7 +15,7 @@ HALVINGS = 56  # of the angle, which then is exact to the last digit
 
 
 def count(values: Floats) -> Floats:
-    return np.sum(~np.isnan(values), axis=-1).astype(np.float64)
+    return np.asarray(np.sum(~np.isnan(values), axis=-1), dtype=np.float64)
 
 
 def mean(values: Floats) -> Floats:

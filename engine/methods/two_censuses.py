@@ -38,6 +38,7 @@ def growth_balance(
     deaths: Floats,
     migrants: Floats,
     years: Floats,
+    *,
     four_point: bool = False,
     log_growth: bool = False,
 ) -> dict[str, Floats]:

@@ -307,5 +307,5 @@ def chart(steps: list[str]) -> Chart:
         for index, name in enumerate(steps)
     )
     return Chart(
-        _("Deaths after each step"), YEAR.title, DEATHS.title, lines, x_format="0", y_format=COUNT
+        _("Deaths after each step"), _("Year"), _("Deaths"), lines, x_format="0", y_format=COUNT
     )

@@ -20,7 +20,7 @@ from ..excel.declare import (
     stored,
     typed,
 )
-from ..text import Text, _
+from ..text import Text, _, joined
 from . import brass
 from .common import shown_when
 
@@ -203,4 +203,6 @@ def chart(table: str, title: Text, x: Column, y: Column, line: str) -> Chart:
         Series(_("In the fit"), f"{table}.x_in", f"{table}.y_in", "points", 1),
         Series(line, f"{table}.{x.name}", f"{table}.fitted"),
     )
-    return Chart(title, x.title, y.title, series, x_format=across, y_format="0.00")
+    return Chart(
+        title, joined([x.title]), joined([y.title]), series, x_format=across, y_format="0.00"
+    )

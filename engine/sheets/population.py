@@ -24,7 +24,7 @@ from .counts import total
 from .intercensal import WIDTH, YEAR
 from .lines import AGE
 
-TITLE = common.POPULATION.title
+TITLE = _("Mid-year population")
 RATE_TITLE = _("Death rate")
 COUNTED, DEATH_RATE = (
     typed("population", _("Population counted"), COUNT),
@@ -161,7 +161,7 @@ def single_ages(labels: tuple[Column, ...]) -> Spec:
 
 
 def projection(labels: tuple[Column, ...]) -> Spec:
-    """The link `younger` leads to the year before and one age down, and `earlier` to the same age."""
+    """`earlier` links to the same age a year before, and `younger` to the age below that."""
     aged, known = "{younger.population}*{ages.survival}", "{younger.population},{ages.survival}"
     births = "{last_year.births},{yearly.births}"
     column = Column(
@@ -170,7 +170,8 @@ def projection(labels: tuple[Column, ...]) -> Spec:
         f'IF(COUNT({known})=2,{aged},"")',
         cases={
             "census": "{ages.start}",
-            "born": f'IF(COUNT({births},{{ages.survival}})=3,AVERAGE({births})*{{ages.survival}},"")',
+            "born": f"IF(COUNT({births},{{ages.survival}})=3,"
+            f'AVERAGE({births})*{{ages.survival}},"")',
             "open": f"IF(COUNT({known},{{earlier.population}})=3,"
             f'{aged}+{{earlier.population}}*EXP(-{{ages.mx}}),"")',
         },
