@@ -63,6 +63,12 @@ def test_bad_inputs_and_labels_are_named(book):
     assert {(*bad, "bad_input"), (*label, "label")} <= set(found(book))
 
 
+def test_a_blank_age_is_refused_by_its_cell(book):
+    [(sheet, cell)] = edit(book, input_age={4: None})
+    with pytest.raises(halebook.InputError, match=f"{sheet}!{cell}: age"):
+        halebook.verify(book)
+
+
 def test_a_save_elsewhere_passes(book):
     edit(book)
     assert found(book) == []

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..blocks import Flags
 from .book import Book
-from .cells import ErrorValue, differ, is_number, quote, shown
+from .cells import TOLERANCE, ErrorValue, differ, is_number, numbers, quote, shown
 from .check import Engine, Marks, columns, compare, count, disagreement, origins
 from .declare import Role
 from .formula import render
@@ -164,6 +164,14 @@ class Examination:
         # A sample reads cells outside it, whose own faults it cannot see.
         inherited = {} if chosen is None else compare(self.book, self.places, self.file.live)
         causes = {key: flags | inherited.get(key, False) for key, flags in self.faulty.items()}
+        if count(wrong) and count(self.faulty):
+            # A known fault can pass unseen through cells too small to differ by the tolerance.
+            for key, table, column in columns(self.book, Role.FORMULA):
+                ours, theirs = (
+                    numbers(table[column.name]),
+                    numbers(self.file.live.values(self.places[key])),
+                )
+                causes[key] = causes[key] | (np.abs(ours - theirs) > TOLERANCE * np.abs(ours))
         for key, flags in origins(self.book, wrong, causes).items():
             place = self.places[key]
             for row in np.flatnonzero(flags & ~self.faulty[key]).tolist():

@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
+from ..blocks import Array
 from ..commands import commands
 from ..commands.common import ReadOptions
 from ..commands.declare import FILE, Command, flag, offered
@@ -109,12 +110,18 @@ def _recipe(command: Command, book: Book, inputs: Inputs, options: Any) -> dict[
             "columns": [column.name for column in typed] if table.spec.upright else kept,
             "labels": list(inputs[table.name].labels) if table.name in inputs else [],
             "text": [name for name in kept if table[name].dtype.kind == "O"],
+            # These give a table its shape, so nothing can be rebuilt with one of them blank.
+            "whole": [n for n in kept if n in ("age", "year") and _all_numbers(table[n])],
         }
         if table.name == "settings":
             ranges = {
                 c.name: [c.valid.low, c.valid.high, *c.valid.choices] for c in typed if c.valid
             }
     return {"model": command.name, "options": _values(options), "inputs": tables, "ranges": ranges}
+
+
+def _all_numbers(values: Array) -> bool:
+    return values.dtype.kind in "iuf" and not np.isnan(values).any()
 
 
 def saved_inputs(file: Reopened, prefix: str = "") -> dict[str, Tidy]:
@@ -128,6 +135,12 @@ def saved_inputs(file: Reopened, prefix: str = "") -> dict[str, Tidy]:
                 columns[column] = pd.Series(list(map(_label, values)), dtype=object)
             else:
                 columns[column] = numbers(values)
+            if column in held.get("whole", ()) and np.isnan(columns[column]).any():
+                place = file.place(name, column)
+                cell = place.cell(int(np.isnan(columns[column]).argmax()))
+                raise InputError(
+                    f"{file.path}, {place.sheet}!{cell}: {column} is not a number. Type it again."
+                )
         if len({len(values) for values in columns.values()}) > 1:
             raise InputError(
                 f"{file.path}: the columns of table {name} are no longer equally long. "

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from contextvars import copy_context
 from dataclasses import dataclass
 from importlib import import_module
@@ -44,6 +46,9 @@ def run(
     except KeyboardInterrupt:
         printing.errors(["Interrupted. No file is half written."])
         return INTERRUPTED
+    except BrokenPipeError:  # as after `| head`; the files are written by then
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return DONE
 
 
 def _run(
