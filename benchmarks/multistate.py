@@ -7,7 +7,7 @@ import harness
 import numpy as np
 from panels import panel, true_shares, true_years
 
-import halebook
+from halebook.jobs.multistate import multistate
 
 
 def speed(folder: Path) -> None:
@@ -22,9 +22,7 @@ def speed(folder: Path) -> None:
 
 def accuracy(panels: int) -> None:
     truth = true_shares() @ true_years()[:, 0]
-    rows = [
-        halebook.multistate(panel(4000, seed)).tables["summary"].iloc[0] for seed in range(panels)
-    ]
+    rows = [multistate(panel(4000, seed)).tables["summary"].iloc[0] for seed in range(panels)]
     errors = np.array([row["healthy"] for row in rows]) - truth
     covered = sum(row["healthy_lower"] <= truth <= row["healthy_upper"] for row in rows)
     print(

@@ -249,6 +249,7 @@ def test_identifiers_are_matched_exactly_and_near_misses_reported():
         ("a,b,count\n1,0,5\n0,0,2\n1,1,2", "on no list"),
         ("a,b,count\n1,0,5\n1,0,2\n1,1,2", "already have a count"),
         ("a,count\n1,5", "2 to 5 lists, and found 1"),
+        ("age,population\n10,500\n20,400", "2 to 5 lists, and found 0"),
         ("count\n15", "2 to 5 lists, and found 0"),
         ("a,b,c,d,e,f\n1,0,1,0,1,1", "2 to 5 lists, and found 6"),
         ("id,a,b\nSECRET,1,0\nSECRET,0,1", "A3.*earlier row has this identifier"),

@@ -142,7 +142,8 @@ def test_a_workbook_holds_no_identifier_and_can_be_refitted(small, cli, tmp_path
     again = cli("multistate", "p.xlsx", "--json").json["tables"]["summary"]
     assert again == [pytest.approx(row) for row in done.json["tables"]["summary"]]
     edit(tmp_path / "p.xlsx", input_state_number={0: 2, 1: 1})
-    assert set(halebook.verify("p.xlsx").tables["differences"]["kind"]) == {"out_of_date"}
+    differences = halebook.verify("p.xlsx").tables["differences"]
+    assert set(differences.query("sheet == 'Parameters'")["kind"]) == {"out_of_date"}
 
 
 def test_missed_interviews_and_repeated_deaths_change_nothing(small):

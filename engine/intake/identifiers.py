@@ -98,7 +98,10 @@ def _one_file(file: Records, named: Sequence[str]) -> list[Listed]:
             for name in dict.fromkeys(names)
         ]
     columns = file.named(named, "--lists") or [name for name in file.cells if not is_remark(name)]
-    if not named and (column or not all(_mostly_distinct(file.cells[name]) for name in columns)):
+    other_table = column or file.find("age", "population", "deaths", "sex")
+    if not named and (
+        other_table or not all(_mostly_distinct(file.cells[name]) for name in columns)
+    ):
         return []
     if file.reading.by:
         raise InputError(

@@ -47,9 +47,12 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
         names = [records.headers[name] for name in marked]
         _check_number(records, names)
         rows, on = _from_marks(records, marked, counted)
+        note = _("Read as counts by pattern.") if counted else _("Read as one row for each person.")
     else:
         rows, on, names = identifiers.match(files, asked.lists)
         _check_number(records, names)
+        note = _("Read as lists of identifiers, matched exactly.")
+    records.table.notes.append(note)
     faults.stop()
     labels = [name for name in rows.columns if name not in ("count", "population")]
     cells = _cells(records, rows, on, labels, [column_name(name) for name in asked.pool])

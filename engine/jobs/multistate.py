@@ -29,6 +29,7 @@ from .chain import Chain, add_given, by_state
 from .inputs import add_input, add_settings, inherit
 from .model import Inputs, Model, public, saved_inputs
 from .panel import Panel
+from .panel_sullivan import add_sullivan
 from .picker import Picker
 from .result import Result
 from .state_years import Tables, start_of
@@ -117,7 +118,7 @@ def build(inputs: Inputs, options: MultistateOptions) -> Book:
     tables.add_shares()
     tables.add_cohorts()
     if panel:
-        values["sullivan"], groups = panel_fit.add_sullivan(book, panel, chain, options)
+        values["sullivan"], groups = add_sullivan(book, panel, chain, options)
         values |= panel_fit.limits(fitted, start, options) if options.draws else {}
     tables.add_expectancy(values, groups)
     _add_charts(book, chain, inputs)

@@ -1,4 +1,4 @@
-"""A panel's fit: its parameters, probabilities, simulated limits and Sullivan's table."""
+"""A panel's fit: its parameters, probabilities and simulated limits."""
 
 from __future__ import annotations
 
@@ -6,21 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..blocks import Flags, Floats, Rows
+from ..blocks import Flags, Floats
 from ..commands.multistate import MultistateOptions
 from ..errors import InputError
 from ..excel.book import Book, Link
-from ..intake.panel import NUMBERED
-from ..methods import life_table, multistate, sampling
+from ..methods import multistate, sampling
 from ..methods import panel as method
-from ..methods.rates import ratio, widths
-from ..methods.sullivan import healthy_expectancy
-from ..sheets import state_years
 from ..sheets import transitions as sheet
 from ..text import _
 from . import progress
 from .chain import Chain, add_usable, by_state, move_numbers
-from .panel import GROUP, Panel
+from .panel import Panel
 from .stack import Stack
 from .state_years import Start
 
@@ -223,60 +219,3 @@ def limits(fitted: Fitted, start: Start, options: MultistateOptions) -> dict[str
     shape = (len(found), 2, len(start.at), chain.states + 1, chain.states + 1)
     ends = np.round(found, 4).reshape(shape)  # the information is a finite difference
     return {"lower": ends[:, 0], "upper": ends[:, 1]}
-
-
-def add_sullivan(
-    book: Book, panel: Panel, chain: Chain, options: MultistateOptions
-) -> tuple[Floats, Rows]:
-    """Its column of table `expectancy`, and the age group of each age reported."""
-    top = options.open_age or options.ages[-1]
-    edges = np.unique(np.round([*options.ages, *np.arange(options.ages[0], top, GROUP), top], 6))
-    members, group = panel.members(), np.searchsorted(edges, panel.table["age"], side="right") - 1
-    counts = [
-        method.tally(panel.intervals.take(rows[panel.rows]), panel.design, edges)
-        for rows in members
-    ]
-    deaths, exposure = np.swapaxes(counts, 0, 1)
-    in_state = panel.table[NUMBERED][:, None] == np.arange(1, chain.states + 1)
-    in_group = 1.0 * (group == np.arange(len(edges))[:, None])
-    seen = np.array([in_group[:, rows] @ in_state[rows] for rows in members])
-    n, rate, share = widths(edges), ratio(deaths, exposure), multistate.shares_of(seen)
-    usable = np.isfinite(rate + share[..., 0]).all(1, keepdims=True) & (deaths[:, -1:] > 0)
-    values = {
-        "age": edges,
-        "n": n,
-        "deaths": deaths,
-        "exposure": exposure,
-        "rate": rate,
-        "rule_a": n / 2,
-        "usable": usable,
-    }
-    labels, names = chain.populations.columns, chain.names[:-1]
-    values |= by_state("seen", seen) | by_state("share", share)
-    book.add(chain.table(state_years.panel_rates(labels, names), values, len(edges)))
-    mx = np.where(usable, rate, np.nan)
-    table = life_table.life_table(n, mx, np.where(usable, n / 2, np.nan), options.radix)
-    lived = table["person_years"] / table["lx"]
-    years = np.stack(
-        [healthy_expectancy(lived, table["px"], 1 - share[..., j]) for j in range(chain.states)], -1
-    )
-    years = np.where(usable[..., None], years, np.nan)
-    book.add(
-        chain.table(
-            state_years.sullivan(labels, names),
-            values | table | {"mx": mx} | by_state("e", years),
-            len(edges),
-        )
-    )
-    for index in np.flatnonzero(~usable).tolist():
-        book.warnings.append(
-            _(
-                "{who}: Sullivan's method needs interviews in every age group and deaths in the "
-                "last, so it has no value.",
-                who=chain.populations.name(index),
-            )
-        )
-    at = np.searchsorted(edges, np.round(options.ages, 6))
-    column = np.full((len(members), len(at), chain.states + 1, chain.states + 1), np.nan)
-    column[..., -1, :] = np.concatenate([years, table["ex"][..., None]], axis=-1)[:, at]
-    return column, at

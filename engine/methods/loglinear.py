@@ -157,7 +157,7 @@ def saturated_terms(counts: Floats) -> Floats:
 
 
 def profile(counts: Floats, fits: Fits, z: float) -> Floats:
-    """The multinomial profile likelihood's maximum and limits (Cormack 1992), shaped (model, 3)."""
+    """The multinomial profile likelihood's maximum and limits, shaped (model, 3)."""
     result = np.full((len(fits.status), 3), np.nan)
     rows = np.flatnonzero(fits.status == OK)
     if not len(rows):
