@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .jobs.capture import capture
     from .jobs.causes import causes
     from .jobs.census import census
+    from .jobs.compare import compare
     from .jobs.completeness import completeness
     from .jobs.diff import diff
     from .jobs.example import example
@@ -40,6 +41,7 @@ __all__ = [
     "capture",
     "causes",
     "census",
+    "compare",
     "completeness",
     "diff",
     "example",
