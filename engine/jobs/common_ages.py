@@ -60,7 +60,7 @@ def side_by_side(table: Tidy, faults: Faults) -> Tidy:
 
 def _pair(member: pd.DataFrame, years: list[int], labels: tuple[str, ...]) -> pd.DataFrame:
     first, second = (member[member["year"] == year].set_index("age") for year in years)
-    own = ["year", "population", "deaths", "date", "group", "_member"]
+    own = ["year", "population", "deaths", "date", "common_age", "_member"]
     pair = first.drop(columns=own, errors="ignore").reindex(first.index.union(second.index))
     pair["source"] = pair["source"].fillna(second["source"])
     for label in labels:
@@ -83,7 +83,7 @@ def _given_ages(table: Tidy, columns: Sequence[str], kept: Sequence[str]) -> Ite
 def on_common_ages(
     tables: Sequence[Tidy], columns: Sequence[str], kept: tuple[str, ...], faults: Faults
 ) -> list[Tidy]:
-    """Give each row its `group`, and order the rows so that each sum is one range.
+    """Give each row its `common_age`, and order the rows so that each sum is one range.
 
     The first table sets the order of the populations. The others have the label `year` too.
     """
@@ -96,8 +96,8 @@ def on_common_ages(
                     table.place(row, "age"),
                     "the counts must all start at the same age. Remove the younger rows.",
                 )
-            if "group" in table:  # from a workbook of ours, where the blanks have become 0
-                ages &= set(table["group"][row : row + len(ages)].tolist())
+            if "common_age" in table:  # from a workbook of ours, where the blanks have become 0
+                ages &= set(table["common_age"][row : row + len(ages)].tolist())
             shared[key] = shared.get(key, ages) & ages
             ends.setdefault(key, set()).add(max(ages))
     faults.stop()
@@ -127,7 +127,7 @@ def _grouped(
         group[rows] = starts[np.searchsorted(starts, age[rows], side="right") - 1]
     frame = table.frame.fillna({column: 0.0 for column in columns if column in table})
     if (group != age).any():
-        frame = frame.assign(group=group)
+        frame = frame.assign(common_age=group)
     by_year = "year" in table.labels and "year" not in kept and "pop1" not in table
     year = table["year"] if by_year and "population" not in table else np.zeros(len(table))
     population = np.array([order[key] for key in owners])[blocks.owner]
@@ -136,7 +136,7 @@ def _grouped(
 
 def common_runs(table: Tidy, labels: tuple[str, ...]) -> tuple[Blocks, Blocks, Floats]:
     """The rows of each common group, the groups of each population, and the groups' ages."""
-    group = table["group" if "group" in table else "age"]
+    group = table["common_age" if "common_age" in table else "age"]
     owner = table.blocks(labels).owner
     runs = Blocks.of(owner, group)
     return runs, Blocks.of(owner[runs.first]), group[runs.first]

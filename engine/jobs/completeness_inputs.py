@@ -39,7 +39,9 @@ FACTS = (
     Measure("deaths_midpoint", 1000, 2500),
     *MODEL_FACTS,
 )
-BY_AGE = Schema((*map(Measure, (*COUNTS, "group")), Measure("net_migrants", low=-np.inf), *FACTS))
+BY_AGE = Schema(
+    (*map(Measure, (*COUNTS, "common_age")), Measure("net_migrants", low=-np.inf), *FACTS)
+)
 FIGURES = (Measure("cdr", high=100), Measure("share_65_plus", high=1, remedy=FRACTION))
 BY_POPULATION = Schema((*FIGURES, *MODEL_FACTS), age="none")
 # Options that end up in the table `facts`, where a workbook may since have been edited.
@@ -128,6 +130,13 @@ def _check_columns(table: Tidy, registered: Tidy | None, options: CompletenessOp
         raise InputError(f"{table.name}: it has both population and pop1. Remove one.")
     if not two and "net_migrants" in table:
         raise InputError(f"{table.name}: net_migrants needs two censuses. Remove the column.")
+    if not two and any(
+        value is not None for value in (options.years, options.date1, options.date2)
+    ):
+        raise InputError(
+            f"{table.name}: --years and the dates are for two censuses. If the deaths are those "
+            "of several years, give a column deaths_years."
+        )
     asked = {"yearly": options.yearly, "floor": options.floor, "skip": options.skip or None}
     series = [name for name, value in asked.items() if value is not None]
     if series and registered is None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -70,12 +71,7 @@ def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
     picker = Picker(book, study.populations, study.inputs)
     for method, points in drawn:
         x, y = (points.spec[n] for n in (("x", "y") if "x" in points.spec else ("age", "ratio")))
-        derived = [
-            (lines.plotted(f"{axis}_{kind}", f"ISNUMBER({{{needs}}})", column.name, column.format),
-             _hiding(column.name, needs))
-            for kind, needs in (("all", y.name), ("in", "age_used"))
-            for axis, column in (("x", x), ("y", y))
-        ]  # fmt: skip
+        derived = [(c, partial(_plotted, c.name, x.name, y.name)) for c in lines.plotted(x, y)]
         name = f"chart_{points.name}"
         picker.points(name, points, [x.name, y.name, "age_used", "fitted"], derived)
         line = _("Fitted line") if x.name == "x" else points.spec["fitted"].title
@@ -88,14 +84,15 @@ def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
         book.headline += book.charts[:2]
 
 
-def _hiding(column: str, needs: str) -> Callable[[Mapping[str, Array]], Floats]:
-    """The values of sheets.lines.plotted."""
-
-    def values(shown: Mapping[str, Array]) -> Floats:
-        used = shown[column][~np.isnan(shown["age_used"])]
-        return np.where(np.isnan(shown[needs]), used[0] if len(used) else np.nan, shown[column])
-
-    return values
+def _plotted(name: str, x: str, y: str, shown: Mapping[str, Array]) -> Array:
+    """The values of a column of sheets.lines.plotted."""
+    inside = ~np.isnan(shown["age_used"])
+    kinds = {"inside": inside, "outside": ~np.isnan(shown[x] + shown[y]) & ~inside}
+    if name in kinds:
+        return kinds[name]
+    axis, kind = name.split("_")
+    values = shown[x if axis == "x" else y]
+    return np.where(kinds[kind], values, [*values[kinds[kind]], *values[inside], np.nan][0])
 
 
 def _add_words(study: Study, estimates: Sequence[Estimate]) -> None:

@@ -17,7 +17,7 @@ from . import census_facts, common_ages
 from .counts import kept_labels, without_totals
 from .inputs import read_second
 
-DEATHS = Schema((Measure("deaths"), Measure("group")), table="registered")
+DEATHS = Schema((Measure("deaths"), Measure("common_age")), table="registered")
 FRACTION = "Give a fraction, not a figure per 100 or per 1000."
 YEARLY = Schema(
     (
@@ -75,10 +75,11 @@ def gather(
     faults: Faults,
 ) -> tuple[Tidy, dict[str, Tidy]]:
     """The deaths of the years from one census to the other, and the tables `facts` and `yearly`."""
-    if "pop1" not in table or "year" in table.labels or options.flows or "flows" in table:
+    summed = options.flows or "flows" in table or "deaths_years" in table
+    if "pop1" not in table or "year" in table.labels or summed:
         raise InputError(
             f"{table.name}: a series needs one pair of censuses for each population, as pop1 and "
-            "pop2, with no label year and no flows."
+            "pop2, with no label year, flows or deaths_years."
         )
     registered = _matched(table, without_totals(registered, options.pool, faults), faults)
     common_ages.check_blanks(registered, "deaths", faults)

@@ -23,7 +23,7 @@ from .inputs import inherit, read_second, require
 from .intercensal_inputs import by_year
 from .model import Inputs, saved_inputs
 
-MEASURES = ("pop1", "pop2", "group", "population", "deaths", "share", "total", "births")
+MEASURES = ("pop1", "pop2", "common_age", "population", "deaths", "share", "total", "births")
 SCHEMA = Schema(
     (
         *map(Measure, MEASURES),
@@ -131,7 +131,7 @@ def _interpolate(table: Tidy, options: PopulationOptions, saved: Saved, faults: 
                 f"--to must lie from {start} to {end}, the years of the censuses. For a later "
                 "year, carry the last census forward with death rates and --births.",
             )
-    table = _only(table, "pop1", "pop2", "group")
+    table = _only(table, "pop1", "pop2", "common_age")
     return {
         "input": common_ages.on_common_ages([table], ("pop1", "pop2"), kept, faults)[0],
         "facts": Tidy(pd.DataFrame({"time1": first, "time2": second})),

@@ -72,7 +72,7 @@ MIGRANTS = typed(
     "net_migrants", _("Net migrants"), COUNT, Valid(-1e12, 1e12), _("In less out; a blank is 0.")
 )
 GROUP = fixed(
-    "group",
+    "common_age",
     _("Common group"),
     note=_(
         "The group that all sources share. A source that does not split it has its whole count "

@@ -190,17 +190,29 @@ def ranges(name: str, title: Text, columns: tuple[Column, ...]) -> Spec:
     return Spec(f"{name}_ranges", _("Age ranges"), purpose, columns)
 
 
-def plotted(name: str, condition: str, column: str, format: str) -> Column:
-    """A chart draws a blank as 0, so a point that is not to be seen hides behind one that is in."""
-    first = f'IFERROR(INDEX({{{column}:all}},MATCH(MIN({{age_used:all}}),{{age_used:all}},0)),"")'
-    return Column(name, _("Plotted"), f"IF({condition},{{{column}}},{first})", format=format)
+def plotted(x: Column, y: Column) -> tuple[Column, ...]:
+    """The points that are in, and those left out, as two series of the same rows.
+
+    A chart draws a blank as 0, so a row that is not of a series repeats the first that is.
+    """
+    columns = [
+        Column("inside", _("In the fit"), "IF(ISNUMBER({age_used}),1,0)"),
+        Column("outside", _("Left out"), f"IF(COUNT({{{x.name}}},{{{y.name}}})=2,1-{{inside}},0)"),
+    ]
+    for kind in ("inside", "outside"):
+        for axis, column in (("x", x), ("y", y)):
+            first = f"INDEX({{{column.name}:all}},MATCH(1,{{{kind}:all}},0))"
+            otherwise = '""' if kind == "inside" else f"{{{axis}_inside:first}}"
+            formula = f"IF({{{kind}}}=1,{{{column.name}}},IFERROR({first},{otherwise}))"
+            columns.append(Column(f"{axis}_{kind}", column.title, formula, format=column.format))
+    return tuple(columns)
 
 
 def chart(table: str, title: Text, x: Column, y: Column, line: str) -> Chart:
     across = "0" if x.name == "age" else "0.00"
     series = (
-        Series(_("Left out"), f"{table}.x_all", f"{table}.y_all", "points", "#B5B5B5"),
-        Series(_("In the fit"), f"{table}.x_in", f"{table}.y_in", "points", 1),
+        Series(_("Left out"), f"{table}.x_outside", f"{table}.y_outside", "points", "#B5B5B5"),
+        Series(_("In the fit"), f"{table}.x_inside", f"{table}.y_inside", "points", 1),
         Series(line, f"{table}.{x.name}", f"{table}.fitted"),
     )
     return Chart(
