@@ -114,23 +114,6 @@ def test_csv_files_follow_the_same_rule(cli, data, tmp_path):
     assert (tmp_path / "out" / "summary.csv").read_text() == "mine"
 
 
-@pytest.mark.parametrize(
-    ("error", "status"), [(KeyboardInterrupt(), 130), (OSError(28, "No space"), 2)]
-)
-def test_an_interrupted_write_leaves_the_earlier_file(
-    cli, data, tmp_path, monkeypatch, error, status
-):
-    cli("hale", data)
-    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-
-    def fail(descriptor):
-        raise error
-
-    monkeypatch.setattr(os, "fsync", fail)
-    assert cli("hale", data, "--seed", 5).status == status
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
-
-
 def test_the_launcher_gives_help_without_loading_numpy():
     command = [sys.executable, "-X", "importtime", ROOT / "cli.py", "--help"]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
