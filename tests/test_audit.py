@@ -17,6 +17,7 @@ from support import (
     counts,
     edit,
     needs_libreoffice,
+    reference,
     reference_path,
     two_sexes,
 )
@@ -284,3 +285,28 @@ def test_any_text_parses_and_is_kept(text):
     formula = parse(text)
     assert len(formula.between) == len(formula.areas) + 1
     assert formula.areas or formula.spelt(str) == text.strip()
+
+
+@pytest.mark.parametrize("decimals", [None, {"mx": 6, "qx": 5, "ex": 2}])
+def test_tables_made_by_peers_are_sound_without_their_a(decimals, path):
+    peers = reference("life_tables/abridged_expected.csv").drop(columns="ax")
+    peers = peers[peers["closure"] == "constant_rate"].drop_duplicates(["ax_method", "sex", "age"])
+    whole = dict.fromkeys(["lx", "dx", "person_years", "tx"], 0)
+    (peers.round(decimals | whole) if decimals else peers).to_excel(path, index=False)
+    result = audit(path)
+    assert kinds(result) == {} and len(result.tables["life_tables"]) == sum(peers["age"] == 0)
+
+
+def test_retyped_radix_and_a_table_without_rates(path):
+    office = offices.textbook().paste()
+    office.cells["l", 1, 0].value = 90_000
+    assert kinds(audit(office.save(path))) == {"I2": "departure"}
+    office = offices.textbook().paste()
+    office.cells["q", 1, 8].value *= 1.05
+    office.workbook.active.delete_cols(5)
+    assert kinds(audit(office.save(path))) == {"F10": "departure"}
+
+
+def test_strict_workbook_is_read():
+    result = audit(reference_path("real_files/france_insee_t68_life_tables.xlsx"))
+    assert 79.5286 in result.tables["life_tables"]["ex"].tolist()

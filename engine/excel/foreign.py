@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import openpyxl
 from openpyxl.utils.datetime import to_excel
@@ -23,6 +25,7 @@ from .live import LIMITS
 from .notation import Address, Area, CellIndex, Formula, parse
 
 DATES = (datetime.date, datetime.time, datetime.timedelta)
+STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/")
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
@@ -65,7 +68,7 @@ class Foreign:
 
     def _load(self) -> None:
         if "xl/workbook.xml" in self.parts:
-            self._read(self.original)
+            self._read(_transitional(self.original))
             return
         values = self._plain_values()  # which also refuses what is not a workbook
         if libreoffice.find() is None:
@@ -113,6 +116,8 @@ class Foreign:
             for data_only in (False, True)
         )
         self.sheets = [sheet.title for sheet in written.worksheets]
+        if not self.sheets or len(written.sheetnames) != _count_sheets(package):
+            raise ValueError("openpyxl passes over a sheet that it cannot find")
         self.hidden = [s.title for s in written.worksheets if s.sheet_state != "visible"]
         self.iterates = bool(written.calculation and written.calculation.iterate)
         scopes: list[tuple[str, Any]] = [
@@ -188,6 +193,25 @@ class Foreign:
         """Those of the marked cells that read no other."""
         heirs = set(self.readers(marked, marked))
         return [at for at in marked if at not in heirs]
+
+
+def _transitional(package: bytes) -> bytes:
+    """A "Strict Open XML" workbook under the usual namespaces. openpyxl would see no sheets."""
+    with zipfile.ZipFile(io.BytesIO(package)) as strict:
+        if b"purl.oclc.org/ooxml" not in strict.read("xl/workbook.xml"):
+            return package
+        file = io.BytesIO()
+        with zipfile.ZipFile(file, "w") as usual:
+            for name in strict.namelist():
+                part = strict.read(name).replace(b' conformance="strict"', b"")
+                usual.writestr(name, STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", part))
+    return file.getvalue()
+
+
+def _count_sheets(package: bytes) -> int:
+    with zipfile.ZipFile(io.BytesIO(package)) as parts:
+        listed = ElementTree.fromstring(parts.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+    return len(list(listed))
 
 
 def _filled(workbook: Any) -> Iterator[tuple[Address, Any]]:

@@ -120,6 +120,8 @@ class Audit:
             self.book, replace(_bounds(self.book, runs), skipped=skipped, across=across)
         ):
             remark = faults.describe(self.book, each)
+            if each.excuse is None and self._is_end_of_rule(each):
+                each = replace(each, excuse="edge")
             if each.excuse is None or self._is_improper(each):
                 remarks.append(remark)
             elif each.excuse == "edge":
@@ -134,6 +136,13 @@ class Audit:
             )
             self.notes.append(Remark(min(cells), "edge_rows", message))
         return remarks
+
+    def _is_end_of_rule(self, each: Break) -> bool:
+        """A rule for a that reads both neighbours stops short of the first and last groups."""
+        if each.kind != "typed_over" or each.at not in self._spots:
+            return False
+        review, name, row = self._spots[each.at]
+        return name == "ax" and not 2 < row < len(review.age) - 2
 
     def _is_improper(self, each: Break) -> bool:
         """In a life table we know which first and last rows may hold a typed number."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import permutations
 
@@ -22,6 +22,11 @@ from ..methods.relations import ORDER
 from .audit_ages import AgeRun
 
 SYMBOL = re.compile(r"(?:n|\d{1,2}|1000)?([a-zπ])(?:x|xn|nx)?", re.IGNORECASE)
+# Words round a known header that do not change its meaning.
+TRIMMING = re.compile(
+    r"^total (?=life)|\s*\([^()]*\)$|\s(at|to|from|in|of)\s(exact |the )?(age|x\b|interval).*",
+    re.IGNORECASE,
+)
 # A letter may stand for two things, as d does for deaths in the table and in the population.
 LETTERS = {
     "a": {"ax"},
@@ -52,6 +57,7 @@ class Line:
     values: Floats
     meanings: set[str]
     is_small_l: bool
+    is_complement: bool = False  # the cells hold the healthy share, and `values` the rest
 
 
 @dataclass(eq=False)
@@ -76,7 +82,8 @@ def meanings(texts: tuple[str, ...]) -> tuple[frozenset[str], bool]:
         symbol = SYMBOL.fullmatch("n" if bare in ("Nx", "nNx") else bare)
         if symbol and symbol[1].lower() in LETTERS:
             return frozenset(LETTERS[symbol[1].lower()]), bare in ("l", "lx")
-    for text in (*bracketed, " ".join(texts), *reversed(texts)):
+    phrases = (*bracketed, " ".join(texts), *reversed(texts))
+    for text in (*phrases, *(TRIMMING.sub("", phrase) for phrase in phrases)):
         if (name := column_name(text)) in NAMES:
             return frozenset({name, "dx"} if name == "deaths" else {name}), name == "lx"
     return frozenset(), False
@@ -302,9 +309,9 @@ def _best_pair(
 
 def _assign_counts(tables: list[Recognised], free: list[Line]) -> None:
     for table in tables:
-        if "mx" not in table.lines or "deaths" in table.lines:
+        if "deaths" in table.lines or ("mx" not in table.lines and len(tables) > 1):
             continue
-        rate = table["mx"]
+        rate = table["mx"] if "mx" in table.lines else np.full_like(table.run.age, np.nan)
         pair = _best_pair(
             free,
             ("deaths", "population"),
@@ -319,6 +326,10 @@ def _share_unit(values: Floats) -> float:
     return 100.0 if np.sum(values > 1) > 2 else 1.0
 
 
+def _complement(line: Line) -> Line:
+    return replace(line, values=_share_unit(line.values) - line.values, is_complement=True)
+
+
 def _assign_health(tables: list[Recognised], free: list[Line]) -> None:
     for table in tables:
         if not {"lx", "person_years"} <= table.lines.keys():
@@ -329,9 +340,12 @@ def _assign_health(tables: list[Recognised], free: list[Line]) -> None:
 
         pair = _best_pair(free, ("disability", "healthy_years"), error, len(tables) == 1)
         named = [line for line in free if "disability" in line.meanings]
+        if pair is None and not named:
+            others = [x if "healthy_years" in x.meanings else _complement(x) for x in free]
+            pair = _best_pair(others, ("disability", "healthy_years"), error, False)
         if pair:
             table.lines["disability"], table.lines["healthy_years"] = pair
-            free.remove(pair[1])
+            free[:] = [line for line in free if line is not pair[1]]
         elif len(named) in (1, len(tables)):
             table.lines["disability"] = named[tables.index(table) % len(named)]
         if "disability" in table.lines:

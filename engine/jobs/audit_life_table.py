@@ -21,7 +21,9 @@ from .audit_columns import Recognised
 
 BIRTHS = 0.05  # q at age 0, if taken from births, may be this far from the rate's
 BIRTHS_BY_FORMULA = 0.15
-ADJUSTED = {"mx": ("deaths", "population"), "healthy_years": ("disability",)}
+# Columns that may rest on more than these sources: a correction, a weight, a smoothing.
+COUNTS = ("deaths", "population")
+ADJUSTED = {"mx": COUNTS, "qx": COUNTS, "healthy_years": ("disability",)}
 NIL = 5e-5  # years
 HEADLINES = ("ex", "hale")
 
@@ -76,7 +78,8 @@ class Review:
             middle = line.cells[len(self.age) // 2]
             known = {at for each in self.table.lines.values() for at in each.cells}
             outside = not set(self.book.precedents(middle)) <= known
-            pasted_rates = name == "mx" and middle not in self.book.formulas
+            pasted_rates = sources == COUNTS and middle not in self.book.formulas
+            sources = () if name == "qx" and "mx" in self.table.lines else sources
             if sources and sources[0] in self.table.lines and (outside or pasted_rates):
                 dropped = sources
             elif not line.meanings and name != "lx":
@@ -251,7 +254,7 @@ class Review:
         """How the table was understood, and what in it could not be recomputed."""
         yield from self.notes
         lines = sorted(self.table.lines.items(), key=lambda item: item[1].position)
-        where = [f"{name} {Area.of(x.cells[0], x.cells[-1]).cells}" for name, x in lines]
+        where = [f"{'1 - ' * x.is_complement}{name} {Area.of(x.cells[0], x.cells[-1]).cells}" for name, x in lines]
         message = _("Read as a life table: {columns}.", columns=", ".join(where))
         rule = _("The rule for a: {rule}.", rule=self.rule)
         yield Remark(self.table.run.cells[0], "life_table", joined([message, rule], " "))

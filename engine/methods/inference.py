@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,8 @@ def _rate(given: Given) -> Floats:
     columns = given.columns
     if "mx" in columns:
         return np.asarray(columns["mx"][0])
+    if "deaths" in columns:
+        return ratio(columns["deaths"][0], columns["population"][0])
     if "lx" not in columns:
         return np.full(given.size, np.nan)
     with np.errstate(all="ignore"):
@@ -86,6 +89,8 @@ def _rules(given: Given, target: str, wide: Floats) -> Iterator[Inferred]:
 
 def infer_a(given: Given, target: str) -> Inferred:
     """The rule for a behind column `target`, which is qx or person_years."""
+    if "deaths" in given.columns:
+        given = replace(given, columns={"mx": exact(_rate(given))} | given.columns)
     age, name = given.columns["age"][0], "a_q" if target == "qx" else "a_l"
     wide = plausible(age, _rate(given))
     columns = {"n": exact(widths(age)), **given.columns}

@@ -14,13 +14,13 @@ import numpy as np
 
 from ..blocks import Flags, Floats
 from .life_table import survivors
-from .relations import ONWARD, ORDER, RELATIONS, Relation, shifted
+from .relations import ONWARD, ORDER, RADIX, RELATIONS, Relation, shifted
 
 Columns = dict[str, Floats]
 Spot = tuple[str, int]  # column and row
 NOISE = 1e-7  # relative; a difference of neighbours loses many of a float's digits
 MARGIN = 1.05  # on rounding errors, which are added up to first order only
-SUPPLIED = ("n", "qx", "lx", "person_years", "tx", "ex", "healthy_years", "healthy_tx", "hale")
+SUPPLIED = ("n", "mx", "qx", "lx", "person_years", "tx", "ex", "healthy_years", "healthy_tx", "hale")
 
 
 @dataclass
@@ -99,6 +99,8 @@ class Recomputation:
         self._ways: dict[Spot, tuple[Relation, bool]] = {}
         self._results: dict[Relation, Floats] = {}
         for name in ORDER:
+            if name == "lx" and {"lx", "qx"} <= given.columns.keys():
+                self._check_radix()
             if name in given.columns:
                 self._check(name)
             elif name in SUPPLIED:
@@ -161,6 +163,17 @@ class Recomputation:
                     self.departures.append(Departure(name, row, expected, relations[way]))
                     self.mended[name][:, row] = results[way, :, row]
                     break
+
+    def _check_radix(self) -> None:
+        """The first l is at fault if the second was worked out from a round number."""
+        implied = evaluate(RADIX, self.mended, self.given)[:, :1]
+        if not implied[0, 0] > 0 or self.given.reads("lx", "lx", -1)[1]:
+            return
+        radix = exact(10 ** np.round(np.log10(implied[0])))
+        if overlap(radix, implied)[0] and not overlap(self.found["lx"][:, :1], implied)[0]:
+            self.departures.append(Departure("lx", 0, float(radix[0, 0]), RADIX))
+            self.mended["lx"][:, :1] = radix
+            self._ways["lx", 0] = RADIX, False
 
     def _supply(self, name: str) -> None:
         """Work out a column that the table leaves out."""

@@ -78,6 +78,7 @@ def _expectancy(name: str, total: str, years: str, symbols: tuple[str, str, str]
     ]
 
 
+RADIX = _relation("lx", "l(x+n) / (1 - q)", "lx+ qx", lambda later, qx: ratio(later, 1 - qx))
 RELATIONS = (
     _relation("n", "x(next) - x", "age+ age", np.subtract, "closed"),
     _relation("mx", "D / P", "deaths population", ratio),
@@ -87,6 +88,7 @@ RELATIONS = (
     _relation("qx", "d / l", "dx lx", ratio, "closed", "instead"),
     _relation("qx", "1 - l(x+n) / l", "lx+ lx", lambda a, b: 1 - ratio(a, b), "closed", "instead"),
     _relation("px", "1 - q", "qx", lambda qx: 1 - qx),
+    _relation("px", "0", "qx", np.zeros_like, "open"),
     _relation("px", "l(x+n) / l", "lx+ lx", ratio, "closed", "if read"),
     _relation("lx", "l(x-n) (1 - q(x-n))", "lx- qx-", lambda lx, qx: lx * (1 - qx)),
     _relation("lx", "l(x-n) p(x-n)", "lx- px-", np.multiply),
