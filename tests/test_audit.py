@@ -290,7 +290,8 @@ def test_any_text_parses_and_is_kept(text):
 @pytest.mark.parametrize("decimals", [None, {"mx": 6, "qx": 5, "ex": 2}])
 def test_tables_made_by_peers_are_sound_without_their_a(decimals, path):
     peers = reference("life_tables/abridged_expected.csv").drop(columns="ax")
-    peers = peers[peers["closure"] == "constant_rate"].drop_duplicates(["ax_method", "sex", "age"])
+    table = (peers["age"] == 0).cumsum()
+    peers = peers[(peers["closure"] == "constant_rate") & (table % 7 == 1)]
     whole = dict.fromkeys(["lx", "dx", "person_years", "tx"], 0)
     (peers.round(decimals | whole) if decimals else peers).to_excel(path, index=False)
     result = audit(path)
