@@ -204,7 +204,9 @@ def _transitional(package: bytes) -> bytes:
         with zipfile.ZipFile(file, "w") as usual:
             for name in strict.namelist():
                 part = strict.read(name).replace(b' conformance="strict"', b"")
-                usual.writestr(name, STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", part))
+                usual.writestr(
+                    name, STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", part)
+                )
     return file.getvalue()
 
 

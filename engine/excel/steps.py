@@ -58,9 +58,9 @@ def figure(value: object) -> str:
 def _figures(values: list[object]) -> str:
     """Values as they would be put into a formula."""
     if len(values) > LISTED:
-        return f"{figure(values[0])}, {figure(values[1])}, …, {figure(values[-1])}"
+        return f"{{{figure(values[0])}, {figure(values[1])}, …, {figure(values[-1])}}}"
     text = ", ".join(map(figure, values or [None]))
-    return f"({text})" if len(values) == 1 and text.startswith("-") else text
+    return f"{{{text}}}" if len(values) > 1 else f"({text})" if text.startswith("-") else text
 
 
 class ForeignSteps:
@@ -142,6 +142,9 @@ class ForeignSteps:
     def cells(self, area: Area) -> list[Address]:
         return list(self.book.index.within(area)) or [area.first]
 
+    def value(self, at: Address) -> object:
+        return self.book.value(at)
+
 
 class OwnSteps:
     """Steps from the declarations behind a halebook workbook, with the values it now gives.
@@ -173,9 +176,12 @@ class OwnSteps:
         across = range(area.left, area.right + 1)
         return [Address(area.sheet, r, c) for c in across for r in range(area.top, area.bottom + 1)]
 
+    def value(self, at: Address) -> object:
+        return self.file.live.values(Place(at.sheet, at.row - 1, at.column - 1))[0]
+
     def _declared(self, at: Address, table: Table, column: Column, row: int) -> Step:
         place = Place(at.sheet, at.row - 1, at.column - 1)
-        value, formula = self.file.live.values(place)[0], self.file.live.formulas(place)[0]
+        value, formula = self.value(at), self.file.live.formulas(place)[0]
         kind = "label" if column.role is Role.FIXED else column.role.value
         step = Step(at, kind, value, note=str(column.note))
         if column.role is Role.FORMULA and self._is_as_written(table, column, row, formula):

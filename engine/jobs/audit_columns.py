@@ -313,7 +313,7 @@ def _assign_counts(tables: list[Recognised], free: list[Line]) -> None:
             continue
         rate = table["mx"] if "mx" in table.lines else np.full_like(table.run.age, np.nan)
         pair = _best_pair(
-            free,
+            [line for line in free if line not in table.lines.values()],
             ("deaths", "population"),
             lambda one, other, rate=rate: _error(ratio(one.values, other.values), rate),  # type: ignore[misc]
             len(tables) == 1,

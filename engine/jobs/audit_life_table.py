@@ -155,6 +155,10 @@ class Review:
         if plain > 1:
             why = _("The usual formula would give {value}, which is above 1.", value=f"{plain:.6g}")
             message = joined([message, why], " ")
+        kind = "open_group" if each.relation.symbols == "l / m" else "departure"
+        if kind == "open_group":
+            why = _("Another value is proper only if a model was used to close the table.")
+            message = joined([message, why], " ")
         corrected = self.result.corrected([(each.name, each.row)])
         effects = {
             name: self.result.found[name][0] - corrected[name]
@@ -163,7 +167,6 @@ class Review:
         }
         figures = {f"{name}_effect": float(effect[0]) for name, effect in effects.items()}
         sentences = [self._effect(name, effect) for name, effect in effects.items()]
-        kind = "open_group" if each.relation.symbols == "l / m" else "departure"
         return Remark(
             at, kind, joined([message, *sentences], " "), {"expected": expected} | figures
         )
@@ -254,7 +257,10 @@ class Review:
         """How the table was understood, and what in it could not be recomputed."""
         yield from self.notes
         lines = sorted(self.table.lines.items(), key=lambda item: item[1].position)
-        where = [f"{'1 - ' * x.is_complement}{name} {Area.of(x.cells[0], x.cells[-1]).cells}" for name, x in lines]
+        where = [
+            f"{'1 - ' * x.is_complement}{name} {Area.of(x.cells[0], x.cells[-1]).cells}"
+            for name, x in lines
+        ]
         message = _("Read as a life table: {columns}.", columns=", ".join(where))
         rule = _("The rule for a: {rule}.", rule=self.rule)
         yield Remark(self.table.run.cells[0], "life_table", joined([message, rule], " "))

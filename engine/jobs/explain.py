@@ -35,7 +35,7 @@ KINDS = {"input": "an input", "stored": "a stored result", "label": "a label", "
 @dataclass
 class Node:
     step: Step
-    cells: str  # the step's own, or the range that it is the first of
+    cells: str  # the step's own, or the range that it stands for
     folded: str = ""  # what is left out below it, and why
     is_open: bool = False  # its formula is shown
     children: list[Node] = field(default_factory=list)
@@ -89,13 +89,15 @@ class Tree:
     """Each formula is spelt out once. Its other cells, and a recursion's middle, are folded."""
 
     def __init__(self, steps: OwnSteps | ForeignSteps, depth: int) -> None:
-        self.step, self.cells, self.depth = cache(steps.step), steps.cells, depth
+        self.steps, self.step, self.depth = steps, cache(steps.step), depth
         self.shown: set[Area] = set()
         self.spelt: dict[Hashable, Address] = {}
 
-    def grow(self, area: Area, level: int) -> Node:
-        cells = self.cells(area)
-        step = self.step(cells[0])
+    def grow(self, area: Area, level: int, result: object = None) -> Node:
+        """A range is shown by the cell that gave the `result`, as with INDEX, else by its first."""
+        cells = self.steps.cells(area)
+        picked = (at for at in cells if result is not None and self.steps.value(at) == result)
+        step = self.step(next(picked, cells[0]))
         node, kind = Node(step, area.cells), (step.line, step.family)
         self.shown.add(area)
         if step.kind != "formula":
@@ -116,7 +118,7 @@ class Tree:
         # Its own column comes last, so that the steps shown are those of its own row.
         for read in sorted(below, key=lambda read: self._is_like(step, read)):
             if read not in self.shown:
-                node.children.append(self.grow(read, level + 1))
+                node.children.append(self.grow(read, level + 1, step.value))
         return node
 
     def _is_like(self, step: Step, read: Area) -> bool:
@@ -155,7 +157,7 @@ def _rows(node: Node, depth: int, parent: str | None) -> Iterator[dict[str, obje
 
 
 def _place(node: Node) -> str:
-    return f"{node.step.at.sheet}!{node.cells}" + " (the first)" * (":" in node.cells)
+    return f"{node.step.at.sheet}!{node.step.at.cell}" + f" (of {node.cells})" * (":" in node.cells)
 
 
 def _is_copy(node: Node) -> bool:

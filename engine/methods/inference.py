@@ -78,7 +78,8 @@ def _rules(given: Given, target: str, wide: Floats) -> Iterator[Inferred]:
         return
     yield Inferred("hazard", exact(constant_hazard(n, mx)))
     fitted = greville(n, mx)
-    regular = np.abs(fitted - 2.5) <= 0.5  # programs differ at the ends, and in their bounds
+    regular = np.abs(fitted - 2.5) <= 0.5  # programs differ in their bounds, and at the ends
+    regular[-2] = False
     yield Inferred("greville", np.where(regular, exact(fitted), wide))
     if target == "person_years" and "qx" in columns:  # L = d / m
         ax = n + ratio(1, columns["mx"][[0, 2, 1]]) - ratio(n, columns["qx"])

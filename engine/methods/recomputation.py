@@ -20,7 +20,18 @@ Columns = dict[str, Floats]
 Spot = tuple[str, int]  # column and row
 NOISE = 1e-7  # relative; a difference of neighbours loses many of a float's digits
 MARGIN = 1.05  # on rounding errors, which are added up to first order only
-SUPPLIED = ("n", "mx", "qx", "lx", "person_years", "tx", "ex", "healthy_years", "healthy_tx", "hale")
+SUPPLIED = (
+    "n",
+    "mx",
+    "qx",
+    "lx",
+    "person_years",
+    "tx",
+    "ex",
+    "healthy_years",
+    "healthy_tx",
+    "hale",
+)
 
 
 @dataclass
