@@ -18,8 +18,8 @@ from support import (
 )
 
 import halebook
+from halebook import forecast
 from halebook.errors import InputError
-from halebook.jobs.forecast import forecast
 from halebook.methods import lee_carter
 from halebook.methods.forecast import Projection, Schedule, Walk, bands
 from halebook.methods.graduation import graduate
@@ -215,6 +215,14 @@ def test_populations_are_fitted_alone_whatever_the_order_of_the_rows():
         theirs = forecast(alone, horizon=5).tables["forecast"]
         ours = together["forecast"].query("area == @alone.area[0]").reset_index(drop=True)
         pd.testing.assert_frame_equal(ours, theirs)
+
+
+def test_a_corrected_series_is_taken_as_it_is():
+    corrected = halebook.example("corrected-series").tables["corrected"]
+    result, last = forecast(corrected, draws=0), corrected.query("year == year.max()")
+    e0 = by_hand(last["age"], last["deaths"] / last["population"])[0][0]
+    assert result.tables["year"]["e0_observed"].iloc[-1] == pytest.approx(e0)
+    assert not any("left out" in line for line in result.warnings)
 
 
 def test_pooling_adds_the_counts():

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from support import reference
 
 import halebook
-from halebook.jobs.forecast import forecast
+from halebook import forecast
 
 FITS = {"none": "svd", "dt": "svd-deaths", "e0": "svd-e0", "poisson": "poisson"}
 # For a and b, for k, for e0, and (relative) for rates.

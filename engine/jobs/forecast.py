@@ -30,6 +30,7 @@ from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels,
 from .future_disability import Surveys, add_assumption, add_surveys
 from .hale import COLUMNS, SECOND
 from .inputs import add_input, add_settings, read, read_second
+from .matching import member_of
 from .model import Inputs, Model, public
 from .outlook import Outlook, stacked
 from .presentation import quantile
@@ -89,9 +90,8 @@ def _by_year(table: Tidy, faults: Faults) -> Tidy:
 
 def _in_series(table: Tidy, options: ForecastOptions) -> Tidy:
     """Each population's rows together, year after year."""
-    frame, others = table.frame, kept_labels(table, (*options.pool, "year"))
-    series = frame.groupby(list(others), sort=False).ngroup() if others else np.zeros(len(frame))
-    return table.with_frame(frame.iloc[np.lexsort([numbers(table.text("year")), series])])
+    series = member_of(table.without(*options.pool, "year"))
+    return table.with_frame(table.frame.iloc[np.lexsort([numbers(table.text("year")), series])])
 
 
 def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | None:

@@ -20,7 +20,7 @@ from ..text import _
 from .contrasts import Comparison
 from .counts import kept_labels, without_totals
 from .inputs import add_input, read_second, require
-from .matching import blocks_for
+from .matching import blocks_for, member_of
 from .pairs import Pairs
 from .saved import Saved
 
@@ -44,8 +44,7 @@ def read_causes(main: Tidy, options: CompareOptions) -> Tidy | None:
     if totals.any() and not totals.all():  # they would halve every share
         table.warnings.append(_("{file}: the rows for all causes are left out.", file=table.name))
         table = table.with_frame(table.frame[~totals])
-    labels = list(kept_labels(table, options.pool))
-    owner = table.frame.groupby(labels, sort=False).ngroup() if labels else np.zeros(len(table))
+    owner = member_of(table.without(*options.pool))
     return table.with_frame(table.frame.iloc[np.lexsort([table["age"], owner])])
 
 
