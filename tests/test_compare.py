@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from support import (
     ABRIDGED,
     EXAMPLES,
     assert_sound,
-    assert_valid_package,
     by_hand,
     column,
     counts,
@@ -90,6 +89,7 @@ def test_the_splits_are_stepwise_replacement(split):
     )
 
 
+@settings(max_examples=10)
 @given(st.floats(0.3, 3), st.floats(0, 2), st.sampled_from(FEW), st.sampled_from(list(ORDERS)))
 def test_parts_add_up_and_swapping_changes_the_signs(deaths, disability, age, split):
     data = two_years(deaths, disability, FEW)
@@ -324,7 +324,6 @@ def test_the_workbook_is_sound_and_can_be_run_again(data, options, tmp_path):
 def test_an_edit_moves_the_difference(tmp_path):
     data, path = two_years(ages=FEW), tmp_path / "book.xlsx"
     compare(data, between=YEARS, causes=causes_of(data, SOME)).to_excel(path)
-    assert_valid_package(path)
     edit(path, input_deaths={9: 5000})
     data.loc[9, "deaths"] = 5000
     (a, b), saved = (

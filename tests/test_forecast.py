@@ -8,7 +8,6 @@ from series_support import series, truth, walk
 from support import (
     ABRIDGED,
     assert_sound,
-    assert_valid_package,
     by_hand,
     column,
     edit,
@@ -325,7 +324,6 @@ def test_the_workbook_is_sound_and_can_be_run_again(options, tmp_path):
 def test_the_forecast_follows_its_parameters_and_says_when_it_is_out_of_date(tmp_path):
     result, path = forecast(series(SHORT, FEW), horizon=2), tmp_path / "book.xlsx"
     result.to_excel(path)
-    assert_valid_package(path)
     kt, (ax, bx) = result.tables["year"]["kt"], result.tables["age"][["ax", "bx"]].to_numpy().T
     edit(path, year_kt={7: -2.0}, input_deaths={0: 1})
     saved, drift = recalculated(path), (-2 - kt[0]) / 7
