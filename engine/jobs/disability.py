@@ -122,11 +122,7 @@ def _add_by_age(
     summed = np.where(typed, cells.sum(years["yld"]), np.nan)
     values = {"age": diseases.age, "population": people, "yld_summed": summed}
     values["yld_modelled"] = np.where(np.isnan(summed), np.nan, cells.sum(years["yld_modelled"]))
-    links = {
-        "rows": Link.spans(diseases.name, cells),
-        "causes": Link.spans("by_cause", cells),
-        "ages": Link("disease_ages", np.arange(len(cells))),
-    }
+    links, cases = _links(diseases)
     if form == "none":
         values |= {"combined": summed / people, "disability": np.minimum(1, summed / people)}
     else:
@@ -145,7 +141,21 @@ def _add_by_age(
         f"{measure(tidy)}:{where}",
         form != "none",
     )
-    return book.add(diseases.table(spec, values, diseases.by_age.owner, links))
+    return book.add(diseases.table(spec, values, diseases.by_age.owner, links, cases))
+
+
+def _links(diseases: Diseases) -> tuple[dict[str, Link], list[str]]:
+    """The links and cases of the table `disability`."""
+    cells = diseases.cells
+    modelled = [rows.start + np.flatnonzero(~diseases.residual[rows]) for rows in cells]
+    kinds = np.array([len(rows) for rows in modelled])
+    cases = np.select([kinds == cells.sizes, kinds > 0], ["", "mixed"], "residual").tolist()
+    links = {
+        "rows": Link.spans(diseases.name, cells),
+        "causes": Link("by_cause", cells.first, cells.last, modelled),
+        "ages": Link("disease_ages", np.arange(len(cells))),
+    }
+    return links, cases
 
 
 def _unit_table(diseases: Diseases, form: str, units: Sets, values: dict[str, Array]) -> Table:

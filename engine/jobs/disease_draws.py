@@ -67,13 +67,12 @@ def _residuals(burden: Burden, rows: slice) -> method.Residuals | None:
     rest, residual = burden.residuals, burden.diseases.residual[rows]
     if rest is None or not residual.any():
         return None
-    chapter, years = rest.chapter[rows], burden.causes.values
-    by_incidence = rest.by_incidence[chapter]
-    prevalent = years["yld_modelled"][rows]
-    basis = np.where(
-        by_incidence, years.get("incident_yld", years["yld_modelled"])[rows], prevalent
-    )
+    chapter = rest.chapter[rows]
     own = chapter[residual] - chapter[residual].min()
     return method.Residuals(
-        np.flatnonzero(residual), own, Sets.of(chapter), np.nan_to_num(basis), by_incidence
+        np.flatnonzero(residual),
+        own,
+        Sets.of(chapter),
+        rest.basis[rows],
+        rest.by_incidence[chapter],
     )

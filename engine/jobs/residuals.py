@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..blocks import Array, Floats, Rows
+from ..blocks import Array, Blocks, Flags, Floats, Rows
 from ..excel.book import Book, Link, Table
 from ..methods import residuals as method
 from ..methods.disability import Sets
 from ..methods.rates import ratio
 from ..sheets import residuals as sheet
+from ..sheets.diseases import WEIGHTS
 from ..text import _
 from .by_cause import Diseases
 from .diseases import listed
@@ -33,7 +34,8 @@ class Residuals:
     rows: Rows  # of the diseases, one for each row of the table `residuals`
     yld: Floats
     chapter: Rows  # each row of the diseases' row of `residual_ratios`, or -1
-    by_incidence: np.ndarray  # of each chapter
+    by_incidence: Flags  # of each chapter
+    basis: Floats  # each row of the diseases' part in its chapter's YLD
 
 
 def residuals(
@@ -41,16 +43,20 @@ def residuals(
 ) -> Residuals:
     """`years` holds the values of `by_cause`. `life` is needed if incidence is given."""
     owner, names, residual = diseases.blocks.owner, diseases.names, diseases.residual
-    chapters = diseases.numbered(owner, names["group"], names["chapter"])
-    kept = np.unique(chapters[residual])
-    chapter = np.where(np.isin(chapters, kept), np.searchsorted(kept, chapters), -1)
-    ratios = _ratios(diseases, years, chapter)
+    number = diseases.numbered(owner, names["group"], names["chapter"])
+    kept = np.unique(number[residual])
+    chapter = np.where(np.isin(number, kept), np.searchsorted(kept, number), -1)
+    chapters = _chapters(diseases, years, chapter)
+    ratios = _ratios(diseases, chapters, owner[Sets.of(chapter).first])
     causes = Sets.of(np.where(residual, diseases.numbered(owner, names["cause"]), -1))
     rows = causes.order
     cell, own = diseases.cells.owner[rows], chapter[rows]
     values = {name: years[name][rows] for name in ("cause", "age", "yll")}
     values["yld"] = values["estimate"] = values["yll"] * ratios["ratio"][own]
-    tables, duration = [ratios], ratios.values.get("duration", np.full(ratios.rows, np.nan))
+    tables, duration = (
+        [chapters, ratios],
+        ratios.values.get("duration", np.full(ratios.rows, np.nan)),
+    )
     if life is not None:
         tables.append(_cohort(diseases, life))
         given = {name: tables[-1][name][cell] for name in ("age", "person_years", "ex", "n")}
@@ -73,31 +79,46 @@ def residuals(
     spec = sheet.residuals(diseases.populations.columns, life is not None)
     tables.append(diseases.table(spec, values, owner[rows], links, blocks=causes.blocks))
     _add_words(book, values, ratios["yll"][own], life is not None)
-    return Residuals(tables, rows, values["yld"], chapter, ~np.isnan(duration))
-
-
-def _ratios(diseases: Diseases, years: dict[str, Array], chapter: Rows) -> Table:
-    sets, modelled = Sets.of(chapter), ~diseases.residual
-
-    def total(values: Floats) -> Floats:
-        return sets.sum(np.nan_to_num(values) * modelled)
-
-    case_years = total(years["case_years"])
-    duration = np.where(
-        case_years > 0, ratio(case_years, total(diseases.tidy["incidence"])), np.nan
+    basis = np.where(np.isnan(duration)[chapter], years["yld_modelled"], years["incident_yld"])
+    return Residuals(
+        tables, rows, values["yld"], chapter, ~np.isnan(duration), np.nan_to_num(basis)
     )
-    yld = np.where(np.isnan(duration), total(years["yld_modelled"]), total(years["incident_yld"]))
-    values = {name: diseases.names[name][sets.first] for name in ("group", "chapter")}
-    values |= {"duration": duration, "yld": yld, "yll": total(years["yll"])}
-    values["ratio"] = np.nan_to_num(ratio(yld, values["yll"]))
-    each = [rows[modelled[rows]] for rows in sets.each]
-    links = {
-        alias: Link(table, sets.first, each=each)
-        for alias, table in (("causes", "by_cause"), ("rows", diseases.name))
+
+
+def _chapters(diseases: Diseases, years: dict[str, Array], chapter: Rows) -> Table:
+    """A block for each chapter. Its residual cause has every age, and comes last at each."""
+    tidy, cell, modelled = diseases.tidy, diseases.cells.owner, ~diseases.residual
+    sets = Sets.of(np.where(chapter < 0, -1, chapter * len(diseases.cells) + cell))
+    first, sizes = sets.first, sets.sum(modelled * 1.0).astype(np.intp)
+    given = {**years, "incidence": tidy["incidence"]}
+    values = {
+        name: sets.sum(np.nan_to_num(given[name]) * modelled)
+        for name in ("yld", "yll", "incidence", "case_years", "incident_yld")
     }
-    spec = sheet.ratios(diseases.populations.columns, "incidence" in diseases.tidy)
-    cases = ["" if len(rows) else "empty" for rows in each]
-    return diseases.table(spec, values, diseases.blocks.owner[sets.first], links, cases)
+    values |= {name: years[name][first] for name in ("group", "chapter", "age")}
+    tables = {"causes": "by_cause", "rows": diseases.name}
+    links = {alias: Link(table, first, first + sizes - 1) for alias, table in tables.items()}
+    composite = any(name in tidy for name in WEIGHTS[1:])
+    spec = sheet.chapters(diseases.populations.columns, "incidence" in tidy, composite)
+    cases = np.where(sizes > 0, "", "empty").tolist()
+    return diseases.table(
+        spec, values, diseases.blocks.owner[first], links, cases, Blocks.of(chapter[first])
+    )
+
+
+def _ratios(diseases: Diseases, chapters: Table, owner: Rows) -> Table:
+    blocks = chapters.blocks
+    values = {name: chapters[name][blocks.first] for name in ("group", "chapter")}
+    values |= {name: blocks.sum(chapters[name]) for name in ("yld", "yll")}
+    if incidence := "incidence" in chapters.spec:
+        new, years, yld = (
+            blocks.sum(chapters[n]) for n in ("incidence", "case_years", "incident_yld")
+        )
+        values["duration"] = np.where(years > 0, ratio(years, new), np.nan)
+        values["yld"] = np.where(years > 0, yld, values["yld"])
+    values["ratio"] = np.nan_to_num(ratio(values["yld"], values["yll"]))
+    spec = sheet.ratios(diseases.populations.columns, incidence)
+    return diseases.table(spec, values, owner, {"chapters": Link.spans("chapters", blocks)})
 
 
 def _cohort(diseases: Diseases, life: Life) -> Table:

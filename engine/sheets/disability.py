@@ -41,12 +41,16 @@ def units(labels: tuple[Column, ...], form: str) -> Spec:
 def disability(labels: tuple[Column, ...], causes: Spec, typed: str, combined: bool) -> Spec:
     """The links span an age's rows: of the input (`rows`), of `causes` and of `units`.
 
-    `typed` names the input cells of which one at least must hold a number.
+    `typed` names the input cells of which one at least must hold a number. An age with
+    residual causes is of the case "mixed" (`causes` lists the others) or "residual".
     """
     summed = replace(total(causes["yld"], "causes"), name="yld_summed", title=SUMMED, format=COUNT)
     # A table of diseases with nothing typed in it must not pass for perfect health.
     summed = replace(summed, when=f"AND({summed.when},COUNT({{rows.{typed}}})>0)")
-    modelled = "SUM({causes.yld_modelled:span})" if "yld_modelled" in causes else "{yld_summed}"
+    modelled = Column(
+        "yld_modelled", MODELLED, "{yld_summed}", when="ISNUMBER({yld_summed})", format=COUNT
+    )
+    modelled = replace(modelled, cases={"mixed": "SUM({causes.yld:each})", "residual": "0"})
     steps = [Column("combined", _("Shares added up"), "{yld_summed}/{population}", format=SHARE)]
     held = "MIN(1,{combined})"
     if combined:
@@ -64,7 +68,7 @@ def disability(labels: tuple[Column, ...], causes: Spec, typed: str, combined: b
         *labels,
         age_from("ages"),
         copy_of(POPULATION, "ages"),
-        Column("yld_modelled", MODELLED, modelled, when="ISNUMBER({yld_summed})", format=COUNT),
+        modelled,
         summed,
         *shown_when("COUNT({population},{yld_summed})=2", *steps),
     ]

@@ -98,31 +98,13 @@ def _years(has: Collection[str], residuals: bool) -> list[Column]:
     parts = [*cases, weight]
     choices = [
         (f"COUNT({','.join(parts)})={len(parts)}", "*".join(parts)),
-        (f"COUNT({cases[0]},{weight})=0", "0"),
+        (f"COUNT({cases[0]},{weight})=0", "0"),  # a spare row, or one with deaths alone
     ]
     note = _("Cases times weight, before comorbidity.")
-    yld = Column("yld", YLD, first_of(choices), format=TENTHS, note=note)
-    if not residuals:
-        return [*columns, yld]
-    columns.append(replace(yld, name="yld_modelled", title=MODELLED, cases={"residual": "0"}))
-    if "incidence" in has:
-        years, known = (
-            "{rows.incidence}*{rows.duration}",
-            "COUNT({rows.incidence},{rows.duration})=2",
-        )
-        columns += [
-            Column("case_years", _("New cases times duration"), years, when=known, format=TENTHS),
-            Column(
-                "incident_yld",
-                _("YLD from incidence"),
-                "{case_years}*" + weight,
-                when=f"COUNT({{case_years}},{weight})=2",
-                format=TENTHS,
-            ),
-        ]
+    cases_of = {"residual": "{residuals.yld}"} if residuals else {}
     return [
         *columns,
-        Column("yld", YLD, "{yld_modelled}", cases={"residual": "{residuals.yld}"}, format=TENTHS),
+        Column("yld", YLD, first_of(choices), cases=cases_of, format=TENTHS, note=note),
     ]
 
 

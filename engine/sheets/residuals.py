@@ -2,33 +2,56 @@
 
 from __future__ import annotations
 
-from ..excel.declare import COUNT, FINE, RATE, TENTHS, YEARS, Column, Spec
+from ..excel.declare import COUNT, FINE, RATE, TENTHS, YEARS, Column, Spec, fixed
 from ..text import _
-from .common import age_from, shown_when
+from .common import AGE, age_from, shown_when
 from .diseases import CAUSE, CHAPTER, GROUP, MODELLED, YLD, YLL
 
+MODELLED_YLL = _("YLL of the modelled causes")
 
-def _sum(column: str, table: str = "causes") -> str:
-    return f"SUM({{{table}.{column}:each}})"
+
+def chapters(labels: tuple[Column, ...], incidence: bool, composite: bool) -> Spec:
+    """The links span a chapter's modelled causes at one age; with none, the case is "empty"."""
+    sums = {
+        "yld": (MODELLED, "SUM({causes.yld:span})"),
+        "yll": (MODELLED_YLL, "SUM({causes.yll:span})"),
+    }
+    if incidence:
+        years = "{rows.incidence:span},{rows.duration:span}"
+        weights = "{causes.weight:span}" if composite else "{rows.weight:span}"
+        sums |= {
+            "incidence": (_("New cases a year"), "SUM({rows.incidence:span})"),
+            "case_years": (_("New cases times duration"), f"SUMPRODUCT({years})"),
+            "incident_yld": (_("YLD from incidence"), f"SUMPRODUCT({years},{weights})"),
+        }
+    columns = [
+        Column(name, title, formula, cases={"empty": "0"}, format=TENTHS)
+        for name, (title, formula) in sums.items()
+    ]
+    purpose = _("The modelled causes of each chapter that has a residual cause.")
+    named = (*labels, GROUP, CHAPTER, fixed("age", AGE.title), *columns)
+    return Spec("chapters", _("Modelled causes"), purpose, named, frozen=len(labels) + 3)
+
+
+def _sum(column: str) -> str:
+    return f"SUM({{chapters.{column}:span}})"
 
 
 def ratios(labels: tuple[Column, ...], incidence: bool) -> Spec:
-    """The links list a chapter's modelled rows; one that has none is of the case "empty"."""
-    nothing = {"empty": "0"}
-    years, more = _sum("yld_modelled"), []
+    """The link `chapters` spans a chapter's ages."""
+    years, more = _sum("yld"), []
     if incidence:
         years = f"IF(ISNUMBER({{duration}}),{_sum('incident_yld')},{years})"
-        mean = f'IF({_sum("case_years")}>0,{_sum("case_years")}/{_sum("incidence", "rows")},"")'
+        mean = f'IF({_sum("case_years")}>0,{_sum("case_years")}/{_sum("incidence")},"")'
         note = _("Blank where no incidence is given: the ratio then rests on prevalence.")
-        title = _("Mean duration")
-        more = [Column("duration", title, mean, cases={"empty": '""'}, format=YEARS, note=note)]
+        more = [Column("duration", _("Mean duration"), mean, format=YEARS, note=note)]
     columns = (
         *labels,
         GROUP,
         CHAPTER,
         *more,
-        Column("yld", MODELLED, years, cases=nothing, format=COUNT),
-        Column("yll", _("YLL of the modelled causes"), _sum("yll"), cases=nothing, format=COUNT),
+        Column("yld", MODELLED, years, format=COUNT),
+        Column("yll", MODELLED_YLL, _sum("yll"), format=COUNT),
         Column("ratio", _("YLD for each YLL"), "IF({yll}>0,{yld}/{yll},0)", format=FINE),
     )
     purpose = _("Each chapter's ratio of YLD to YLL, over all ages, among its modelled causes.")
