@@ -21,7 +21,7 @@ from . import burden
 from .by_cause import Diseases
 from .cause_ages import shared_spans
 from .cause_classes import of_kind, removals
-from .disability import _units
+from .disability import units_of
 from .matching import blocks_for
 from .populations import Populations
 
@@ -120,6 +120,6 @@ def _share(book: Book, diseases: Diseases, gone: Flags, options: CausesOptions) 
     shares = np.where(gone, 0, book["by_cause"]["yld"]) / book["disability"]["population"][cell]
     if options.comorbidity == "none":
         return np.minimum(1, diseases.cells.sum(shares))
-    units = Sets.of(_units(diseases, options.comorbidity))
+    units = Sets.of(units_of(diseases, options.comorbidity))
     ages = Blocks.of(cell[units.first])
     return comorbidity(units.sum(shares), ages, book["disease_ages"]["factor"])["disability"]

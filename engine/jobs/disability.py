@@ -89,14 +89,14 @@ def add_disability(
     causes = book.add(by_cause.by_cause(diseases, years, links))
     for table in rest.tables if rest else ():
         book.add(table)
-    units = _units(diseases, options.comorbidity)
+    units = units_of(diseases, options.comorbidity)
     table = _add_by_age(book, diseases, ages, years, options.comorbidity, Sets.of(units))
     book.methods.append(sheet.method(options.comorbidity))
     _warn(book, diseases, table)
     return Burden(diseases, ages, causes, table, options.comorbidity, units, rest)
 
 
-def _units(diseases: Diseases, form: str) -> Rows:
+def units_of(diseases: Diseases, form: str) -> Rows:
     names, cell = diseases.names, diseases.cells.owner
     if form == "causes":
         return np.arange(len(cell))

@@ -100,11 +100,14 @@ def _years(has: Collection[str], residuals: bool) -> list[Column]:
         (f"COUNT({','.join(parts)})={len(parts)}", "*".join(parts)),
         (f"COUNT({cases[0]},{weight})=0", "0"),  # a spare row, or one with deaths alone
     ]
+    formula = first_of(choices)
+    if parts == ["{rows.cases}", "{rows.weight}"]:  # the same, but shorter, as blanks multiply to 0
+        formula = 'IF(COUNT({rows.cases},{rows.weight})=1,"",{rows.cases}*{rows.weight})'
     note = _("Cases times weight, before comorbidity.")
     cases_of = {"residual": "{residuals.yld}"} if residuals else {}
     return [
         *columns,
-        Column("yld", YLD, first_of(choices), cases=cases_of, format=TENTHS, note=note),
+        Column("yld", YLD, formula, cases=cases_of, format=TENTHS, note=note),
     ]
 
 
@@ -117,7 +120,7 @@ def by_cause(labels: tuple[Column, ...], has: Collection[str], residuals: bool, 
     columns = [*labels, *names, *_years(has, residuals)]
     if "deaths" in has:
         columns += [
-            Column("yll", YLL, "N({rows.deaths})*N({standard.ex})", format=TENTHS),
+            Column("yll", YLL, "{rows.deaths}*{standard.ex}", format=TENTHS),
             Column("daly", DALY, "{yld}+{yll}", when="ISNUMBER({yld})", format=TENTHS),
         ]
     purpose = _("Each cause's burden at each age, before comorbidity.")
