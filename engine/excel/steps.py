@@ -24,7 +24,8 @@ from .places import Place
 from .reopen import Reopened
 
 LISTED = 4  # values of a range
-SIMULATED = re.compile(r"monte carlo|draw|bootstrap|simulat|poisson|binomial", re.IGNORECASE)
+SIMULATED = re.compile(r"monte carlo|draw|bootstrap|simulat", re.IGNORECASE)
+ON_SIMULATION = re.compile(SIMULATED.pattern + "|taken as (a )?(poisson|binomial)|binomial on", re.IGNORECASE)
 
 
 @dataclass
@@ -78,7 +79,8 @@ class ForeignSteps:
         step.line = (at.sheet, across, at.row if across else at.column)
         if cell is None or formula is None:
             return step
-        step.kind, step.formula, step.family = "formula", f"={formula.text}", formula.shape
+        step.kind, step.formula = "formula", f"={formula.text}"
+        step.family = formula.shape, title, tuple(area.left for area in formula.areas)
         step.reads = [area for area in self.book.reads(at) if area.sheet in self.book.sheets]
         step.symbols = formula.spelt(lambda area: self._called(at, area, 1))
         step.words = formula.spelt(lambda area: self._called(at, area, 0))
@@ -113,7 +115,8 @@ class ForeignSteps:
     def _where(self, at: Address, across: bool) -> str:
         """The first cell of its row that tells it from the rows around it."""
         row = self.book.index.within(Area(at.sheet, at.row, 1, at.row, at.column - 1))
-        for other in () if across else row:
+        in_column = any(is_number(self.book.value(at.moved(step))) for step in (-1, 1))
+        for other in row if in_column and not across else ():
             value, name = self.book.value(other), self._header(other)[1]
             around = (self.book.value(other.moved(step)) for step in (-1, 1))
             if value not in around and (isinstance(value, str) or other not in self.book.formulas):
@@ -266,7 +269,7 @@ class OwnSteps:
         assert isinstance(options, dict)
         if SIMULATED.search(column.note) and options.get("draws"):
             lines += [
-                line for line in self.book.methods + self.book.remarks if SIMULATED.search(line)
+                line for line in self.book.methods + self.book.remarks if ON_SIMULATION.search(line)
             ]
             level = f", confidence {options['confidence']:g}" if "confidence" in options else ""
             lines.append(f"Made with {options['draws']:,} draws, seed {options['seed']}{level}.")
