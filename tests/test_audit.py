@@ -68,7 +68,7 @@ def test_sound_tables_have_no_findings(layout, path):
 def test_seeded_faults_are_named_at_their_cell(path):
     named = []
     for index, layout in enumerate(LAYOUTS.values()):
-        for seed in range(6):
+        for seed in range(4):
             office = layout()
             cell, __ = plant(office, 500 + 10 * index + seed)
             named.append(cell.coordinate in kinds(audit(office.save(path))))

@@ -21,6 +21,7 @@ from python_calamine import CalamineWorkbook
 from ..errors import InputError
 from . import libreoffice
 from .cells import ErrorValue, is_number
+from .links import RELATION
 from .live import LIMITS
 from .notation import Address, Area, CellIndex, Formula, parse
 
@@ -213,7 +214,7 @@ def _transitional(package: bytes) -> bytes:
 def _count_sheets(package: bytes) -> int:
     with zipfile.ZipFile(io.BytesIO(package)) as parts:
         listed = ElementTree.fromstring(parts.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-    return len(list(listed))
+    return sum(bool(sheet.get(RELATION)) for sheet in listed)
 
 
 def _filled(workbook: Any) -> Iterator[tuple[Address, Any]]:

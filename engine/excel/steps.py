@@ -25,7 +25,9 @@ from .reopen import Reopened
 
 LISTED = 4  # values of a range
 SIMULATED = re.compile(r"monte carlo|draw|bootstrap|simulat", re.IGNORECASE)
-ON_SIMULATION = re.compile(SIMULATED.pattern + "|taken as (a )?(poisson|binomial)|binomial on", re.IGNORECASE)
+ON_SIMULATION = re.compile(
+    SIMULATED.pattern + "|taken as (a )?(poisson|binomial)|binomial on", re.IGNORECASE
+)
 
 
 @dataclass

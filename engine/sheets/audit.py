@@ -42,7 +42,12 @@ FINDINGS = Spec(
         CELL,
         KIND,
         MESSAGE,
-        fixed("expected", _("Expected value"), note=_("What the cell's own precedents give.")),
+        fixed(
+            "expected",
+            _("Expected value"),
+            "0.0#####",
+            note=_("What the cell's own precedents give."),
+        ),
         fixed("ex_effect", _("Effect on life expectancy"), SHARE, EFFECT),
         fixed("hale_effect", _("Effect on healthy life expectancy"), SHARE, EFFECT),
     ),
