@@ -50,7 +50,22 @@ def test_ways_to_write_a_code(written):
 
 @pytest.mark.parametrize(
     "written",
-    ["", "410", "I2", "II21", "C98", "D49", "I21 I50", "I21+I50", "ı21", "I2¹", "heart", 21.9],
+    [
+        "",
+        "410",
+        "I2",
+        "II21",
+        "C98",
+        "D49",
+        "I21 I50",
+        "I50,21",
+        "W19 00",
+        "I21+I50",
+        "ı21",
+        "I2¹",
+        "heart",
+        21.9,
+    ],
 )
 def test_what_is_no_code(written):
     assert icd.code(written) is None

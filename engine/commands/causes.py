@@ -68,8 +68,8 @@ class CausesOptions(CompletenessOptions, CountOptions, DrawOptions, ReadOptions,
     )
     # These are edited in the workbook's Settings.
     radix: float = 100_000
-    infant_a: float | None = None
-    child_a: float | None = None
+    infant_a: float = 0.1
+    child_a: float = 1.6
     few_deaths: float = 10
 
 

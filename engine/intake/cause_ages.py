@@ -26,13 +26,16 @@ def group_ends(deaths: Tidy, population_ages: Floats) -> Floats:
     ends = np.append(grid, np.inf)[np.searchsorted(grid, starts, side="right")]
     steps = np.diff(starts)
     whole_life = starts[0] == 0 and starts[-1] >= 60 and len(starts) >= 5 and steps.max() <= 20
-    if not (starts[starts > 5] % 5).any():
+    grouped = not (starts[starts > 5] % 5).any()
+    if grouped:
         regular = whole_life or (len(steps) >= 3 and len(set(steps)) == 1)
         wide = regular & ((counts >= MANY) | (np.median([*steps, 0]) > 5)) & np.isfinite(following)
         ends = np.where(wide, following, ends)
         if regular and len(set(steps[-3:])) == 1:
             ends[-1] = max(ends[-1], starts[-1] + steps[-1])
-    if starts[-1] % 5 == 0 and (whole_life or (starts[-1] >= 75 and len(starts) >= 6)):
+    if starts[-1] % 5 == 0 and (
+        (whole_life and grouped) or (starts[-1] >= 75 and len(starts) >= 6)
+    ):
         ends[-1] = np.inf
     _say(deaths, starts, ends, grid, np.unique(age[bare]), population_ages.max())
     return np.where(bare, ends[np.searchsorted(starts, np.where(known, age, 0))], age + stated)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,10 @@ SEX_CODES = {1: "male", 2: "female", 9: "unknown"}  # as in WHO's files and ISO 
 UNKNOWN_AGE = 999
 COUNTS = ("deaths", "count", "number", "frequency", "freq")
 NOT_CAUSES = ("age", "n", "population", "births")
+RESERVED = (
+    *("age", "n", "cause", "deaths", "population", "written", "end", "group", "key", "kind"),
+    *("rule", "row", "order", "number", "total", "used", "everyone", "cell", "route", "name"),
+)
 MOSTLY = 0.5  # of the rows: so many blanks mean a value written on its first row only
 
 Columns = dict[str, Distinct]
@@ -97,6 +102,8 @@ def _labels(table: Tidy, columns: Columns, reading: Reading, faults: Faults) -> 
                 f"{', '.join(columns)}."
             )
         names = [name for name in columns if name in (*asked, "sex")]
+    if clash := [name for name in names if name in RESERVED]:
+        raise InputError(f'The label "{clash[0]}" is also the name of a result. Rename it.')
     for name in names:
         _refuse_mostly_blank(columns[name], faults)
     taken = {name: columns.pop(name) for name in names}
@@ -186,7 +193,7 @@ def _ages(column: Distinct, faults: Faults) -> tuple[Floats, Floats]:
     return ages[:, 0], ages[:, 1]
 
 
-def _across(columns: Columns, known: dict[str, Array]) -> dict[str, dict[str, object]]:
+def _across(columns: Columns, known: dict[str, Array]) -> dict[str, dict[str, Any]]:
     """In a wide table, what each column of counts is for: an age, a cause or a sex."""
 
     def headed(test: Callable[[str], object]) -> dict[str, str]:

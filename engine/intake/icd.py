@@ -14,8 +14,9 @@ from ..text import _
 from .vocabulary import value_meaning
 
 SLOTS = 26 * 100 * 10  # one for each four-character code from A00.0 to Z99.9
-# An X or a dash fills the fourth place; national editions add digits after it.
-CODE = re.compile(r"([A-Z]) ?([0-9]{2})(?:[., ]?(?:([0-9])[0-9]{0,2}|[X-])|\.)?")
+# An X or a dash fills the fourth place; national editions add digits after it. A comma or
+# space may stand for the point, but I50,21 could be a list.
+CODE = re.compile(r"([A-Z]) ?([0-9]{2})(?:[, ](?=.$)|\.?)(?:([0-9])[0-9]{0,2}|[X-])?")
 RANGE = re.compile(r"([A-Z][0-9]{2}(?:\.?[0-9])?) ?- ?([A-Z][0-9]{2}(?:\.?[0-9])?)")
 DAGGERS = "†+!"
 # The blocks of WHO's ICD-10. A gap inside a block is not noticed.
@@ -127,7 +128,7 @@ class CodeSet:
     def covering(self, codes: list[str]) -> Flags:
         """`covers` for each code; "" stands for no code."""
         spans = np.array([_span(spelt) for spelt in codes], dtype=np.intp).reshape(-1, 2)
-        whole = self.slots.reshape(-1, 10).all(axis=1)[spans[:, 0] // 10]
+        whole = np.asarray(self.slots.reshape(-1, 10).all(axis=1))[spans[:, 0] // 10]
         return np.where(spans[:, 1] == 10, whole, self.slots[spans[:, 0]] & (spans[:, 1] == 1))
 
 

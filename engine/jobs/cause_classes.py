@@ -176,7 +176,7 @@ def classify(
         kind_name=words("kind", ["", *kinds, _("Impossible causes")]),
         target_name=words("target", ["", _("All causes"), *(rule.name for rule in targets)]),
         removal_codes=words("removal", ["", *(codes for codes, *__ in removed)]),
-        removal_name=words("removal", ["", *(name for __, name, __ in removed)]),
+        removal_name=words("removal", ["", *(each[1] for each in removed)]),
         member=table["member"].astype(object),
     )
-    return groups.ngroup().to_numpy() + 1, table
+    return np.asarray(groups.ngroup() + 1, np.intp), table

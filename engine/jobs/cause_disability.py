@@ -52,7 +52,7 @@ def disability_by_cause(
         if diseases.age[cells][0] != age[0]:
             faults.add(table.name, f"the diseases must start at age {age[0]:g}. Add that group.")
             faults.stop()
-        *__, first, last = shared_spans(age, diseases.age[cells])
+        first, last = shared_spans(age, diseases.age[cells])[2:]
         within = (first[:, None] <= np.arange(len(diseases.age[cells]))) & (
             np.arange(len(diseases.age[cells])) <= last[:, None]
         )
@@ -63,7 +63,7 @@ def disability_by_cause(
             for number in range(1, len(removed) + 1)
         ]
     names = pd.Series(diseases.names["cause"])
-    for number, (__, name, __) in enumerate(removed, 1):
+    for number, name in enumerate((each[1] for each in removed), 1):
         found = ", ".join(map(str, names[taken == number].unique())) or _("none")
         table.notes.append(
             _("Diseases removed with {cause}: {diseases}.", cause=name, diseases=found)

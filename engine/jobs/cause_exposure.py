@@ -20,7 +20,7 @@ def numbered(frame: pd.DataFrame, columns: list[str] | tuple[str, ...]) -> Rows:
     """The same number for rows that agree in `columns`, in order of appearance."""
     if not columns:
         return np.zeros(len(frame), dtype=np.intp)
-    return frame.groupby(list(columns), sort=False, dropna=False).ngroup().to_numpy()
+    return np.asarray(frame.groupby(list(columns), sort=False, dropna=False).ngroup(), np.intp)
 
 
 def locate(rows: pd.DataFrame, among: pd.DataFrame, columns: list[str] | tuple[str, ...]) -> Rows:
@@ -47,6 +47,13 @@ def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -
         seen = list(deaths.frame[label].unique())
         if label in people.labels:
             wanted = SEXES if label == "sex" and "unknown" in seen else seen
+            if label in pool and (others := sorted(map(str, set(frame[label]) - set(wanted)))):
+                people.warnings.append(
+                    _(
+                        "The pool leaves out the population of {who}, as no deaths are listed.",
+                        who=", ".join(others[:10]),
+                    )
+                )
             frame = frame[frame[label].isin(wanted)]
         elif len(seen) == 1:
             frame = frame.assign(**{label: pd.Series(seen[0], frame.index, dtype=object)})
@@ -61,6 +68,11 @@ def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -
                 f"with --pool {label}.",
             )
     faults.stop()
+    by_sex = [table for table in (deaths, people) if "sex" in table.labels]
+    if len(by_sex) == 1 and by_sex[0].frame["sex"].nunique() == 1:
+        people.warnings.append(
+            _("{file} is for one sex, so the other file is taken to be too.", file=by_sex[0].name)
+        )
     shared = [label for label in deaths.labels if label in frame]
     wanted_rows = deaths.frame[deaths.frame["deaths"] > 0].drop_duplicates(shared or None)
     lacking = locate(wanted_rows, frame, shared) < 0

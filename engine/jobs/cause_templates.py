@@ -70,7 +70,7 @@ def _premature(inputs: Inputs, options: CausesOptions) -> Book:
     values |= {f"q_{name}": 1 - row for name, row in zip(page.TITLES, px, strict=True)}
     book.add(Table(page.INPUT, values))
     q, error = method.dying(px), method.standard_error(deaths, usable, WIDTH)
-    values = {
+    results = {
         "name": np.array(list(page.TITLES.values()), dtype=object),
         "cause": np.array([*(codes for codes, __ in GROUPS), ""], dtype=object),
         "q30_70": q,
@@ -79,9 +79,10 @@ def _premature(inputs: Inputs, options: CausesOptions) -> Book:
         "q30_70_upper": np.minimum(1, q + z * error),
         "share": np.where(np.isnan(q), np.nan, ratio(deaths.sum(axis=1), everyone)),
     }
-    book.add(Table(page.RESULT, values, cases=list(page.TITLES)))
+    book.add(Table(page.RESULT, results, cases=list(page.TITLES)))
     steps = method.progress(inputs[page.PROGRESS.name]["base"], q[-1], options.target)
     book.add(Table(page.PROGRESS, {"name": [TOGETHER], **steps}))
+    book.add(Table(page.RISK, values))
     settings = {"confidence": options.confidence, "z": z, "target": options.target}
     book.add(Table(page.SETTINGS, settings))
     book.methods.append(METHOD)

@@ -33,7 +33,6 @@ from .model import Inputs, Model, public, saved_inputs
 from .presentation import quantile
 from .redistribution import add_deaths, add_given
 from .result import Result
-from .separation import CONSTANTS
 
 # The options that can change once the deaths have been grouped.
 RENEWABLE = {
@@ -102,11 +101,6 @@ def build(inputs: Inputs, options: CausesOptions) -> Book:
         _("Causes of death"),
         _("How well the deaths are coded, and their indicators before and after redistribution."),
     )
-    constants = {
-        n: v if getattr(options, n) is None else getattr(options, n)
-        for n, v in CONSTANTS["simple"].items()
-    }
-    options = replace(options, **constants)
     settings = [common.CONFIDENCE, common.NORMAL_QUANTILE, rates_sheet.FEW, premature_sheet.TARGET]
     settings += [life_table.RADIX, *separation.SETTINGS["simple"]]
     add_settings(book, settings, options, z=quantile(options.confidence))
@@ -120,7 +114,14 @@ def build(inputs: Inputs, options: CausesOptions) -> Book:
     cause_report.add_garbage(book, deaths)
     premature.add_probability(book, deaths, ages, options)
     premature.add_progress(book, deaths, options)
-    add_gains(book, inputs, deaths, ages, Rule("simple", "ak", **constants), options)
+    add_gains(
+        book,
+        inputs,
+        deaths,
+        ages,
+        Rule(infant_a=options.infant_a, child_a=options.child_a),
+        options,
+    )
     cause_report.add_summary(book, deaths.populations)
     _add_lists(book, inputs)
     order = (*FIRST, *QUALITY)  # a reader's sheets come before the working
@@ -175,7 +176,7 @@ MODEL = Model(
     (*TABLES, "life_table", "correction", "rules"),
     shown={"summary": SHOWN},
     promised={
-        "summary": ["q30_70" + name[1:] for name in premature_sheet.HEADLINE],
+        "summary": ["q30_70" + name[1:] for name in premature_sheet.HEADLINE[:4]],
         "probability": premature_sheet.HEADLINE,
     },
 )

@@ -102,9 +102,7 @@ def _add_risk(
     n = by_age["age"][at + 1] - age
     infant, child = (age == 0) & (n == 1), (age == 1) & (n == 4)
     values = {**heads, "age": age, "n": n, "ncd": heads["ncd"].astype(np.intp)}
-    values["ax"] = np.where(
-        infant, options.infant_a or 0, np.where(child, options.child_a or 0, n / 2)
-    )
+    values["ax"] = np.where(infant, options.infant_a, np.where(child, options.child_a, n / 2))
     values["part"] = (np.minimum(age + n, heads["age_to"]) - np.maximum(age, heads["age_from"])) / n
     chosen = [ncd >= 0, ncd > 0, *(ncd == number for *__, number in SETS[2:])]
     for suffix, source in zip(SUFFIXES, (deaths.of_known_age, "redistributed"), strict=True):
@@ -164,7 +162,7 @@ def add_progress(book: Book, deaths: Deaths, options: CausesOptions) -> None:
     if len(years) < len(populations):
         return
     base_year = options.base_year or min(years)
-    base = locate(labels.assign(year=base_year).astype(object), labels, list(labels))
+    base = locate(labels.assign(year=base_year).astype(object), labels, list(populations.labels))
     chosen = np.flatnonzero((base >= 0) & (np.array(years) > base_year))
     if not len(chosen):
         return

@@ -28,7 +28,8 @@ STATUS = fixed("status", _("Status"))
 
 def publish(full: Book, inputs: Inputs, options: CausesOptions) -> Result:
     """The full run's warnings go to the analyst, and not into the copy: some hold small counts."""
-    model = Model(COMMAND, lambda *__: _copy(full, inputs, options), ("summary", "causes"))
+    copy = _copy(full, inputs, options)
+    model: Model[CausesOptions] = Model(COMMAND, lambda *__: copy, ("summary", "causes"))
     result = model.run({}, options)
     result.warnings = [str(warning) for warning in full.warnings]
     result._inputs = [table.path.absolute() for table in inputs.values() if table.path]

@@ -137,7 +137,7 @@ def _places(given: Tidy, unknown: Tidy) -> list[Rows]:
     places = []
     homes = locate(unknown.frame, given.frame, [*family, "key"]).tolist()
     for first, its_age, its_sex in zip(homes, unknown["age"], sexes, strict=True):
-        rows = candidates.get(first, np.arange(0))
+        rows = np.asarray(candidates.get(first, []), dtype=np.intp)
         rows = rows if np.isnan(its_age) else rows[age[rows] == its_age]
         places.append(rows if its_sex == UNKNOWN else rows[sex[rows] == its_sex])
     if not all(map(len, places)):

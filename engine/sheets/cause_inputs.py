@@ -99,7 +99,7 @@ def implausible(labels: Labels) -> Spec:
 def rules(to_edit: bool) -> Spec:
     def words(name: str, title: str, note: str, width: float, *choices: str) -> Column:
         valid = Valid(choices=choices) if choices else None
-        return replace(typed(name, title, "@", valid, note), harmless=True, width=width)
+        return replace(typed(name, title, valid=valid, note=note), harmless=True, width=width)
 
     def age(name: str, title: str, note: str) -> Column:
         return replace(typed(name, title, note=note), harmless=True)

@@ -14,6 +14,7 @@ from .cause_rates import (
     INDICATORS,
     LOWER,
     PERCENT,
+    PERCENT_TITLE,
     RANK,
     UPPER,
     WORKING,
@@ -86,7 +87,7 @@ def summary(labels: Labels, totals: Spec, probability: Spec) -> Spec:
             title=titles.get(name, LOWER if name.endswith("lower") else UPPER),
             format=SHARE,
         )
-        for name in HEADLINE
+        for name in HEADLINE[:4]
         if name in probability
     ]
     columns = (
@@ -167,17 +168,16 @@ def chart_label(table: str, column: Column) -> Column:
 
 LEADING_CHART = Chart(
     _("Leading causes, after redistribution"),
-    NAME.title,
-    DEATHS.title,
+    _("Cause of death"),
+    _("Deaths"),
     (Series(DEATHS.title, "chart_leading.label", "chart_leading.deaths_redistributed"),),
     kind="bar",
     downward=True,
-    y_format=COUNT,
 )
 KINDS_CHART = Chart(
     _("Garbage codes by kind"),
     _("Kind of garbage"),
-    PERCENT.title,
+    PERCENT_TITLE,
     (Series(PERCENT.title, "chart_garbage.label", "chart_garbage.percent", colour=1),),
     kind="bar",
     downward=True,
@@ -186,7 +186,7 @@ KINDS_CHART = Chart(
 AGES_CHART = Chart(
     _("Garbage codes by age"),
     _("Age"),
-    GARBAGE_PERCENT.title,
+    _("Garbage, per cent"),
     (Series(GARBAGE_PERCENT.title, "chart_ages.age", "chart_ages.garbage_percent", colour=1),),
     kind="column",
     y_format="0",

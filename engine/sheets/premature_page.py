@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..excel.declare import COUNT, FRACTION, PERCENT, SHARE, SUMMARY, Column, Spec, fixed, typed
-from ..text import _, joined
+from ..text import _
 from .cause_inputs import CAUSE, NAME
 from .cause_rates import LOWER, UPPER
 from .common import CONFIDENCE, NORMAL_QUANTILE, POPULATION, shown_when
@@ -20,12 +20,13 @@ FOUR = "{circulatory..respiratory}"
 
 
 def _q(name: str) -> Column:
-    rate = f"{{{name}}}/{{population}}"
+    deaths, people = f"{{premature_input.{name}}}", "{premature_input.population}"
+    rate = f"{deaths}/{people}"
     return Column(
         f"q_{name}",
-        joined([TITLES[name], "q"], ": "),
+        TITLES[name],
         f"5*{rate}/(1+2.5*{rate})",
-        when=f"AND(ISNUMBER({{{name}}}),N({{population}})>2.5*N({{{name}}}))",
+        when=f"AND(ISNUMBER({deaths}),N({people})>2.5*N({deaths}))",
         format=SHARE,
     )
 
@@ -40,18 +41,23 @@ INPUT = Spec(
         *(typed(name, TITLES[name], COUNT) for name in NAMES),
         typed("deaths", _("All causes (optional)"), COUNT),
         Column("four", TOGETHER, f"SUM({FOUR})", when=f"COUNT({FOUR})=4", format=COUNT),
-        *map(_q, TITLES),
     ),
+)
+RISK = Spec(
+    "risk",
+    SUMMARY,
+    _("The age groups behind each probability of dying."),
+    (INPUT["ages"], *map(_q, TITLES)),
 )
 
 
 def _whole(column: str) -> str:
-    return f"COUNT({{premature_input.{column}:all}})=ROWS({{premature_input.{column}:all}})"
+    return f"COUNT({{{column}:all}})=ROWS({{{column}:all}})"
 
 
 def _by_cause(formula: str) -> dict[str, str]:
     """Each row's formula, shown once its column is full. `@` stands for the cause's column."""
-    return {name: f'IF({_whole("q_@")},{formula},"")'.replace("@", name) for name in TITLES}
+    return {name: f'IF({_whole("risk.q_@")},{formula},"")'.replace("@", name) for name in TITLES}
 
 
 _DEATHS, _PEOPLE = "{premature_input.@:all}", "{premature_input.population:all}"
@@ -65,9 +71,7 @@ RESULT = Spec(
         Column(
             "q30_70",
             Q,
-            cases=_by_cause(
-                "1-" + "*".join(f"(1-{{premature_input.q_@:#{row}}})" for row in range(1, 9))
-            ),
+            cases=_by_cause("1-" + "*".join(f"(1-{{risk.q_@:#{row}}})" for row in range(1, 9))),
             format=SHARE,
         ),
         Column(
@@ -89,7 +93,7 @@ RESULT = Spec(
             "share",
             _("Share of deaths at 30-69"),
             cases=_by_cause(f"SUM({_DEATHS})/SUM({{premature_input.deaths:all}})"),
-            when=f"AND({_whole('deaths')},SUM({{premature_input.deaths:all}})>0)",
+            when=f"AND({_whole('premature_input.deaths')},SUM({{premature_input.deaths:all}})>0)",
             format=PERCENT,
         ),
     ),

@@ -95,7 +95,7 @@ def redistribution(labels: Labels, routes: Routes, spread: bool) -> Spec:
                 format=TENTHS,
             ),
         )
-    route = fixed(
+    routed = fixed(
         "route",
         _("Route"),
         note=_(
@@ -107,7 +107,7 @@ def redistribution(labels: Labels, routes: Routes, spread: bool) -> Spec:
         START,
         CAUSE,
         CELL,
-        route,
+        routed,
         KIND,
         CHAPTER,
         NCD,
