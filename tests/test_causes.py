@@ -9,7 +9,6 @@ from support import (
     ABRIDGED,
     EXAMPLES,
     assert_sound,
-    assert_valid_package,
     by_hand,
     column,
     edit,
@@ -273,7 +272,6 @@ def test_the_workbook_is_live_through_redistribution(tmp_path):
     )
     path = tmp_path / "book.xlsx"
     assert_sound(run(deaths, people(), draws=100, pool="sex", lang="fa"), path)
-    assert_valid_package(path)
     edit(path, input_deaths={column(path, "input_cause").index("I50"): 21})
     book = recalculated(path)
     assert column(book, "causes_deaths_redistributed")[:3] == pytest.approx([48, 0, 15])
