@@ -250,6 +250,7 @@ def test_identifiers_are_matched_exactly_and_near_misses_reported():
         ("a,b,count\n1,0,5\n1,0,2\n1,1,2", "already have a count"),
         ("a,count\n1,5", "2 to 5 lists, and found 1"),
         ("age,population\n10,500\n20,400", "2 to 5 lists, and found 0"),
+        ("a,b,persons\n1,0,5\n0,1,2\n1,1,2", "Add the column count"),
         ("count\n15", "2 to 5 lists, and found 0"),
         ("a,b,c,d,e,f\n1,0,1,0,1,1", "2 to 5 lists, and found 6"),
         ("id,a,b\nSECRET,1,0\nSECRET,0,1", "A3.*earlier row has this identifier"),

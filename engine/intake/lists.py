@@ -129,6 +129,8 @@ def _from_marks(
         )
     if counted:
         _check_patterns(records, rows, on, counted)
+    elif not people:
+        _check_people(records, on[~nowhere])
     return rows.assign(**columns).loc[~nowhere, :], on[~nowhere]
 
 
@@ -165,6 +167,17 @@ def _check_patterns(records: Records, strata: pd.DataFrame, on: Flags, counted: 
             f"{records.table.name}, rows {some_rows(records.table, repeated)}",
             f"these patterns already have a {counted}. Add them up, or add the column that tells "
             "the strata apart and name it with --by.",
+        )
+
+
+def _check_people(records: Records, on: Flags) -> None:
+    """A table of patterns that has lost its counts would pass for a handful of people."""
+    times = np.unique(_codes(on), return_counts=True)[1]
+    if len(set(times.tolist())) == 1 and not records.faults:
+        records.faults.add(
+            records.table.name,
+            "every pattern occurs equally often, as in a table of counts. Add the column count, or "
+            "an id if each row is one person.",
         )
 
 

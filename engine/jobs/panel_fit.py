@@ -122,8 +122,8 @@ def _fit(
     if not fit.converged:
         raise InputError(
             f"{who}: the fit does not converge; the data say least about the move from {origin} "
-            f"to {end}. Try --forbid {origin}:{end}, a longer --step-months, fewer covariates or "
-            "fewer states."
+            f"to {end}. Check those states' spelling, or try --forbid {origin}:{end}, a longer "
+            "--step-months, fewer covariates or fewer states."
         )
     if fit.doubt.max() > SHAKY:
         book.warnings.append(

@@ -195,7 +195,13 @@ def estimates_chart(points: str, x_title: Text, names: Sequence[str]) -> Chart:
         for name, (title, colour) in zip(names, looks, strict=True)
     )
     return Chart(
-        _("Estimates and their limits"), x_title, ESTIMATE, series, "column", y_format=COUNT
+        _("Estimates and their limits"),
+        x_title,
+        ESTIMATE,
+        series,
+        "column",
+        y_format=COUNT,
+        y_range=(0, None),
     )
 
 
