@@ -234,6 +234,15 @@ def test_a_row_of_figures_is_enough_for_adair_lopez(tmp_path):
     pd.testing.assert_frame_equal(again, result.tables["completeness"])
 
 
+def test_a_filled_template_of_figures_is_read_back(tmp_path):
+    figures = {"cdr": 4, "share_65_plus": 0.05, "q5": 0.04, "calendar_year": 2000, "sex_code": 2}
+    path = tmp_path / "book.xlsx"
+    halebook.template("adair-lopez").to_excel(path)
+    edit(path, **{f"input_{name}": [value] for name, value in figures.items()})
+    logit = 47.3778 + 0.762 * 4 - 0.0227 * 16 - 17.3543 * 0.05 - 1.4798 * np.log(0.04) - 53
+    assert estimate(path)["completeness"] == pytest.approx(1 / (1 + np.exp(-logit)))
+
+
 @needs_libreoffice
 def test_a_filled_template_follows_its_switches(tmp_path):
     frame, path = rough(simulated.two_censuses(ages=ABRIDGED)), tmp_path / "book.xlsx"

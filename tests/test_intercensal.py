@@ -133,6 +133,13 @@ def test_corrected_feeds_the_other_commands_as_it_is(cli):
     assert len(run.json["tables"]["year"]) == 11
 
 
+def test_a_series_with_nothing_but_counts_verifies(tmp_path):
+    result = completeness(CENSUSES, deaths=DEATHS.query("year <= 2002"))
+    assert_sound(result, tmp_path / "book.xlsx")
+    again = completeness(tmp_path / "book.xlsx")
+    pd.testing.assert_frame_equal(again.tables["totals"], result.tables["totals"])
+
+
 @pytest.mark.parametrize("pool", [None, "sex"])
 def test_the_workbook_is_sound_and_can_be_run_again(pool, tmp_path):
     censuses = stack(CENSUSES.assign(sex="f", net_migrants=9), CENSUSES.assign(sex="m"))

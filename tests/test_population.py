@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import simulated
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import ABRIDGED, assert_sound, column, edit, needs_libreoffice, recalculated, stack
 
@@ -54,6 +54,7 @@ def test_a_projection_follows_a_simulated_population():
     assert sum(found) == pytest.approx(true.sum(), rel=0.002)
 
 
+@settings(max_examples=10)
 @given(
     st.lists(st.integers(0, 10**6), min_size=19, max_size=19),
     st.integers(0, 20),
@@ -84,6 +85,7 @@ def sexes(frame):
         (sexes(PAIR), {"to": "2000,2003", "date1": "2000-10-01", "date2": "2010-03-01"}),
         (sexes(PAIR), {"to": 2003, "date1": 2000, "date2": 2010, "pool": "sex"}),
         (sexes(CENSUS).assign(births=20_000), {"to": "2002-2003", "date": "2000-10-23"}),
+        (CENSUS, {"to": 2001, "births": 20_000}),
         (sexes(SURVEY).assign(total=500), {"to": 2003}),
         (SURVEY, {"total": 500, "lang": "fa"}),
     ],

@@ -73,11 +73,15 @@ def build(inputs: Inputs, options: CompletenessOptions) -> Book:
 
 
 def _add_facts(book: Book, inputs: Inputs, populations: Populations) -> Table:
-    facts = inputs["facts"]
+    facts = inputs.get("facts", Tidy(pd.DataFrame()))  # a series may have none to type
     columns = [column for column in sheet.FACTS if column.name in facts]
-    if "registered" in inputs:  # the years of a series are its shape, and not to be edited
-        columns[0] = replace(sheet.INTERVAL, role=Role.FIXED, valid=None, format="0")
     values = {column.name: facts[column.name] for column in columns}
+    if (deaths := inputs.get("registered")) is not None:
+        # The years of a series are its shape, and not to be edited.
+        blocks = deaths.blocks(tuple(populations.labels))
+        values["years"] = deaths["year"][blocks.last] - deaths["year"][blocks.first]
+        interval = replace(sheet.INTERVAL, role=Role.FIXED, valid=None, format="0")
+        columns = [interval, *(column for column in columns if column.name != "years")]
     return book.add(populations.table(sheet.facts(populations.columns, tuple(columns)), values))
 
 
@@ -168,6 +172,11 @@ def _blank_book(options: TemplateOptions, method: str, *columns: str, **facts: f
     return MODEL.run({"input": table, "facts": Tidy(known)}, settled)
 
 
+def _blank_figures(options: TemplateOptions) -> Result:
+    table = blank(options, [0], [column.name for column in model_sheet.FACTS]).without("age")
+    return MODEL.run({"input": table}, replace(job_options(MODEL, options), method="adair-lopez"))
+
+
 MODEL = _Model(
     COMMAND,
     build,
@@ -181,6 +190,10 @@ TEMPLATES = {
         lambda options: _blank_book(
             options, "all", "pop1", "pop2", "deaths", "net_migrants", years=np.nan, e_open=np.nan
         ),
+    ),
+    "adair-lopez": Template(
+        "Completeness of deaths from the crude death rate, by Adair and Lopez's model.",
+        _blank_figures,
     ),
     "brass": Template(
         "Completeness of deaths from one census, by Brass's growth balance.",

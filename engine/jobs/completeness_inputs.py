@@ -106,7 +106,7 @@ def _resume(
     options: CompletenessOptions, given: Mapping[str, Any], table: Tidy
 ) -> tuple[CompletenessOptions, dict[str, Tidy]]:
     """A workbook of this command keeps its settings and switches, unless an option is given."""
-    if table.path is None or not {"facts", "adair_lopez"} & set(table.tables):
+    if table.path is None or "ggb_entries" not in table.settings:
         return options, {}
     own = {name: getattr(options, name) for name in FACT_OPTIONS if hasattr(options, name)}
     saved = saved_inputs(Reopened(table.path))

@@ -66,6 +66,9 @@ def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:
 def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
     book = study.book
     drawn = [(each.method, each.points) for each in estimates if each.points is not None]
+    if not drawn:
+        book.charts.append(sheet.levels(["method", *study.populations.labels][-1]))
+        book.headline += book.charts
     if not drawn and "totals" not in book:
         return
     picker = Picker(book, study.populations, study.inputs)
@@ -81,7 +84,7 @@ def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
         picker.points("chart_totals", book["totals"], ["year", *steps])
         book.charts.insert(1, intercensal.chart(steps))
     if not picker.many:
-        book.headline += book.charts[:2]
+        book.headline = book.charts[:2]
 
 
 def _plotted(name: str, x: str, y: str, shown: Mapping[str, Array]) -> Array:
@@ -102,7 +105,9 @@ def _add_words(study: Study, estimates: Sequence[Estimate]) -> None:
         if method in ("brass", "ggb"):
             usual = "group-means" if method == "brass" else "sd-ratio"
             book.methods.append(lines.DESCRIPTIONS[options.line or usual])
-    if options.is_template:
+    if options.is_template and "facts" not in book:
+        book.remarks.append(_("Type each population's figures in the boxed cells of Inputs."))
+    elif options.is_template:
         book.remarks.append(
             _(
                 "Type the counts in the boxed cells of Inputs, and fill in Facts. The results "

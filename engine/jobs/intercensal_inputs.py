@@ -144,7 +144,7 @@ def _times(
     if np.isnan(found).any():
         span = pd.Series(registered["year"]).groupby(owner).agg(["min", "max"]).to_numpy().T
         found = np.where(np.isnan(found), span + 0.5, found)
-        if "facts" not in saved:
+        if "registered" not in saved:
             table.warnings.append(
                 _(
                     "With no dates, the censuses are taken as at the middle of the first and "

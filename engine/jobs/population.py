@@ -138,23 +138,21 @@ def _add_census(book: Book, table: Tidy, populations: Populations, years: Blocks
     if "deaths" in table:
         mx = np.where(counted == 0, 0 * table["deaths"], ratio(table["deaths"], counted))
     n = np.where(blocks.is_last, np.nan, np.roll(age, -1) - age)
-    values = {"age": age, "n": n, "counted": counted, "mx": mx, "start": counted}
-    if "time" in facts.spec:
-        shift = (facts["census_year"] + 0.5 - facts["time"])[blocks.owner]
-        births = book["yearly"]["births"][years.first][blocks.owner]
-        moved = blocks.map(
-            intercensal.to_mid_year,
-            age=age,
-            counted=counted,
-            deaths=mx * counted,
-            births=births,
-            shift=shift,
-        )
-        book.methods.append(years_sheet.MID_YEAR)
-        known = np.isfinite(blocks.sum(mx + counted + shift))[blocks.owner]
-        values["start"] = np.where(known, moved["moved"], np.nan)
-        values["start_entering"] = np.where(known, moved["entering"], np.nan)
-    spec = sheet.census(populations.columns, "deaths" in table, "time" in facts.spec)
+    shift = (facts["census_year"] + 0.5 - facts["time"])[blocks.owner]
+    moved = blocks.map(
+        intercensal.to_mid_year,
+        age=age,
+        counted=counted,
+        deaths=mx * counted,
+        births=book["yearly"]["births"][years.first][blocks.owner],
+        shift=shift,
+    )
+    known = np.isfinite(blocks.sum(mx + counted + shift))[blocks.owner]
+    values = {"age": age, "n": n, "counted": counted, "mx": mx}
+    values["start"] = np.where(known, moved["moved"], np.nan)
+    values["start_entering"] = np.where(known, moved["entering"], np.nan)
+    book.methods.append(years_sheet.MID_YEAR)
+    spec = sheet.census(populations.columns, "deaths" in table)
     links = {
         "facts": Link("facts", blocks.owner),
         "yearly": Link("yearly", years.first[blocks.owner]),

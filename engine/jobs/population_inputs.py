@@ -156,7 +156,7 @@ def _project(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faul
         if min(options.to) < start or max(options.to) > start + FURTHEST:
             faults.add(name, f"--to must lie from {start}, the census, to {start + FURTHEST}.")
     faults.stop()
-    facts = {"census_year": year, **({"time": time} if np.any(time % 1 != 0.5) else {})}
+    facts = {"census_year": year, "time": time}
     return {
         "input": _only(plain, "population", rate, "births"),
         "facts": Tidy(pd.DataFrame(facts)),

@@ -12,7 +12,9 @@ from ..excel.declare import (
     SHARE,
     SUMMARY,
     YEARS,
+    Chart,
     Column,
+    Series,
     Spec,
     Valid,
     fixed,
@@ -218,6 +220,21 @@ def summary(labels: tuple[Column, ...], sources: Mapping[str, Mapping[str, str]]
         columns.append(replace(column, formula='""', cases=cases))
     purpose = _("Completeness of death registration")
     return Spec("completeness", SUMMARY, purpose, (*labels, METHOD, *columns))
+
+
+def levels(label: str) -> Chart:
+    """For a method with no points: each population's estimate."""
+    title = _("Completeness")
+    series = (Series(title, f"completeness.{label}", "completeness.completeness"),)
+    return Chart(
+        TITLES["adair-lopez"],
+        _("Population"),
+        title,
+        series,
+        "column",
+        y_format="0%",
+        y_range=(0, 1),
+    )
 
 
 def corrected(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:

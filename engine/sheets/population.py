@@ -106,7 +106,7 @@ def spread(own_totals: bool) -> Column:
     )
 
 
-def census(labels: tuple[Column, ...], from_deaths: bool, dated: bool) -> Spec:
+def census(labels: tuple[Column, ...], from_deaths: bool) -> Spec:
     counted = replace(common.copy_of(COUNTED, "input"), name="counted")
     rate = common.copy_of(DEATH_RATE, "input")
     if from_deaths:
@@ -115,17 +115,15 @@ def census(labels: tuple[Column, ...], from_deaths: bool, dated: bool) -> Spec:
             formula="IF({counted}>0,{input.deaths}/{counted},0)",
             when="COUNT({counted},{input.deaths})=2",
         )
-    start: tuple[Column, ...] = (Column("start", TITLE, "{counted}", format=COUNT),)
-    if dated:
-        start = intercensal.moved(
-            "start",
-            TITLE,
-            "counted",
-            "{mx}*{counted}",
-            "{yearly.births}",
-            "{facts.census_year}+1/2-{facts.time}",
-            "ISNUMBER({facts.time}),COUNT({mx:block})=ROWS({mx:block})",
-        )
+    start = intercensal.moved(
+        "start",
+        TITLE,
+        "counted",
+        "{mx}*{counted}",
+        "{yearly.births}",
+        "{facts.census_year}+1/2-{facts.time}",
+        "ISNUMBER({facts.time}),COUNT({mx:block})=ROWS({mx:block})",
+    )
     purpose = _("The census at the middle of its year, and its death rates.")
     return Spec("census", _("Census"), purpose, (*labels, AGE, WIDTH, counted, rate, *start))
 
