@@ -12,7 +12,7 @@ from ..blocks import Array, Flags, Floats
 from ..errors import InputError
 from ..text import _
 from . import identifiers, values
-from .records import IDENTIFIER, Records, is_blank, some_rows
+from .records import IDENTIFIER, Records, is_blank, own_name, some_rows
 from .tidy import Faults, Reading, Tidy
 from .vocabulary import column_name, is_label, value_meaning
 
@@ -55,7 +55,7 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
     records.table.notes.append(note)
     faults.stop()
     labels = [name for name in rows.columns if name not in ("count", "population")]
-    cells = _cells(records, rows, on, labels, [column_name(name) for name in asked.pool])
+    cells = _cells(records, rows, on, labels, [own_name(name) for name in asked.pool])
     faults.stop()
     table = records.tidy(cells, [name for name in labels if name in cells])
     return Lists(table, tuple(names), [file.tidy(pd.DataFrame(), ()) for file in files[1:]])

@@ -11,10 +11,9 @@ import pandas as pd
 from ..errors import InputError
 from ..text import _
 from . import values
-from .records import IDENTIFIER, Records, is_blank
+from .records import IDENTIFIER, Records, is_blank, own_name
 from .states import States, find_death, order_states, state_names
 from .tidy import Tidy
-from .vocabulary import column_name
 
 NUMBERED = "state_number"  # the column of a halebook workbook: living states, death, then alive
 UNKNOWN = ("na", "n/a", "nan", ".", "?", "missing", "unknown")
@@ -89,7 +88,7 @@ def _covariates(records: Records, rows: pd.DataFrame, asked: Sequence[str]) -> l
     """Add them to `rows`, as numbers or as text, with NaN for a blank."""
     names = []
     for column in records.named(asked, "--covariates"):
-        name = column_name(column)
+        name = own_name(column)
         if name in (*rows, NUMBERED, "intercept", "source"):
             raise InputError(
                 f"{records.table.name}: a covariate cannot be called {name}. Rename it."
@@ -127,7 +126,7 @@ def _labels(records: Records, rows: pd.DataFrame, person: str, pool: Sequence[st
     names = []
     for column in records.label_columns():
         name, cells = (
-            column_name(column),
+            own_name(column),
             pd.Series(values.labels(records.cells[column]), dtype=object),
         )
         given = cells[rows.index].where(cells != "").groupby(rows["person"])

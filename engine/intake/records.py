@@ -144,7 +144,7 @@ class Records:
         """Their values, under our names for them."""
         found = {}
         for column in columns:
-            found[column_name(column)] = cells = values.labels(self.cells.pop(column))
+            found[own_name(column)] = cells = values.labels(self.cells.pop(column))
             for row in (row for row, cell in enumerate(cells) if cell == ""):
                 self.fault(row, column, f"{column} is blank. Type it, or a word such as unknown.")
         return found
@@ -160,6 +160,11 @@ class Records:
                 )
             )
         return replace(self.table, frame=frame.reset_index(drop=True), labels=tuple(labels))
+
+
+def own_name(header: str) -> str:
+    """Our name for a known label. Any other column keeps its own, so x is not taken for age."""
+    return column_name(header) if is_label(column_name(header)) else plain(header)
 
 
 def is_blank(cell: object) -> bool:
