@@ -269,3 +269,8 @@ def test_the_copy_for_publication(tmp_path):
     workbook = openpyxl.load_workbook(result.to_excel(tmp_path / "public.xlsx"))
     assert workbook.sheetnames == ["Summary", "Causes", "Notes"]
     assert not any(c.data_type == "f" for sheet in workbook for row in sheet for c in row)
+
+
+def test_a_subtotal_among_the_ages_is_refused():
+    with pytest.raises(halebook.InputError, match="from age 0 overlaps"):
+        run(rows(("male", "0", "J18", 2), ("male", "1-4", "J18", 3), ("male", "0-4", "J18", 5)))

@@ -14,7 +14,7 @@ from ..blocks import Array, Floats
 from ..errors import InputError
 from ..text import _
 from . import icd, values, who_layout
-from .cause_totals import ALL, without_total_rows
+from .cause_totals import ALL, refuse_overlaps, without_total_rows
 from .distinct import Distinct, empty_table, is_blank, load_plain, named_columns
 from .tidy import Faults, Reading, Tidy
 from .vocabulary import column_name, is_label, is_remark, value_meaning
@@ -47,6 +47,7 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
         labels = _labels(table, columns, reading, faults)
         rows = _from_plain(table, columns, faults)
     faults.stop()
+    single = len(rows) == len(raw.rows) and (rows["deaths"] == 1).all()
     row = rows.pop("row").to_numpy()
     frame = rows.assign(**{name: pd.Series(v[row], dtype=object) for name, v in labels.items()})
     names = (*(name for name in labels if name != "sex"), *(["sex"] if "sex" in frame else []))
@@ -59,7 +60,10 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
         )
     keys = [*names, "age", "n", "written"]
     frame = frame.groupby(keys, dropna=False, sort=False)["deaths"].sum().reset_index()
-    return _coded(without_total_rows(table.with_frame(frame), faults)), people
+    table = without_total_rows(table.with_frame(frame), faults)
+    if not single:
+        refuse_overlaps(table, faults)
+    return _coded(table), people
 
 
 def sex_of(cell: object) -> str | None:

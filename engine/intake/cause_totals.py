@@ -55,6 +55,21 @@ def without_total_rows(table: Tidy, faults: Faults) -> Tidy:
     return table.with_frame(parts)
 
 
+def refuse_overlaps(table: Tidy, faults: Faults) -> None:
+    """In a table of counts, a group that holds another of its cause would be counted twice."""
+    keys = [*table.labels, "written"]
+    rows = table.frame[table.frame["age"].notna()].sort_values(
+        ["age", "n"], ascending=[True, False]
+    )
+    following = rows.groupby(keys)["age"].shift(-1)
+    for __, row in rows[following < rows["age"] + rows["n"]].drop_duplicates("age").iterrows():
+        faults.add(
+            table.name,
+            f"{population_name(list(row[keys]))}: the group from age {row['age']:g} overlaps "
+            "another. Give each age once, and remove subtotals.",
+        )
+
+
 def _differences(
     stated: pd.DataFrame, parts: pd.DataFrame, keys: list[str]
 ) -> list[tuple[str, float, float]]:
