@@ -95,7 +95,8 @@ def _plotted(name: str, x: str, y: str, shown: Mapping[str, Array]) -> Array:
         return kinds[name]
     axis, kind = name.split("_")
     values = shown[x if axis == "x" else y]
-    return np.where(kinds[kind], values, [*values[kinds[kind]], *values[inside], np.nan][0])
+    first: float = [*values[kinds[kind]], *values[inside], np.nan][0]
+    return np.asarray(np.where(kinds[kind], values, first))
 
 
 def _add_words(study: Study, estimates: Sequence[Estimate]) -> None:
