@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..text import languages
-from .declare import choice, number, option, several, text
+from .declare import FILE, Kind, choice, number, option, several, text
 
 DEFAULT_SEED = 2003
 
@@ -17,12 +17,45 @@ class BookOptions:
     is_template: bool = False
 
 
+def _pair(item: str) -> str:
+    name, __, value = item.partition("=")
+    if not (name.strip() and value.strip()):
+        raise ValueError("a name and a value, with = between them")
+    return item
+
+
+def _mark(value: object) -> str:
+    marks = {".": "point", ",": "comma", "dot": "point", "point": "point", "comma": "comma"}
+    if str(value).lower() not in marks:
+        raise ValueError("point or comma")
+    return marks[str(value).lower()]
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    sheet: str | None = option(None, text("NAME"), "The sheet to read.")
+    sheet: str | None = option(None, text("NAME"), "The sheet to read, or * for all.")
     by: tuple[str, ...] | None = option(
         None, several("COLUMNS"), "The columns that tell populations apart."
     )
+    range: str | None = option(None, text("A1:H30"), "The cells to read, with their headers.")
+    measure: str | None = option(
+        None, text("NAME"), "What the figures are, such as deaths, where no header says."
+    )
+    column: tuple[str, ...] = option(
+        (), several("NAME=COLUMN", _pair), "What a column is, by letter or header: deaths=D."
+    )
+    unit: tuple[str, ...] = option(
+        (), several("NAME=FACTOR", _pair), "What a measure is multiplied by: population=1000."
+    )
+    decimal: str | None = option(
+        None, Kind("point|comma", _mark, choices=("point", "comma")), "The decimal mark."
+    )
+    encoding: str | None = option(None, text("NAME"), "A text file's encoding, such as cp1256.")
+    dash: str | None = option(None, choice("zero", "missing"), "What a dash among counts means.")
+    totals: str | None = option(
+        None, choice("stop", "warn"), "What to do if the ages are over 1% off a printed total."
+    )
+    reading: object = option(None, FILE, "Reading options saved by `read --save`.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +63,10 @@ class CountOptions:
     """How the rows of the input become one row of counts for each population and age."""
 
     pool: tuple[str, ...] = option((), several("COLUMN"), "Add the counts up over this label.")
+    population: object = option(
+        None, FILE, "The population, from a second file that may have other age groups."
+    )
+    population_sheet: str | None = option(None, text("NAME"), "The sheet to read in that file.")
 
 
 @dataclass(frozen=True, kw_only=True)

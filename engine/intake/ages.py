@@ -14,26 +14,37 @@ REGULAR = 0.75  # of the groups have one width, for another width to look like a
 def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Faults) -> None:
     """`stated` holds the widths that the labels or a column `n` give, or NaN."""
     ages = table["age"]
+    sound: set[bytes] = set()  # most populations have the same groups
     for rows in table.blocks(table.labels + keys):
         age, said, top = ages[rows], stated[rows], rows.start
+        if (groups := age.tobytes() + said.tobytes()) in sound:
+            continue
+        before = len(faults), len(table.warnings)
         step = np.diff(age)
         for index in np.flatnonzero(step == 0):
+            first = table.place(top + index).removeprefix(f"{table.name}, ")
             faults.cell(
                 table.place(top + index + 1, "age"),
-                f"age {age[index]:g} is repeated (see {table.text('source')[top + index]}). "
-                "Remove one, or name the column that tells them apart with --by.",
+                f"age {age[index]:g} is repeated (see {first}). Remove one, name the column that "
+                "tells them apart with --by, or choose one table with --range.",
             )
-        if keys or np.isnan(age).any():  # with causes, a row of no deaths may be left out
-            continue
-        wrong = (step > 0) & (said[:-1] != step) & ~np.isnan(said[:-1])
-        for index in np.flatnonzero(wrong):
-            cause = "a group is missing after" if said[index] < step[index] else "the next overlaps"
-            faults.cell(
-                table.place(top + index, "age"),
-                f"{cause} the group from age {age[index]:g}, as the next starts at "
-                f"{age[index + 1]:g}. Give each age once.",
-            )
-        _suspect_gaps(table, top, age, said, faults)
+        if not keys and not np.isnan(age).any():  # with causes, a row of no deaths may be left out
+            _check_widths(table, top, age, said, faults)
+            _suspect_gaps(table, top, age, said, faults)
+        if before == (len(faults), len(table.warnings)):
+            sound.add(groups)
+
+
+def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:
+    step = np.diff(age)
+    wrong = (step > 0) & (said[:-1] != step) & ~np.isnan(said[:-1])
+    for index in np.flatnonzero(wrong):
+        cause = "a group is missing after" if said[index] < step[index] else "the next overlaps"
+        faults.cell(
+            table.place(top + index, "age"),
+            f"{cause} the group from age {age[index]:g}, as the next starts at "
+            f"{age[index + 1]:g}. Give each age once.",
+        )
 
 
 def _suspect_gaps(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:

@@ -1,25 +1,52 @@
-"""A file, a DataFrame or a halebook workbook as columns of raw cells under their headers."""
+"""A file, a DataFrame or a halebook workbook as grids of cells, or as columns under headers."""
 
 from __future__ import annotations
 
-import csv
 import hashlib
-import io
 import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from python_calamine import CalamineWorkbook
-from xlsxwriter.utility import xl_col_to_name
 
 from ..errors import InputError
+from ..excel.cells import objects
 from ..excel.reopen import Reopened, is_halebook
+from ..text import _
+from .decoding import decode
+from .grid import Grid, distinct_cells, letter
+from .limits import read_bytes
+from .text_files import text_grid, web_grid
 from .tidy import Reading, Schema
-from .vocabulary import column_name
+from .values import Content
+from .vocabulary import column_name, is_label, is_measure
+from .workbooks import Workbook
 
-SPREADSHEET = (b"PK", b"\xd0\xcf")
+SPREADSHEET = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf")
+OTHER_KINDS = {
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "a gzip archive",
+    b"\x89PNG": "a picture",
+    b"Rar!": "a RAR archive",
+}
+
+
+@dataclass
+class Opened:
+    name: str
+    grids: list[Grid] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)  # the names of all, read or not
+    path: Path | None = None
+    sha256: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # These three are for a halebook workbook.
+    settings: dict[str, Any] = field(default_factory=dict)
+    tables: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
 
 
 @dataclass
@@ -34,96 +61,151 @@ class Raw:
     settings: dict[str, Any] = field(default_factory=dict)
     tables: tuple[str, ...] = ()
     sheet: str = ""
+    warnings: list[str] = field(default_factory=list)
 
 
-def load(source: object, schema: Schema, reading: Reading) -> Raw:
+def open_source(source: object, schema: Schema, reading: Reading) -> Opened:
     if isinstance(source, pd.DataFrame):
-        frame = source.reset_index() if any(source.index.names) else source
-        cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-        return _table("the DataFrame", [list(frame.columns), *cells])
-    if not isinstance(source, str | os.PathLike):
+        opened = Opened("the DataFrame", [_frame_grid(source)])
+    elif isinstance(source, str | os.PathLike):
+        opened = _open_file(Path(source), schema, reading)
+    else:
         raise InputError(
             f"The input must be a file's name or a DataFrame, not {type(source).__name__}."
         )
-    path = Path(source)
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
-    if reading.sheet is None and is_halebook(path):
-        raw = _from_workbook(Reopened(path), schema.table)
-    elif data.startswith(SPREADSHEET) or path.suffix.lower() == ".xlsx":
-        title, grid = _sheet(path.name, data, reading.sheet)
-        raw = _table(path.name, grid)
-        raw.sheet = title
-    else:
-        raw = _table(path.name, _delimited(path.name, data))
-    raw.path, raw.sha256 = path, hashlib.sha256(data).hexdigest()
-    return raw
-
-
-def _table(name: str, grid: list[list[Any]]) -> Raw:
-    filled = [(n, row) for n, row in enumerate(grid, 1) if any(str(cell).strip() for cell in row)]
-    start = next((i for i, (__, row) in enumerate(filled) if "age" in map(column_name, row)), 0)
-    body = filled[start + 1 :]
-    if not body:
+    if reading.range:
+        opened.grids = [grid.within(reading.range) for grid in opened.grids]
+    opened.grids = [grid for grid in opened.grids if grid.codes.any(axis=1).sum() > 1]
+    if not opened.grids:
         raise InputError(
-            f"{name}: it holds no rows of data. Give a header row and a row for each age."
+            f"{opened.name}: it holds no rows of data. Give a header row and a row for each age."
         )
-    width = max(len(row) for __, row in filled[start:])
-    headers, *rows = ([*row, *[""] * (width - len(row))] for __, row in filled[start:])
-    columns = [list(column) for column in zip(*rows, strict=True)]
-    letters = [xl_col_to_name(index) for index in range(width)]
-    return Raw(name, [str(header) for header in headers], columns, [n for n, __ in body], letters)
+    return opened
 
 
-def _delimited(name: str, data: bytes) -> list[list[Any]]:
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        delimiter = max(",;\t", key=text[:4000].count)
-        return list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
-    except (UnicodeError, csv.Error):
-        raise InputError(
-            f"{name}: damaged, or not UTF-8 text. Save it as CSV UTF-8 or as xlsx."
-        ) from None
+def _open_file(path: Path, schema: Schema, reading: Reading) -> Opened:
+    data, name = read_bytes(path), path.name
+    opened = Opened(name, path=path, sha256=hashlib.sha256(data).hexdigest())
+    for start, kind in OTHER_KINDS.items():
+        if data.startswith(start):
+            raise InputError(f"{name}: {kind}, not a table. Give a workbook or a text file.")
+    if reading.sheet is None and is_halebook(path):
+        _from_workbook(opened, Reopened(path), schema)
+    elif data.startswith(SPREADSHEET) or (path.suffix.lower() == ".xlsx" and not data):
+        opened.grids, opened.sheets = Workbook(name, data, opened.notes).grids(reading.sheet)
+    else:
+        text, encoding = decode(name, data, reading.encoding, opened.warnings)
+        if re.match(r"\s*(<[a-zA-Z!?]|MIME-Version)", text):
+            if text.lstrip().startswith("MIME"):
+                raise InputError(
+                    f"{name}: a web page archive (MHTML). Open it and save it as xlsx."
+                )
+            opened.grids = [web_grid(name, text)]
+            opened.notes.append(_("The file is a web page (HTML), and its tables were read."))
+        elif path.suffix.lower() == ".xlsx" and text.count("\n") < 2:
+            raise InputError(f"{name}: damaged or not a workbook. Save it again as xlsx.")
+        else:
+            opened.grids = [text_grid(name, text)]
+        if not encoding.startswith("utf-8"):
+            opened.notes.append(_("The text is in {encoding}.", encoding=encoding))
+    return opened
 
 
-def _sheet(name: str, data: bytes, sheet: str | None) -> tuple[str, list[list[Any]]]:
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = {
-            title: workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)
-            for title in workbook.sheet_names
-            if sheet in (None, title)
-        }
-    except Exception:  # calamine raises several kinds
-        raise InputError(
-            f"{name}: empty, damaged or not a workbook. Save it again as xlsx."
-        ) from None
-    filled = {title: grid for title, grid in grids.items() if grid} or grids
-    if len(filled) != 1:
-        raise InputError(f"{name}: choose a sheet with --sheet: {', '.join(workbook.sheet_names)}.")
-    return next(iter(filled.items()))
+def _frame_grid(source: pd.DataFrame) -> Grid:
+    frame = source.reset_index() if any(source.index.names) else source
+    columns = []
+    for index, header in enumerate(frame.columns):
+        name = " ".join(map(str, header)) if isinstance(header, tuple) else header
+        codes, cells = distinct_cells(frame.iloc[:, index].to_numpy(dtype=object))
+        columns.append((np.append(len(cells), codes), [*cells, name]))
+    grid = Grid.of_columns("", columns)
+    grid.delimiter = ","  # its text is read as that of a plain CSV file is
+    grid.header = 0 if "age" in map(column_name, frame.columns) else None
+    return grid
 
 
-def _from_workbook(book: Reopened, table: str) -> Raw:
+def _from_workbook(opened: Opened, book: Reopened, schema: Schema) -> None:
+    table = schema.table
     if table not in book.recipe["inputs"]:
         raise InputError(
             f"{book.path.name}: this halebook workbook has no such inputs. Give another file."
         )
-    names = [name for name in book.recipe["inputs"][table]["columns"] if name != "source"]
-    places = [book.place(table, name) for name in names]
-    columns = [["" if v is None else v for v in book.table_values(place)] for place in places]
-    kept = [
-        row for row, cells in enumerate(zip(*columns, strict=True)) if any(c != "" for c in cells)
-    ]
+    held = book.recipe["inputs"][table]
+    if _passes_on_corrected(book, schema):
+        table = "corrected"
+        labels = [
+            name for name in dict.fromkeys([*held["labels"], "year"]) if book.find(table, name)
+        ]
+        held = {"labels": labels, "columns": [*labels, "age", "population", "deaths"]}
+        opened.notes.append(_("The counts are those that the workbook corrected for completeness."))
+    else:
+        opened.settings, opened.tables = book.options(), tuple(book.recipe["inputs"])
+    places = {name: book.place(table, name) for name in held["columns"] if name != "source"}
+    columns = {
+        place.column: [*[""] * (place.row - 1), name, *book.table_values(place)]
+        for name, place in places.items()
+    }
+    height, first = max(map(len, columns.values())), next(iter(places.values()))
+    padded = (columns.get(index, []) for index in range(max(columns) + 1))
+    cells = (objects([*column, *[""] * (height - len(column))]) for column in padded)
+    opened.grids = [Grid.of_columns(first.sheet, map(distinct_cells, cells))]
+    opened.grids[0].header, opened.grids[0].delimiter = first.row - 1, ","
+    opened.labels = tuple(held["labels"])
+
+
+def _passes_on_corrected(book: Reopened, schema: Schema) -> bool:
+    """A completeness workbook gives other commands its corrected counts, and itself its inputs."""
+    resumed = any(measure.name == "deaths_years" for measure in schema.measures)
+    corrects = book.recipe["model"] == "completeness" and book.find("corrected", "deaths")
+    return bool(corrects) and schema.table == "input" and not resumed
+
+
+def only_grid(opened: Opened) -> Grid:
+    grids = [grid for grid in opened.grids if not grid.hidden] or opened.grids
+    if len(grids) > 1:
+        names = ", ".join(grid.name for grid in grids)
+        raise InputError(f"{opened.name}: choose a sheet with --sheet: {names}.")
+    return grids[0]
+
+
+def header_row(grid: Grid, schema: Schema) -> int:
+    """The row that names the columns: the first that is about as full as those under it."""
+    if grid.header is not None:
+        return grid.header
+    own = {"age", *schema.keys, *(measure.name for measure in schema.measures)}
+    rows = np.flatnonzero(grid.codes.any(axis=1))[:60].tolist()
+    sizes = [len(grid.filled(row)) for row in rows]
+    for row, size in zip(rows[:-1], sizes, strict=False):
+        names = [column_name(grid.cell(row, column)) for column in grid.filled(row)]
+        known = sum(name in own or is_label(name) or is_measure(name) for name in names)
+        words = (grid.content[row] == Content.TEXT).sum()
+        if size >= np.median(sizes) or (size > 1 and known > size / 2) or words > max(sizes) * 0.7:
+            return int(row)
+    return int(rows[0])
+
+
+def load(source: object, schema: Schema, reading: Reading) -> Raw:
+    """A table with one header row, as it stands."""
+    opened = open_source(source, schema, reading)
+    grid = only_grid(opened)
+    top = header_row(grid, schema)
+    rows = np.flatnonzero(grid.codes[top + 1 :].any(axis=1)) + top + 1
+    columns = np.flatnonzero(grid.codes[top:].any(axis=0)).tolist()
+    named = {place.upper(): name for name, place in reading.pairs("column")}
+    headers = [grid.text(top, column) for column in columns]
     return Raw(
-        book.path.name,
-        names,
-        [[column[row] for row in kept] for column in columns],
-        [places[0].row + row + 1 for row in kept],
-        [place.letter for place in places],
-        settings=book.options(),
-        tables=tuple(book.recipe["inputs"]),
-        sheet=places[0].sheet,
+        opened.name,
+        [
+            named.get(letter(c)) or named.get(h.upper(), h)
+            for c, h in zip(columns, headers, strict=True)
+        ],
+        [grid.cells[grid.codes[rows, column]].tolist() for column in columns],
+        (rows + 1).tolist(),
+        [letter(column) for column in columns],
+        opened.path,
+        opened.sha256,
+        opened.settings,
+        opened.tables,
+        grid.name,
+        opened.warnings,
     )

@@ -1,148 +1,270 @@
-"""Read a table for a command: which column is what, and which rows are one population."""
+"""Read a table for a command: from a file as an office sends it, to one row for each age."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from xlsxwriter.utility import xl_cell_to_rowcol
 
+from ..blocks import Array, Blocks
 from ..errors import InputError
+from ..excel.cells import objects
 from ..text import _
 from . import values
+from .account import Account, some
+from .age_labels import Kind
 from .ages import check_groups
-from .files import Raw, load
-from .tidy import Cell, Faults, Measure, Reading, Schema, Tidy
-from .vocabulary import column_name, is_label, is_remark, value_meaning
+from .answers import check_answers
+from .columns import Asked
+from .figures import Numbers, read_numbers
+from .files import Opened, open_source
+from .grid import at, letter
+from .long import NOWHERE, Long, numbered, stack
+from .origins import Origins
+from .sheets import read_sheets
+from .stubs import Words
+from .tidy import LISTED, Faults, Measure, Reading, Schema, Tidy, population_name
+from .totals import EMPTY, Sifting
+from .values import Content
+from .vocabulary import value_meaning
+from .zeros import drop_empty, settle_dashes, unlisted_ages
 
 
 def read_table(source: object, schema: Schema, reading: Reading, faults: Faults) -> Tidy:
     """Faults in cells go to `faults`, for the caller to add its own; a hopeless file raises."""
-    raw = load(source, schema, reading)
-    cells, letters = _named_columns(raw)
-    frame = pd.DataFrame({"source": [f"row {row}" for row in raw.rows]})
-    table = Tidy(
-        frame, (), raw.name, raw.path, raw.sha256, letters, settings=raw.settings, tables=raw.tables
-    )
+    reader = Reader(source, schema, reading, faults)
+    table = reader.table()
+    rows = table.frame["source"].to_numpy()
+    table.frame["source"] = pd.Series(objects(reader.origins.sources)[rows], dtype=object)
+    return table
 
-    def locate(source: str, column: str) -> Cell | None:
-        if column not in letters:
-            return None
-        return Cell(raw.sheet, *xl_cell_to_rowcol(letters[column] + source[4:]))
 
-    table = replace(table, locate=locate)
-    needed = [*schema.keys, *(["age"] if schema.age == "groups" else [])]
-    if missing := [name for name in needed if name not in cells]:
-        raise InputError(
-            f"{raw.name}: no column {' or '.join(missing)} with values among "
-            f"{', '.join(filter(None, raw.headers))[:200]}. Add it, or rename its header."
+class Reader:
+    def __init__(self, source: object, schema: Schema, reading: Reading, faults: Faults) -> None:
+        check_answers(Asked("", schema, reading))
+        self.schema, self.faults = schema, faults
+        self.opened: Opened = open_source(source, schema, reading)
+        self.reading = replace(reading, also_labels=reading.also_labels + self.opened.labels)
+        self.account = Account(notes=self.opened.notes, warnings=self.opened.warnings)
+        self.words = Words()
+        self.origins = Origins(self.opened.name, [grid.name for grid in self.opened.grids])
+
+    def table(self) -> Tidy:
+        """The tidy table, in which `source` is still the row's number in `origins`."""
+        opened, account = self.opened, self.account
+        asked = Asked(opened.name, self.schema, self.reading)
+        sheets = read_sheets(opened, asked, self.words, account)
+        long = stack(
+            [piece for sheet in sheets for piece in sheet.pieces], self.words, asked, account
         )
-    for key in schema.keys:
-        frame[key] = pd.Series(values.labels(cells.pop(key)), dtype=object)
-    if schema.age == "groups":
-        frame["age"], frame["_n"] = _ages(
-            table, cells.pop("age"), cells.pop("n", None), faults, schema.unknown_age
+        self._check_stated(asked)
+        long = self._without_total_years(long)
+        long = long.take(self._order(long))
+        numbers = read_numbers(
+            long, opened.grids, self.reading, self.origins.where, Faults(), account
         )
-    for measure in schema.measures:
-        if measure.name in cells:
-            frame[measure.name] = _numbers(table, measure, cells.pop(measure.name), faults)
-    others = {name: values.labels(column) for name, column in cells.items()}
-    labels = _labels(table, others, needed, reading)
-    for name in labels:
-        frame[name] = pd.Series(others.pop(name), dtype=object)
-    if others:
-        table.warnings.append(
-            _("{file}: left out, as not used: {columns}.", file=raw.name, columns=", ".join(others))
+        for measure in self.schema.measures:
+            if measure.name in numbers:
+                self._check_range(long, measure, numbers[measure.name])
+        if self.schema.age == "groups":
+            long = self._sifted(long, numbers, all(sheet.dash_is_zero for sheet in sheets))
+        return self._tidy(long, numbers)
+
+    def _check_stated(self, asked: Asked) -> None:
+        for name, place in self.reading.pairs("column"):
+            if asked.name_of(name) not in self.account.sources:
+                raise InputError(
+                    f'{asked.name}: --column {name}={place} finds no column "{place}" with values. '
+                    "Give its letter or its header."
+                )
+
+    def _meanings(self, long: Long, label: str) -> Array:
+        used = np.unique(long.columns[label])
+        texts, meanings = list(self.words.texts), np.full(len(self.words.texts), None)
+        meanings[used] = [value_meaning(texts[number]) for number in used]
+        return meanings[long.columns[label]]
+
+    def _without_total_years(self, long: Long) -> Long:
+        if "year" not in long.columns or self.opened.tables:
+            return long
+        total = self._meanings(long, "year") == "total"
+        if total.all() or not total.any():
+            return long
+        self.account.leave("year total", _("a total of several populations"))
+        return long.take(np.flatnonzero(~total))
+
+    def _order(self, long: Long) -> Array:
+        """Populations as they first appear, and ages rising within each."""
+        population, keys = np.zeros(len(long), np.intp), []
+        for name in (*long.labels, *self.schema.keys):
+            population = numbered(len(long), population, long.columns[name])
+            keys.append(population)
+        first = np.unique(population, return_index=True)[1]
+        rank = np.argsort(np.lexsort([key[first] for key in keys[::-1]])) if keys else first
+        age = np.where(long.kind == Kind.GROUP, np.nan_to_num(long.start), 999).astype(np.intp)
+        return np.argsort(rank[population] * 1000 + age, kind="stable")
+
+    def _blocks(self, long: Long) -> Blocks:
+        keys = [long.columns[name] for name in (*long.labels, *self.schema.keys)]
+        return Blocks.of(*keys) if keys else Blocks.sized([len(long)])
+
+    def _check_range(self, long: Long, measure: Measure, numbers: Numbers) -> None:
+        wrong = (
+            (numbers.content == Content.TEXT)
+            | (numbers.values < measure.low)
+            | (numbers.values > measure.high)
         )
-    table = replace(table, labels=labels).with_frame(_in_order(frame, [*labels, *schema.keys]))
-    if schema.age == "groups":
-        check_groups(table, schema.keys, table["_n"], faults)
-    return table.without("_n")
+        wrong &= long.kind <= Kind.UNKNOWN
+        for row in np.flatnonzero(wrong)[: LISTED + 1].tolist():
+            place, value = long.places[measure.name][row], numbers.values[row]
+            if np.isnan(value):
+                sheet, *cell = at(int(place))
+                text = self.opened.grids[sheet].text(*cell)[:80]
+                fault = (
+                    f'"{text}" is not a number. Type digits, with the same decimal mark throughout.'
+                )
+            elif value < measure.low:
+                kind = "negative" if measure.low == 0 else f"under {measure.low:g}"
+                fault = f"{value:g} is {kind}. Correct it."
+            else:
+                fault = f"{value:g} is over {measure.high:g}. {measure.remedy}"
+            self.faults.cell(self.origins.where(place), f"{measure.name} {fault}")
+        numbers.values[wrong], numbers.content[wrong] = np.nan, Content.TEXT
 
-
-def _named_columns(raw: Raw) -> tuple[dict[str, list[Any]], dict[str, str]]:
-    cells: dict[str, list[Any]] = {}
-    letters: dict[str, str] = {}
-    for header, column, letter in zip(raw.headers, raw.columns, raw.letters, strict=True):
-        name = column_name(header) or f"column_{letter.lower()}"
-        if not any(str(cell).strip() for cell in column):
-            continue
-        if name in cells:
-            raise InputError(
-                f"{raw.name}: columns {letters[name]} and {letter} are both {name}. Rename or "
-                "remove one."
-            )
-        cells[name], letters[name] = column, letter
-    return cells, letters
-
-
-def _ages(
-    table: Tidy, cells: list[Any], widths: list[Any] | None, faults: Faults, unknown: bool
-) -> tuple[list[float], list[float]]:
-    groups = {cell: values.age_group(cell) for cell in set(cells)}
-    starts, stated = [], []
-    for row, cell in enumerate(cells):
-        if groups[cell] is None and not (unknown and value_meaning(cell) == "unknown"):
-            faults.cell(
-                table.place(row, "age"), f'"{cell}" is not an age. Write it as 5, 5-9 or 85+.'
-            )
-        start, width = groups[cell] or (np.nan, np.nan)
-        starts.append(float(start))
-        stated.append(
-            (values.number(widths[row]) or np.nan) if widths and np.isnan(width) else width
+    def _sifted(self, long: Long, numbers: dict[str, Numbers], legend: bool) -> Long:
+        """Without totals and empty rows, and with the zeros that the totals prove."""
+        sifting = Sifting(
+            long, numbers, self.reading, self.origins.where, self.faults, self.account
         )
-    return starts, stated
-
-
-def _numbers(table: Tidy, measure: Measure, cells: list[Any], faults: Faults) -> list[float]:
-    result = []
-    for row, cell in enumerate(cells):
-        value, fault = values.number(cell), None
-        if value is None:
-            fault = (
-                f'{measure.name} "{cell}" is not a number. Type digits, with a point for decimals.'
+        blocks, ages = self._blocks(long), list(self.words.cells)
+        sifting.run(blocks)
+        dashes = "sex" in long.labels and any(
+            (n.content == Content.DASH).any() for n in numbers.values()
+        )
+        settle_dashes(sifting, blocks, legend, self._meanings(long, "sex") if dashes else None)
+        if not self.opened.tables:
+            self._report_empty(long, drop_empty(sifting, blocks) & blocks.is_first)
+        self._unknown_ages(sifting)
+        for why, rows in sifting.gone.items():
+            for age in dict.fromkeys(long.age[rows].tolist()):
+                self.account.leave(f'"{ages[age]}"', why)
+        for row in np.flatnonzero(sifting.keep & (long.kind > Kind.UNKNOWN))[: LISTED + 1].tolist():
+            self.faults.cell(
+                self.origins.where(long.places["age"][row]),
+                f'"{ages[long.age[row]][:80]}" is not an age. Write it as 5, 5-9 or 85+, or leave '
+                "it out with --range.",
             )
-        elif value < measure.low:
-            kind = "negative" if measure.low == 0 else f"under {measure.low:g}"
-            fault = f"{measure.name} {value:g} is {kind}. Correct it."
-        elif value > measure.high:
-            fault = f"{measure.name} {value:g} is over {measure.high:g}. {measure.remedy}"
-        if fault:
-            faults.cell(table.place(row, measure.name), fault)
-        result.append(np.nan if value is None or fault else value)
-    return result
-
-
-def _labels(
-    table: Tidy, others: dict[str, list[Any]], within: list[str], reading: Reading
-) -> tuple[str, ...]:
-    """Known labels, and other columns without which rows would be repeated."""
-    if reading.by is not None:
-        names = tuple(column_name(name) for name in reading.by)
-        if missing := [name for name in names if name not in others]:
-            raise InputError(
-                f"{table.name}: --by names {', '.join(missing)}, but the columns that could be "
-                f"labels are: {', '.join(others) or 'none'}."
+        kept = np.flatnonzero(sifting.keep)
+        like, start, width = unlisted_ages(sifting)
+        if not sifting.gone and len(kept) == len(long) and not len(like):
+            return long
+        rows = np.concatenate([kept, like])
+        long, new = long.take(rows), slice(len(kept), None)
+        long.start[new], long.width[new] = start, width
+        for places in long.places.values():
+            places[new] = NOWHERE
+        order = self._order(long)
+        for each in numbers.values():
+            each.values = np.append(each.values[kept], np.zeros(len(like)))[order]
+        if len(like):
+            self.account.notes.append(
+                _("Ages that are not listed are zero, as the printed totals show.")
             )
-        return names
-    frame = pd.DataFrame({**others, **{name: table.frame[name] for name in within}}, dtype=object)
-    chosen = [name for name in others if is_label(name) or name in reading.also_labels]
-    for name in sorted(others, key=lambda name: frame[name].nunique()):
-        if not within or name in chosen or is_remark(name) or "" in others[name]:
-            continue
-        repeated = frame.duplicated([*chosen, *within]).sum()
-        fewer = frame.duplicated([*chosen, name, *within]).sum() < repeated
-        # A population has several ages, which a count or a remark would split into single rows.
-        if fewer and frame.groupby([*chosen, name]).size().min() > 1:
-            chosen.append(name)
-    return tuple(name for name in others if name in chosen)
+        return long.take(order)
 
+    def _report_empty(self, long: Long, first_rows: Array) -> None:
+        texts = list(self.words.texts)
+        names = [
+            population_name([texts[long.columns[label][row]] for label in long.labels]).replace(
+                ", ", " "
+            )
+            for row in np.flatnonzero(first_rows).tolist()
+        ]
+        for name in names:
+            self.account.leave(name, EMPTY)
+        if names:
+            self.account.warnings.append(
+                _("Left out, as they have no figures: {who}.", who=some(names))
+            )
 
-def _in_order(frame: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
-    """Populations as they first appear, and ages rising within each."""
-    keys: list[Any] = [frame["age"].to_numpy()] if "age" in frame else [np.arange(len(frame))]
-    for count in range(len(labels), 0, -1):
-        keys.append(frame.groupby(labels[:count], sort=False).ngroup().to_numpy())
-    return frame.iloc[np.lexsort(keys)]
+    def _unknown_ages(self, sifting: Sifting) -> None:
+        rows = np.flatnonzero(sifting.keep & (sifting.long.kind == Kind.UNKNOWN))
+        if self.schema.unknown_age or not len(rows):
+            return
+        sifting.drop(rows, _("unknown age"))
+        for name in sifting.counts:
+            if count := np.nansum(sifting.numbers[name].values[rows]):
+                self.account.warnings.append(
+                    _(
+                        "{measure} of unknown age are left out: {count}.",
+                        measure=name,
+                        count=f"{count:,.10g}",
+                    )
+                )
+
+    def _labels(self, numbers: Array, as_text: bool) -> pd.Series:
+        used, texts = np.flatnonzero(np.bincount(numbers)), list(self.words.texts)
+        cells: list[object] = [texts[number] for number in used.tolist()]
+        lookup = np.empty(len(texts), dtype=object)
+        lookup[used] = cells if as_text else values.labels(cells)
+        return pd.Series(lookup[numbers], dtype=object, copy=False)
+
+    def _tidy(self, long: Long, numbers: dict[str, Numbers]) -> Tidy:
+        opened, account, schema = self.opened, self.account, self.schema
+        if not len(long):
+            raise InputError(f"{opened.name}: it holds no rows of data, other than totals.")
+        self.origins.places, self.origins.factors = long.places, long.factors
+        columns: dict[str, object] = {"source": np.arange(len(long))}
+        stated = long.columns.pop("n", None) if schema.age == "groups" else None
+        columns |= {
+            name: self._labels(cells, name in schema.texts) for name, cells in long.columns.items()
+        }
+        if schema.age == "groups":
+            columns["age"] = np.where(long.kind == Kind.GROUP, long.start, np.nan)
+            if stated is not None:
+                given = np.array([values.number(text) or np.nan for text in self.words.texts])[
+                    stated
+                ]
+                long.width = np.where(np.isnan(long.width) & (given > 0), given, long.width)
+            columns |= {"n": long.width} if schema.widths else {}
+        columns |= {m.name: numbers[m.name].values for m in schema.measures if m.name in numbers}
+        for name in numbers:
+            if np.isnan(numbers[name].values).all() and not self.faults:
+                del columns[name]
+            for factor in set(np.unique(long.factors[name]).tolist()) - {1}:
+                account.notes.append(
+                    _(
+                        "{measure} is multiplied by {factor}.",
+                        measure=name,
+                        factor=f"{factor:f}".rstrip("0").rstrip("."),
+                    )
+                )
+        if account.unused:
+            account.warnings.append(
+                _(
+                    "{file}: left out, as not used: {columns}.",
+                    file=opened.name,
+                    columns=some(account.unused),
+                )
+            )
+        account.notes = list(dict.fromkeys(account.notes))
+        table = Tidy(
+            pd.DataFrame(columns, copy=False),
+            long.labels,
+            opened.name,
+            opened.path,
+            opened.sha256,
+            {name: letter(at(int(places.max()))[2]) for name, places in long.places.items()},
+            list(dict.fromkeys(account.warnings)),
+            account.lines([*long.labels, *schema.keys, "age", *numbers], len(self._blocks(long))),
+            opened.settings,
+            opened.tables,
+            locate=self.origins.locate,
+        )
+        if schema.age == "groups":
+            known = long.kind != Kind.UNKNOWN
+            aged = table if known.all() else table.with_frame(table.frame[known])
+            if len(aged):
+                check_groups(aged, schema.keys, long.width[known], self.faults)
+        return table

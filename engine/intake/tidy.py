@@ -37,6 +37,8 @@ class Schema:
     age: Literal["groups", "none"] = "groups"
     table: str = "input"  # its name in a halebook workbook
     unknown_age: bool = False  # rows of unknown age are kept, last in their block, with age NaN
+    texts: tuple[str, ...] = ()  # optional columns that are kept as text, and are never labels
+    widths: bool = False  # keep column `n`: the stated width, infinite if open, else NaN
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,21 @@ class Reading:
 
     sheet: str | None = None
     by: tuple[str, ...] | None = None
+    range: str | None = None
+    measure: str | None = None
+    column: tuple[str, ...] = ()  # NAME=COLUMN, like the next
+    unit: tuple[str, ...] = ()
+    decimal: str | None = None
+    encoding: str | None = None
+    dash: str | None = None
+    totals: str | None = None
+    reading: object = None  # a file of saved answers
     also_labels: tuple[str, ...] = ()  # labels of the main input, where a second file has them
+
+    def pairs(self, option: str) -> list[tuple[str, str]]:
+        """The two sides of each NAME=VALUE."""
+        sides = (item.partition("=") for item in getattr(self, option))
+        return [(name.strip().lower(), value.strip()) for name, __, value in sides]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +83,7 @@ class Tidy:
     """One row for each population and age: labels, keys, `age`, measures and `source`.
 
     Populations are in the file's order, and ages rise within each. A blank is NaN, and a
-    measure that is blank throughout is absent. `source` says where the row was.
+    measure that is blank throughout is absent. `source` names the row's cells in the file.
     """
 
     frame: pd.DataFrame
@@ -80,7 +96,8 @@ class Tidy:
     notes: list[str] = field(default_factory=list)  # how the file was understood
     settings: dict[str, Any] = field(default_factory=dict)  # options typed in a halebook workbook
     tables: tuple[str, ...] = ()  # all the input tables of that workbook
-    locate: Callable[[str, str], Cell | None] | None = None  # by `source` and column
+    also_read: tuple[Path, ...] = ()  # further files that were joined to it
+    locate: Callable[[Any, str], Cell | None] | None = None  # by `source` and column
 
     def __contains__(self, column: str) -> bool:
         return column in self.frame.columns
@@ -113,10 +130,15 @@ class Tidy:
         """The cell that a measure or `age` was read from, if the file has one for this row."""
         if self.locate is None or "source" not in self:
             return None
-        return self.locate(str(self.frame["source"].iat[row]), column)
+        return self.locate(self.frame["source"].iat[row], column)
 
     def place(self, row: int, column: str | None = None) -> str:
         """The file and cell, for a message."""
+        if cell := self.cell(row, column or "") or self.cell(row, ""):
+            sheet = f", sheet {cell.sheet}" if cell.sheet else ""
+            if column and self.cell(row, column):
+                return f"{self.name}{sheet}, cell {cell.address} (row {cell.row + 1})"
+            return f"{self.name}{sheet}, row {cell.row + 1}"
         source = str(self.frame["source"].iat[row]) if "source" in self else f"row {row + 1}"
         if column in self.letters and source.startswith("row "):
             return f"{self.name}, cell {self.letters[column]}{source[4:]} ({source})"
@@ -141,8 +163,8 @@ class Faults:
         self._messages: dict[str, str] = {}
         self._count = 0
 
-    def __bool__(self) -> bool:
-        return bool(self._messages)
+    def __len__(self) -> int:
+        return len(self._messages)
 
     def add(self, place: str, message: str) -> None:
         self._count += 1

@@ -4,9 +4,23 @@ from __future__ import annotations
 
 import re
 import tomllib
-from functools import cache
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
+
+IDEOGRAPHS = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # written without spaces: each is a token
+TOKEN = re.compile(rf"[{IDEOGRAPHS}]|\d+|[^\W\d_{IDEOGRAPHS}]+|[%‰<>≤≥+&-]")
+RAISED = re.compile("[¹²³⁰⁴-⁹⁽⁾*†‡]")  # footnote marks; NFKC would turn them into digits
+UNSEEN = re.compile("[\u200b\u200d-\u200f\u202a-\u202e\u2066-\u2069\ufeff\u061c\u0640\xad]")
+DIGITS = {ord(d): str(i % 10) for i, d in enumerate("۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩")}
+DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−~〜～"), "-")
+LETTERS = str.maketrans("يىكةۀı\u200c", "ییکههi ")
+SYMBOL = re.compile(
+    r"(?<![^\W\d_])(n|\d{1,2})?_?([A-Za-z])[°º0o]?(?:_?[xX](?![^\W_])|\s?\(\s*[xX]\b[^()]{0,8}\))"
+)
+LONGEST = 8  # tokens in a term
 
 
 @cache
@@ -15,30 +29,117 @@ def _words() -> dict[str, Any]:
     return tomllib.loads(file.read_text(encoding="utf-8"))
 
 
+def tidy_text(cell: object) -> str:
+    """A cell's text with Western digits and plain dashes, and without invisible marks."""
+    text = str(cell)
+    if text.isascii():
+        return text.replace("~", "-").replace("*", "").strip()
+    text = UNSEEN.sub("", RAISED.sub("", text)).translate(DIGITS | DASHES)
+    return unicodedata.normalize("NFKC", text).strip()
+
+
+def tokens(cell: object) -> list[str]:
+    """Words, numbers and signs, spelt so that variants of a word are equal."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", tidy_text(cell)).casefold()
+    if not text.isascii():
+        bare = (c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+        text = unicodedata.normalize("NFC", "".join(bare)).translate(LETTERS)
+    return TOKEN.findall(text.replace("<=", "≤").replace(">=", "≥"))
+
+
+def key(cell: object) -> str:
+    """The form in which terms are compared."""
+    parts = tokens(cell)
+    return "".join(part for part in parts if part != "-" or len(parts) == 1)
+
+
+@cache
+def terms(section: str) -> dict[str, str]:
+    """Each term of a section, and the name that it stands for."""
+    entries = _words()[section]
+    named = {key(name): name for name in entries if name[0].isalpha() and section != "ages"}
+    listed = {key(form): name for name, forms in reversed(entries.items()) for form in forms}
+    return listed | named
+
+
+@cache
+def listed(name: str) -> frozenset[str]:
+    """One of the lists at the top of the file, or in [words]."""
+    if name in _words()["words"]:
+        return frozenset(map(key, [name, *_words()["words"][name]]))
+    return frozenset(_words()[name])
+
+
+def scan(parts: Sequence[str], known: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Split tokens into terms, longest first. A token that is in none has the meaning None."""
+    at = 0
+    while at < len(parts):
+        for end in range(min(len(parts), at + LONGEST), at, -1):
+            if (term := "".join(parts[at:end])) in known:
+                break
+        yield term, known.get(term)
+        at = end
+
+
 def plain(word: object) -> str:
-    return re.sub(r"[\s_]+", "_", str(word).strip().lower())
+    return re.sub(r"[\s_]+", "_", UNSEEN.sub("", str(word)).strip().lower())
 
 
-def _meaning(section: str, word: object) -> str | None:
-    spelt = plain(word)
-    return next(
-        (name for name, forms in _words()[section].items() if spelt in map(plain, forms)), None
-    )
+def symbol(text: str) -> tuple[str, str | None] | None:
+    """A life table symbol in the text: its letter, and its measure if the letter has just one."""
+    found = list(SYMBOL.finditer(text))
+    # Among other words a bare "ex" or "ax" may be a word, so one in brackets comes first.
+    found.sort(key=lambda match: "(" not in match[0])
+    for match in found:
+        letter, symbols = match[2], _words()["symbols"]
+        if match[0].isupper() and "(" not in match[0]:
+            letter = letter.lower()  # LX: all in capitals, so the case says nothing
+        name = symbols.get(letter) or symbols.get(letter.lower())
+        if match[1] and letter in "DNP":  # the textbooks' nDx, nNx and nPx are counts
+            name = "deaths" if letter == "D" and "(" not in match[0] else None
+            name = "population" if letter == "N" else name
+        if name or "(" in match[0]:
+            return letter, name
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _column_name(text: str) -> str:
+    if name := terms("columns").get(key(text)) if not SYMBOL.fullmatch(text) else None:
+        return name
+    found = symbol(text)
+    if found and found[1] and (SYMBOL.fullmatch(text) or re.search(r"[\s(\[]", text)):
+        return found[1]
+    return plain(text)
 
 
 def column_name(header: object) -> str:
     """Our name for a column, or the header's own in lower case."""
-    return _meaning("columns", header) or plain(header)
+    return _column_name(str(header).strip())
 
 
 def value_meaning(value: object) -> str | None:
-    """ "male", "female" or "total", if a label's value is one of those."""
-    return _meaning("values", value)
+    """ "male", "female", "total" or "unknown", if a label's value is one of those."""
+    meaning = terms("values").get(key(value))
+    meaning = "total" if meaning == "both" else meaning
+    return meaning if meaning in ("male", "female", "total", "unknown") else None
 
 
 def is_label(name: str) -> bool:
-    return name in _words()["labels"]
+    return name in listed("labels")
 
 
 def is_remark(name: str) -> bool:
-    return name in _words()["remarks"]
+    return name in listed("remarks")
+
+
+def is_count(name: str) -> bool:
+    return name in listed("counts")
+
+
+def is_rate(name: str) -> bool:
+    return name in listed("rates")
+
+
+def is_measure(name: str) -> bool:
+    return is_count(name) or is_rate(name) or name in listed("others")

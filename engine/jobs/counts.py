@@ -7,12 +7,14 @@ from functools import reduce
 
 import numpy as np
 
-from ..blocks import Blocks, Floats
+from ..blocks import Array, Blocks, Flags, Floats
 from ..excel.book import Book, Link, Table
 from ..intake.tidy import Faults, Tidy
 from ..intake.vocabulary import column_name, value_meaning
+from ..methods.rates import ratio
 from ..sheets import counts as sheet
 from ..text import _
+from .joining import BOTH, DEATHS, PART, POPULATION
 from .populations import Populations
 
 
@@ -75,14 +77,19 @@ def _codes(table: Tidy, labels: tuple[str, ...]) -> np.ndarray:
     return table.frame.groupby(list(labels), sort=False).ngroup().to_numpy()
 
 
+def _parts(table: Tidy) -> Array:
+    return table.text(PART) if PART in table else np.full(len(table), BOTH, dtype=object)
+
+
 def _common_group(table: Tidy, pool: tuple[str, ...]) -> Floats:
     """For each row, the start of its group on the ages that its pool's members all have."""
     age, member = table["age"], _codes(table, table.labels)
     population, group = _codes(table, kept_labels(table, pool)), age.copy()
-    order = np.argsort(population, kind="stable")
+    order, whole = np.argsort(population, kind="stable"), _parts(table) == BOTH
     for run in Blocks.of(population[order]):
         rows = order[run]
-        shared = reduce(np.intersect1d, (age[rows][member[rows] == m] for m in set(member[rows])))
+        own = (age[rows][whole[rows] & (member[rows] == m)] for m in set(member[rows]))
+        shared = np.sort(reduce(np.intersect1d, own))
         starts = np.concatenate([[-1], shared])
         group[rows] = starts[np.searchsorted(starts, age[rows], side="right") - 1]
     return group
@@ -91,7 +98,7 @@ def _common_group(table: Tidy, pool: tuple[str, ...]) -> Floats:
 def arrange_for_pooling(table: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
     """Put the rows that are added up next to each other, so that each sum is one range."""
     kept = kept_labels(table, pool)
-    if kept == table.labels:
+    if kept == table.labels and PART not in table:
         return table
     group, population = _common_group(table, pool), _codes(table, kept)
     for row in np.intersect1d(np.flatnonzero(group < 0), table.blocks().first).tolist():
@@ -108,7 +115,12 @@ def arrange_for_pooling(table: Tidy, pool: tuple[str, ...], faults: Faults) -> T
                 many=members.max(),
             )
         )
-    order = np.lexsort([table["age"], _codes(table, table.labels), group, population])
+    # Rows that both files have stand between those of one and those of the other.
+    part = _parts(table)
+    side = np.where(part == BOTH, 0, 1)
+    if (part == POPULATION).any():
+        side[part == DEATHS] = -1
+    order = np.lexsort([table["age"], _codes(table, table.labels), side, group, population])
     return table.with_frame(table.frame.iloc[order])
 
 
@@ -116,18 +128,54 @@ def add_counts(book: Book, table: Tidy, pool: tuple[str, ...], live: bool) -> Co
     """The table `input` must be in the book already."""
     kept = kept_labels(table, pool)
     populations = Populations.of(table, kept, live)
-    if kept == table.labels:
-        return Counts(book["input"], populations)
-    population = table.blocks(kept).owner
-    runs = Blocks.of(population, _common_group(table, pool))
-    from_rates = "deaths" not in table
+    counts = book["input"]
+    if kept != table.labels or PART in table:
+        counts = _add_sums(book, table, pool, populations)
+    if any(column.name in table for column in sheet.UNKNOWN):
+        counts = _add_spread(book, counts, populations)
+    return Counts(counts, populations)
+
+
+def _add_sums(book: Book, table: Tidy, pool: tuple[str, ...], populations: Populations) -> Table:
+    population = table.blocks(kept_labels(table, pool)).owner
+    group = _common_group(table, pool)
+    runs, from_rates = Blocks.of(population, group), "deaths" not in table
+    deaths = table["mx"] * table["population"] if from_rates else table["deaths"]
+    part, row = _parts(table), np.arange(len(table))
+
+    def link(rows: Flags) -> Link:
+        first = np.minimum.reduceat(np.where(rows, row, len(row)), runs.first)
+        return Link("input", first, np.maximum.reduceat(np.where(rows, row, -1), runs.first))
+
+    links = {
+        "input": link((part == BOTH) & (table["age"] == group)),
+        "people": link(part != DEATHS),
+        "dead": link(part != POPULATION),
+    }
     values = {
-        "age": table["age"][runs.first],
-        "population": runs.sum(table["population"]),
-        "deaths": runs.sum(table["mx"] * table["population"] if from_rates else table["deaths"]),
-        "male_share": table["male_share"][runs.first],
+        "age": group[runs.first],
+        "population": runs.sum(np.where(part == DEATHS, 0, table["population"])),
+        "deaths": runs.sum(np.where(part == POPULATION, 0, deaths)),
+        "male_share": table["male_share"][links["input"].first],
     }
     spec = sheet.pooled(populations.columns, from_rates, "male_share" in table)
-    links = {"input": Link.spans("input", runs)}
-    blocks = Blocks.of(population[runs.first])
-    return Counts(book.add(populations.table(spec, values, blocks, links)), populations)
+    return book.add(populations.table(spec, values, Blocks.of(population[runs.first]), links))
+
+
+def _add_spread(book: Book, known: Table, populations: Populations) -> Table:
+    """Share out the counts of unknown age in proportion to those of known age."""
+    source, blocks = book["input"], known.blocks
+    values = {name: known[name] for name in sheet.CARRIED if name in known.spec}
+    spread = [name for name in ("population", "deaths") if f"{name}_unknown" in source.spec]
+    for name in spread:
+        unknown = source.blocks.sum(np.nan_to_num(source[f"{name}_unknown"].astype(np.float64)))
+        total = blocks.sum(np.nan_to_num(known[name].astype(np.float64)))
+        factor = 1 + np.nan_to_num(ratio(unknown, total))
+        values[f"{name}_factor"] = factor[blocks.owner]
+        values[name] = known[name] * factor[blocks.owner]
+    links = {
+        "known": Link(known.name, np.arange(known.rows)),
+        "input": Link("input", source.blocks.first[blocks.owner]),
+    }
+    spec = sheet.spread(populations.columns, list(values), spread)
+    return book.add(populations.table(spec, values, blocks, links))

@@ -2,28 +2,145 @@
 
 from __future__ import annotations
 
+import json
+import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..blocks import Blocks
-from ..commands.common import ReadOptions
+from ..commands.common import CountOptions, ReadOptions
+from ..commands.declare import settle
+from ..errors import InputError
 from ..excel.book import Book, Table
 from ..excel.declare import INPUTS, Column, Role
+from ..excel.files import write_whole
+from ..intake.account import some
+from ..intake.limits import read_bytes
+from ..intake.long import GroupsDiffer
 from ..intake.read import read_table
-from ..intake.tidy import Faults, Reading, Schema, Tidy
+from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ..sheets import common
-from ..text import Text
+from ..sheets import counts as sheets
+from ..text import Text, _
+from .joining import PART, added_up, join
 
 O = TypeVar("O", bound=ReadOptions)
+SAVED = "# Reading options for halebook. Use them with --reading FILE.\n"
 
 
 def read(source: object, schema: Schema, options: ReadOptions, faults: Faults) -> Tidy:
     """The command's main input, as the reading options say."""
-    answers = {item.name: getattr(options, item.name) for item in fields(ReadOptions)}
-    return read_table(source, schema, Reading(**answers), faults)
+    joins = schema.age == "groups" and any(m.name == "population" for m in schema.measures)
+    if (
+        joins
+        and isinstance(options, CountOptions)
+        and (options.population is not None or options.population_sheet)
+    ):
+        return added_up(read_counts(source, schema, options, faults, spread=False))
+    return read_table(source, schema, reading_of(options), faults)
+
+
+def read_counts(
+    source: object, schema: Schema, options: ReadOptions, faults: Faults, spread: bool = True
+) -> Tidy:
+    """Counts for `add_counts`: with --population joined, and unknown ages set aside to spread."""
+    reading, second = reading_of(options), getattr(options, "population", None)
+    sheet = getattr(options, "population_sheet", None)
+    if spread:
+        kept = (*schema.measures, *(Measure(column.name) for column in sheets.UNKNOWN))
+        schema = replace(schema, measures=kept, texts=(*schema.texts, PART), unknown_age=True)
+    if second is None and sheet is None:
+        try:
+            return _set_aside(read_table(source, schema, reading, faults))
+        except GroupsDiffer:
+            pass  # the file has the two on sheets of their own
+    others = tuple(measure for measure in schema.measures if measure.name != "population")
+    own_units = tuple(unit for unit in reading.unit if not unit.startswith("population"))
+    main = replace(schema, measures=others, widths=True)
+    table = read_table(source, main, replace(reading, unit=own_units), faults)
+    people = read_table(
+        source if second is None else second,
+        Schema((Measure("population"),), unknown_age=spread, widths=True),
+        Reading(
+            sheet=sheet,
+            also_labels=table.labels,
+            decimal=reading.decimal,
+            dash=reading.dash,
+            totals=reading.totals,
+            unit=tuple(set(reading.unit) - set(own_units)),
+        ),
+        faults,
+    )
+    if "population" not in people:
+        raise InputError(
+            f"{people.name}: no population was found in it. Head its column population."
+        )
+    people = _set_aside(people)
+    require(people, "population", faults)
+    faults.stop()
+    joined = join(_set_aside(table), people, faults)
+    return joined if schema.widths else joined.without("n")
+
+
+def _set_aside(table: Tidy) -> Tidy:
+    """Move the counts of unknown age to columns of their own, on each population's first row."""
+    unknown = np.array([]) if "age" not in table else np.isnan(table["age"])
+    if not unknown.any():
+        return table
+    blocks, frame = table.blocks(), table.frame.copy()
+    if not blocks.any(~unknown).all():
+        who = table.who(int(blocks.first[~blocks.any(~unknown)][0]))
+        raise InputError(f"{table.name}: {who} has no row with a known age. Give its ages.")
+    for name in ("population", "deaths"):
+        counts = blocks.sum(np.where(unknown, np.nan_to_num(table[name]), 0))
+        if counts.any():
+            frame[f"{name}_unknown"] = np.where(blocks.is_first, counts[blocks.owner], np.nan)
+            cells = table.text("source")[unknown & (table[name] > 0)].tolist()
+            table.notes.append(
+                _("{name} is from {source}.", name=f"{name}_unknown", source=some(cells))
+            )
+    return table.with_frame(frame[~unknown])
+
+
+def reading_of(options: ReadOptions) -> Reading:
+    """The reading options given, and under them those saved in the file of --reading."""
+    saved = ReadOptions() if options.reading is None else _saved_reading(Path(str(options.reading)))
+    names = [item.name for item in fields(ReadOptions)]
+    given = {
+        name: getattr(options, name) for name in names if getattr(options, name) not in (None, ())
+    }
+    return Reading(
+        **{name: getattr(saved, name) for name in names}
+        | given
+        | ({"by": ()} if options.by == () else {})
+    )
+
+
+def _saved_reading(path: Path) -> ReadOptions:
+    try:
+        return settle(ReadOptions, tomllib.loads(read_bytes(path).decode("utf-8-sig")))
+    except (tomllib.TOMLDecodeError, UnicodeError) as error:
+        raise InputError(
+            f'{path}: not a file of reading options ({error}). Write lines such as sheet = "1402".'
+        ) from None
+
+
+def save_reading(name: object, reading: Reading, inputs: list[Path]) -> None:
+    """Write the options as TOML. Only an earlier file of this kind is replaced."""
+    path = Path(str(name))
+    if path.exists() and (path in inputs or not read_bytes(path).startswith(SAVED.encode())):
+        raise InputError(f"{path}: it exists, and --save did not write it. Give another name.")
+    values = {item.name: getattr(reading, item.name) for item in fields(ReadOptions)}
+    lines = [
+        f"{key} = {json.dumps(value, ensure_ascii=False)}\n"
+        for key, value in values.items()
+        if value and key != "reading"
+    ]
+    write_whole({path: "".join([SAVED, *lines]).encode()})
 
 
 def read_second(source: object, schema: Schema, main: Tidy, faults: Faults) -> Tidy:
@@ -58,7 +175,9 @@ def add_input(
     blocks: Blocks | None = None,
 ) -> Table:
     """A sheet of inputs, with those of `columns` that the table has."""
-    present = [column for column in (*columns, common.SOURCE) if column.name in table]
+    present = [
+        column for column in (*columns, *sheets.FURTHER, common.SOURCE) if column.name in table
+    ]
     spec = common.inputs(table.labels, present, purpose, name, sheet)
     values = {column.name: table.frame[column.name].to_numpy() for column in spec.columns}
     return book.add(Table(spec, values, table.blocks() if blocks is None else blocks))

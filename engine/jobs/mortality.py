@@ -10,7 +10,8 @@ from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..intake.vocabulary import value_meaning
 from ..methods import rates
 from ..text import _
-from .inputs import read, require
+from .inputs import read_counts, require
+from .joining import DEATHS, PART, POPULATION, added_up, is_divided
 
 MEASURES = (
     Measure("population"),
@@ -30,12 +31,21 @@ def read_mortality(
     source: object, options: LifeTableOptions, faults: Faults, more: tuple[Measure, ...] = ()
 ) -> Tidy:
     """The main input of a life table, with any further measures that stand in it."""
-    return read(source, Schema(MEASURES + more), options, faults)
+    table = read_counts(source, Schema(MEASURES + more), options, faults)
+    # Disability is weighted by the population on its own row, or on the rows under it.
+    if (
+        any(measure.name in table for measure in more)
+        or (more and is_divided(table))
+        or "deaths" not in table
+    ):
+        return added_up(table)
+    return table
 
 
 def prepare(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
     """Keep the columns that will be used, and check them."""
-    used = _used(table, pooling=any(label in options.pool for label in table.labels))
+    pooling = any(label in options.pool for label in table.labels)
+    used = _used(table, pooling or PART in table)
     unused = [m.name for m in MEASURES if m.name in table and m.name not in (*used, "male_share")]
     if unused:
         table.warnings.append(
@@ -46,10 +56,30 @@ def prepare(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
             )
         )
     table.notes.append(_("Mortality is taken from {used}.", used=", ".join(used)))
-    table = table.without(*unused)
-    _check_present(table, faults)
-    _check_possible(table, faults)
+    table = _with_unknown(table.without(*unused))
+    if PART in table:
+        require(table, "deaths", faults, table.text(PART) != POPULATION)
+        require(table, "population", faults, table.text(PART) != DEATHS)
+    else:
+        _check_present(table, faults)
+        _check_possible(table, faults)
     return _with_sex(table, options)
+
+
+def _with_unknown(table: Tidy) -> Tidy:
+    """Say how many are of unknown age, and keep them only where they can be spread."""
+    for name, line in (
+        ("deaths", _("{count} deaths of unknown age are spread over the ages in proportion.")),
+        ("population", _("{count} people of unknown age are spread over the ages in proportion.")),
+    ):
+        count = f"{np.nansum(table[f'{name}_unknown']):,.10g}"
+        if f"{name}_unknown" not in table:
+            continue
+        if name in table:
+            table.warnings.append(_(line.template, count=count))
+        else:
+            table = table.without(f"{name}_unknown")
+    return table
 
 
 def _used(table: Tidy, pooling: bool) -> list[str]:

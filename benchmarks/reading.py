@@ -1,0 +1,52 @@
+"""Reading: 500,000 tidy rows against pandas, and a sheet formatted down to its last row."""
+
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+from harness import halebook, python, report, scratch
+from support import counts
+
+ROWS, AGES = 500_000, 20
+
+
+def tidy(folder: Path) -> Path:
+    row, random = np.arange(ROWS) // AGES, np.random.default_rng(1)
+    frame = pd.DataFrame(
+        {
+            "area": [f"District {number}" for number in row // 50],
+            "year": 2000 + row // 2 % 25,
+            "sex": np.where(row % 2, "male", "female"),
+            "age": np.tile([0, 1, *range(5, 95, 5)], ROWS // AGES),
+            "population": random.integers(1000, 100_000, ROWS),
+            "deaths": random.integers(0, 900, ROWS),
+        }
+    )
+    frame.to_csv(folder / "tidy.csv", index=False)
+    return folder / "tidy.csv"
+
+
+def formatted(folder: Path) -> tuple[Path, Path]:
+    """A small table, and the same with an empty, formatted cell in each row under it."""
+    small, long, table = folder / "small.xlsx", folder / "long.xlsx", counts()
+    with xlsxwriter.Workbook(small) as book:
+        sheet = book.add_worksheet()
+        for index, cells in enumerate([table.columns, *table.to_numpy()]):
+            sheet.write_row(index, 0, cells)
+    empty = "".join(f'<row r="{n}"><c r="A{n}" s="0"/></row>' for n in range(30, 1_048_577))
+    with zipfile.ZipFile(small) as source, zipfile.ZipFile(long, "w", zipfile.ZIP_DEFLATED) as copy:
+        for name in source.namelist():
+            end = b"</sheetData>"
+            copy.writestr(name, source.read(name).replace(end, empty.encode() + end))
+    return small, long
+
+
+if __name__ == "__main__":
+    with scratch() as name:
+        path = tidy(Path(name))
+        baseline = python(f"import pandas; pandas.read_csv({str(path)!r})")
+        report("500,000 tidy rows / pandas", halebook("read", path), baseline, 3)
+        small, long = formatted(Path(name))
+        report("formatted to row 1,048,576 / not", halebook("read", long), halebook("read", small))

@@ -1,0 +1,163 @@
+"""What each column of a block is: a label, or figures of some measure, unit and population."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..text import Text
+from .age_labels import Kind, age_in_header
+from .gaps import header_texts
+from .grid import letter
+from .panels import Block
+from .phrases import YEARS, Phrase, phrase
+from .tidy import Reading, Schema
+from .vocabulary import (
+    column_name,
+    is_label,
+    is_remark,
+    key,
+    plain,
+    value_meaning,
+)
+
+DESCRIBING = ("indicator", "unit_mult")  # columns that say what the figure beside them is
+
+
+@dataclass(eq=False)
+class Strip:
+    """A column of figures."""
+
+    column: int
+    said: list[Phrase]  # its header, from the top
+    measure: str | None = None
+    exact: bool = False  # named outright, by its own name or by the user
+    factor: float | None = None
+    labels: dict[str, str] = field(default_factory=dict)
+    age_row: int | None = None  # where ages run across
+    age: object = None
+    dropped: Text | None = None  # why it is not read
+
+    @property
+    def header(self) -> str:
+        return " / ".join(dict.fromkeys(said.text for said in self.said if said.text))
+
+
+@dataclass
+class Asked:
+    name: str  # of the file
+    schema: Schema
+    reading: Reading
+    forced: bool = False  # --measure holds even against a title
+
+    @property
+    def measures(self) -> list[str]:
+        return [measure.name for measure in self.schema.measures]
+
+    def stated(self, column: int, texts: list[str]) -> str | None:
+        """The name that --column gives to a column."""
+        keys = {key(text) for text in (*texts, " ".join(texts)) if text}
+        for name, place in self.reading.pairs("column"):
+            if (
+                place == letter(column)
+                or (key(place) in keys and not re.fullmatch("[A-Z]", place))
+                or (place == letter(column).lower() and len(place) == 1)
+            ):
+                return self.name_of(name)
+        return None
+
+    def name_of(self, header: str) -> str:
+        """A name that the command uses is always itself, but for Lx, which is not lx."""
+        own = (*self.measures, *self.schema.keys, *self.schema.texts)
+        return plain(header) if plain(header) in own and header != "Lx" else column_name(header)
+
+
+def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip]]:
+    """The names of the columns that are not figures, and those that are."""
+    panel, texts = block.panel, header_texts(block)
+    first = header_texts(panel.blocks[0]) if block.header != panel.blocks[0].header else texts
+    stubs, strips = {}, []
+    levels = [level for level, row in enumerate(block.header) if row in panel.age_rows]
+    for column in panel.used:
+        stated, over = asked.stated(column, texts[column]), texts[column]
+        strip = Strip(column, [phrase(text) for text in over])
+        if levels and age_in_header(over[levels[0]]).kind is not Kind.BAD and not stated:
+            strips.append(_with_age(strip, block, levels[0]))
+        elif name := _stub_name(
+            block, column, over if any(over) else first[column], stated, asked, bool(strips)
+        ):
+            stubs[column] = name
+        elif levels:
+            strips.append(_with_age(strip, block, levels[0]))
+        else:
+            named = stated or asked.name_of(next(filter(None, reversed(over)), ""))
+            if named in asked.measures and (
+                stated or named == plain(over[-1]) or sum(map(bool, over)) == 1
+            ):
+                strip.measure, strip.exact = named, True
+            strips.append(strip)
+    return stubs, strips
+
+
+def _with_age(strip: Strip, block: Block, level: int) -> Strip:
+    said = strip.said[level]
+    strip.age_row = block.header[level]
+    cell = block.panel.grid.cell(strip.age_row, strip.column)
+    strip.age = said.text if cell == "" else cell
+    labels = {name: value for name, value in said.labels.items() if name != "year"}
+    strip.said[level] = Phrase("", said.measures, labels=labels)
+    return strip
+
+
+def _stub_name(
+    block: Block,
+    column: int,
+    over: list[str],
+    stated: str | None,
+    asked: Asked,
+    after_figures: bool,
+) -> str | None:
+    panel = block.panel
+    if stated:
+        return None if stated in asked.measures else stated
+    text = next(filter(None, reversed(over)), "")
+    name, said = asked.name_of(text), phrase(text)
+    if name in asked.measures:
+        return None
+    if column in panel.ignored:
+        return "age"
+    by = (*map(column_name, asked.reading.by or ()), *asked.reading.also_labels)
+    own = (*asked.schema.keys, *asked.schema.texts, *by, *DESCRIBING, "age", "n")
+    if name in own or is_label(name) or is_remark(name):
+        spanned = name in ("n", "serial") and column in panel.numeric and len(set(over) - {""}) > 1
+        return None if spanned or (name == "n" and text == "N") else name
+    codes = np.unique(panel.grid.codes[block.rows[:2000], column])
+    cells = [str(cell).removesuffix(".0").strip() for cell in panel.grid.cells[codes[codes > 0]]]
+    unheaded = not text and not after_figures and column < (panel.age or 1e9)
+    years = cells and all(YEARS.fullmatch(cell) for cell in cells)
+    if years and ("year" in said.columns or unheaded) and "code" not in said.rest:
+        return "year"
+    if column not in panel.numeric:
+        if ("sex" in said.columns or not text) and {"male", "female"} & set(
+            map(value_meaning, cells)
+        ):
+            return "sex" if "code" not in said.rest else name
+        corner = column_name(re.split(r"[/\\]", text)[0])  # as in "Country / Age"
+        return corner if is_label(corner) else name or f"column_{letter(column).lower()}"
+    if (
+        any(each.measures or each.labels or each.catch_all for each in map(phrase, over))
+        or name == "value"
+    ):
+        return None
+    is_code = {"age", "sex", "year"} & set(said.columns) or {"code", "id"} & set(said.rest.split())
+    if panel.age is None:
+        leading = bool(panel.age_rows) and not after_figures
+    else:
+        leading = column < panel.age < max(panel.numeric)
+    return (
+        (name or f"column_{letter(column).lower()}")
+        if leading or (is_code and not panel.age_rows)
+        else None
+    )

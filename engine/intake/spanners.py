@@ -1,0 +1,83 @@
+"""Which population a column of figures belongs to, from the headers over it."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from ..errors import InputError
+from ..text import _
+from .captions import GUESS
+from .columns import Asked, Strip
+from .grid import letter
+from .vocabulary import (
+    is_measure,
+    plain,
+)
+
+
+def name_populations(strips: list[Strip], asked: Asked) -> None:
+    """Give each strip the sex, year and other labels that stand over it."""
+    for strip in strips:
+        for said in strip.said:
+            if not (strip.exact and plain(said.text) == strip.measure):
+                strip.labels |= said.labels
+    counts = Counter(strip.measure for strip in strips)
+    if max(counts.values()) == 1 and len({strip.labels.get("year") for strip in strips}) > 1:
+        for strip in strips:  # "Population 2016" goes with "Deaths 2015-2017"
+            strip.labels.pop("year", None)
+    names = {name for strip in strips for name in strip.labels}
+    for level in range(len(strips[0].said)):
+        _from_level(strips, level, names)
+    for strip in strips:
+        strip.labels = dict.fromkeys(sorted(names), "total") | strip.labels
+    _tell_apart([strip for strip in strips if not strip.dropped], asked)
+
+
+def _from_level(strips: list[Strip], level: int, names: set[str]) -> None:
+    """Words that are not known take their meaning from those beside them on the row."""
+    here = [name for name in sorted(names) if any(name in s.said[level].labels for s in strips)]
+    has_names = any(strip.said[level].is_free and not strip.exact for strip in strips)
+    for strip in strips:
+        said = strip.said[level]
+        lacking = next((name for name in here if name not in strip.labels), None)
+        if strip.exact and said is strip.said[-1]:
+            continue
+        if lacking and said.catch_all and not said.is_free:
+            strip.labels[lacking] = said.as_value
+        elif lacking == "residence" and said.is_free:
+            strip.labels[lacking] = said.text
+        elif lacking and said.is_free:
+            strip.dropped = _("its header is not understood")
+        elif has_names and (said.is_free or said.catch_all):
+            strip.labels[f"{GUESS}header{level}"] = said.text
+
+
+def _tell_apart(strips: list[Strip], asked: Asked) -> None:
+    alike: dict[object, list[Strip]] = {}
+    for strip in strips:
+        alike.setdefault((strip.measure, str(strip.age), *sorted(strip.labels.items())), []).append(
+            strip
+        )
+    for group in (group for group in alike.values() if len(group) > 1):
+        words = [
+            " ".join(filter(None, (s.rest or s.catch_all for s in strip.said if not s.is_free)))
+            for strip in group
+        ]
+        plain_ones = [strip for strip in group if strip.exact] or [
+            s for s, w in zip(group, words, strict=True) if not w
+        ]
+        if len(plain_ones) == 1:
+            for strip in group:
+                if strip is not plain_ones[0]:
+                    strip.dropped = _("another column is {measure}", measure=strip.measure)
+        elif (
+            len(set(words)) == len(group) and not plain_ones and is_measure(group[0].measure or "")
+        ):
+            for strip, name in zip(group, words, strict=True):
+                strip.labels[f"{GUESS}words"] = name
+        else:
+            first, second = (letter(strip.column) for strip in (plain_ones or group)[:2])
+            raise InputError(
+                f"{asked.name}: columns {first} and {second} are both {group[0].measure}. Choose "
+                f"one with --column {group[0].measure}={first}, or rename one."
+            )
