@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .jobs.life_table import life_table
     from .jobs.multistate import multistate
     from .jobs.population import population
+    from .jobs.read import read
     from .jobs.result import Result
     from .jobs.template import template
     from .jobs.verify import verify
@@ -52,6 +53,7 @@ __all__ = [
     "life_table",
     "multistate",
     "population",
+    "read",
     "template",
     "verify",
 ]
