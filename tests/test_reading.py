@@ -10,7 +10,8 @@ import pytest
 import xlsxwriter
 
 from halebook import InputError
-from halebook.intake import limits, values
+from halebook.excel import limits
+from halebook.intake import values
 from halebook.intake.vocabulary import column_name
 from halebook.jobs.read import read
 

@@ -114,6 +114,20 @@ def test_a_broken_numpy_step_stops_the_write(monkeypatch, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_large_book_is_streamed_and_checked_in_parts(monkeypatch, tmp_path):
+    monkeypatch.setattr("halebook.excel.ink.LONG", 30)
+    monkeypatch.setattr("halebook.excel.parts.MOST_FORMULAS", 700)
+    monkeypatch.setattr("halebook.excel.parts.CHUNK", 3000)
+    data = stack(two_sexes(area="a"), counts(sex="male", area="nobody").assign(population=0))
+    assert_sound(halebook.hale(data, draws=200), tmp_path / "book.xlsx")
+    sound = methods.total_onward
+    for age in range(0, 19, 6):  # wherever a lone wrong cell falls, some part finds it
+        nudge = [1 + 1e-6 * (index == age) for index in range(19)]
+        monkeypatch.setattr(methods, "total_onward", lambda values, by=nudge: sound(values) * by)
+        with pytest.raises(halebook.CheckError):
+            halebook.hale(data, draws=0).to_excel(tmp_path / "wrong.xlsx")
+
+
 def test_a_mutant_of_each_sheet_is_caught():
     found = list(mutate.outcomes(example_book("iran-2003", {})[0], one_a_sheet=True))
     assert sum(changed for __, changed, __ in found) >= 5

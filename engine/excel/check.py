@@ -15,6 +15,7 @@ from .cells import differ, quote, shown
 from .declare import Column, Role
 from .formula import Reference, references, templates
 from .live import LiveBook
+from .parts import parts
 from .places import Key, Place, Places
 
 Marks = dict[Key, Flags]
@@ -83,10 +84,15 @@ def disagreement(book: Book, key: Key, row: int, engine: str, found: object) -> 
 
 def cross_check(book: Book, places: Places, data: bytes) -> Check:
     """Recalculate a workbook just written, and raise unless every cell agrees with NumPy."""
-    engine = LiveBook(data)
+    for part in parts(data, book.formulas):
+        _check(book, places, LiveBook(part))
+    return Check("formualizer", book.formulas, 0)
+
+
+def _check(book: Book, places: Places, engine: Engine) -> None:
     wrong = compare(book, places, engine)
     if not count(wrong):
-        return Check("formualizer", book.formulas, 0)
+        return
     starts = origins(book, wrong)
     lines = []
     for key, flags in (starts if count(starts) else wrong).items():

@@ -7,17 +7,51 @@ tests/test_workbook.py, which compares the two paths byte for byte, would catch 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name
-from xlsxwriter.worksheet import CellFormulaTuple, CellNumberTuple, Worksheet
+from xlsxwriter.worksheet import CellFormulaTuple, CellNumberTuple, CellStringTuple, Worksheet
 
 
 class QuickSheet(Worksheet):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self._letters: dict[int, str] = {}
+        self._later: list[tuple[int, int, Callable[[], list[Any]]]] = []
+
+    def later(self, top: int, column: int, rows: int, cells: Callable[[], list[Any]]) -> None:
+        """A long column, whose cells exist only while this sheet's XML is being written."""
+        self._check_dimensions(top, column)
+        self._check_dimensions(top + rows - 1, column)
+        self._letters[column] = xl_col_to_name(column)
+        self._later.append((top, column, cells))
+
+    def write_texts(self, top: int, column: int, looks: Sequence[Any], texts: list[str]) -> None:
+        """A long column of plain text. Equal cells are one object."""
+        known: dict[Any, Any] = {}
+        made = map(CellStringTuple, map(self.str_table._get_shared_string_index, texts), looks)
+        cells = [
+            known.setdefault(cell, cell) if text else None
+            for cell, text in zip(made, texts, strict=True)
+        ]
+        self.later(top, column, len(cells), lambda: cells)
+
+    def _write_rows(self) -> None:
+        if not self._later:
+            super()._write_rows()
+            return
+        columns = [(top, column, make()) for top, column, make in self._later]
+        self._later = []
+        for row in range(self.dim_rowmin, self.dim_rowmax + 1):
+            cells = self.table.pop(row, {})
+            for top, column, long in columns:
+                if 0 <= row - top < len(long) and long[row - top]:
+                    cells[column] = long[row - top]
+            self._write_row(row, None, self.row_info.get(row))
+            for column in sorted(cells):
+                self._write_cell(row, column, cells[column])
+            self._xml_end_tag("row")
 
     def write_formulas(
         self,
@@ -44,7 +78,10 @@ class QuickSheet(Worksheet):  # type: ignore[misc]
 
     def _write_cell(self, row: int, column: int, cell: Any) -> None:
         kind, letter = type(cell), self._letters.get(column)
-        if kind is CellNumberTuple and letter and cell[1]:
+        if kind is CellStringTuple and letter and cell[1]:
+            style = cell[1].xf_index or cell[1]._get_xf_index()
+            self.fh.write(f'<c r="{letter}{row + 1}" s="{style}" t="s"><v>{cell[0]}</v></c>')
+        elif kind is CellNumberTuple and letter and cell[1]:
             style = cell[1].xf_index or cell[1]._get_xf_index()
             self.fh.write(f'<c r="{letter}{row + 1}" s="{style}"><v>{cell[0]:.16G}</v></c>')
         elif kind is CellFormulaTuple and type(cell[2]) is not str:

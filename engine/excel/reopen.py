@@ -13,6 +13,7 @@ from ..blocks import Array
 from ..errors import InputError
 from ..version import FORMAT_VERSION
 from .cells import is_number, quote
+from .limits import read_bytes
 from .live import LiveBook
 from .pages import FORMAT_NAME, RECIPE_NAME
 from .places import Place, defined_name
@@ -33,12 +34,7 @@ class Reopened:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        try:
-            self.data = path.read_bytes()
-        except OSError as error:
-            raise InputError(
-                f"{path}: cannot be read ({error.strerror}). Check the name."
-            ) from None
+        self.data = read_bytes(path)
         try:
             self.live = LiveBook(self.data)
             names = self.live.names

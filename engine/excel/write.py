@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from ..errors import InputError
 from ..text import RIGHT_TO_LEFT, _, translate
@@ -15,7 +16,7 @@ from .book import Book, Table
 from .cells import shown
 from .charts import draw_chart
 from .declare import Column, Role
-from .formula import render
+from .ink import LONG, Ink
 from .layout import (
     CHART_ROWS,
     CHART_SIZE,
@@ -39,7 +40,6 @@ from .validation import validation
 
 LINE_HEIGHT = 15
 TALLEST = 409  # Excel's limit, in points
-LONGEST_FORMULA = 8192
 PIXELS = 7  # of one character
 PAGE_WIDTH = 200  # characters that can still be read on one printed page
 A4 = 9
@@ -52,6 +52,10 @@ def write(book: Book) -> tuple[bytes, Places]:
     gc.disable()  # it would walk through millions of cells again and again, and free none
     try:
         return _package(book, sheets, places), places
+    except (OSError, FileCreateError) as error:
+        raise InputError(
+            f"The temporary folder cannot hold the workbook ({error}). Free some space."
+        ) from None
     finally:
         if collecting:
             gc.enable()
@@ -59,7 +63,7 @@ def write(book: Book) -> tuple[bytes, Places]:
 
 def _package(book: Book, sheets: list[Sheet], places: Places) -> bytes:
     file = io.BytesIO()
-    workbook = xlsxwriter.Workbook(file, {"in_memory": True})
+    workbook = xlsxwriter.Workbook(file, {"in_memory": all(t.rows < LONG for t in book.tables)})
     workbook.set_properties({"title": translate(book.title, book.lang), "author": "halebook"})
     workbook.set_size(2400, 1400)
     styles = Styles(workbook, book.lang in RIGHT_TO_LEFT)
@@ -81,6 +85,7 @@ class _Pen:
         self.workbook, self.styles = workbook, styles
         self.book, self.places, self.sheet = book, places, sheet
         self.cells = workbook.add_worksheet(sheet.name, QuickSheet)
+        self.ink = Ink(self.cells, book, places)
         self.start, self.line_height = "left", LINE_HEIGHT
         if book.lang in RIGHT_TO_LEFT:
             self.cells.right_to_left()
@@ -129,7 +134,7 @@ class _Pen:
             self.cells.write_string(row, 1, self.say(words.text), self.styles("plain", indent=1))
             return
         for offset, line in enumerate(lines(words, self.book.lang)):
-            self.constant(row + offset, 0, line, self.styles(words.style))
+            self.ink.constant(row + offset, 0, line, self.styles(words.style))
             size = 1.5 if words.style == "title" else 0.92
             self.reach = max(self.reach, min(length(line) * size, LINE))
 
@@ -144,7 +149,7 @@ class _Pen:
                 self.cells.write_string(row, 0, self.say(values[0]), self.styles("subheader"))
                 continue
             for index, value in enumerate(values):
-                self.constant(row, index, translate(value, self.book.lang), look)
+                self.ink.constant(row, index, translate(value, self.book.lang), look)
             # A named cell is for halebook to read, and one line of it is enough for people.
             texts = [self.say(value) for value in values[: 1 if offset in listing.names else None]]
             self.fit_height(row, texts, 1)
@@ -233,20 +238,7 @@ class _Pen:
             for start in table.blocks.first[1:].tolist():
                 looks[start] = self.styles(column.role, **look, **NEW_BLOCK)
         rows = range(place.row, place.row + table.rows)
-        values = shown(table[column.name], self.book.lang)
-        if column.role is Role.FORMULA:
-            formulas = render(self.book, self.places, table, column)
-            if max(map(len, formulas)) > LONGEST_FORMULA:
-                raise InputError(
-                    f"A formula for {column.name} would be longer than Excel allows. Use fewer "
-                    "groups, or ask for CSV files alone with --csv DIR --json."
-                )
-            self.cells.write_formulas(place.row, place.column, formulas, looks, values)
-        elif set(map(type, values)) <= {int, float}:
-            self.cells.write_numbers(place.row, place.column, looks, values)
-        else:
-            for row, style, value in zip(rows, looks, values, strict=True):
-                self.constant(row, place.column, value, style)
+        self.ink.column(table, column, place, looks)
         self.workbook.define_name(defined_name(table.name, column), "=" + place.address())
         area = (rows[0], place.column, rows[-1], place.column)
         if column.valid and column.role is Role.INPUT:
@@ -255,14 +247,3 @@ class _Pen:
             text = '"' + self.say(column.alarm) + '"'
             rule = {"type": "cell", "criteria": "==", "value": text}
             self.cells.conditional_format(*area, {**rule, "format": self.styles("alarm")})
-
-    def constant(self, row: int, column: int, value: object, look: Any) -> None:
-        if not isinstance(value, str):
-            self.cells.write_number(row, column, value, look)
-        elif not value:
-            self.cells.write_blank(row, column, None, look)
-        elif value.startswith("<r>") and value.endswith("</r>"):
-            # xlsxwriter would copy such a string into the file as rich-text markup.
-            self.cells.write_rich_string(row, column, value[0], look, value[1:], look)
-        else:
-            self.cells.write_string(row, column, value, look)

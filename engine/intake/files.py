@@ -14,11 +14,11 @@ import pandas as pd
 
 from ..errors import InputError
 from ..excel.cells import objects
+from ..excel.limits import read_bytes
 from ..excel.reopen import Reopened, is_halebook
 from ..text import _
 from .decoding import decode
 from .grid import Grid, distinct_cells, letter
-from .limits import read_bytes
 from .text_files import text_grid, web_grid
 from .tidy import Reading, Schema
 from .values import Content

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..excel.limits import check_cells
 from .age_labels import Kind, age_label
 from .grid import Grid, Span
-from .limits import check_cells
 from .values import Content, figure
 
 DELIMITERS = "\t;|,،؛"  # a tie goes to the first, as commas also stand inside numbers

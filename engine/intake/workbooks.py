@@ -15,11 +15,11 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ..errors import InputError
 from ..excel import libreoffice
+from ..excel.limits import check_cells, chunks
 from ..excel.live import LiveBook
 from ..excel.places import Place
 from ..text import _
 from .grid import Grid
-from .limits import check_cells, chunks
 from .vocabulary import key
 
 ALL_SHEETS = "*"

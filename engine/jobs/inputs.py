@@ -18,8 +18,8 @@ from ..errors import InputError
 from ..excel.book import Book, Table
 from ..excel.declare import INPUTS, Column, Role
 from ..excel.files import write_whole
+from ..excel.limits import read_bytes
 from ..intake.account import some
-from ..intake.limits import read_bytes
 from ..intake.long import GroupsDiffer
 from ..intake.read import read_table
 from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy

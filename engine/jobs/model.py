@@ -68,7 +68,7 @@ class Model(Generic[O]):
             for column in columns:
                 if name in tables and column not in tables[name]:
                     tables[name][column] = np.nan
-        paths = [table.path for table in inputs.values() if table.path]
+        paths = [path for t in inputs.values() for path in (t.path, *t.also_read) if path]
         return Result(tables, book.warnings, render=checked(book), inputs=paths, shown=self.shown)
 
 
