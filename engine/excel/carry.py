@@ -32,9 +32,9 @@ def _spot(element: Element, attribute: str = "ref") -> Spot | None:
 def renew(old: Grid, new: Grid, moves: SheetMoves, ruled: Callable[[str, Spot], bool]) -> None:
     """Changes `old.root`. `ruled` says whether a validation or conditional format is ours."""
     root = old.root
-    for spot, cell in old.used().items():
-        if spot not in moves.ours:
-            new.put(moves.placed[spot], cell)
+    for spot in sorted(old.used().keys() - moves.ours):
+        new.put(moves.placed[spot], old.cells[spot])
+    old.clear()
     _keep_widths(old, new, moves)
     new.measure()
     for element in [item for item in root if tag(item) in RENEWED]:

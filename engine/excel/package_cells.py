@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect
 from collections.abc import Iterator
+from functools import lru_cache
+from string import digits
 
 from .areas import Area, Spot, address, shifted
 from .cells import ErrorValue
@@ -40,11 +42,11 @@ class Grid:
             line.set("r", number)
             self.rows[row] = line
             for cell in line.iterfind(MAIN + "c"):
-                area = Area.read(cell.get("r") or address((row, column + 1)))
-                if area is None or area.top != row or area.left <= column:
+                if cell.get("r") is None:
+                    cell.set("r", address((row, column + 1)))
+                before, column = column, _column(cell.get("r").removesuffix(number))
+                if column <= before:
                     package.damaged("a sheet's cells are out of order")
-                column = area.left
-                cell.set("r", area.cells)
                 self.cells[row, column] = cell
         self._numbers = list(self.rows)
 
@@ -90,7 +92,9 @@ class Grid:
             line.replace(self.cells[spot], cell)
         else:
             others = line.iterchildren(MAIN + "c", reversed=True)
-            before = next((other for other in others if _left(other) < column), None)
+            before = next(
+                (other for other in others if _column(other.get("r").rstrip(digits)) < column), None
+            )
             line.insert(0 if before is None else line.index(before) + 1, cell)
         self.cells[spot] = cell
 
@@ -103,6 +107,13 @@ class Grid:
         else:
             append(cell, MAIN + "f").text = formula
             store(cell, value)
+
+    def clear(self) -> None:
+        """Cells go first: lxml frees a loose tree in quadratic time while any is held."""
+        self.cells.clear()
+        self.rows.clear()
+        self._numbers.clear()
+        self.data.clear()
 
     def measure(self) -> None:
         """Readers that trust the sheet's stated size would miss the cells outside it."""
@@ -131,9 +142,11 @@ class Grid:
             append(listed, MAIN + "col", **{**attributes, "min": first + 1, "max": last + 1})
 
 
-def _left(cell: Element) -> int:
-    area = Area.read(cell.get("r"))
-    return area.left if area else 0
+@lru_cache(maxsize=4096)
+def _column(letters: str) -> int:
+    """-1 for what is no column."""
+    area = Area.read(f"{letters}1") if letters.isalpha() else None
+    return area.left if area else -1
 
 
 def _printable(text: str) -> str:

@@ -118,12 +118,11 @@ class Regraft:
         old = Grid(self.package, self.package.edit(tab.part))
         old.unshare()
         self._look_at_own(old, name, moves, follower)
-        for spot, cell in old.used().items():
-            if spot not in moves.ours:
-                follower.within(cell, name, name)
-                for formula in cell.iterfind(MAIN + "f[@ref]"):  # an array formula's own cells
-                    (row, column), (top, left) = moves.placed[spot], spot
-                    formula.set("ref", shifted(formula.get("ref"), row - top, column - left))
+        for spot in sorted(old.used().keys() - moves.ours):
+            follower.within(old.cells[spot], name, name)
+            for formula in old.cells[spot].iterfind(MAIN + "f[@ref]"):  # an array's own cells
+                (row, column), (top, left) = moves.placed[spot], spot
+                formula.set("ref", shifted(formula.get("ref"), row - top, column - left))
         for part in old.root:
             if part is not old.data:
                 follower.within(part, name, name)
