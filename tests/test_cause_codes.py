@@ -274,3 +274,18 @@ def test_the_copy_for_publication(tmp_path):
 def test_a_subtotal_among_the_ages_is_refused():
     with pytest.raises(halebook.InputError, match="from age 0 overlaps"):
         run(rows(("male", "0", "J18", 2), ("male", "1-4", "J18", 3), ("male", "0-4", "J18", 5)))
+
+
+def test_labels_written_once_and_groups_that_stop_short(tmp_path):
+    lines = [
+        "sex,cause,age,deaths",
+        "male,J18,0-1,1",
+        ",,1-5,2",
+        ",,5-10,3",
+        ",I21,10-15,4",
+        ",,15-20,5",
+    ]
+    (tmp_path / "deaths.csv").write_text("\n".join(lines))
+    table = run(tmp_path / "deaths.csv").tables["by_cause"].sort_values("age")
+    assert list(table.age) == [0, 1, 5, 10, 15]
+    assert list(table.cause) == ["J00-J22"] * 3 + ["I21-I22"] * 2

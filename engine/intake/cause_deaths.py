@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +14,11 @@ from ..blocks import Array, Floats
 from ..errors import InputError
 from ..text import _
 from . import icd, values, who_layout
+from .age_labels import OLDEST, Age, Kind, age_label, in_context
 from .cause_totals import ALL, refuse_overlaps, without_total_rows
 from .distinct import Distinct, empty_table, is_blank, load_plain, named_columns
-from .tidy import Faults, Reading, Tidy
+from .read import read_table
+from .tidy import Faults, Measure, Reading, Schema, Tidy
 from .vocabulary import column_name, is_label, is_remark, value_meaning
 
 SEX_CODES = {1: "male", 2: "female", 9: "unknown"}  # as in WHO's files and ISO 5218
@@ -29,7 +31,11 @@ RESERVED = (
 )
 MOSTLY = 0.5  # of the rows: so many blanks mean a value written on its first row only
 
+RANGE = "a range of codes. Give single codes, and remove subtotals."
+NO_SEX = "not a sex. Write male, female or unknown."
+
 Columns = dict[str, Distinct]
+Found = tuple[Tidy, Tidy | None, bool]  # deaths, any population, and whether they are single ones
 
 
 def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy, Tidy | None]:
@@ -38,8 +44,68 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
     The columns are the labels, `age` (NaN if unknown), `n` (NaN if the file does not say),
     `cause` ("" if it is no ICD-10 code), `written` (the cell in that case) and `deaths`.
     """
+    found = None
+    try:
+        if not (reading.measure or reading.unit or reading.decimal or reading.sheet == "*"):
+            found = _plain(source, reading, Faults())
+    except InputError as error:
+        try:
+            found = _dressed(source, reading)
+        except InputError:
+            raise error from None
+    table, people, single = found or _dressed(source, reading)
+    keys = [*table.labels, "age", "n", "written"]
+    frame = table.frame
+    if not single:
+        frame = frame.groupby(keys, dropna=False, sort=False)["deaths"].sum().reset_index()
+    table = without_total_rows(table.with_frame(frame), faults)
+    if not single:
+        refuse_overlaps(table, faults)
+    return _coded(table), people
+
+
+def _dressed(source: object, reading: Reading) -> Found:
+    """Counts under titles, merged headers or labels written once, through the general reader."""
+    faults = Faults()
+    schema = Schema((Measure("deaths"),), ("cause",), unknown_age=True, widths=True)
+    table = read_table(source, schema, reading, faults)
+    if "deaths" not in table:
+        raise InputError(
+            f"{table.name}: no column deaths with values. Add it, or rename its header."
+        )
+    frame = table.frame.assign(written=table.frame["cause"].map(str))
+    wrong = {
+        "deaths": (frame["deaths"].isna(), "deaths is missing. Type it, or 0 for none."),
+        "cause": (frame["written"].map(_is_range), "it is " + RANGE),
+    }
+    if "sex" in table.labels:
+        frame["sex"] = frame["sex"].map(sex_of).astype(object)
+        wrong["sex"] = frame["sex"].isna(), "it is " + NO_SEX
+    for column, (rows, message) in wrong.items():
+        for row in np.flatnonzero(rows).tolist():
+            faults.cell(table.place(row, column), message)
+    faults.stop()
+    _refuse_reserved(table.labels)
+    return replace(table, frame=frame, labels=_sex_last(table.labels), locate=None), None, False
+
+
+def _sex_last(labels: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(labels, key=lambda name: name == "sex"))
+
+
+def _refuse_reserved(labels: Iterable[str]) -> None:
+    if clash := [name for name in labels if name in RESERVED]:
+        raise InputError(f'The label "{clash[0]}" is also the name of a result. Rename it.')
+
+
+def _is_range(cell: object) -> bool:
+    return icd.is_range(cell) and not icd.is_total(cell)
+
+
+def _plain(source: object, reading: Reading, faults: Faults) -> Found:
+    """A table under one header row."""
     raw = load_plain(source, reading)
-    columns, table = named_columns(raw), empty_table(raw)
+    columns, table = named_columns(raw, reading.dash == "zero"), empty_table(raw)
     if who_layout.is_who(raw, "deaths"):
         labels, rows = _from_who(table, columns, faults)
         columns = {}
@@ -50,20 +116,14 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
     single = len(rows) == len(raw.rows) and (rows["deaths"] == 1).all()
     row = rows.pop("row").to_numpy()
     frame = rows.assign(**{name: pd.Series(v[row], dtype=object) for name, v in labels.items()})
-    names = (*(name for name in labels if name != "sex"), *(["sex"] if "sex" in frame else []))
-    table = replace(table, labels=names)
+    table = replace(table, labels=_sex_last(n for n in frame if n in (*labels, "sex")))
     people = _own_population(table, frame, row, columns, faults)
     if columns:
         unused = ", ".join(column.header or column.letter for column in columns.values())
         table.warnings.append(
             _("{file}: left out, as not used: {columns}.", file=raw.name, columns=unused)
         )
-    keys = [*names, "age", "n", "written"]
-    frame = frame.groupby(keys, dropna=False, sort=False)["deaths"].sum().reset_index()
-    table = without_total_rows(table.with_frame(frame), faults)
-    if not single:
-        refuse_overlaps(table, faults)
-    return _coded(table), people
+    return table.with_frame(frame), people, single
 
 
 def sex_of(cell: object) -> str | None:
@@ -76,23 +136,25 @@ def sex_of(cell: object) -> str | None:
 
 def sexes(table: Tidy, column: Distinct, faults: Faults) -> Array:
     unread = column.where(lambda cell: sex_of(cell) is None)
-    column.refuse(unread, faults, '"{}" is not a sex. Write male, female or unknown.')
+    column.refuse(unread, faults, '"{}" is ' + NO_SEX)
     if any(values.number(cell) in SEX_CODES for cell in column.cells):
         table.notes.append(_("Sex 1 is read as male, 2 as female and 9 as unknown."))
     return column.each(sex_of)
 
 
-def _age(cell: object) -> tuple[float, float] | None:
-    """The start and width. The start is NaN for an unknown age, and ALL for a total."""
-    number, meaning = values.number(cell), value_meaning(cell)
-    if is_blank(cell) or meaning == "unknown" or number == UNKNOWN_AGE:
-        return math.nan, math.nan
-    if meaning == "total":
-        return ALL, math.nan
-    if number is not None and number % 1 and 0 < number < values.OLDEST:
-        return math.floor(number), 1
-    group = values.age_group(cell)
-    return None if group is None or group[1] <= 0 else (group[0], group[1])
+def _read_ages(cells: list[Any]) -> list[tuple[float, float] | None]:
+    """Each start and width. The start is NaN for an unknown age, and ALL for a total."""
+
+    def settled(cell: object, age: Age) -> tuple[float, float] | None:
+        number = values.number(cell)
+        if is_blank(cell) or age.kind is Kind.UNKNOWN or number == UNKNOWN_AGE:
+            return math.nan, math.nan
+        if number is not None and number % 1 and 0 < number < OLDEST:
+            return math.floor(number), 1
+        others = {Kind.TOTAL: (ALL, math.nan), Kind.INFANT: (0, 1)}
+        return (age.start, age.width) if age.kind is Kind.GROUP else others.get(age.kind)
+
+    return list(map(settled, cells, in_context([age_label(cell) for cell in cells])))
 
 
 def _labels(table: Tidy, columns: Columns, reading: Reading, faults: Faults) -> dict[str, Array]:
@@ -106,8 +168,7 @@ def _labels(table: Tidy, columns: Columns, reading: Reading, faults: Faults) -> 
                 f"{', '.join(columns)}."
             )
         names = [name for name in columns if name in (*asked, "sex")]
-    if clash := [name for name in names if name in RESERVED]:
-        raise InputError(f'The label "{clash[0]}" is also the name of a result. Rename it.')
+    _refuse_reserved(names)
     for name in names:
         _refuse_mostly_blank(columns[name], faults)
     taken = {name: columns.pop(name) for name in names}
@@ -138,9 +199,9 @@ def _from_who(
 
 def _causes(column: Distinct, faults: Faults) -> Array:
     column.refuse(
-        column.where(lambda cell: icd.is_range(cell) and not icd.is_total(cell)),
+        column.where(_is_range),
         faults,
-        '"{}" is a range of codes. Give single codes, and remove subtotals.',
+        '"{}" is ' + RANGE,
     )
     _refuse_mostly_blank(column, faults)
     return column.each(_written)
@@ -189,7 +250,7 @@ def _rows(known: dict[str, Array], deaths: Floats) -> pd.DataFrame:
 
 
 def _ages(column: Distinct, faults: Faults) -> tuple[Floats, Floats]:
-    read = [_age(cell) for cell in column.cells]
+    read = _read_ages(column.cells)
     unread = np.array([age is None for age in read])[column.index]
     column.refuse(unread, faults, '"{}" is not an age. Write it as 5, 5-9, 85+ or unknown.')
     _refuse_mostly_blank(column, faults)
@@ -204,7 +265,11 @@ def _across(columns: Columns, known: dict[str, Array]) -> dict[str, dict[str, An
         return {n: c.header for n, c in columns.items() if c.header.strip() and test(c.header)}
 
     if "written" in known and "age" not in known:
-        ages = {name: age for name, text in headed(bool).items() if (age := _age(text))}
+        ages = {
+            n: age
+            for n, age in zip(headed(bool), _read_ages([*headed(bool).values()]), strict=True)
+            if age
+        }
         return {name: {"age": float(age), "n": float(n)} for name, (age, n) in ages.items()}
     if "age" in known and "written" not in known and headed(icd.code):
         others = headed(lambda text: column_name(text) not in NOT_CAUSES)

@@ -17,18 +17,16 @@ from .read import read_table
 from .tidy import Faults, Measure, Reading, Schema, Tidy
 
 
-def read_population(
-    source: object, labels: tuple[str, ...], faults: Faults, more: str = "births"
-) -> Tidy:
+def read_population(source: object, reading: Reading, faults: Faults, more: str = "births") -> Tidy:
     """Labels, `age`, `population` and, if the file has it, the measure `more`."""
     raw = None
     with suppress(InputError):  # the general reader may make more of it, or will say what is wrong
-        raw = load_plain(source, Reading())
+        raw = load_plain(source, reading)
     if raw is not None and who_layout.is_who(raw, "pop"):
         table = _from_who(raw, faults)
     else:
         schema = Schema((Measure("population"), Measure(more)))
-        table = read_table(source, schema, Reading(also_labels=labels), faults)
+        table = read_table(source, schema, reading, faults)
     if "population" not in table:
         faults.add(table.name, "no column population with values. Add it, or rename its header.")
         faults.stop()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,22 @@ class Distinct:
     raw: Raw
     header: str
     letter: str
-    cells: list[Any]
-    index: Rows
+    written: list[Any]
+    dash_is_zero: bool
+
+    @cached_property
+    def _factored(self) -> tuple[Rows, list[Any]]:
+        """Only on demand: a column of identifiers is never used, and would take longest."""
+        index, cells = pd.factorize(objects(self.written), use_na_sentinel=False)
+        return index, cells.tolist()
+
+    @property
+    def index(self) -> Rows:
+        return self._factored[0]
+
+    @property
+    def cells(self) -> list[Any]:
+        return self._factored[1]
 
     def each(self, read: Callable[[Any], Any]) -> Array:
         """What `read` makes of each row's cell."""
@@ -47,7 +62,15 @@ class Distinct:
 
     def counts(self, faults: Faults, what: str) -> Floats:
         """Numbers of 0 or more, with NaN for a blank."""
-        read = [values.number(cell) for cell in self.cells]
+        dashes = [values.figure(cell).content is values.Content.DASH for cell in self.cells]
+        read = [
+            0 if d and self.dash_is_zero else values.number(c)
+            for c, d in zip(self.cells, dashes, strict=True)
+        ]
+        if not self.dash_is_zero:
+            self.refuse(
+                np.array(dashes)[self.index], faults, "a dash. If it is 0, give --dash zero."
+            )
         numbers = np.array([np.nan if n is None else n for n in read], dtype=float)[self.index]
         unread = np.array([n is None for n in read])[self.index]
         self.refuse(unread, faults, what + ' "{}" is not a number. Type digits, or 0 for none.')
@@ -63,13 +86,11 @@ def load_plain(source: object, reading: Reading, table: str = "input") -> Raw:
     return load(source, Schema((), age="none", table=table), reading)
 
 
-def named_columns(raw: Raw) -> dict[str, Distinct]:
+def named_columns(raw: Raw, dash_is_zero: bool = False) -> dict[str, Distinct]:
     """The columns that hold anything, under our names for them."""
     columns: dict[str, Distinct] = {}
     for header, cells, letter in zip(raw.headers, raw.columns, raw.letters, strict=True):
-        index, distinct = pd.factorize(objects(cells), use_na_sentinel=False)
-        found = ["" if cell is None or cell != cell else cell for cell in distinct.tolist()]
-        if all(map(is_blank, found)):
+        if all(map(is_blank, cells)):
             continue
         name = column_name(header) or f"column_{letter.lower()}"
         if name in columns:
@@ -77,10 +98,10 @@ def named_columns(raw: Raw) -> dict[str, Distinct]:
                 f"{raw.name}: columns {columns[name].letter} and {letter} are both {name}. "
                 "Rename or remove one."
             )
-        columns[name] = Distinct(raw, header, letter, found, index)
+        columns[name] = Distinct(raw, header, letter, cells, dash_is_zero)
     return columns
 
 
 def empty_table(raw: Raw) -> Tidy:
     """The file's name and digest, for a reader to add its frame to."""
-    return Tidy(pd.DataFrame(), (), raw.name, raw.path, raw.sha256)
+    return Tidy(pd.DataFrame(), (), raw.name, raw.path, raw.sha256, warnings=list(raw.warnings))

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from ..blocks import Flags
+from ..blocks import Flags, Rows
 from ..text import _
 from .vocabulary import value_meaning
 
@@ -111,6 +111,11 @@ def _span(spelt: str) -> tuple[int, int]:
     return (first, 10) if len(spelt) == 3 else (first + int(spelt[4]), 1)
 
 
+@lru_cache(maxsize=4)
+def _spans(codes: tuple[str, ...]) -> Rows:
+    return np.array([_span(spelt) for spelt in codes], dtype=np.intp).reshape(-1, 2)
+
+
 @dataclass(frozen=True, eq=False)
 class CodeSet:
     text: str
@@ -127,7 +132,7 @@ class CodeSet:
 
     def covering(self, codes: list[str]) -> Flags:
         """`covers` for each code; "" stands for no code."""
-        spans = np.array([_span(spelt) for spelt in codes], dtype=np.intp).reshape(-1, 2)
+        spans = _spans(tuple(codes))
         whole = np.asarray(self.slots.reshape(-1, 10).all(axis=1))[spans[:, 0] // 10]
         return np.where(spans[:, 1] == 10, whole, self.slots[spans[:, 0]] & (spans[:, 1] == 1))
 

@@ -35,14 +35,17 @@ class Coded:
     @classmethod
     def of(cls, deaths: Tidy) -> Coded:
         index, codes = pd.factorize(deaths.frame["cause"])
-        sex = deaths.text("sex").astype(str) if "sex" in deaths else np.full(len(deaths), "")
+        sex = deaths.text("sex") if "sex" in deaths else np.full(len(deaths), "")
         return cls(list(codes), index, sex, deaths["age"], deaths["end"])
 
     def under(self, rule: Rule) -> Flags:
-        holds = rule.holds(self.sex, self.age, self.end)
+        named = rule.codes.covering(self.codes)[self.index]
+        age = self.age[named]
+        holds = rule.holds(self.sex[named], age, self.end[named])
         if rule.kind == "garbage" and not rule.sex:  # it is spread to the ages where it was given
-            holds |= np.isnan(self.age)
-        return rule.codes.covering(self.codes)[self.index] & holds
+            holds |= np.isnan(age)
+        named[named] = holds
+        return named
 
     def narrowest(self, sets: Sequence[icd.CodeSet]) -> Rows:
         """Which set covers each row's code, counting from 1; 0 if none does."""

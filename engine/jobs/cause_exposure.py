@@ -42,7 +42,8 @@ def by_sex_or_not(table: Tidy) -> Tidy:
 
 def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
     """The populations of the file that the deaths belong to, under the labels of the deaths."""
-    frame = people.frame
+    frame, counted = people.frame, deaths.frame.assign(deaths=deaths["deaths"] > 0)
+    deaths = deaths.with_frame(counted.drop_duplicates([*deaths.labels, "deaths"]))
     for label in deaths.labels:
         seen = list(deaths.frame[label].unique())
         if label in people.labels:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from .cause_classes import UNKNOWN, classify, implausible, of_kind
 from .cause_disability import disability_by_cause
 from .cause_exposure import SEXES, by_sex_or_not, locate, members, on_common_ages, pooled
 from .counts import pooled_labels, without_totals
+from .inputs import reading_of
 
 
 def group_inputs(source: Source, options: CausesOptions) -> tuple[dict[str, Tidy], CausesOptions]:
@@ -57,11 +58,21 @@ def _named(standard: Source) -> Source:
 
 
 def _read(source: Source, options: CausesOptions, faults: Faults) -> tuple[Tidy, Tidy]:
-    names = {item.name for item in fields(Reading)} & vars(options).keys()
-    reading = Reading(**{name: getattr(options, name) for name in names})
-    people = None
-    if options.population is not None:
-        people = read_population(options.population, options.by or (), faults)
+    reading, people = reading_of(options), None
+    if options.population is not None or options.population_sheet is not None:
+        units = tuple(unit for unit in reading.unit if unit.startswith(("population", "births")))
+        second = Reading(
+            sheet=options.population_sheet,
+            also_labels=reading.by or (),
+            unit=units,
+            decimal=reading.decimal,
+            dash=reading.dash,
+            totals=reading.totals,
+        )
+        people = read_population(
+            source if options.population is None else options.population, second, faults
+        )
+        reading = replace(reading, unit=tuple(unit for unit in reading.unit if unit not in units))
         reading = replace(reading, also_labels=people.labels)
     deaths, own = read_deaths(source, reading, faults)
     people = people or own
@@ -75,7 +86,9 @@ def _read(source: Source, options: CausesOptions, faults: Faults) -> tuple[Tidy,
 
 def _reference(source: Source, people: Tidy, faults: Faults) -> Tidy:
     """Deaths and population, by those of the input's labels that tell its rows apart."""
-    table = by_sex_or_not(read_population(source, people.labels, faults, "deaths"))
+    table = by_sex_or_not(
+        read_population(source, Reading(also_labels=people.labels), faults, "deaths")
+    )
     if np.isnan(table["deaths"]).any():
         faults.add(table.name, "the reference needs deaths on every row. Add them.")
     varied = [label for label in table.labels if table.frame[label].nunique() > 1 or label == "sex"]
@@ -137,7 +150,7 @@ def _grouped(
 def _with_idle(deaths: Tidy, people: Tidy, labels: tuple[str, ...]) -> Tidy:
     """A row of no deaths for each population that has none at a known age."""
     heads = people.frame.iloc[people.blocks().first]
-    placed = deaths.frame[deaths.frame["age"].notna()]
+    placed = deaths.frame.loc[deaths.frame["age"].notna(), [*labels, "deaths"]].drop_duplicates()
     if "sex" in labels:
         placed = placed[placed["sex"] != UNKNOWN]
     idle = heads[locate(heads, placed, people.labels) < 0][[*people.labels, "age"]]

@@ -56,6 +56,7 @@ def causes(source: Source, **options: Any) -> Result:
     if settled.suppress_below is not None:
         return publication.publish(MODEL.book(inputs, settled), inputs, settled)
     result = MODEL.run(inputs, settled)
+    result.tables["by_cause"] = result.tables["by_cause"].drop(columns=["stands_for", "weight"])
     for name, columns in LISTS.items():
         result.tables.setdefault(name, pd.DataFrame(columns=list(columns)))
     return result
