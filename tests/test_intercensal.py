@@ -133,6 +133,14 @@ def test_corrected_feeds_the_other_commands_as_it_is(cli):
     assert len(run.json["tables"]["year"]) == 11
 
 
+def test_the_workbook_itself_hands_on_the_corrected_counts(tmp_path):
+    result = completeness(CENSUSES, deaths=DEATHS)
+    result.to_excel(tmp_path / "book.xlsx")
+    table = result.tables["corrected"]
+    rates = halebook.life_table(tmp_path / "book.xlsx", draws=0).tables["life_table"]["mx"]
+    np.testing.assert_allclose(rates, table["deaths"] / table["population"])
+
+
 def test_a_series_with_nothing_but_counts_verifies(tmp_path):
     result = completeness(CENSUSES, deaths=DEATHS.query("year <= 2002"))
     assert_sound(result, tmp_path / "book.xlsx")

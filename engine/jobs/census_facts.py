@@ -3,32 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..blocks import Floats, Rows
-from ..commands.common import ReadOptions
 from ..commands.completeness import CensusDates
 from ..commands.declare import flag
 from ..errors import InputError
 from ..intake import dates
-from ..intake.read import read_table
-from ..intake.tidy import Faults, Reading, Schema, Tidy
+from ..intake.tidy import Faults, Tidy
 from ..text import _
 
 Key = tuple[Any, ...]
 TEXTS = ("date", "date1", "date2", "flows")
 UNDATED = _("A census with no date is taken as at mid-year. If it was not, give its date.")
-
-
-def read_dated(source: object, schema: Schema, options: ReadOptions, faults: Faults) -> Tidy:
-    """The main input, with any of TEXTS as columns of text that are not labels."""
-    answers = {item.name: getattr(options, item.name) for item in fields(ReadOptions)}
-    table = read_table(source, schema, Reading(**answers, also_labels=TEXTS), faults)
-    return replace(table, labels=tuple(label for label in table.labels if label not in TEXTS))
 
 
 def keys(table: Tidy, labels: Sequence[str], rows: Rows) -> list[Key]:

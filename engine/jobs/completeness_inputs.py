@@ -40,7 +40,8 @@ FACTS = (
     *MODEL_FACTS,
 )
 BY_AGE = Schema(
-    (*map(Measure, (*COUNTS, "common_age")), Measure("net_migrants", low=-np.inf), *FACTS)
+    (*map(Measure, (*COUNTS, "common_age")), Measure("net_migrants", low=-np.inf), *FACTS),
+    texts=census_facts.TEXTS,
 )
 FIGURES = (Measure("cdr", high=100), Measure("share_65_plus", high=1, remedy=FRACTION))
 BY_POPULATION = Schema((*FIGURES, *MODEL_FACTS), age="none")
@@ -91,7 +92,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Completene
 
 def _read(source: Source, options: CompletenessOptions, faults: Faults) -> Tidy:
     try:
-        return census_facts.read_dated(source, BY_AGE, options, faults)
+        return read(source, BY_AGE, options, faults)
     except InputError as error:
         try:  # the model also takes one row for each population
             table = read(source, BY_POPULATION, options, faults)

@@ -19,7 +19,7 @@ from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..text import _
 from . import census_facts, common_ages
 from .counts import kept_labels, pooled_labels, without_totals
-from .inputs import inherit, read_second, require
+from .inputs import inherit, read, read_second, require
 from .intercensal_inputs import by_year
 from .model import Inputs, saved_inputs
 
@@ -29,6 +29,7 @@ SCHEMA = Schema(
         *map(Measure, MEASURES),
         Measure("mx", high=2, remedy="Give a rate per person, not per 1000."),
     ),
+    texts=census_facts.TEXTS,
 )
 BIRTHS = Schema((Measure("births"),), age="none")
 FURTHEST = 50  # years, with death rates that never change
@@ -37,7 +38,7 @@ Saved = Mapping[str, Tidy]
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, PopulationOptions]:
     faults, options = Faults(), settle(PopulationOptions, given)
-    table, saved = census_facts.read_dated(source, SCHEMA, options, faults), {}
+    table, saved = read(source, SCHEMA, options, faults), {}
     if table.path is not None and "to" in table.settings:  # a workbook of this command
         saved = saved_inputs(Reopened(table.path))
         own = {name: getattr(options, name) for name in ("date", "date1", "date2")}
