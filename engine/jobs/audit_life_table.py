@@ -11,7 +11,7 @@ import numpy as np
 from ..blocks import Flags, Floats
 from ..excel.faults import Remark, listed, said
 from ..excel.foreign import Foreign
-from ..excel.notation import Address, Area
+from ..excel.notation import Address, Area, CellIndex
 from ..methods.inference import implied_a, infer_a, separations, with_rounding
 from ..methods.recomputation import Departure, Given, Recomputation, exact, overlap
 from ..methods.relations import ONWARD, ORDER
@@ -299,13 +299,18 @@ def _dependence(book: Foreign, table: Recognised) -> dict[tuple[str, str], Flags
     """Which of the table's cells each one is calculated from, through any others on its rows."""
     size, run = len(table.run.age), table.run
     bits = {at: 1 << i for i, at in enumerate(c for x in table.lines.values() for c in x.cells)}
+    blanks = CellIndex(at for at in bits if at not in book.cells)
+
+    def blanks_in(at: Address) -> list[Address]:
+        return [other for area in book.reads(at) for other in blanks.within(area)]
+
     graph: dict[Address, list[Address]] = {}
     pending = [at for at in bits if at in book.formulas]
     while pending:
         if (at := pending.pop()) not in graph:
             graph[at] = [
                 other
-                for other in book.precedents(at)
+                for other in (*book.precedents(at), *blanks_in(at))
                 if other.sheet == at.sheet
                 and (other.column if run.across else other.row) in run.span
             ]
