@@ -186,6 +186,7 @@ def test_dates():
         (PAIR.assign(e_open=PAIR["age"] / 10 + 1), {"years": 10, "method": "seg"}, "one for each"),
         (PAIR, {"years": 10, "floor": "first"}, "for a series"),
         (simulated.one_census(), {"method": "ggb"}, "pop1"),
+        (PAIR, {"method": "ggb", "population": PAIR}, "for one census"),
         (simulated.one_census(), {"years": 3}, "deaths_years"),
         (simulated.one_census(), {"method": "adair-lopez"}, "--q5"),
         (

@@ -51,6 +51,11 @@ FACT_OPTIONS = ("years", "date1", "date2", "flows", "e_open", *(m.name for m in 
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CompletenessOptions]:
     faults, options = Faults(), settle(CompletenessOptions, given)
+    if options.population is not None and options.method in TWO_CENSUS:
+        raise InputError(
+            "--population is for one census. Give the two censuses as INPUT, and the yearly "
+            "deaths with --deaths."
+        )
     table = _read(source, options, faults)
     options, saved = _resume(options, given, table)
     if "age" not in table:
