@@ -266,6 +266,13 @@ def test_bad_input_is_refused(text, message, tmp_path):
     assert "secret" not in str(error.value).lower()
 
 
+def test_reading_options_are_followed_or_refused(tmp_path):
+    (file := tmp_path / "in.csv").write_text("Deaths\n\na;b;count\n1;0;1.200\n0;1;30\n1;1;2.000")
+    assert capture(file, decimal="comma").tables["summary"]["observed"].item() == 3230
+    with pytest.raises(halebook.InputError, match="--unit: only for"):
+        capture(file, unit="count=1000")
+
+
 def test_a_workbook_can_be_run_again_with_its_names_and_settings(tmp_path):
     capture(EXAMPLES / "gorgan.csv", confidence=0.9, population=9000, draws=0).to_excel(
         tmp_path / "g.xlsx"

@@ -12,7 +12,7 @@ from ..blocks import Array, Flags, Floats
 from ..errors import InputError
 from ..text import _
 from . import identifiers, values
-from .records import IDENTIFIER, Records, is_blank, own_name, some_rows
+from .records import IDENTIFIER, Records, further, is_blank, own_name, some_rows
 from .tidy import Faults, Reading, Tidy
 from .vocabulary import column_name, is_label, value_meaning
 
@@ -38,7 +38,10 @@ class Lists(NamedTuple):
 
 def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -> Lists:
     records = Records(source, reading, faults)
-    files = [records, *(Records(other, Reading(by=reading.by), faults) for other in asked.match)]
+    files = [
+        records,
+        *(Records(other, further(reading, reading.by), faults) for other in asked.match),
+    ]
     for file in files:
         identifiers.require_header(file)
     counted = _count_column(records)

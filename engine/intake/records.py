@@ -29,6 +29,7 @@ IDENTIFIER = (
     "شناسه",
     "کد_ملی",
 )
+FOR_AGE_TABLES = ("measure", "unit", "dash", "totals")  # reading options
 EXACT = 1e15  # a spreadsheet keeps no more digits of a number
 
 
@@ -36,6 +37,10 @@ class Records:
     """Columns are taken out as they are understood, so what remains is unused."""
 
     def __init__(self, source: object, reading: Reading, faults: Faults) -> None:
+        if unused := [f"--{name}" for name in FOR_AGE_TABLES if getattr(reading, name)]:
+            raise InputError(
+                f"{', '.join(unused)}: only for tables of counts by age. Leave it out."
+            )
         raw = load(source, Schema((), age="none"), reading)
         if raw.path and raw.tables and reading.by is None:  # a workbook of ours knows its labels
             saved = Reopened(raw.path).recipe["inputs"]["input"]["labels"]
@@ -48,6 +53,7 @@ class Records:
             name=raw.name,
             path=raw.path,
             sha256=raw.sha256,
+            warnings=list(raw.warnings),
             settings=raw.settings,
             tables=raw.tables,
         )
@@ -88,7 +94,7 @@ class Records:
     def numbers(self, column: str, low: float = 0, required: bool = True) -> Floats:
         result = np.full(len(self), np.nan)
         for row, cell in enumerate(self.cells.pop(column)):
-            value = values.number(cell)
+            value = self._number(cell)
             if value is None:
                 self.fault(
                     row,
@@ -102,6 +108,13 @@ class Records:
             else:
                 result[row] = value
         return result
+
+    def _number(self, cell: object) -> float | None:
+        found = values.figure(cell)
+        if self.reading.decimal is None or found.content is not values.Content.NUMBER:
+            return values.number(cell)
+        value = found.comma if self.reading.decimal == "comma" else found.point
+        return None if np.isnan(value) else value * found.scale
 
     def identifiers(self, column: str) -> list[str]:
         """Text to be matched exactly, "" for a blank. No message may quote one."""
@@ -160,6 +173,11 @@ class Records:
                 )
             )
         return replace(self.table, frame=frame.reset_index(drop=True), labels=tuple(labels))
+
+
+def further(reading: Reading, by: tuple[str, ...] | None = None) -> Reading:
+    """How to read another file: as the first is written, but not from the same place in it."""
+    return Reading(by=by, decimal=reading.decimal, encoding=reading.encoding)
 
 
 def own_name(header: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,13 @@ import pandas as pd
 
 from ..blocks import Blocks, Floats
 from ..commands.capture import COMMAND, CaptureOptions
-from ..commands.common import ReadOptions
 from ..commands.declare import Source, settle
 from ..commands.template import TemplateOptions
 from ..errors import InputError
 from ..excel.book import Book
 from ..intake import values
 from ..intake.lists import Asked, read_lists
-from ..intake.records import Records
+from ..intake.records import Records, further
 from ..intake.tidy import Faults, Reading, Tidy
 from ..methods.capture import patterns
 from ..methods.loglinear import saturated_terms
@@ -30,7 +29,7 @@ from ..text import _
 from . import loglinear, overlap, undercount
 from .basis import add_basis
 from .blank import Template, job_options
-from .inputs import add_input, add_settings, inherit
+from .inputs import add_input, add_settings, inherit, reading_of
 from .loglinear import Study
 from .model import Inputs, Model, public
 from .populations import Populations
@@ -47,7 +46,7 @@ def capture(source: Source, **options: Any) -> Result:
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CaptureOptions]:
     """Read the lists and count their patterns. No identifier is kept."""
     faults, options = Faults(), settle(CaptureOptions, given)
-    reading = Reading(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
+    reading = reading_of(options)
     found = read_lists(source, reading, Asked(options.lists, options.match, options.pool), faults)
     options = inherit(options, given, found.table)
     kept = options.list_names and not given.get("lists")  # a workbook of ours numbers its lists
@@ -62,16 +61,18 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CaptureOpt
         f"list {n}": file for n, file in enumerate(found.more_files, 2)
     }
     if options.population is not None:
-        inputs |= _with_population(found.table, options.population, faults)
+        inputs |= _with_population(found.table, options.population, reading, faults)
     faults.stop()
     return inputs, options
 
 
-def _with_population(table: Tidy, source: object, faults: Faults) -> dict[str, Tidy]:
+def _with_population(
+    table: Tidy, source: object, reading: Reading, faults: Faults
+) -> dict[str, Tidy]:
     first, more = table.blocks().first, {}
     number = None if isinstance(source, pd.DataFrame) else values.number(source)
     if number is None:
-        file = Records(source, Reading(by=table.labels), faults)
+        file = Records(source, further(reading, table.labels), faults)
         people = _matched(table, file, faults)
         more["population"] = file.tidy(pd.DataFrame(), ())
     elif len(first) > 1 or not number > 0:

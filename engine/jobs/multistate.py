@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..commands.common import ReadOptions
 from ..commands.declare import Source, flag, offered, settle
 from ..commands.multistate import COMMAND, MultistateOptions, PanelOptions
 from ..errors import InputError
@@ -16,8 +15,8 @@ from ..excel.book import Book, Table
 from ..excel.cells import objects
 from ..excel.reopen import Reopened
 from ..intake.panel import NUMBERED, Asked, read_panel
-from ..intake.records import Records
-from ..intake.tidy import Faults, Reading
+from ..intake.records import Records, further
+from ..intake.tidy import Faults
 from ..intake.transitions import has_transitions, read_shares, read_transitions
 from ..sheets import common, state_years, transitions
 from ..sheets import multistate as sheet
@@ -26,7 +25,7 @@ from ..text import _
 from . import panel_fit
 from .basis import add_basis
 from .chain import Chain, add_given, by_state
-from .inputs import add_input, add_settings, inherit
+from .inputs import add_input, add_settings, inherit, reading_of
 from .model import Inputs, Model, public, saved_inputs
 from .panel import Panel
 from .panel_sullivan import add_sullivan
@@ -46,7 +45,7 @@ def multistate(source: Source, **options: Any) -> Result:
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, MultistateOptions]:
     """Read and check the input, and settle what the options leave to the data."""
     faults, options = Faults(), settle(MultistateOptions, given)
-    reading = Reading(**{item.name: getattr(options, item.name) for item in fields(ReadOptions)})
+    reading = reading_of(options)
     records = Records(source, reading, faults)
     options = inherit(options, given, records.table)
     is_panel = not has_transitions(records)
@@ -62,7 +61,9 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Multistate
     if options.shares is not None:
         if given.get("start"):
             raise InputError("--shares and --start both say where the population starts. Give one.")
-        inputs["given_shares"] = read_shares(Records(options.shares, Reading(), faults), states)
+        inputs["given_shares"] = read_shares(
+            Records(options.shares, further(reading), faults), states
+        )
     elif table.path and "given_shares" in table.tables and not given.get("start"):
         inputs["given_shares"] = saved_inputs(Reopened(table.path))["given_shares"]
     if options.draws == 1:
