@@ -92,7 +92,7 @@ def _plotted(name: str, x: str, y: str, shown: Mapping[str, Array]) -> Array:
     inside = ~np.isnan(shown["age_used"])
     kinds = {"inside": inside, "outside": ~np.isnan(shown[x] + shown[y]) & ~inside}
     if name in kinds:
-        return kinds[name]
+        return np.asarray(kinds[name])
     axis, kind = name.split("_")
     values = shown[x if axis == "x" else y]
     first: float = [*values[kinds[kind]], *values[inside], np.nan][0]
