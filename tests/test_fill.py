@@ -6,6 +6,7 @@ import re
 import numpy as np
 import openpyxl
 import pytest
+import xlsxwriter
 from office import REF, SHEET, TOP, parts, plain_book, rich_book, save
 from support import (
     assert_sound,
@@ -262,3 +263,21 @@ def test_a_package_as_other_programs_write_it(tmp_path):
     assert Reopened(out).values("halebook_beside_1", "ex").tolist() == pytest.approx(
         expected(frame)[0]
     )
+
+
+def test_sexes_side_by_side_in_thousands_with_numbers_as_text(tmp_path):
+    out, frames = tmp_path / "out.xlsx", [counts(seed=2), counts(seed=1)]
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A2", ["Age", *frames[0]["age"]])
+        for left, sex, rows in zip((1, 4), ("Male", "Female"), frames, strict=True):
+            sheet.merge_range(0, left, 0, left + 2, sex)
+            deaths = [f"{count:,}" if count > 999 else count for count in rows["deaths"]]
+            sheet.write_column(1, left, ["Population (thousands)", *rows["population"] / 1000])
+            sheet.write_column(1, left + 1, ["Deaths", *deaths])
+            sheet.write_column(1, left + 2, ["Disability (%)", *rows["disability"] * 100])
+    result = fill(tmp_path / "a.xlsx", draws=0, beside=True)
+    assert_sound(result, out)
+    assert not any("copied" in line for line in result.warnings)
+    for band, rows in enumerate(frames, 1):
+        assert column(out, f"halebook_beside_{band}_hale") == pytest.approx(expected(rows)[1])

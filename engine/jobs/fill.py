@@ -11,6 +11,7 @@ from ..commands.declare import Source, settle
 from ..commands.fill import COMMAND, FillOptions
 from ..errors import InputError
 from ..excel.check import Check
+from ..excel.limits import read_bytes
 from ..excel.package import Package
 from ..excel.package_index import Index
 from ..excel.reopen import Reopened, is_halebook
@@ -32,10 +33,7 @@ def fill(book: str | os.PathLike[str], data: Source | None = None, **options: An
     path, beside = Path(book), settle(FillOptions, options).beside
     given = {name: value for name, value in options.items() if value is not None}
     given.pop("beside", None)
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+    content = read_bytes(path)
     if is_halebook(path):
         if beside:
             raise InputError(f"{path}: halebook's sheets are in it already. Leave out --beside.")
