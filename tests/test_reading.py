@@ -187,6 +187,12 @@ def test_totals_are_checked_and_never_counted(text):
             "Age group     Deaths\nUnder 1        1 200\n1 and over        34\n",
             [(0, 1200), (1, 34)],
         ),
+        ("Alter;Gestorbene\n0-19;3\n20 und älter;4", [(0, 3), (20, 4)]),
+        (
+            "unit,sex,age,geo\\time\tdeaths\nNR,F,Y_LT1,BE\t3 p\nNR,F,Y_OPEN,BE\t4\n",
+            [("female", "BE", 0, 3), ("female", "BE", 1, 4)],
+        ),
+        ("year,age,deaths\n2010.0,0,3\n2010.0,1,4", [(2010, 0, 3), (2010, 1, 4)]),
         ("age deaths\n0 12\n1 345\n", [(0, 12), (1, 345)]),
         (
             "<html><table><tr><th>Age<th>Deaths<tr><td>&lt;1<td>5<tr><td>1+<td>6</table>",
@@ -203,7 +209,7 @@ def test_layouts(text, content, expected):
     [
         ("age,male,female\n0,1,2\n1,3,4", "--measure"),
         ("Deaths and population\nage,male,female\n0,1,2\n1,3,4", "--measure"),
-        ("age,deaths,óbitos\n0,1,2\n1,3,4".replace("deaths", "décès"), "--column deaths=B"),
+        ("age,décès,óbitos\n0,1,2\n1,3,4", "--column deaths=B"),
         ("age,deaths\n0,1\n1,3\n\nage,deaths\n0,2\n1,4", "--range"),
         ("age,population,deaths\n0,1,200,3\n1,900,4", "row 2.*more cells"),
         ("In thousands\nage,population,deaths\n0,12,3\n1,9,4", "--unit"),
@@ -213,6 +219,7 @@ def test_layouts(text, content, expected):
             "Percentage distribution of deaths\nage,male,female\n0,40,45\n1,60,55",
             "no column of figures",
         ),
+        ("Deaths and death rates\nage,male,female\n0,1,2\n1,3,4", "--measure"),
         ("%PDF-1.7", "a PDF"),
         ("<html><body>Session expired</body></html>", "web page"),
     ],
@@ -292,7 +299,7 @@ def test_limits(book, monkeypatch, tmp_path):
 
 
 def test_a_large_file_reads_as_a_small_one_does(text):
-    lines = (f'"ward, {n // 20}",{n % 20},{n / 4}' for n in range(60_000))
-    data = read(text("A title\n\narea,age,deaths\n" + "\n".join(lines))).tables["data"]
+    lines = (f"{n // 20},{n % 20},{n / 4}," + "x" * 9 for n in range(60_000))
+    data = read(text("A title\n\narea,age,deaths,note\n" + "\n".join(lines))).tables["data"]
     assert np.array_equal(data["deaths"], np.arange(60_000) / 4)
-    assert data["area"].iat[-1] == "ward, 2999"
+    assert data["area"].iat[-1] == 2999

@@ -96,7 +96,7 @@ def is_age_row(grid: Grid, row: int, numbers: bool) -> int:
     run = list(dict.fromkeys(age.start for age in groups))
     if (
         len({age.start for age in groups if age.form in WRITTEN}) >= 3
-        and len(groups) > len(ages) / 3
+        and len(groups) > len(ages) / 4
     ):
         return len(run)
     regular = (

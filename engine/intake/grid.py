@@ -120,7 +120,9 @@ def distinct_cells(column: Array) -> tuple[Array, list[Any]]:
 def _figures(cells: Sequence[Any]) -> Floats:
     """The rows are content, point, comma and scale. Plain numbers are converted in bulk."""
     result = np.ones((4, len(cells)))
-    whole = np.array([type(c) is float or (type(c) is str and c.isdecimal()) for c in cells], bool)
+    whole = np.array(
+        [type(c) in (float, int) or (type(c) is str and c.isdecimal()) for c in cells], bool
+    )
     result[1:3, whole] = objects(cells)[whole].astype(np.float64)
     for index in np.flatnonzero(~whole | ~(np.abs(result[1]) < LARGEST)).tolist():
         cell = cells[index]

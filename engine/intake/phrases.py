@@ -74,8 +74,10 @@ def phrase(text: str) -> Phrase:
     _read_words(result, [token for token in tokens(clean) if token not in "-+&"])
     if found and found[1]:
         result.measures = [found[1]]
-    elif len(result.measures) > 1 and (specific := [*filter(_is_function, result.measures)]):
-        result.measures = specific  # "life expectancy of the population"
+    elif len(result.measures) > 1 and "and" not in map(terms("ages").get, tokens(clean)):
+        result.measures = [
+            *filter(_is_function, result.measures)
+        ] or result.measures  # "life expectancy of the population"
     return result
 
 
@@ -127,6 +129,6 @@ def _read_values(result: Phrase, values: list[str], parts: list[str]) -> None:
             result.catch_all = "total"
         else:
             result.labels["sex"] = "total"
-    for value in ("total", "unknown"):
+    for value in ("subtotal", "total", "unknown"):
         if value in values:
-            result.catch_all = value
+            result.catch_all = value.removeprefix("sub")

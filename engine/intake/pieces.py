@@ -97,7 +97,8 @@ class Sheet:
     def _describe(self, panel: Panel) -> None:
         columns = [*panel.used, *([] if panel.age is None else [panel.age])] or [0]
         top = min([*panel.blocks[0].header, panel.rows[0]]) if len(panel.rows) else 0
-        cells = f"{letter(min(columns))}{top + 1}:{letter(max(columns))}{panel.rows.max(initial=top) + 1}"
+        bottom = panel.rows.max(initial=top)
+        cells = f"{letter(min(columns))}{top + 1}:{letter(max(columns))}{bottom + 1}"
         self.account.ranges.append((self.grid.name, cells))
         if panel.age is not None:
             self.account.source(
@@ -211,7 +212,7 @@ class Sheet:
                     for said in strip.said
                     if said.measures and said.rest and not said.letter
                 ]
-                if vague and not strip.exact and len(strip.labels) == 0:
+                if vague and not (strip.exact or strip.labels or any(s.letter for s in strip.said)):
                     self.account.warnings.append(
                         _(
                             '"{header}" is taken as {measure}.',

@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..blocks import Array
 from ..errors import InputError
 from ..excel.limits import check_cells
 from .age_labels import Kind, age_label
 from .grid import Grid, Span
-from .values import Content, figure
+from .values import LARGEST, Content, figure
 
 DELIMITERS = "\t;|,،؛"  # a tie goes to the first, as commas also stand inside numbers
 LARGE = 2**20  # characters, above which pandas splits the text
+HEAD = 100  # lines of such a file that may hold titles
 PIECE = re.compile(r"\S+(?: \S+)*")
 Piece = tuple[int, int, str]
 
@@ -34,6 +36,8 @@ def text_grid(name: str, text: str) -> Grid:
         delimiter, text = stated[1], text[stated.end() :]
     else:
         delimiter = _delimiter(text[:30000])
+    if delimiter == "\t" and _packs_labels(text):
+        text = re.sub(r"(?m)^[^\t\n]*", lambda cell: cell[0].replace(",", "\t"), text)
     if delimiter == " ":
         check_cells(name, text.count("\n"), 10)
         grid = Grid.of_rows("", _checked(name, _aligned(text.expandtabs().split("\n"))))
@@ -41,6 +45,13 @@ def text_grid(name: str, text: str) -> Grid:
         grid = _delimited(name, text, delimiter)
     grid.delimiter = delimiter
     return grid
+
+
+def _packs_labels(text: str) -> bool:
+    """Some exports put several labels in the first cell of every line, with commas between."""
+    cells = [line.split("\t")[0] for line in text[:30000].split("\n")[:-1] if line]
+    commas = {cell.count(",") for cell in cells}
+    return len(commas) == 1 and commas.pop() > 1 and " " not in cells[0] and '"' not in cells[0]
 
 
 def _checked(name: str, rows: list[list[str]]) -> list[list[str]]:
@@ -98,17 +109,51 @@ def _large(name: str, data: bytes, delimiter: str) -> Grid:
     before = np.searchsorted(np.flatnonzero(raw == ord(delimiter)), ends)
     width = int(np.diff(before, prepend=0).max()) + 1
     check_cells(name, len(ends), width)
-    frame = pd.read_csv(
+    cut = int(ends[min(HEAD, len(ends) - 1)]) + 1
+    whole = _whole_columns(data, cut, delimiter)
+    parts = (
+        [_frame(data, delimiter, width, [])]
+        if not whole
+        else [_frame(data[:cut], delimiter, width, []), _frame(data[cut:], delimiter, width, whole)]
+    )
+    if any(parts[-1][c].dtype != np.int64 or parts[-1][c].max() >= LARGEST for c in whole):
+        parts = [_frame(data, delimiter, width, [])]
+    return Grid.of_columns("", (_distinct(parts, column) for column in range(width)))
+
+
+def _whole_columns(data: bytes, cut: int, delimiter: str) -> list[int]:
+    """The columns that may be read as integers under the head, which is twice as quick."""
+    line = data[cut:].partition(b"\n")[0].decode()
+    padded = re.search(rb"0(?<![\d.]0)\d", data)  # 007 is a code
+    if padded or re.search(rb"\+\d", data) or '"' in line or data.count(b'"', 0, cut) % 2:
+        return []
+    return [index for index, cell in enumerate(line.split(delimiter)) if cell.isdecimal()]
+
+
+def _frame(data: bytes, delimiter: str, width: int, inferred: list[int]) -> pd.DataFrame:
+    return pd.read_csv(
         io.BytesIO(data),
         sep=delimiter,
         names=range(width),
-        dtype=object,
+        dtype={column: object for column in range(width) if column not in inferred},
         na_filter=False,
         skip_blank_lines=False,
         skipinitialspace=True,
+        low_memory=False,
     )
-    columns = (pd.factorize(frame[column].to_numpy()) for column in frame)
-    return Grid.of_columns("", ((codes, cells.tolist()) for codes, cells in columns))
+
+
+def _distinct(parts: list[pd.DataFrame], column: int) -> tuple[Array, list[Any]]:
+    codes, cells = pd.factorize(parts[-1][column].to_numpy())
+    distinct = (cells.astype(float) if cells.dtype == np.int64 else cells).tolist()
+    if len(parts) == 1:
+        return codes, distinct
+    # A cell of the head keeps the code of its like in the body.
+    known = {cell: code for code, cell in enumerate(distinct)}
+    as_number = cells.dtype == np.int64
+    head = [float(c) if as_number and c.isdecimal() else c for c in parts[0][column].tolist()]
+    first = [known.setdefault(cell, len(known)) for cell in head]
+    return np.concatenate([first, codes]), list(known)
 
 
 def _pieces(line: str) -> list[Piece]:

@@ -113,7 +113,7 @@ def text_of(cell: object) -> str:
 def labels(cells: list[object]) -> list[object]:
     """Whole numbers if all are, as years are; else text on one line."""
     text = {cell: text_of(cell) for cell in set(cells)}
-    digits = {cell: value.translate(DIGITS) for cell, value in text.items()}
+    digits = {cell: re.sub(r"\.0+$", "", value.translate(DIGITS)) for cell, value in text.items()}
     if all(re.fullmatch(r"0|[1-9][0-9]{0,14}|", value) for value in digits.values()):
         return [int(digits[cell]) if digits[cell] else "" for cell in cells]
     return [text[cell] for cell in cells]

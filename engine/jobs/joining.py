@@ -82,7 +82,8 @@ def _without_own_labels(people: Tidy, table: Tidy) -> Tidy:
         whole = values if len(values) == 1 else [v for v in values if value_meaning(v) == "total"]
         if len(whole) != 1:
             raise InputError(
-                f"{people.name}: it is by {label} ({some(list(map(str, values)))}), and {table.name} "
+                f"{people.name}: it is by {label} ({some(list(map(str, values)))}), and "
+                f"{table.name} "
                 f"is not. Keep one {label}, or give both files that column."
             )
         table.warnings.append(

@@ -70,7 +70,7 @@ def read(source: Source, **options: Any) -> Result:
         save_reading(settled.save, reading, inputs)
     shown = dict.fromkeys(["ranges", "columns", "populations", "left_out", "notes"])
     closing = (
-        f"{len(data):,} rows in {len(blocks):,} populations. --csv DIR writes them as a tidy table."
+        f"Rows: {len(data):,}. Populations: {len(blocks):,}. --csv DIR writes them as a tidy table."
     )
     return Result(tables, table.warnings, inputs=inputs, shown=shown, closing=closing)
 
