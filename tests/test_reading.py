@@ -193,6 +193,10 @@ def test_totals_are_checked_and_never_counted(text):
             [("female", "BE", 0, 3), ("female", "BE", 1, 4)],
         ),
         ("year,age,deaths\n2010.0,0,3\n2010.0,1,4", [(2010, 0, 3), (2010, 1, 4)]),
+        (
+            "Population\nIndex,Code,Year,0-4,5-9,10+\n1,900,1950,7,8,9",
+            [(1950, 0, 7), (1950, 5, 8), (1950, 10, 9)],
+        ),
         ("age deaths\n0 12\n1 345\n", [(0, 12), (1, 345)]),
         (
             "<html><table><tr><th>Age<th>Deaths<tr><td>&lt;1<td>5<tr><td>1+<td>6</table>",

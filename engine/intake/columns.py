@@ -83,7 +83,8 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
     for column in panel.used:
         stated, over = asked.stated(column, texts[column]), texts[column]
         strip = Strip(column, [phrase(text) for text in over])
-        if levels and age_in_header(over[levels[0]]).kind is not Kind.BAD and not stated:
+        kind = age_in_header(over[levels[0]]).kind if levels else Kind.BAD
+        if kind < (Kind.BAD if strips else Kind.STATISTIC) and not stated:
             strips.append(_with_age(strip, block, levels[0]))
         elif name := _stub_name(
             block, column, over if any(over) else first[column], stated, asked, bool(strips)
