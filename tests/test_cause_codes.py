@@ -289,3 +289,9 @@ def test_labels_written_once_and_groups_that_stop_short(tmp_path):
     table = run(tmp_path / "deaths.csv").tables["by_cause"].sort_values("age")
     assert list(table.age) == [0, 1, 5, 10, 15]
     assert list(table.cause) == ["J00-J22"] * 3 + ["I21-I22"] * 2
+
+
+@pytest.mark.parametrize("count", [None, "n/a"])
+def test_a_count_in_doubt_is_not_passed_over(count):
+    with pytest.raises(halebook.InputError, match="D3"):
+        run(rows(("male", 60, "I21", 2), ("male", 60, "I64", count)))

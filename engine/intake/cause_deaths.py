@@ -16,7 +16,7 @@ from ..text import _
 from . import icd, values, who_layout
 from .age_labels import OLDEST, Age, Kind, age_label, in_context
 from .cause_totals import ALL, refuse_overlaps, without_total_rows
-from .distinct import Distinct, empty_table, is_blank, load_plain, named_columns
+from .distinct import MISSING, Distinct, empty_table, is_blank, load_plain, named_columns
 from .read import read_table
 from .tidy import Faults, Measure, Reading, Schema, Tidy
 from .vocabulary import column_name, is_label, is_remark, value_meaning
@@ -49,6 +49,8 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
         if not (reading.measure or reading.unit or reading.decimal or reading.sheet == "*"):
             found = _plain(source, reading, Faults())
     except InputError as error:
+        if all(fault.endswith(MISSING) for fault in error.faults):
+            raise  # the general reader would leave those rows out
         try:
             found = _dressed(source, reading)
         except InputError:
@@ -75,7 +77,7 @@ def _dressed(source: object, reading: Reading) -> Found:
         )
     frame = table.frame.assign(written=table.frame["cause"].map(str))
     wrong = {
-        "deaths": (frame["deaths"].isna(), "deaths is missing. Type it, or 0 for none."),
+        "deaths": (frame["deaths"].isna(), "deaths" + MISSING),
         "cause": (frame["written"].map(_is_range), "it is " + RANGE),
     }
     if "sex" in table.labels:
@@ -113,7 +115,7 @@ def _plain(source: object, reading: Reading, faults: Faults) -> Found:
         labels = _labels(table, columns, reading, faults)
         rows = _from_plain(table, columns, faults)
     faults.stop()
-    single = len(rows) == len(raw.rows) and (rows["deaths"] == 1).all()
+    single = len(rows) == len(raw.rows) and bool((rows["deaths"] == 1).all())
     row = rows.pop("row").to_numpy()
     frame = rows.assign(**{name: pd.Series(v[row], dtype=object) for name, v in labels.items()})
     table = replace(table, labels=_sex_last(n for n in frame if n in (*labels, "sex")))
@@ -238,7 +240,7 @@ def _from_plain(table: Tidy, columns: Columns, faults: Faults) -> pd.DataFrame:
     if counted is None:
         return _single_deaths(table, columns, known)
     column = columns.pop(counted)
-    column.refuse(column.where(is_blank), faults, "deaths is missing. Type it, or 0 for none.")
+    column.refuse(column.where(is_blank), faults, "deaths" + MISSING)
     return _rows(
         {"written": np.array([""] * len(known["age"])), **known}, column.counts(faults, "deaths")
     )

@@ -18,6 +18,8 @@ from .files import Raw, load
 from .tidy import LISTED, Faults, Reading, Schema, Tidy
 from .vocabulary import column_name
 
+MISSING = " is missing. Type it, or 0 for none."
+
 
 @dataclass(frozen=True, eq=False)
 class Distinct:
@@ -72,6 +74,13 @@ class Distinct:
                 np.array(dashes)[self.index], faults, "a dash. If it is 0, give --dash zero."
             )
         numbers = np.array([np.nan if n is None else n for n in read], dtype=float)[self.index]
+        figures = [values.figure(cell) for cell in self.cells]
+        absent = [figure.content is values.Content.MISSING for figure in figures]
+        self.refuse(np.array(absent)[self.index], faults, what + MISSING)
+        twofold = [figure.comma > figure.point for figure in figures]
+        if sum(twofold) >= sum(figure.point % 1 > 0 for figure in figures):
+            doubt = " {} may be in thousands. Write it plainly, or give --decimal."
+            self.refuse(np.array(twofold)[self.index], faults, what + doubt)
         unread = np.array([n is None for n in read])[self.index]
         self.refuse(unread, faults, what + ' "{}" is not a number. Type digits, or 0 for none.')
         self.refuse(numbers < 0, faults, what + " {} is negative. Correct it.")

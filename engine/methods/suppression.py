@@ -38,7 +38,7 @@ def withheld(counts: Floats, below: float) -> tuple[Flags, Flags]:
                 sides = sides + np.where(opposite[row], cost[row], np.inf)
                 best = np.minimum(best, sides + np.where(same, cost, np.inf))
         best[row], best[:, column] = np.inf, np.inf
-        other_row, other_column = divmod(int(np.argmin(best)), best.shape[1])
+        other_row, other_column = divmod(int(np.argmin(best)), len(best[0]))
         safe[[[row], [other_row]], [column, other_column]] = True
         cost[:-1][safe[:-1]] = 0
     return safe[:-1, :-1], safe[:-1, -1]
