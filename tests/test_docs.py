@@ -40,7 +40,7 @@ def test_the_guide_runs_and_shows_every_command(cli, tmp_path):
     assert {words[0] for words in lines} == set(commands())
     for words in lines:
         run = cli(*words)
-        assert run.status == (1 if words[0] == "diff" else 0), (words, run.err)
+        assert run.status == 0, (words, run.err)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
