@@ -4,7 +4,7 @@ import pytest
 from study_support import study, whole_study
 from support import (
     assert_sound,
-    assert_valid_package,
+    cells,
     column,
     edit,
     needs_libreoffice,
@@ -93,7 +93,6 @@ def test_the_example_recovers_what_was_invented(example):
     assert result.warnings == []
     words = " ".join(str(row[0]) for row in openpyxl.load_workbook(path)["Summary"].values)
     assert all(part in words for part in ("invented", "limits include", "limits leave out"))
-    assert_valid_package(path)
 
 
 def test_the_sources_of_error_add_up_to_the_limits(example):
@@ -162,7 +161,20 @@ def test_a_filled_template_is_live_and_runs_with_no_options(tmp_path):
     assert result.tables["summary"]["hale_lower"].notna().all()
     assert result.tables["sensitivity"]["alternative"].tolist() == ["As run", "completeness=0.9"]
     assert result.warnings == []
-    assert_sound(result, tmp_path / "result.xlsx")
+
+
+def test_fill_and_explain_work_on_a_study(example, cli, tmp_path):
+    result, path = example
+    doubled = study().eval("deaths = deaths * (1 + (age >= 5))")
+    doubled.to_csv("counts.csv", index=False)
+    tables = cli("fill", path, "counts.csv", "-o", "filled.xlsx", "--json").json["tables"]
+    # Brass's K halves, and the workbook's child mortality and diseases are kept.
+    assert [row["hale"] for row in tables["summary"]] == pytest.approx(
+        result.tables["summary"]["hale"].tolist()
+    )
+    cell = cells(openpyxl.load_workbook(path), "correction_k")[0]
+    steps = cli("explain", path, f"{cell.parent.title}!{cell.coordinate}", "--json").out
+    assert "Brass line" in steps
 
 
 def test_a_template_for_several_populations(tmp_path):

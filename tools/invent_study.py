@@ -14,9 +14,9 @@ SEXES = {"female": (60_000, 0.85, 0.8), "male": (63_000, 1.2, 0.9)}
 # Group, chapter, weights, years that a case lasts; then prevalence and share of deaths, each at
 # ages 0, 20, 50 and 90. A cause with no weight is a residual one.
 CAUSES = {
-    "Diarrhoea": (1, "I", (0.1,), 0.02, (0.06, 0.01, 0.01, 0.02), (20, 2, 1, 1)),
+    "Diarrhoea": (1, "I", (0.1,), 0.02, (0.06, 0.01, 0.01, 0.02), (65, 2, 1, 1)),
     "Tuberculosis": (1, "I", (0.27,), 1.5, (0.001, 0.004, 0.006, 0.008), (2, 4, 3, 1)),
-    "Other infections": (1, "I", (), 0, None, (60, 6, 4, 6)),
+    "Other infections": (1, "I", (), 0, None, (15, 4, 3, 4)),
     "Depression": (2, "V", (0.35,), 1, (0, 0.07, 0.08, 0.05), (0, 0, 0, 0)),
     "Heart disease": (2, "IX", (0.12,), 9, (0, 0.002, 0.07, 0.3), (1, 6, 28, 35)),
     "Stroke": (2, "IX", (0.2, 0.1), 7, (0, 0.001, 0.02, 0.14), (0, 3, 12, 20)),

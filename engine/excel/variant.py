@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..text import Text
+from ..text import Text, joined
 from .aliases import WORD
 from .book import Book, Link, Table
 from .declare import Column, Role, Spec
@@ -24,6 +24,7 @@ class Variant:
     base: Book
     other: Book
     suffix: str  # of its tables' names and named cells
+    title: str  # above each of its tables
     changed: Collection[Key] = ()  # inputs to which `other` gives values of its own
     moved: Mapping[Key, str] = field(
         default_factory=dict
@@ -89,7 +90,8 @@ class Variant:
                     )
                 )
         name, spec = table.name + self.suffix, table.spec
-        spec = Spec(name, sheet, spec.sheet, tuple(columns), spec.upright, plumbing=True)
+        heading = joined([self.title, spec.sheet], ": ")
+        spec = Spec(name, sheet, heading, tuple(columns), spec.upright, plumbing=True)
         return Table(spec, table.values, table.blocks, links, table.cases)
 
     def _repointed(self, table: Table, column: Column, links: dict[str, Link]) -> Column:

@@ -87,7 +87,7 @@ def add_sensitivity(
     for number, each in enumerate(alternatives, 1):
         other = Book(book.title, book.purpose)
         add_life_table(other, steps(other, each.inputs, each.options), {})
-        variant = Variant(book, other, f"_alt{number}", each.changed, each.moved)
+        variant = Variant(book, other, f"_alt{number}", each.title, each.changed, each.moved)
         variant.add(wanted, _("Alternative {number}", number=number), context)
         homes.append({key[1]: variant.home(key) for key in wanted})
         book.methods.append(_("Alternative {number}: {title}.", number=number, title=each.title))
