@@ -67,7 +67,7 @@ class Diseases:
     def numbered(self, *keys: Array) -> Rows:
         """A number for each distinct set of keys, in the order in which they first appear."""
         frame = pd.DataFrame(dict(enumerate(keys)))
-        return frame.groupby(list(frame), sort=False).ngroup().to_numpy(np.intp)
+        return frame.groupby(list(frame), sort=False).ngroup().to_numpy().astype(np.intp)
 
     def table(
         self,

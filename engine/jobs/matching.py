@@ -23,7 +23,7 @@ def member_of(table: Tidy) -> Rows:
     """Each row's population, numbered as they first appear, wherever its rows lie."""
     if not table.labels:
         return np.zeros(len(table), dtype=np.intp)
-    return table.frame.groupby(list(table.labels), sort=False).ngroup().to_numpy(np.intp)
+    return table.frame.groupby(list(table.labels), sort=False).ngroup().to_numpy().astype(np.intp)
 
 
 def keys(labels: Mapping[str, Array], names: Sequence[str], size: int) -> list[Key]:

@@ -89,7 +89,7 @@ def _chapters(diseases: Diseases, years: dict[str, Array], chapter: Rows) -> Tab
     """A block for each chapter. Its residual cause has every age, and comes last at each."""
     tidy, cell, modelled = diseases.tidy, diseases.cells.owner, ~diseases.residual
     sets = Sets.of(np.where(chapter < 0, -1, chapter * len(diseases.cells) + cell))
-    first, sizes = sets.first, sets.sum(modelled * 1.0).astype(np.intp)
+    first, sizes = sets.first, sets.sum(modelled.astype(np.float64)).astype(np.intp)
     given = {**years, "incidence": tidy["incidence"]}
     values = {
         name: sets.sum(np.nan_to_num(given[name]) * modelled)

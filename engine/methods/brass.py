@@ -21,7 +21,7 @@ STEEPEST = 100  # times the observed K, in a draw
 def point_rows(age: Floats) -> Rows:
     """For each point x, the rows at which ages x - 5, x and x + 5 start: shaped (3, point)."""
     starts = age[(age % STEP == 0) & np.isin(age - STEP, age) & np.isin(age + STEP, age)]
-    return np.searchsorted(age, starts + np.array([[-STEP], [0], [STEP]]))
+    return np.asarray(np.searchsorted(age, starts + np.array([[-STEP], [0], [STEP]])))
 
 
 def entries(before: Floats, after: Floats, rule: str) -> Floats:

@@ -81,4 +81,4 @@ def tornado(measures: Sequence[str]) -> Chart:
         for name in measures
     )
     title = _("What each alternative changes")
-    return Chart(title, ALTERNATIVE.title, _("Years"), series, "bar", y_format="0.0#")
+    return Chart(title, _("Alternative"), _("Years"), series, "bar", y_format="0.0#")
