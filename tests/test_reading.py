@@ -307,3 +307,9 @@ def test_a_large_file_reads_as_a_small_one_does(text):
     data = read(text("A title\n\narea,age,deaths,note\n" + "\n".join(lines))).tables["data"]
     assert np.array_equal(data["deaths"], np.arange(60_000) / 4)
     assert data["area"].iat[-1] == 2999
+
+
+def test_a_label_spelt_differently_on_one_row_does_not_split_its_population_unseen(text):
+    table = "area,age,deaths\n{},0,1\n" + "".join(f"North,{age},2\n" for age in range(1, 7))
+    assert {row[0] for row in rows(text(table.format("NORTH.")))} == {"North"}
+    assert "Nort has only one row" in read(text(table.format("Nort"))).warnings[0]

@@ -14,6 +14,7 @@ REGULAR = 0.75  # of the groups have one width, for another width to look like a
 def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Faults) -> None:
     """`stated` holds the widths that the labels or a column `n` give, or NaN."""
     ages = table["age"]
+    _compare_starts(table, keys)
     sound: set[bytes] = set()  # most populations have the same groups
     for rows in table.blocks(table.labels + keys):
         age, said, top = ages[rows], stated[rows], rows.start
@@ -21,7 +22,7 @@ def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Fau
             continue
         before = len(faults), len(table.warnings)
         step = np.diff(age)
-        for index in np.flatnonzero(step == 0):
+        for index in np.flatnonzero(step == 0).tolist():
             first = table.place(top + index).removeprefix(f"{table.name}, ")
             faults.cell(
                 table.place(top + index + 1, "age"),
@@ -33,6 +34,16 @@ def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Fau
             _suspect_gaps(table, top, age, said, faults)
         if before == (len(faults), len(table.warnings)):
             sound.add(groups)
+
+
+def _compare_starts(table: Tidy, keys: tuple[str, ...]) -> None:
+    """A misspelt label takes a row from its population, and makes a population of it."""
+    blocks = table.blocks()
+    if not keys and blocks.sizes.max() > 4:
+        for row in blocks.first[blocks.sizes == 1][:10].tolist():
+            table.warnings.append(
+                _("{who} has only one row. Check the spelling of its labels.", who=table.who(row))
+            )
 
 
 def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:

@@ -38,7 +38,8 @@ def age_column(grid: Grid, column: int, rows: list[int], stated: bool = False) -
     """How much a column looks like the ages. The score is 0 if not at all."""
     cells = {row: grid.cell(row, column) for row in rows if grid.codes[row, column]}
     texts = {row: cell for row, cell in cells.items() if grid.content[row, column] == Content.TEXT}
-    exact = next((row for row, cell in texts.items() if column_name(cell) == "age"), None)
+    headed = (row for row, cell in texts.items() if column_name(cell) == "age" or cell == "x")
+    exact = next(headed, None)
     ages = {row: age_label(cell) for row, cell in cells.items() if exact is None or row > exact}
     starts = {row: age.start for row, age in ages.items() if age.kind is Kind.GROUP}
     if not starts:

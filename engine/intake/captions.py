@@ -45,7 +45,7 @@ def contexts(panel: Panel, sheet: Phrase | None) -> list[Context]:
     labels = _labels(gaps)
     titles = [sheet] if sheet and (sheet.measures or sheet.derived) else []
     units = [sheet] if sheet and sheet.factor else []
-    result = []
+    result: list[Context] = []
     for gap, own in zip(gaps, labels, strict=True):
         named = [said for said in gap if said.measures and not said.letter]
         worked_out = [said for said in gap if (said.derived or said.rate) and not said.rest]

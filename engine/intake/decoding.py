@@ -28,7 +28,10 @@ def decode(name: str, data: bytes, encoding: str | None, warnings: list[str]) ->
     if chosen is None:
         if (text := _decoded(data, "utf-8")) is not None:
             return text, "utf-8"
-        chosen = _code_page(name, data, warnings)
+        lenient = data[: 2**20].decode("utf-8", "replace")
+        stray = lenient.count("\ufffd")
+        is_damaged = len(re.findall(r"[^\x00-\x7f]", lenient)) > 10 * stray > 0
+        chosen = "utf-8" if is_damaged else _code_page(name, data, warnings)
     try:
         return data.decode(chosen).removeprefix("\ufeff"), chosen
     except LookupError:

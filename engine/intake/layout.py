@@ -117,7 +117,7 @@ def _find_rows(panel: Panel) -> None:
     group[sure[-1] + 1 :] &= start[sure[-1] + 1 :] > start[sure[-1]]
     data = group | (below & figures & (kind != Kind.BAD) & (kind != Kind.GROUP))
     doubtful = below & (numbers > 0) & (kind == Kind.BAD)
-    filled = grid.codes[:, panel.columns].any(axis=1)
+    filled = np.asarray(grid.codes[:, panel.columns].any(axis=1))
     for rows in (range(sure[0] - 1, -1, -1), range(sure[-1] + 1, len(codes))):
         joined = True  # outside the ages, a row of figures must adjoin the table and look like it
         for row in filter(filled.__getitem__, rows) if filled[rows].any() else ():
@@ -190,7 +190,7 @@ def _across(grid: Grid, first: int) -> Panel:
 
 def _split(panel: Panel, panels: list[Panel]) -> None:
     grid, rows = panel.grid, panel.rows
-    other = grid.codes.any(axis=1)
+    other = np.asarray(grid.codes.any(axis=1))
     for each in panels:
         other[each.rows] = False
     other[list(panel.heads)] = True

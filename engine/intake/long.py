@@ -16,7 +16,7 @@ from .captions import GUESS
 from .columns import Asked
 from .pieces import Piece
 from .stubs import Words
-from .vocabulary import column_name, is_count, is_label, is_remark
+from .vocabulary import LETTERS, column_name, is_count, is_label, is_remark, tidy_text
 
 NOWHERE = -1  # the place of a figure that the file does not have
 
@@ -89,12 +89,41 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
         joined([piece.factors for piece in pieces], 1.0),  # type: ignore[misc]
         joined([{**piece.others, **piece.labels} for piece in pieces], 0),  # type: ignore[dict-item]
     )
+    _unify_spellings(long, words, account)
     sets = {frozenset(piece.factors) for piece in pieces}
     measures = [long.places[name] != NOWHERE for name in long.factors] if len(sets) > 1 else []
     _choose_labels(
         long, {name for piece in pieces for name in piece.labels}, measures, asked, account
     )
     return _merged(long, asked) if len(sets) > 1 else long
+
+
+def _unify_spellings(long: Long, words: Words, account: Account) -> None:
+    """FEMALE on one row would otherwise be a population of its own, and leave a gap in another."""
+    texts = list(words.texts)
+    for name in filter(is_label, long.columns):
+        counts, same = np.bincount(long.columns[name]), np.arange(len(texts))
+        commonest: dict[str, int] = {}
+        for number in sorted(np.flatnonzero(counts).tolist(), key=lambda n: -counts[n]):
+            spelt = tidy_text(texts[number]).casefold().translate(LETTERS).rstrip(".")
+            same[number] = commonest.setdefault(spelt or texts[number], number)
+        changed = np.flatnonzero(same != np.arange(len(texts))).tolist()
+        if not changed:
+            continue
+        others = (
+            cells for other, cells in long.columns.items() if other != name and is_label(other)
+        )
+        rows = numbered(len(long), long.age, *others)
+        joined = same[long.columns[name]]
+        if (
+            numbered(len(long), rows, joined).max()
+            == numbered(len(long), rows, long.columns[name]).max()
+        ):
+            long.columns[name] = joined  # no row is then repeated, so they were one population
+            account.warnings += [
+                _('"{header}" is taken as {measure}.', header=texts[n], measure=texts[same[n]])
+                for n in changed
+            ]
 
 
 def _choose_labels(

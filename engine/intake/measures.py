@@ -33,6 +33,7 @@ def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
         if any(said.labels or said.catch_all for said in s.said)
         and (not any(said.is_free for said in s.said) or _is_another_year(s, strips))
     ]
+    measure: str | None
     if len(named) == 1 and len(grouped) > 1 and not stated:
         unnamed, measure = grouped, named.pop()
     elif (

@@ -195,7 +195,7 @@ class Sheet:
         for codes, part in frame.groupby(describing, sort=False):
             said = []
             for column, code in zip(describing, codes, strict=True):
-                text = text_of(self.grid.cells[code])
+                text = text_of(self.grid.cells[int(str(code))])
                 power = names[column] == "unit_mult" and text.isdecimal()
                 said.append(Phrase(text, factor=10.0 ** int(text[:2])) if power else phrase(text))
             yield rows[part.index], said

@@ -159,8 +159,7 @@ class Reader:
         like, start, width = unlisted_ages(sifting)
         if not sifting.gone and len(kept) == len(long) and not len(like):
             return long
-        rows = np.concatenate([kept, like])
-        long, new = long.take(rows), slice(len(kept), None)
+        long, new = long.take(np.concatenate([kept, like])), slice(len(kept), None)
         long.start[new], long.width[new] = start, width
         for places in long.places.values():
             places[new] = NOWHERE

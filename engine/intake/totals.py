@@ -66,7 +66,7 @@ class Sifting:
 
     def _of(self, rows: Rows, *kinds: Kind) -> Rows:
         kind = self.long.kind[rows]
-        return rows[np.any([kind == each for each in kinds], axis=0) & self.keep[rows]]
+        return np.asarray(rows[np.any([kind == each for each in kinds], axis=0) & self.keep[rows]])
 
     def _population(self, rows: Rows) -> None:
         self.drop(self._of(rows, Kind.STATISTIC), _("not an age group"))
@@ -124,7 +124,7 @@ class Sifting:
             marked = np.any([n.content[groups] != Content.BLANK for n in self.numbers.values()], 0)
             unused |= empty & marked & (start > start[~empty].max())
         self.drop(groups[unused], EMPTY)
-        return groups[~unused]
+        return np.asarray(groups[~unused])
 
     def _leaves(self, groups: Rows) -> Rows:
         """The finest groups that cover the ages. Wider ones are checked against them."""
@@ -134,7 +134,7 @@ class Sifting:
             return groups
         size = np.minimum(end, 999) - start
         holds = (start[:, None] <= start) & (end[:, None] >= end) & (size[:, None] > size)
-        leaf = ~holds.any(axis=1)
+        leaf = np.asarray(~holds.any(axis=1))
         for wide in sorted(np.flatnonzero(~leaf).tolist(), key=size.__getitem__):
             inside, touching = leaf & holds[wide], leaf & (start < end[wide]) & (end > start[wide])
             row, parts = int(groups[wide]), groups[inside]

@@ -55,7 +55,7 @@ def read_counts(
         schema = replace(schema, measures=kept, texts=(*schema.texts, PART), unknown_age=True)
     if second is None and sheet is None:
         try:
-            return _set_aside(read_table(source, schema, reading, faults))
+            return _set_aside(read_table(source, schema, reading, faults), faults)
         except GroupsDiffer:
             pass  # the file has the two on sheets of their own
     others = tuple(measure for measure in schema.measures if measure.name != "population")
@@ -79,20 +79,21 @@ def read_counts(
         raise InputError(
             f"{people.name}: no population was found in it. Head its column population."
         )
-    people = _set_aside(people)
+    people = _set_aside(people, faults)
     require(people, "population", faults)
     faults.stop()
-    joined = join(_set_aside(table), people, faults)
+    joined = join(_set_aside(table, faults), people, faults)
     return joined if schema.widths else joined.without("n")
 
 
-def _set_aside(table: Tidy) -> Tidy:
+def _set_aside(table: Tidy, faults: Faults) -> Tidy:
     """Move the counts of unknown age to columns of their own, on each population's first row."""
     unknown = np.array([]) if "age" not in table else np.isnan(table["age"])
     if not unknown.any():
         return table
     blocks, frame = table.blocks(), table.frame.copy()
     if not blocks.any(~unknown).all():
+        faults.stop()  # an age that could not be read is the likelier cause
         who = table.who(int(blocks.first[~blocks.any(~unknown)][0]))
         raise InputError(f"{table.name}: {who} has no row with a known age. Give its ages.")
     for name in ("population", "deaths"):
@@ -113,11 +114,8 @@ def reading_of(options: ReadOptions) -> Reading:
     given = {
         name: getattr(options, name) for name in names if getattr(options, name) not in (None, ())
     }
-    return Reading(
-        **{name: getattr(saved, name) for name in names}
-        | given
-        | ({"by": ()} if options.by == () else {})
-    )
+    reading = Reading(**{name: getattr(saved, name) for name in names} | given)
+    return replace(reading, by=()) if options.by == () else reading
 
 
 def _saved_reading(path: Path) -> ReadOptions:

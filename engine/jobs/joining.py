@@ -63,7 +63,7 @@ def _keys(table: Tidy, labels: list[str]) -> list[Key]:
     """Each population's labels, spelt so that Male in one file finds M in the other."""
     first = table.blocks().first
     columns = [[_spelt(value, label) for value in table.text(label)[first]] for label in labels]
-    keys = list(zip(*columns, strict=True)) if columns else [()] * len(first)
+    keys: list[Key] = list(zip(*columns, strict=True)) if columns else [()] * len(first)
     if len(labels) == len(table.labels) and len(set(keys)) < len(keys):
         raise InputError(f"{table.name}: one population is spelt in two ways. Spell it alike.")
     return keys
@@ -133,7 +133,7 @@ def _joined(table: Tidy, people: Tidy, mine: list[Any], theirs: list[Any]) -> Ti
     figures = [name for name in frame if frame[name].dtype.kind == "f" and name != "age"]
     frame.loc[own < 0, figures] = np.nan
     frame["age"] = np.where(own < 0, people["age"][other], frame["age"])
-    for name in people.frame:
+    for name in people.frame.columns:
         if name.startswith("population"):
             frame[name] = np.where(other < 0, np.nan, people[name][other])
     pairs = zip(own, other, frame["source"], people.text("source")[other], strict=True)
@@ -167,7 +167,7 @@ def added_up(table: Tidy) -> Tidy:
     part, frame = table.text(PART), table.frame
     first = np.flatnonzero(part == BOTH)
     result = frame.iloc[first].drop(columns=PART)
-    for name in frame:
+    for name in frame.columns:
         if frame[name].dtype.kind != "f" or name in ("age", "n") or name.endswith("_unknown"):
             continue
         if is_count(name):

@@ -86,7 +86,7 @@ def _data(table: Tidy, blocks: Blocks, measures: list[str]) -> pd.DataFrame:
     age, stated = table["age"], table["n"]
     step = np.where(blocks.is_last, np.nan, np.roll(age, -1) - age)
     n = np.where(np.isnan(stated), step, np.where(np.isinf(stated), np.nan, stated))
-    columns |= {"age": pd.array(age, dtype="Int64"), "n": pd.array(n, dtype="Int64")}
+    columns |= {"age": pd.Series(age).astype("Int64"), "n": pd.Series(n).astype("Int64")}
     return pd.DataFrame(columns | {name: table[name] for name in measures}, copy=False)
 
 
