@@ -49,7 +49,7 @@ def _compare_starts(table: Tidy, keys: tuple[str, ...]) -> None:
 def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:
     step = np.diff(age)
     wrong = (step > 0) & (said[:-1] != step) & ~np.isnan(said[:-1])
-    for index in np.flatnonzero(wrong):
+    for index in np.flatnonzero(wrong).tolist():
         cause = "a group is missing after" if said[index] < step[index] else "the next overlaps"
         faults.cell(
             table.place(top + index, "age"),

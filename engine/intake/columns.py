@@ -78,7 +78,8 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
     """The names of the columns that are not figures, and those that are."""
     panel, texts = block.panel, header_texts(block)
     first = header_texts(panel.blocks[0]) if block.header != panel.blocks[0].header else texts
-    stubs, strips = {}, []
+    stubs: dict[int, str] = {}
+    strips: list[Strip] = []
     levels = [level for level, row in enumerate(block.header) if row in panel.age_rows]
     for column in panel.used:
         stated, over = asked.stated(column, texts[column]), texts[column]
