@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..blocks import Floats
+from ..blocks import Blocks, Floats
 from ..text import _
 from .tidy import Faults, Tidy
 
@@ -13,13 +13,14 @@ REGULAR = 0.75  # of the groups have one width, for another width to look like a
 
 def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Faults) -> None:
     """`stated` holds the widths that the labels or a column `n` give, or NaN."""
-    ages = table["age"]
-    _compare_starts(table, keys)
-    sound: set[bytes] = set()  # most populations have the same groups
-    for rows in table.blocks(table.labels + keys):
-        age, said, top = ages[rows], stated[rows], rows.start
-        if (groups := age.tobytes() + said.tobytes()) in sound:
+    ages, blocks = table["age"], table.blocks(table.labels + keys)
+    if not keys:
+        _suspect_labels(table, blocks)
+    sound = False
+    for rows, again in zip(blocks, _like_the_last(blocks, ages, stated), strict=True):
+        if again and sound:
             continue
+        age, said, top = ages[rows], stated[rows], rows.start
         before = len(faults), len(table.warnings)
         step = np.diff(age)
         for index in np.flatnonzero(step == 0).tolist():
@@ -32,14 +33,19 @@ def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Fau
         if not keys and not np.isnan(age).any():  # with causes, a row of no deaths may be left out
             _check_widths(table, top, age, said, faults)
             _suspect_gaps(table, top, age, said, faults)
-        if before == (len(faults), len(table.warnings)):
-            sound.add(groups)
+        sound = before == (len(faults), len(table.warnings))
 
 
-def _compare_starts(table: Tidy, keys: tuple[str, ...]) -> None:
+def _like_the_last(blocks: Blocks, ages: Floats, stated: Floats) -> list[bool]:
+    """Whether each population has the groups of the one before it, as most do."""
+    above, widths = np.arange(blocks.rows) - blocks.sizes[blocks.owner], np.nan_to_num(stated)
+    differs = blocks.any((ages != ages[above]) | (widths != widths[above]))
+    return list((~differs & (blocks.sizes == np.roll(blocks.sizes, 1))).tolist())
+
+
+def _suspect_labels(table: Tidy, blocks: Blocks) -> None:
     """A misspelt label takes a row from its population, and makes a population of it."""
-    blocks = table.blocks()
-    if not keys and blocks.sizes.max() > 4:
+    if blocks.sizes.max() > 4:
         for row in blocks.first[blocks.sizes == 1][:10].tolist():
             table.warnings.append(
                 _("{who} has only one row. Check the spelling of its labels.", who=table.who(row))

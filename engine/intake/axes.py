@@ -37,7 +37,8 @@ def names_age(cell: object) -> bool:
 def age_column(grid: Grid, column: int, rows: list[int], stated: bool = False) -> AgeColumn:
     """How much a column looks like the ages. The score is 0 if not at all."""
     cells = {row: grid.cell(row, column) for row in rows if grid.codes[row, column]}
-    texts = {row: cell for row, cell in cells.items() if grid.content[row, column] == Content.TEXT}
+    words = set(np.flatnonzero(grid.content[: rows[-1] + 1, column] == Content.TEXT).tolist())
+    texts = {row: cell for row, cell in cells.items() if row in words}
     headed = (row for row, cell in texts.items() if column_name(cell) == "age" or cell == "x")
     exact = next(headed, None)
     ages = {row: age_label(cell) for row, cell in cells.items() if exact is None or row > exact}
