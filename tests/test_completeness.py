@@ -58,6 +58,52 @@ def test_corrected_rates_are_the_true_ones(method):
     np.testing.assert_allclose(table["deaths"] / table["population"], true, rtol=0.02)
 
 
+@pytest.mark.parametrize("open_age", [60, 70, 85])
+def test_an_early_open_group_needs_no_life_expectancy(open_age):
+    frame = simulated.two_censuses(ages=list(range(0, open_age + 1, 5)), wave=0)
+    fit = completeness(frame, method="ggb-seg", years=10).tables["fits"].iloc[0]
+    alive = simulated.density(2000, growth=0)[open_age < simulated.AGE]
+    assert fit["e_open"] == pytest.approx(alive.sum() * simulated.STEP / alive[0], rel=0.04)
+    assert fit["completeness"] == pytest.approx(0.75, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("method", "coverage", "scale"),
+    [
+        ("ggb", (0.92, 1), 1),
+        ("ggb", (1, 0.92), 1),
+        ("ggb-seg", (0.92, 1), 1),
+        ("ggb-seg", (1, 0.92), 0.92),
+        ("seg-delta", (0.92, 1), 0.92**0.5),
+    ],
+)
+def test_corrected_counts_are_the_true_ones_or_a_warning_says_why_not(method, coverage, scale):
+    whole = simulated.two_censuses(completeness=1, coverage=1)
+    frame = whole.assign(**whole[["pop1", "pop2", "deaths"]] * [*coverage, 0.75])
+    result = completeness(frame, method=method, years=10)
+    table, people = result.tables["corrected"], np.sqrt(whole["pop1"] * whole["pop2"])
+    np.testing.assert_allclose(table["deaths"], scale * whole["deaths"], rtol=0.02)
+    np.testing.assert_allclose(table["population"], scale * people, rtol=0.005)
+    assert any("too low" in warning for warning in result.warnings) == (scale < 1)
+
+
+def test_a_blank_that_is_read_as_a_wider_group_is_named():
+    frame = simulated.two_censuses(ages=ABRIDGED)
+    frame.loc[1, "deaths"] = np.nan
+    (warning,) = completeness(frame, years=10).warnings
+    assert "D3" in warning and "group above" in warning
+
+
+def test_totals_taken_for_yearly_deaths_point_to_flows():
+    result = completeness(PAIR.assign(deaths=PAIR["deaths"] * 10), years=10)
+    assert "--flows total" in result.warnings[-1]
+
+
+def test_the_papers_four_means_give_its_k():
+    x, y = np.repeat([[0.0066, 0.0264], [0.0361, 0.0592]], 6, axis=1)
+    assert round(lines.fit("group-means", x[None], y[None])["slope"][0], 2) == 1.17
+
+
 def test_migrants_are_not_taken_for_missing_deaths():
     # A population that gains 1% a year by migration, at every age.
     shape = {"wave": 0, "growth": 0.02}
@@ -224,6 +270,16 @@ def test_the_workbook_is_sound(options, tmp_path):
     frame = stack(rough(PAIR).assign(area="A*", net_migrants=-40), other.assign(area="B"))
     frame = frame.assign(census_time=2005.2, deaths_midpoint=2005.5)
     assert_sound(completeness(frame, years=10, **options), tmp_path / "book.xlsx")
+
+
+@needs_libreoffice
+def test_a_switch_marks_the_resistant_line_out_of_date(tmp_path):
+    frame, path = rough(PAIR), tmp_path / "book.xlsx"
+    completeness(frame, years=10, line="resistant").to_excel(path)
+    edit(path, ggb_points_use={0: 0})
+    assert column(recalculated(path), "stored_status") == ["Out of date"]
+    expected = estimate(frame, years=10, line="resistant", ages="10-65")
+    assert estimate(path)["slope"] == pytest.approx(expected["slope"])
 
 
 def test_a_row_of_figures_is_enough_for_adair_lopez(tmp_path):

@@ -47,6 +47,21 @@ def test_with_all_deaths_registered_the_move_finds_the_true_mid_year_population(
     np.testing.assert_allclose(grid(series, "population_mid_year")[::10], people, rtol=0.01)
 
 
+def test_missing_deaths_put_each_moved_group_out_by_just_those_deaths():
+    # The move comes before the correction, as in the paper.
+    moved = [
+        grid(
+            run(deaths=DEATHS.assign(deaths=DEATHS["deaths"] * k), yearly={"births": 2e4}, **DATES)[
+                "series"
+            ],
+            "population_mid_year",
+        )[0]
+        for k in (1, 0.5)
+    ]
+    missed = 0.5 * grid(DEATHS, "deaths")[0] * (296 / 366 - 0.5)
+    np.testing.assert_allclose(moved[0] - moved[1], missed)
+
+
 def test_growth_balance_takes_half_of_the_first_and_last_year():
     deaths = grid(DEATHS, "deaths")
     mean = (deaths.sum(axis=0) - (deaths[0] + deaths[-1]) / 2) / 10

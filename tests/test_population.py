@@ -54,6 +54,29 @@ def test_a_projection_follows_a_simulated_population():
     assert sum(found) == pytest.approx(true.sum(), rel=0.002)
 
 
+def test_from_single_ages_a_projection_is_close_at_every_age():
+    ages, years = list(range(101)), np.arange(2000, 2008)
+    births = pd.DataFrame({"year": years, "births": 20_000 * np.exp(0.02 * (years - 1999.5))})
+    found = people(simulated.one_census(1, ages), date=2000, births=births, to=2007)
+    np.testing.assert_allclose(found, simulated.people(2007.5, ages), rtol=0.01)
+
+
+def test_of_three_censuses_the_nearest_two_are_used():
+    counts = {1990: [1, 2, 3], 2000: PAIR["pop1"], 2010: PAIR["pop2"]}
+    frame = stack(*(PAIR[["age"]].assign(year=y, population=n) for y, n in counts.items()))
+    assert people(frame, to=2005) == pytest.approx([90, 250, 40])
+    assert people(frame, to=2010) == pytest.approx([80, 300, 50])
+    assert people(frame, to="1995,2000") == pytest.approx([50.5, 101, 16.5, 100, 200, 30])
+    with pytest.raises(InputError, match="spans the census of 2000"):
+        population(frame, to="1995-2005")
+
+
+def test_the_interval_of_a_file_for_completeness_is_no_label():
+    frame = stack(PAIR.assign(area="A", years=10), PAIR.assign(area="B", years=9))
+    table = population(frame, to=2005, date1=2000, date2=2010).tables["population"]
+    assert list(table) == ["area", "year", "age", "population"]
+
+
 @settings(max_examples=10)
 @given(
     st.lists(st.integers(0, 10**6), min_size=19, max_size=19),

@@ -33,6 +33,15 @@ def check_blanks(table: Tidy, column: str, faults: Faults) -> None:
         runs = Blocks.of(blocks.owner, start)
         merged |= ((runs.sum(blank) == runs.sizes - 1) & ~blank[runs.first])[runs.owner]
     require(table, column, faults, ~above_open & ~merged)
+    if len(taken := np.flatnonzero(blank & merged & ~above_open)):
+        table.warnings.append(
+            _(
+                "{where}: blanks in {column} are taken as counted in the group above. If a figure "
+                "is missing, type it.",
+                where=table.place(int(taken[0]), column),
+                column=column,
+            )
+        )
 
 
 def side_by_side(table: Tidy, faults: Faults) -> Tidy:

@@ -20,6 +20,8 @@ from .lines import Estimate, Study, padded
 from .picker import Picker
 
 MOST_DRIFT = 0.15  # between the censuses' coverage, beyond which migration is the likelier cause
+MOST_SCALE = 1.02  # of the better census, over the coverage that a method measures against
+SUMMED = 2  # completeness from which the deaths are likelier to be those of several years
 MOST_SPREAD = 0.1  # of the extinct generations' ratios, as a share of their mean
 
 
@@ -34,6 +36,7 @@ def add_report(study: Study, estimates: Sequence[Estimate]) -> None:
     _add_words(study, drawn)
     if not study.options.is_template:
         book.warnings += [line for each in drawn for line in _warnings(study, each)]
+        book.warnings += _correction_doubts(study, estimates[0].fit)
     if any(c.role is Role.STORED for table in book.tables for c in table.spec.columns):
         add_basis(book, _("Slope of the resistant line"), lines.FITS)
 
@@ -161,6 +164,27 @@ def _warnings(study: Study, estimate: Estimate) -> Iterator[Text]:
             )
         else:
             yield from _level_doubts(who, fit, index)
+
+
+def _correction_doubts(study: Study, fit: Table) -> Iterator[Text]:
+    """About the estimate that corrects the counts."""
+    if "deaths_years" in study.facts.spec:
+        for index in np.flatnonzero(fit["completeness"] > SUMMED).tolist():
+            yield _(
+                "{who}: if the deaths are those of several years, give --flows total, or a column "
+                "deaths_years.",
+                who=study.populations.name(index),
+            )
+    if "coverage1" in fit.spec:
+        scale = np.maximum(fit["coverage1"], fit["coverage2"])
+        for index in np.flatnonzero(scale > MOST_SCALE).tolist():
+            yield _(
+                "{who}: this method measures against a coverage {share} below that of the better "
+                "census. The corrected rates hold, but the corrected counts are that much too low, "
+                "and the completeness too high. For counts, use --method ggb.",
+                who=study.populations.name(index),
+                share=f"{1 - 1 / scale[index]:.1%}",
+            )
 
 
 def _line_doubts(who: Text, estimate: Estimate, index: int, x: Floats, y: Floats) -> Iterator[Text]:

@@ -70,8 +70,13 @@ def add_growth_balance(study: Study) -> Estimate:
 
 def _start(study: Study, method: str, balance: Estimate) -> Values:
     groups, relative = study.groups, balance.fit["k1_over_k2"]
-    living, dying = (groups[name][groups.blocks.last] for name in ("population", "deaths"))
-    estimated = two_censuses.open_expectancy(living, dying, balance.fit["slope"])
+    oldest = {name: column[groups.blocks.last] for name, column in _counts(study).items()}
+    dying = oldest.pop("deaths") * balance.fit["slope"]
+    growth = two_censuses.group_growth(**oldest) + balance.fit["intercept"]
+    rate = np.where(
+        np.isnan(growth), np.nan, ratio(dying, groups["population"][groups.blocks.last])
+    )
+    estimated = two_censuses.open_expectancy(rate, growth)
     coverage = {
         "seg": (np.ones_like(relative), np.ones_like(relative)),
         "seg-delta": (relative**0.5, relative**-0.5),
@@ -79,7 +84,13 @@ def _start(study: Study, method: str, balance: Estimate) -> Values:
     }[method]
     given = study.fact("e_open")
     e_open = np.where(np.isnan(given), estimated, given)
-    return {"e_open": e_open, "coverage1": coverage[0], "coverage2": coverage[1]}
+    return {
+        "open_rate": rate,
+        "open_growth": growth,
+        "e_open": e_open,
+        "coverage1": coverage[0],
+        "coverage2": coverage[1],
+    }
 
 
 def add_generations(study: Study, method: str, balance: Estimate) -> Estimate:
@@ -108,7 +119,7 @@ def add_generations(study: Study, method: str, balance: Estimate) -> Estimate:
             "facts": Link("facts", blocks.owner),
             "ggb": Link("ggb_fit", blocks.owner),
         },
-        formulas.generations_start(method),
+        formulas.generations_start(method, "net_migrants" in groups.spec),
         start,
         {"groups": Link(groups.name, blocks.first), "ggb": Link("ggb_fit", everyone)},
     )

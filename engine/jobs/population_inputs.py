@@ -24,9 +24,11 @@ from .intercensal_inputs import by_year
 from .model import Inputs, saved_inputs
 
 MEASURES = ("pop1", "pop2", "common_age", "population", "deaths", "share", "total", "births")
+UNUSED = ("years", "net_migrants")  # in a file made for `completeness`, and not to become labels
 SCHEMA = Schema(
     (
         *map(Measure, MEASURES),
+        *(Measure(name, low=-np.inf) for name in UNUSED),
         Measure("mx", high=2, remedy="Give a rate per person, not per 1000."),
     ),
     texts=census_facts.TEXTS,
@@ -69,7 +71,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Population
 
 def _only(table: Tidy, *columns: str) -> Tidy:
     """The table with these measures alone. `columns` has also those that were read elsewhere."""
-    unused = [name for name in (*MEASURES, "mx") if name in table and name not in columns]
+    unused = [name for name in (*MEASURES, *UNUSED, "mx") if name in table and name not in columns]
     if unused:
         table.warnings.append(
             _(
@@ -103,13 +105,31 @@ def _without_year(table: Tidy) -> Tidy:
     return plain
 
 
+def _nearest_two(table: Tidy, wanted: tuple[int, ...], faults: Faults) -> Tidy:
+    """Of three censuses or more, those on either side of the years wanted."""
+    year, counted = census_facts.whole_years(table, faults), ~np.isnan(table["population"])
+    labels = tuple(label for label in table.labels if label != "year")
+    owner, keep = census_facts.codes(table, labels), np.ones(len(table), dtype=bool)
+    for index, name in enumerate(census_facts.names(table, labels)):
+        own = owner == index
+        years = np.unique(year[own & counted])
+        if len(years) < 3:
+            continue
+        at = np.clip(np.searchsorted(years, min(wanted), side="right"), 1, len(years) - 1)
+        if at < len(years) - 1 and max(wanted) > years[at]:
+            faults.add(name, f"--to spans the census of {years[at]}. Run each side of it apart.")
+        keep[own] = np.isin(year[own], years[at - 1 : at + 1])
+    faults.stop()
+    return table.with_frame(table.frame[keep])
+
+
 def _interpolate(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faults) -> Inputs:
     if "pop1" in table and "pop2" in table:
         table = _without_year(table)
         for column in ("pop1", "pop2"):
             common_ages.check_blanks(table, column, faults)
     elif "population" in table and _several_years(table):
-        table = common_ages.side_by_side(table, faults)
+        table = common_ages.side_by_side(_nearest_two(table, options.to, faults), faults)
     else:
         raise InputError(
             f"{table.name}: give two censuses (pop1 and pop2, or population by year); or one with "
@@ -214,7 +234,10 @@ def _births(
 def _spread(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faults) -> Inputs:
     column = "share" if "share" in table else "population"
     if column not in table or len(options.to) > 1:
-        raise InputError(f"{table.name}: a total is spread by a column share, for one year.")
+        raise InputError(
+            f"{table.name}: a total is spread for one year, by a column share (fractions or per "
+            "cent) or a survey's counts as population. Give one, and one year at most."
+        )
     require(table, column, faults)
     table = _without_year(table) if options.to else table
     blocks, names = table.blocks(), census_facts.names(table, table.labels)

@@ -75,9 +75,19 @@ def coverage(intercept: Floats, slope: Floats, years: Floats) -> dict[str, Float
     }
 
 
-def open_expectancy(population: Floats, deaths: Floats, slope: Floats) -> Floats:
-    """One over the open group's death rate, as the growth balance corrects it."""
-    return ratio(population, deaths * slope)
+def group_growth(pop1: Floats, pop2: Floats, migrants: Floats, years: Floats) -> Floats:
+    """Each group's yearly growth rate, net of migration."""
+    counted = positive(np.sqrt(pop1 * pop2))
+    return ratio(np.log(positive(ratio(pop2, pop1))), years) - migrants / counted
+
+
+def open_expectancy(death_rate: Floats, growth: Floats) -> Floats:
+    """Life expectancy in an open group. One that grows is young, so 1 / rate would overstate it.
+
+    Entries are deaths times 1 + growth / rate, and for Bennett and Horiuchi deaths times
+    exp(z) - z^2 / 6, with z = growth times e. This e makes them equal, to the second order.
+    """
+    return 1 / positive(positive(death_rate) + growth / 3)
 
 
 def extinct_generations(
@@ -92,7 +102,7 @@ def extinct_generations(
 ) -> dict[str, Floats]:
     """Bennett and Horiuchi: the people that later deaths imply, over those counted."""
     counted = positive(np.sqrt(pop1 * pop2))
-    growth = ratio(np.log(positive(ratio(pop2, pop1))), years) - migrants / counted + delta
+    growth = group_growth(pop1, pop2, migrants, years) + delta
     sane = np.where(np.abs(growth) < 1, growth, np.nan)  # beyond that, powers could overflow
     own = deaths * np.exp(sane * WIDTH / 2)
     z = (growth * e_open)[..., -1]

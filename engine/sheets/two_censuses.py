@@ -98,19 +98,44 @@ COVERAGES = {
 }
 
 
-def generations_start(method: str) -> tuple[Column, ...]:
+def _open_group(migration: bool) -> tuple[Column, ...]:
+    first, second, mean = (f"{{groups.{name}:last}}" for name in ("pop1", "pop2", "population"))
+    needs = ["{ggb.intercept}", *["{groups.net_migrants:last}"] * migration]
+    return (
+        Column(
+            "open_growth",
+            _("Open group: corrected growth rate"),
+            f"LN({second}/{first})/{{facts.years}}+{{ggb.intercept}}"
+            + f"-{{groups.net_migrants:last}}/{mean}" * migration,
+            when=f"AND(N({mean})>0,{HAS_YEARS},COUNT({','.join(needs)})={len(needs)})",
+            format=RATE,
+        ),
+        Column(
+            "open_rate",
+            _("Open group: corrected death rate"),
+            f"{{ggb.slope}}*{{groups.deaths:last}}/{mean}",
+            when="COUNT({open_growth},{groups.deaths:last})=2",
+            format=RATE,
+        ),
+        Column(
+            "e_open",
+            _("Life expectancy in the open group"),
+            "IF(ISNUMBER({facts.e_open}),{facts.e_open},"
+            "IF(AND(N({open_rate})>0,N({open_rate})+N({open_growth})/3>0),"
+            '1/({open_rate}+{open_growth}/3),""))',
+            format=YEARS,
+            note=_(
+                "As given. Or else our reading: one over the sum of the group's death rate and a "
+                "third of its growth rate, both corrected by growth balance."
+            ),
+        ),
+    )
+
+
+def generations_start(method: str, migration: bool) -> tuple[Column, ...]:
     """What the extinct generations take from the growth balance, linked as `ggb`."""
     known = None if method == "seg" else "ISNUMBER({ggb.k1_over_k2})"
-    dying = "N({groups.deaths:last})*N({ggb.slope})"
-    e_open = Column(
-        "e_open",
-        _("Life expectancy in the open group"),
-        f"IF(ISNUMBER({{facts.e_open}}),{{facts.e_open}},IF({dying}>0,"
-        '{groups.population:last}/({groups.deaths:last}*{ggb.slope}),""))',
-        format=YEARS,
-        note=_("As given, or else one over the group's death rate corrected by growth balance."),
-    )
-    return e_open, *(
+    return *_open_group(migration), *(
         Column(f"coverage{number}", title, formula, when=known, format=SHARE)
         for number, title, formula in zip((1, 2), COVERAGE, COVERAGES[method], strict=True)
     )
