@@ -22,6 +22,7 @@ FUNCTIONS = {
         "CHIDIST",
         "CHIINV",
         "CHOOSE",
+        "CORREL",
         "COUNT",
         "COUNTIF",
         "EXP",
