@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..intake import dates
 from ..intake.tidy import Faults, Tidy
 from ..text import _
+from .matching import member_of
 
 Key = tuple[Any, ...]
 TEXTS = ("date", "date1", "date2", "flows")
@@ -27,15 +28,8 @@ def keys(table: Tidy, labels: Sequence[str], rows: Rows) -> list[Key]:
     return list(zip(*columns, strict=True)) if columns else [()] * len(rows)
 
 
-def codes(table: Tidy, labels: Sequence[str]) -> Rows:
-    """Each row's population, numbered as they first appear."""
-    if not labels:
-        return np.zeros(len(table), dtype=np.intp)
-    return np.asarray(table.frame.groupby(list(labels), sort=False).ngroup(), dtype=np.intp)
-
-
 def first_rows(table: Tidy, labels: Sequence[str]) -> Rows:
-    return np.unique(codes(table, labels), return_index=True)[1]
+    return np.unique(member_of(table, labels), return_index=True)[1]
 
 
 def names(table: Tidy, labels: tuple[str, ...]) -> list[str]:
@@ -45,7 +39,7 @@ def names(table: Tidy, labels: tuple[str, ...]) -> list[str]:
 
 def one_each(table: Tidy, column: str, labels: Sequence[str], faults: Faults) -> list[Any]:
     """What a column says of each population as a whole, on one row or on all; else None."""
-    owner = codes(table, labels)
+    owner = member_of(table, labels)
     found: list[Any] = [None] * (owner.max() + 1)
     if column not in table:
         return found

@@ -12,8 +12,9 @@ import pandas as pd
 from ..blocks import Blocks, Floats
 from ..intake.tidy import Faults, Tidy
 from ..text import _
-from .census_facts import Key, codes, keys, whole_years
+from .census_facts import Key, keys, whole_years
 from .inputs import require
+from .matching import member_of
 
 
 def check_blanks(table: Tidy, column: str, faults: Faults) -> None:
@@ -51,7 +52,7 @@ def side_by_side(table: Tidy, faults: Faults) -> Tidy:
     for rows in table.blocks():
         if counted[rows.start] and np.isnan(table["population"][rows]).any():
             check_blanks(table.with_frame(table.frame.iloc[rows]), "population", faults)
-    frame = table.frame.assign(year=whole_years(table, faults), _member=codes(table, labels))
+    frame = table.frame.assign(year=whole_years(table, faults), _member=member_of(table, labels))
     parts = []
     for __, member in frame.groupby("_member"):
         years = sorted(set(member["year"][counted[member.index]]))

@@ -20,6 +20,7 @@ from . import census_facts, common_ages, intercensal_inputs
 from .completeness_facts import TWO_CENSUS, Facts
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import inherit, read, require
+from .matching import member_of
 from .model import Inputs, saved_inputs
 
 COUNTS = ("population", "pop1", "pop2", "deaths")
@@ -155,9 +156,7 @@ def _figures(
     """One row for each population, for the Adair-Lopez model."""
     if options.pool:
         raise InputError(f"{table.name}: --pool adds up counts. Give population and deaths by age.")
-    for row in np.flatnonzero(
-        pd.Series(census_facts.codes(table, table.labels)).duplicated()
-    ).tolist():
+    for row in np.flatnonzero(pd.Series(member_of(table)).duplicated()).tolist():
         faults.add(table.place(row), "its labels are repeated. Name the label columns with --by.")
     for measure in FIGURES:
         require(table, measure.name, faults)

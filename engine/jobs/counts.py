@@ -15,6 +15,7 @@ from ..methods.rates import ratio
 from ..sheets import counts as sheet
 from ..text import _
 from .joining import BOTH, DEATHS, PART, POPULATION
+from .matching import member_of
 from .populations import Populations
 
 
@@ -71,20 +72,14 @@ def without_totals(table: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
     return table
 
 
-def _codes(table: Tidy, labels: tuple[str, ...]) -> np.ndarray:
-    if not labels:
-        return np.zeros(len(table), dtype=np.intp)
-    return table.frame.groupby(list(labels), sort=False).ngroup().to_numpy()
-
-
 def _parts(table: Tidy) -> Array:
     return table.text(PART) if PART in table else np.full(len(table), BOTH, dtype=object)
 
 
 def _common_group(table: Tidy, pool: tuple[str, ...]) -> Floats:
     """For each row, the start of its group on the ages that its pool's members all have."""
-    age, member = table["age"], _codes(table, table.labels)
-    population, group = _codes(table, kept_labels(table, pool)), age.copy()
+    age, member = table["age"], member_of(table)
+    population, group = member_of(table, kept_labels(table, pool)), age.copy()
     order, whole = np.argsort(population, kind="stable"), _parts(table) == BOTH
     for run in Blocks.of(population[order]):
         rows = order[run]
@@ -100,7 +95,7 @@ def arrange_for_pooling(table: Tidy, pool: tuple[str, ...], faults: Faults) -> T
     kept = kept_labels(table, pool)
     if kept == table.labels and PART not in table:
         return table
-    group, population = _common_group(table, pool), _codes(table, kept)
+    group, population = _common_group(table, pool), member_of(table, kept)
     for row in np.intersect1d(np.flatnonzero(group < 0), table.blocks().first).tolist():
         faults.add(
             table.place(row, "age"),
@@ -120,7 +115,7 @@ def arrange_for_pooling(table: Tidy, pool: tuple[str, ...], faults: Faults) -> T
     side = np.where(part == BOTH, 0, 1)
     if (part == POPULATION).any():
         side[part == DEATHS] = -1
-    order = np.lexsort([table["age"], _codes(table, table.labels), side, group, population])
+    order = np.lexsort([table["age"], member_of(table), side, group, population])
     return table.with_frame(table.frame.iloc[order])
 
 

@@ -16,6 +16,7 @@ from ..text import _
 from . import census_facts, common_ages
 from .counts import kept_labels, without_totals
 from .inputs import read_second
+from .matching import member_of
 
 DEATHS = Schema((Measure("deaths"), Measure("common_age")), table="registered")
 FRACTION = "Give a fraction, not a figure per 100 or per 1000."
@@ -63,7 +64,7 @@ def _as_read(held: Tidy, main: Tidy) -> Tidy:
     labels = (*main.labels, "year")
     table = Tidy(held.frame.assign(year=held["year"].astype(int).astype(object)), labels, main.name)
     table = table.without(*(label for label in held.labels if label not in labels))
-    order = np.lexsort([table["age"], census_facts.codes(table, labels)])
+    order = np.lexsort([table["age"], member_of(table, labels)])
     return table.with_frame(table.frame.iloc[order])
 
 
@@ -166,7 +167,7 @@ def _times(
 
 def _check_years(registered: Tidy, first: Floats, last: Floats, faults: Faults) -> None:
     members = tuple(label for label in registered.labels if label != "year")
-    years = pd.Series(registered["year"]).groupby(census_facts.codes(registered, members))
+    years = pd.Series(registered["year"]).groupby(member_of(registered, members))
     for __, held in years:
         row = int(held.index[0])
         if missing := sorted(set(range(int(first[row]), int(last[row]) + 1)) - set(held)):

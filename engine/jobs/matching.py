@@ -19,11 +19,12 @@ def typed_labels(table: Tidy) -> list[str]:
     return [label for label in table.labels if (table.text(label) != "").any()]
 
 
-def member_of(table: Tidy) -> Rows:
+def member_of(table: Tidy, labels: Sequence[str] | None = None) -> Rows:
     """Each row's population, numbered as they first appear, wherever its rows lie."""
-    if not table.labels:
+    names = list(table.labels if labels is None else labels)
+    if not names:
         return np.zeros(len(table), dtype=np.intp)
-    return table.frame.groupby(list(table.labels), sort=False).ngroup().to_numpy().astype(np.intp)
+    return table.frame.groupby(names, sort=False).ngroup().to_numpy().astype(np.intp)
 
 
 def keys(labels: Mapping[str, Array], names: Sequence[str], size: int) -> list[Key]:

@@ -77,6 +77,7 @@ def build(inputs: Inputs, options: PopulationOptions) -> Book:
         book.remarks.append(
             _("Type the two censuses in Inputs, their dates in Facts, and the year in Years.")
         )
+        book.remarks.append(census_sheet.DECIMAL)
     return book
 
 

@@ -21,6 +21,7 @@ from . import census_facts, common_ages
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import inherit, read, read_second, require
 from .intercensal_inputs import by_year
+from .matching import member_of
 from .model import Inputs, saved_inputs
 
 MEASURES = ("pop1", "pop2", "common_age", "population", "deaths", "share", "total", "births")
@@ -97,10 +98,7 @@ def _several_years(table: Tidy) -> bool:
 def _without_year(table: Tidy) -> Tidy:
     """The result has years of its own, so the input's must not tell populations apart."""
     plain = table.without("year")
-    if (
-        census_facts.codes(plain, plain.labels).max()
-        != census_facts.codes(table, table.labels).max()
-    ):
+    if member_of(plain).max() != member_of(table).max():
         raise InputError(f"{table.name}: it has several years for one population. Keep one.")
     return plain
 
@@ -109,7 +107,7 @@ def _nearest_two(table: Tidy, wanted: tuple[int, ...], faults: Faults) -> Tidy:
     """Of three censuses or more, those on either side of the years wanted."""
     year, counted = census_facts.whole_years(table, faults), ~np.isnan(table["population"])
     labels = tuple(label for label in table.labels if label != "year")
-    owner, keep = census_facts.codes(table, labels), np.ones(len(table), dtype=bool)
+    owner, keep = member_of(table, labels), np.ones(len(table), dtype=bool)
     for index, name in enumerate(census_facts.names(table, labels)):
         own = owner == index
         years = np.unique(year[own & counted])

@@ -84,9 +84,10 @@ GROUP = fixed(
 INPUTS = (AGE, GROUP, POPULATION, POP1, POP2, DEATHS, MIGRANTS)
 TIME = Valid(1000, 2500)
 INTERVAL = typed("years", _("Years between the censuses"), FINE, Valid(1, 50))
+DECIMAL = _("2006.5 is the middle of 2006, and 2006 its first day.")
 TIMES = (
-    typed("time1", _("Date of census 1, as a decimal year"), FINE, TIME),
-    typed("time2", _("Date of census 2, as a decimal year"), FINE, TIME),
+    typed("time1", _("Date of census 1, as a decimal year"), FINE, TIME, note=DECIMAL),
+    typed("time2", _("Date of census 2, as a decimal year"), FINE, TIME, note=DECIMAL),
 )
 FACTS = (
     INTERVAL,
