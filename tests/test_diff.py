@@ -131,7 +131,7 @@ def test_a_filled_workbook_shows_the_offices_cell_and_the_input_that_follows_it(
     book.save(new)
     found = changes(diff(old, new), "sheet", "cell", "kind")
     assert found == [
-        ["Inputs", "C7", "input"],
+        ["Inputs", "C8", "input"],
         ["Mine", "", "sheet_added"],
         ["Counts", "C4", "input"],
     ]

@@ -19,6 +19,7 @@ from support import (
     needs_libreoffice,
     patch,
     recalculated,
+    stack,
     two_sexes,
 )
 
@@ -281,3 +282,67 @@ def test_sexes_side_by_side_in_thousands_with_numbers_as_text(tmp_path):
     assert not any("copied" in line for line in result.warnings)
     for band, rows in enumerate(frames, 1):
         assert column(out, f"halebook_beside_{band}_hale") == pytest.approx(expected(rows)[1])
+
+
+def _long(frame):
+    return {"Counts": [frame.columns, *frame.to_numpy().tolist()]}
+
+
+def _across(frame):
+    ages = frame["age"].unique()
+    return {
+        name.title(): [
+            ["Area", *(f"{age}-{age + 4}" for age in ages[:-1]), f"{ages[-1]}+"],
+            *([area, *rows[name]] for area, rows in frame.groupby("area", sort=False)),
+        ]
+        for name in ("deaths", "population")
+    }
+
+
+def _headed(frame):
+    rows = [["Age", "Population", "Deaths"]]
+    for area, own in frame.groupby("area", sort=False):
+        rows += [[area], *own[["age", "population", "deaths"]].to_numpy().tolist()]
+    return {"Counts": rows}
+
+
+def _apart(frame):
+    return {n: _long(frame[["area", "age", n]])["Counts"] for n in ("deaths", "population")}
+
+
+def _write(path, sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(list(row))
+    book.save(path)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("layout", "areas", "by_age"),
+    [
+        (_long, ('The "North"', "South"), False),
+        (_long, (1, 5), False),
+        (_across, ("North", "South"), False),
+        (_headed, ("North", "South"), False),
+        (_apart, ("North", "South"), True),
+    ],
+)
+def test_one_population_never_shows_the_figures_of_another(tmp_path, layout, areas, by_age):
+    north, south = (counts(range(0, 90, 5), seed=i, area=area) for i, area in enumerate(areas))
+    out = tmp_path / "out.xlsx"
+    result = fill(_write(tmp_path / "a.xlsx", layout(stack(north, south))), draws=0)
+    assert_sound(result, out)
+    assert column(out, "summary_ex") == pytest.approx([expected(f)[0][0] for f in (north, south)])
+    moved = layout(stack(north[::-1], south[::-1]) if by_age else stack(south, north))
+    book, (name, rows) = openpyxl.load_workbook(out), list(moved.items())[-1]
+    for row, values in enumerate(rows, 1):
+        for place, value in enumerate(values, 1):
+            book[name].cell(row, place, value)
+    book.save(out)
+    assert Reopened(out).values("summary", "ex").tolist() == ["", ""]
+    with pytest.raises(InputError, match="sorted or relabelled"):
+        fill(out)

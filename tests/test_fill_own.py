@@ -1,6 +1,7 @@
 """fill on halebook's own templates and workbooks, after people have added to them."""
 
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,6 +12,7 @@ from openpyxl.formula.translate import Translator
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.table import Table
 from support import (
+    EXAMPLES,
     assert_sound,
     by_hand,
     cells,
@@ -272,3 +274,28 @@ def test_a_study_keeps_its_further_inputs_when_new_counts_arrive(tmp_path):
     assert_sound(result, tmp_path / "b.xlsx")
     corrected = halebook.hale(frame, completeness=0.8, draws=0).tables["summary"]["hale"].item()
     assert result.tables["summary"]["hale"].item() == corrected < expected(frame)[1][0] - 1
+
+
+@pytest.mark.parametrize("data", [None, two_sexes(ages=[0, 1, 5, 15, 45, 65, 80])])
+def test_an_altered_formula_is_replaced_with_a_warning(tmp_path, data):
+    path = tmp_path / "book.xlsx"
+    halebook.hale(counts(), draws=0).to_excel(path)
+    changed = edit(path, life_table_lx={3: 9}, life_table_ex={2: "=1+70"})
+    result = fill(path, data)
+    result.to_excel(tmp_path / "out.xlsx")
+    listed = ", ".join(f"{sheet}!{cell}" for sheet, cell in changed)
+    assert result.warnings == [f"What was typed in these cells has been replaced: {listed}."]
+
+
+def test_the_interval_of_the_old_censuses_is_not_that_of_new_data(tmp_path):
+    path, again = tmp_path / "book.xlsx", tmp_path / "again.xlsx"
+    data = pd.read_csv(EXAMPLES / "completeness.csv").query("sex == 'male'")
+    halebook.completeness(data, years=10).to_excel(path)
+    found = fill(path, data.assign(years=5)).tables["completeness"]
+    pd.testing.assert_frame_equal(
+        found, halebook.completeness(data, years=5).tables["completeness"]
+    )
+    with pytest.raises(InputError, match=r"fill has no .*--years"):
+        fill(path, data)
+    fill(path).to_excel(again)
+    assert halebook.diff(path, again).tables["changes"].empty

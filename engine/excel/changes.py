@@ -95,6 +95,17 @@ class Version:
         expected = render(self.book, self.places, table, table.spec[key[1]])
         return set(unlike(expected, self.file.live.formulas(place)))
 
+    def altered(self) -> list[str]:
+        """The cells that hold a number or another formula in place of ours."""
+        cells = []
+        for key, *__ in columns(self.book, Role.FORMULA):
+            place = self.places[key]
+            if rows := sorted(self.departures(key)):
+                held, values = self.file.live.formulas(place), self.values(key)
+                typed = (row for row in rows if held[row] or values[row] not in (None, ""))
+                cells += [f"{place.sheet}!{place.cell(row)}" for row in typed]
+        return cells
+
     @cached_property
     def is_sealed(self) -> bool:
         """Whether its stored results are as halebook wrote them."""

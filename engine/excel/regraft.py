@@ -26,13 +26,23 @@ from .places import Key, Place
 from .reopen import Reopened
 
 LISTED = 8
+NOT_COMPARED = (
+    "All of halebook's formulas are written afresh. The old table of inputs had lost its shape, so "
+    "any that someone had altered could not be listed."
+)
 BLANK = f'<worksheet xmlns="{MAIN[1:-1]}"><sheetData/></worksheet>'.encode()
 
 
 class Regraft:
-    """With `same_data` the inputs came from this workbook, so formulas typed in them are kept."""
+    """With `same_data` the inputs came from this workbook, so formulas typed in them are kept.
 
-    def __init__(self, file: Reopened, book: Book, same_data: bool) -> None:
+    `altered` are our formulas that people changed. If that is not known, only numbers typed over
+    them can be told.
+    """
+
+    def __init__(
+        self, file: Reopened, book: Book, same_data: bool, altered: list[str] | None
+    ) -> None:
         self.file, self.book, self.same_data = file, book, same_data
         self.package = Package(file.data, file.path.name)
         self.index = Index(self.package)
@@ -45,8 +55,8 @@ class Regraft:
         self._stretches = stretches(self.own, book, self.graft.places, same_data)
         self._moves: dict[Tab, SheetMoves] = {}
         self._links: dict[Key, dict[int, str]] = {}
-        self._reset: list[str] = []
-        self.warnings: list[str] = []
+        self._reset, self._is_compared = list(altered or ()), altered is not None
+        self.warnings: list[str] = [] if self._is_compared else [NOT_COMPARED]
 
     def _refuse_tables(self) -> None:
         for tab in self.former:
@@ -138,7 +148,8 @@ class Regraft:
                 continue
             spots = [(place.row + row, place.column) for row in range(place.rows)]
             if column.role is Role.FORMULA:
-                if key[1] not in self.file.recipe["inputs"].get(key[0], {}).get("columns", ()):
+                inputs = self.file.recipe["inputs"].get(key[0], {}).get("columns", ())
+                if not self._is_compared and key[1] not in inputs:
                     typed = [spot for spot in spots if spot in used and spot not in formulas]
                     self._reset += [f"{sheet}!{address(spot)}" for spot in typed]
                 continue

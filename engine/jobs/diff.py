@@ -20,6 +20,7 @@ from ..excel.pages import RECIPE_NAME
 from ..excel.reopen import Reopened, is_halebook
 from ..excel.sheet_changes import Cells, sheet_changes, sheets_of
 from . import diff_foreign, progress
+from .completeness_inputs import FACT_OPTIONS
 from .model import model_of, public, rebuild
 from .result import Result
 
@@ -72,6 +73,8 @@ def _options(old: Reopened, new: Reopened) -> Iterator[Change]:
     """Those that have no cell of their own in both versions, such as the seed."""
     held = [set(f.recipe["inputs"].get("settings", {}).get("columns", ())) for f in (old, new)]
     public = offered(model_of(old).command.options).keys() & offered(model_of(new).command.options)
+    if old.recipe["model"] == new.recipe["model"] == "completeness":
+        public -= set(FACT_OPTIONS)  # they only fill cells, which are compared as inputs
     before, after = ({**f.options(), "command": f.recipe["model"]} for f in (old, new))
     place = new.live.names[RECIPE_NAME]
     for name in ("command", *sorted(public - (held[0] & held[1]))):

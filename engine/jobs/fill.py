@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,14 @@ def fill(book: str | os.PathLike[str], data: Source | None = None, **options: An
     given = {name: value for name, value in options.items() if value is not None}
     given.pop("beside", None)
     content = read_bytes(path)
+    format = fill_office.closed_format(path, content)
+    if format and data is not None:
+        raise InputError(
+            f"{path}: it is in the {format} format, which DATA cannot be put in. If it is a "
+            "halebook workbook, save it as an ordinary .xlsx. If not, leave DATA out."
+        )
+    if format:
+        return fill_office.afresh(path, format, given)
     if is_halebook(path):
         if beside:
             raise InputError(f"{path}: halebook's sheets are in it already. Leave out --beside.")
@@ -43,12 +51,6 @@ def fill(book: str | os.PathLike[str], data: Source | None = None, **options: An
             f"{path}: not a halebook workbook, so it has no place for DATA. Leave DATA out to use "
             "the counts in it, or start from: halebook template hale"
         )
-    return _office(path, content, given, beside)
-
-
-def _office(path: Path, content: bytes, given: Mapping[str, Any], beside: bool) -> Result:
-    if format := fill_office.closed_format(path, content):
-        return fill_office.afresh(path, format, given)
     return _Filled(path, content, *fill_office.prepare(path, content, given, beside))
 
 

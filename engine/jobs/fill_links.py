@@ -18,6 +18,7 @@ from ..excel.places import Key, Place
 from ..excel.saved import SavedValues
 from ..intake.tidy import Cell, Faults, Tidy
 from ..text import _
+from .fill_labels import Labels
 from .model import Inputs
 
 LISTED = 8
@@ -26,20 +27,21 @@ LONGEST_TEXT = 255  # that Excel allows in a formula
 
 def link_inputs(book: Book, inputs: Inputs, path: Path, content: bytes) -> Links:
     """Also says in the book which inputs follow the office's cells, and which cannot."""
-    linker = _Linker(path, content)
-    links: dict[Key, dict[int, str]] = {}
+    read: dict[Key, dict[int, Cell]] = {}
     for key, table, column in columns(book, Role.INPUT):
         tidy = inputs.get(table.name)
         if column.valid and tidy and len(tidy) == table.rows and _is_in(tidy, path):
-            links[key] = linker.column(tidy, column.name, table[column.name].tolist())
+            rows = range(table.rows)
+            read[key] = {row: cell for row in rows if (cell := tidy.cell(row, column.name))}
+    linker = _Linker(path, content, [cell for cells in read.values() for cell in cells.values()])
+    links = {
+        (table, name): linker.column(inputs[table], name, cells, book[table][name].tolist())
+        for (table, name), cells in read.items()
+    }
     linker.faults.stop()
     book.recipe["linked"] = [key for key, rows in links.items() if len(rows) == book[key[0]].rows]
     for name in {table for (table, __), rows in links.items() if rows}:
-        purpose = _(
-            "Plain figures follow the workbook's own cells, so edit them there. Boxed cells are "
-            "typed here."
-        )
-        book[name].spec = replace(book[name].spec, purpose=purpose)
+        say_linked(book, name)
     if linker.unlinked:
         book.warnings.insert(
             0,
@@ -53,14 +55,23 @@ def link_inputs(book: Book, inputs: Inputs, path: Path, content: bytes) -> Links
     return links
 
 
+def say_linked(book: Book, table: str) -> None:
+    purpose = _(
+        "Plain figures follow the workbook's own cells, so edit them there. Boxed cells are "
+        "typed here. If your table is sorted or relabelled, its figures go blank here."
+    )
+    book[table].spec = replace(book[table].spec, purpose=purpose)
+
+
 def _is_in(table: Tidy, path: Path) -> bool:
     return table.path is not None and table.path.samefile(path)
 
 
 class _Linker:
-    def __init__(self, path: Path, content: bytes) -> None:
+    def __init__(self, path: Path, content: bytes, figures: list[Cell]) -> None:
         self.name, self.faults, self.unlinked = path.name, Faults(), list[str]()
-        self.saved = SavedValues(content)
+        self.saved, self.labels = SavedValues(content), Labels(content, figures)
+        self._tests: dict[Place, str | None] = {}
         try:
             self.live = LiveBook(content)
         except Exception:  # formualizer has no one class for a file it cannot load
@@ -69,11 +80,26 @@ class _Linker:
                 "Open it and save it again as .xlsx, or run hale on it."
             ) from None
 
-    def column(self, table: Tidy, name: str, values: list[float]) -> dict[int, str]:
-        cells = {row: cell for row in range(len(values)) if (cell := table.cell(row, name))}
+    def column(
+        self, table: Tidy, name: str, cells: dict[int, Cell], values: list[float]
+    ) -> dict[int, str]:
         link = self._age if name == "age" else self._formula
         found = {row: link(cell, values[row]) for row, cell in cells.items()}
-        return {row: formula for row, formula in found.items() if formula}
+        labels = {} if name == "age" else self.labels.of(table, cells)
+        return {
+            row: self._guarded(text, labels.get(row, [])) for row, text in found.items() if text
+        }
+
+    def _guarded(self, formula: str, labels: list[Place]) -> str:
+        """Sorting whole populations keeps the ages, and would give one the figures of another."""
+        for place in labels:
+            if place not in self._tests:
+                self._tests[place] = _holds(place.prefix + place.cell(), self.live.values(place)[0])
+        tests = list(filter(None, map(self._tests.get, labels)))
+        if not tests:
+            return formula
+        test = f"AND({','.join(tests)})" if len(tests) > 1 else tests[0]
+        return f'IF({test},{formula},"")'
 
     def _age(self, cell: Cell, age: float) -> str | None:
         """Sorting their table puts other counts under our links. The ages then go blank."""
@@ -117,13 +143,20 @@ def _scaled(factor: float) -> str:
 
 def _while_it_holds(reference: str, text: object, value: float) -> str | None:
     """Text such as "-" or "16,554" keeps the figure it was read as, in any locale."""
+    test = _holds(reference, text)
+    return test and f'IF({test},{_exact(value)},"")'
+
+
+def _holds(reference: str, text: object) -> str | None:
+    """The condition that a cell is still as it was, if a formula can say that."""
     if isinstance(text, int | float) and is_number(text):
-        return f'IF(AND(ISNUMBER({reference}),{reference}={_exact(text)}),{_exact(value)},"")'
+        test = f"{reference}={_exact(text)}"
+        return test if text else f"AND(ISNUMBER({reference}),{test})"  # a blank equals 0
     text = "" if text is None else text
     if not isinstance(text, str) or len(text) > LONGEST_TEXT or min(text, default=" ") < " ":
         return None
     quoted = text.replace('"', '""')
-    return f'IF({reference}="{quoted}",{_exact(value)},"")'
+    return f'{reference}="{quoted}"'
 
 
 def _exact(number: float) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from importlib import import_module
@@ -11,19 +12,28 @@ from typing import Any
 import pandas as pd
 
 from ..commands.declare import Source, flag, offered
+from ..commands.fill import FillOptions
 from ..commands.life_table import LifeTableOptions
 from ..errors import InputError
 from ..excel.aliases import rename_aliases
 from ..excel.book import Book
+from ..excel.changes import Version
 from ..excel.check import Check, cross_check
 from ..excel.regraft import Regraft
 from ..excel.reopen import Reopened
 from ..intake.tidy import Tidy
 from . import progress
+from .completeness_inputs import FACT_OPTIONS
+from .fill_links import say_linked
 from .inputs import inherit
 from .life_table import resume
-from .model import Inputs, Model, model_of, saved_inputs
+from .model import Inputs, Model, model_of, rebuild, saved_inputs
 from .result import Result
+
+UNLINKED = (
+    "its inputs follow your own table, and go blank if that is sorted or relabelled. If it was, "
+    "undo that, or run fill on a copy without halebook's sheets."
+)
 
 
 def prepare(
@@ -39,7 +49,7 @@ def prepare(
         raise InputError(f"{file.path}: --sheet names a sheet of DATA. Give DATA, or leave it out.")
     gather = import_module(f".{model.command.function}", __package__).gather
     if data is None:
-        inputs, options = gather(file.path, given)
+        inputs, options = _as_typed(file, gather, given)
     else:
         inputs, options = _with_data(file, model, gather, data, given)
     book = rename_aliases(model.book(inputs, options), file.recipe.get("aliases", {}))
@@ -49,12 +59,33 @@ def prepare(
 
     def patch() -> tuple[bytes, Check, list[str]]:
         with progress.step("Filling the workbook"):
-            regraft = Regraft(file, book, same_data=data is None)
+            regraft = Regraft(file, book, data is None, _altered(file, book))
             filled = regraft.run()
         with progress.step("Checking every formula"):
             return filled, cross_check(book, regraft.graft.places, filled), regraft.warnings
 
     return result, patch
+
+
+def _as_typed(file: Reopened, gather: Any, given: Mapping[str, Any]) -> tuple[Inputs, Any]:
+    try:
+        return gather(file.path, given)  # type: ignore[no-any-return]
+    except InputError as error:
+        if "linked" not in file.recipe:
+            raise
+        raise InputError(f"{file.path}: {UNLINKED}", *error.faults) from None
+
+
+def _altered(file: Reopened, book: Book) -> list[str] | None:
+    """Our formulas that someone has changed, or None if the old book cannot be made again."""
+    version = Version(file, book)
+    if version.is_whole and not version.altered():  # which spares a second simulation
+        return []
+    try:
+        version = Version(file, rebuild(file))
+    except InputError:  # its inputs are spoilt, which DATA may be there to mend
+        return None
+    return version.altered() if version.is_whole else None
 
 
 def _with_data(
@@ -71,12 +102,16 @@ def _with_data(
         saved.pop("draws", None)
     if "below_survey" in given:
         saved.pop("below_value", None)
-    inherited = {name: value for name, value in saved.items() if name in public}
+    # An option overrides a column, so the old census interval would override DATA's own.
+    inherited = {n: value for n, value in saved.items() if n in public and n not in FACT_OPTIONS}
     tables = tuple(file.recipe["inputs"])
     workbook = Tidy(pd.DataFrame(), (), file.path.name, file.path, settings=saved, tables=tables)
     # A job whose workbook has further sheets of inputs takes them from there.
     further = {"workbook": workbook} if "workbook" in signature(gather).parameters else {}
-    inputs, options = gather(data, {**inherited, **given}, **further)
+    try:
+        inputs, options = gather(data, {**inherited, **given}, **further)
+    except InputError as error:
+        raise InputError(*error.faults, *_not_offered(model, error)) from None
     # Some settings have no option. Those that gather left alone are the workbook's.
     plain = model.command.options()
     hidden = {item.name for item in fields(options)} - public.keys()
@@ -87,6 +122,17 @@ def _with_data(
         return inputs, inherit(options, given, workbook)
     options, coefficients = resume(options, given, workbook)
     return {**inputs, **coefficients}, options
+
+
+def _not_offered(model: Model[Any], error: InputError) -> list[str]:
+    """The command's own remedy may be an option that `fill` lacks."""
+    lacking = offered(model.command.options).keys() - offered(FillOptions).keys()
+    flags = sorted(set(re.findall(r"--[\w-]+", str(error))) & set(map(flag, lacking)))
+    remedy = (
+        f"fill has no {', '.join(flags)}. Type that in the workbook's Settings, or give it as a "
+        f"column of DATA, or make a new workbook with: halebook {model.command.name}"
+    )
+    return [remedy] if flags else []
 
 
 def _keep_links(file: Reopened, book: Book) -> None:
@@ -100,18 +146,26 @@ def _keep_links(file: Reopened, book: Book) -> None:
             and all(file.live.formulas(file.place(table, column)))
             and file.place(table, column).rows == book[table].rows
         ]
+        for table in {table for table, __ in file.recipe["linked"] if table in book}:
+            say_linked(book, table)
     if "beside" in file.recipe:
         book.recipe["beside"] = file.recipe["beside"]
 
 
 def _left_out(file: Reopened, book: Book) -> list[str]:
-    """Tables of inputs with figures in them that the new version has no use for."""
+    """Inputs and options of the old version that the new one has no use for."""
     sheets = [
         file.place(name, held["columns"][0]).sheet
         for name, held in file.recipe["inputs"].items()
         if name not in book and name != "chart_choice" and _has_figures(file, name)
     ]
-    return [f"The inputs on {sheet} are left out, as DATA replaces them." for sheet in sheets]
+    warnings = [f"The inputs on {sheet} are left out, as DATA replaces them." for sheet in sheets]
+    if facts := [flag(n) for n in FACT_OPTIONS if file.recipe["options"].get(n) is not None]:
+        warnings.append(
+            f"Not applied to DATA, as they described the earlier counts: {', '.join(facts)}. DATA "
+            "may give them as columns."
+        )
+    return warnings
 
 
 def _has_figures(file: Reopened, table: str) -> bool:
