@@ -152,6 +152,13 @@ def test_verdicts(deaths, disability, sample, verdict):
     assert compare(data, between=YEARS).tables["difference"]["verdict"].item() == verdict
 
 
+@pytest.mark.parametrize(("disability", "verdict"), [(0.94, "compression"), (0.99, "expansion")])
+def test_a_sure_but_slight_change_of_the_share_says_that_it_is_slight(disability, verdict):
+    result = compare(two_years(0.7, disability).assign(survey_n=1e6), between=YEARS)
+    assert result.tables["difference"]["verdict"].item() == verdict
+    assert "also fits equilibrium" in result.warnings[-1]
+
+
 def test_rates_without_counts_get_no_limits_and_no_firm_verdict():
     rates = two_years().eval("mx = deaths / population")[["year", "age", "mx", "disability"]]
     result = compare(rates, between=YEARS)

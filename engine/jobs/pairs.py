@@ -14,7 +14,7 @@ from ..excel.cells import objects
 from ..intake.tidy import Faults
 from ..intake.vocabulary import column_name, value_meaning
 from ..methods import decomposition
-from ..methods.contrasts import measures, verdict
+from ..methods.contrasts import in_equilibrium, measures, verdict
 from ..sheets import compare as sheet
 from ..text import _
 from .contrasts import Comparison
@@ -178,11 +178,29 @@ def add_difference(book: Book, comparison: Comparison, pairs: Pairs) -> None:
     if health := "hale" in comparison.measures:
         values |= {name: blocks.sum(book["by_age"][name]) for name in ("mortality", "disability")}
         values["verdict"] = _verdicts(book, values, options.equilibrium)
+        if options.draws:
+            _warn_of_slight_changes(book, values, options.equilibrium, populations)
     spec = sheet.difference(populations.columns, health, bool(options.draws))
     links = {name: Link.spans(name, blocks) for name in ("sides", "by_age")}
     book.add(populations.table(spec, values, links=links))
     headline = populations.table(sheet.headline(populations.columns, spec), values)
     book.tables.insert(book.tables.index(book["summary"]), headline)
+
+
+def _warn_of_slight_changes(
+    book: Book, values: dict[str, Array], margin: float, populations: Populations
+) -> None:
+    """Precise data can meet the terms of two theories, and the verdict names only the first."""
+    both = in_equilibrium(values, margin) & (verdict(values, margin) != "equilibrium")
+    for index in np.flatnonzero(both).tolist():
+        book.warnings.append(
+            _(
+                "{who}: the healthy share changes, but by only {points} percentage points, which "
+                "also fits equilibrium.",
+                who=populations.name(index),
+                points=f"{100 * abs(values['share_difference'][index]):.2g}",
+            )
+        )
 
 
 def _verdicts(book: Book, values: dict[str, Array], margin: float) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..blocks import Floats
+from ..blocks import Flags, Floats
 from .sampling import Limits
 from .simulation import BATCH, Disability, Drawer, Mortality, Plan, rerun
 
@@ -58,14 +58,16 @@ def contrast_limits(terms: Sequence[Term], plan: Plan) -> dict[str, tuple[float,
 NOISE = 1e-9  # rounding, as when the share cannot vary at all
 
 
+def in_equilibrium(limits: Mapping[str, Floats], margin: float) -> Flags:
+    rising = (limits["ex_lower"] > NOISE) & (limits["hale_lower"] > NOISE)
+    return rising & (limits["share_lower"] >= -margin) & (limits["share_upper"] <= margin)
+
+
 def verdict(limits: Mapping[str, Floats], margin: float) -> np.ndarray:
     """The first of the three theories that the limits of the differences bear out."""
-    longer, healthier, larger = (
-        limits[f"{name}_lower"] > NOISE for name in ("ex", "hale", "share")
-    )
-    steady = (limits["share_lower"] >= -margin) & (limits["share_upper"] <= margin)
+    compressed = (limits["hale_lower"] > NOISE) & (limits["share_lower"] > NOISE)
     return np.select(
-        [healthier & larger, limits["share_upper"] < -NOISE, longer & healthier & steady],
+        [compressed, limits["share_upper"] < -NOISE, in_equilibrium(limits, margin)],
         ["compression", "expansion", "equilibrium"],
         "unclear",
     )
