@@ -294,3 +294,15 @@ def test_the_template_works_once_filled(tmp_path):
     )
     assert halebook.verify(path).tables["differences"].empty
     assert capture(path).tables["summary"]["model"].item() == "12 13"
+
+
+@pytest.mark.parametrize("unknown", [None, "?", "NA"])
+def test_the_cell_on_no_list_may_be_left_unknown(unknown):
+    table = pd.DataFrame({"a": [0, 1, 0, 1], "b": [0, 0, 1, 1], "count": [unknown, 30, 40, 10]})
+    assert capture(table).tables["summary"]["n_hat"].item() == pytest.approx(41 * 51 / 11 - 1)
+
+
+def test_a_trait_that_looks_like_a_list_is_questioned():
+    table = pd.concat(cells([40, 30, 10], female=code) for code in (0, 1))
+    assert "female is taken for a list" in capture(table, draws=0).warnings[0]
+    assert len(capture(table, by="female").tables["summary"]) == 2

@@ -19,6 +19,7 @@ from .vocabulary import column_name, is_label, value_meaning
 FEWEST, MOST = 2, 5
 OTHER_COUNTS = ("freq", "frequency", "number", "n", "deaths", "cases", "تعداد")
 YES = ("yes", "y", "true", "x", "✓", "بله")
+UNKNOWN = ("", "?", "-", "na", "n/a", "nan")
 NO = ("no", "n", "false", "خیر")
 
 
@@ -50,6 +51,8 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
         names = [records.headers[name] for name in marked]
         _check_number(records, names)
         rows, on = _from_marks(records, marked, counted)
+        if not asked.lists and len(names) > FEWEST:
+            _warn_of_traits(records, names, on)
         note = _("Read as counts by pattern.") if counted else _("Read as one row for each person.")
     else:
         rows, on, names = identifiers.match(files, asked.lists)
@@ -62,6 +65,18 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
     faults.stop()
     table = records.tidy(cells, [name for name in labels if name in cells])
     return Lists(table, tuple(names), [file.tidy(pd.DataFrame(), ()) for file in files[1:]])
+
+
+def _warn_of_traits(records: Records, names: Sequence[str], on: Flags) -> None:
+    """A 0/1 trait, such as female, looks like a list that never finds anyone by itself."""
+    for index in np.flatnonzero(~on[on.sum(axis=1) == 1].any(axis=0)).tolist():
+        records.table.warnings.append(
+            _(
+                "{name} is taken for a list, but no row is on it alone. If it is a trait, name "
+                "it with --by, or name the lists with --lists.",
+                name=names[index],
+            )
+        )
 
 
 def _check_number(records: Records, names: Sequence[str]) -> None:
@@ -116,7 +131,7 @@ def _from_marks(
     people = None if counted else records.find(*IDENTIFIER)
     if people:
         identifiers.refuse_repeats(records, people)
-    columns = {"count": _counts(records, counted) if counted else np.ones(len(records))}
+    columns = {"count": _counts(records, counted, on) if counted else np.ones(len(records))}
     if population := records.find("population"):
         columns["population"] = records.numbers(population, required=False)
     strata = records.label_columns()
@@ -154,7 +169,11 @@ def _marks(records: Records, name: str) -> Flags:
     return np.array([marks[cell] == 1 for cell in cells])
 
 
-def _counts(records: Records, name: str) -> Floats:
+def _counts(records: Records, name: str, on: Flags) -> Floats:
+    """A full table has a row for those on no list, whose count is the unknown."""
+    for row in np.flatnonzero(on.sum(axis=1) == 0).tolist():
+        if str(records.cells[name][row]).strip().lower() in UNKNOWN:
+            records.cells[name][row] = 0
     counts = records.numbers(name)
     for row in np.flatnonzero(counts % 1 > 0).tolist():
         records.fault(row, name, f"{name} {counts[row]:g} is not a whole number. Count people.")
