@@ -145,3 +145,17 @@ def test_a_population_that_cannot_stay_healthy_is_flagged():
 def test_bad_transitions_are_refused(change, options, message):
     with pytest.raises(halebook.InputError, match=message):
         multistate(change(steady(3)), **options)
+
+
+def test_other_headers_are_understood():
+    names = {"from": "From state", "to": "To state", "probability": "Prob"}
+    np.testing.assert_array_equal(
+        grid(multistate(steady(9).rename(columns=names))), grid(multistate(steady(9)))
+    )
+
+
+@pytest.mark.parametrize("start", ["stable", "period"])
+def test_shares_that_leave_nobody_healthy_are_reported(start):
+    """With no recovery, the state that is left more slowly takes everyone in the end."""
+    table = transitions([[[0.8, 0.15, 0.05], [0, 0.9, 0.1]]] * 80, range(80))
+    assert "have nobody in well" in multistate(table, start=start).warnings[-1]

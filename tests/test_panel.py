@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from panels import panel, true_shares, true_years
-from support import EXAMPLES, assert_sound, by_hand, edit, reference
+from support import EXAMPLES, assert_sound, by_hand, column, edit, reference
 from test_multistate import KEYS, assert_agrees
 
 import halebook
@@ -131,6 +131,8 @@ def test_a_workbook_holds_no_identifier_and_can_be_refitted(small, cli, tmp_path
         "group",
         "--step-months",
         12,
+        "--max-age",
+        100,
         "--draws",
         50,
         "--json",
@@ -143,7 +145,7 @@ def test_a_workbook_holds_no_identifier_and_can_be_refitted(small, cli, tmp_path
     assert again == [pytest.approx(row) for row in done.json["tables"]["summary"]]
     edit(tmp_path / "p.xlsx", input_state_number={0: 2, 1: 1})
     differences = halebook.verify("p.xlsx").tables["differences"]
-    assert set(differences.query("sheet == 'Parameters'")["kind"]) == {"out_of_date"}
+    assert set(differences["kind"]) == {"out_of_date"}
 
 
 def test_missed_interviews_and_repeated_deaths_change_nothing(small):
@@ -164,6 +166,40 @@ def test_a_move_never_observed_is_reported_and_left_out(small):
     assert result.tables["parameters"]["estimate"].isna().sum() == 2
     table = result.tables["expectancy"]
     np.testing.assert_allclose(table["no_recovery"], table["expectancy"])
+
+
+def test_without_recovery_the_population_starts_as_observed():
+    """A cohort run in from 20 years below these data would have nobody healthy at 70."""
+    rows = reference("multistate/elect_panel.csv")
+    options = {"dead": 3, "ages": 70, "covariates": "x", "draws": 0}
+    result = multistate(rows, **options)
+    peer = reference("multistate/continuous_expected_expectancy.csv").query(
+        "case == 'elect_age_x' and age == 70 and h == 0.01 and initial_state == 'population'"
+    )
+    healthy = peer[peer["state"].astype(str) == "1"].sort_values("x")["expectancy"]
+    np.testing.assert_allclose(result.tables["summary"]["healthy"], healthy, rtol=0.2)
+    assert "--start observed" in " ".join(multistate(rows, start="period", **options).warnings)
+
+
+def test_observed_shares_are_those_of_the_nearest_interviews(small, tmp_path):
+    options = {"step_months": 12, "draws": 0, "ages": 75, "covariates": "sex", "max_age": 105}
+    result = multistate(small, start="observed", **options)
+    near = small.query("72.5 <= age <= 77.5 and state != 'dead'")
+    shares = result.tables["shares"].query("state == 'healthy'").set_index("sex")["share"]
+    assert shares.to_dict() == pytest.approx(
+        (near["state"] == "healthy").groupby(near["sex"]).mean().to_dict()
+    )
+    assert_sound(result, path := tmp_path / "p.xlsx")
+    pd.testing.assert_frame_equal(multistate(path).tables["summary"], result.tables["summary"])
+    assert "input_sex" in column(path, "edits_input")  # so an edited category is noticed
+
+
+def test_whole_years_take_yearly_steps_and_deaths_at_the_waves_are_questioned(small):
+    rows = small.assign(age=70 + small["id"] % 9 + 2 * small.groupby("id").cumcount())
+    found = multistate(rows.rename(columns={"id": "PID", "state": "Status"}), pool="sex", draws=0)
+    yearly = multistate(rows, pool="sex", draws=0, step_months=12)
+    pd.testing.assert_frame_equal(found.tables["summary"], yearly.tables["summary"])
+    assert any("multiple of 24 months" in warning for warning in found.warnings)
 
 
 def seen_again(rows, **changes):

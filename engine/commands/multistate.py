@@ -22,7 +22,11 @@ from .declare import (
 
 @dataclass(frozen=True, kw_only=True)
 class PanelOptions:
-    step_months: int = option(1, number(1, 60, whole=True), "Panel: months in the model's step.")
+    step_months: int = option(
+        1,
+        number(1, 60, whole=True),
+        "Panel: months in the model's step. If every gap is whole years, the default is 12.",
+    )
     covariates: tuple[str, ...] = option((), several("COLUMNS"), "Panel: terms besides age.")
     alive: str | None = option(
         None, text("STATE"), "Panel: the code for known to be alive, but in no known state."
@@ -55,10 +59,11 @@ class MultistateOptions(PanelOptions, DrawOptions, ReadOptions, BookOptions):
     )
     start: str | None = option(
         None,
-        choice("stable", "period"),
+        choice("stable", "period", "observed"),
         "The population's states at those ages: those that the age's own probabilities keep "
-        "(the default for transitions), or those of a cohort that has lived through the younger "
-        "ages (for a panel).",
+        "(the default for transitions), those of a cohort that has lived through the younger "
+        "ages (for a panel), or those of the interviews near that age (for a panel with no "
+        "recovery).",
     )
     shares: Source | None = option(
         None, FILE, "The population's states as observed: age, state and share."

@@ -37,7 +37,7 @@ def read_panel(records: Records, asked: Asked) -> tuple[Tidy, States, tuple[str,
     person, age, state = (
         records.find(*IDENTIFIER),
         records.find("age"),
-        records.find(NUMBERED, "state"),
+        records.find(NUMBERED, "state", "health_state", "status", "وضعیت"),
     )
     if not (person and age and state):
         raise InputError(

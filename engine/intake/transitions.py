@@ -17,14 +17,20 @@ from .tidy import Tidy, population_name
 
 ROUNDING = 0.0021  # by which printed shares may miss a sum of 1
 MOST_MOVES = 200  # rate times width: beyond it the scaling and squaring loses accuracy
+SPELLINGS = {
+    "from": ("from_state", "state_from", "origin", "از"),
+    "to": ("to_state", "state_to", "destination", "به"),
+    "probability": ("transition_probability", "prob", "p", "احتمال"),
+}
 
 
 def has_transitions(records: Records) -> bool:
-    return bool(records.find("from") and records.find("to"))
+    return all(records.find(side, *SPELLINGS[side]) for side in ("from", "to"))
 
 
 def _require(records: Records, *names: str) -> str:
-    if (column := records.find(*names)) is None:
+    others = (other for name in names for other in SPELLINGS.get(name, ()))
+    if (column := records.find(*names, *others)) is None:
         raise InputError(
             f"{records.table.name}: no column {' or '.join(names)}. Add it, or rename its header."
         )
@@ -37,14 +43,13 @@ def read_transitions(
     """A row for each population, age and move. Staying is what the moves leave."""
     column = _require(records, "probability", "rate")
     measure, file = "rate" if column == "rate" else "probability", records.table.name
-    rows = pd.DataFrame(
-        {name: state_names(records, _require(records, name)) for name in ("from", "to")}
-    )
+    sides = {side: _require(records, side) for side in ("from", "to")}
+    rows = pd.DataFrame({side: state_names(records, own) for side, own in sides.items()})
     rows["age"], rows["value"] = (
         records.numbers(_require(records, "age")),
         records.numbers(column, -np.inf),
     )
-    _check_cells(records, rows, column)
+    _check_cells(records, rows, sides, column)
     records.faults.stop()
     dead = find_death(file, rows["to"], dead)
     risks = rows[rows["to"] == dead].groupby("from")["value"].mean()
@@ -88,10 +93,10 @@ def _crossed(labels: pd.DataFrame, keys: pd.DataFrame) -> pd.DataFrame:
     return left.join(pd.concat([keys] * len(labels), ignore_index=True))
 
 
-def _check_cells(records: Records, rows: pd.DataFrame, column: str) -> None:
-    for side in ("from", "to"):
+def _check_cells(records: Records, rows: pd.DataFrame, sides: dict[str, str], column: str) -> None:
+    for side, own in sides.items():
         for row in np.flatnonzero(rows[side] == "").tolist():
-            records.fault(row, side, f"{side} is blank. Type the state.")
+            records.fault(row, own, f"{own} is blank. Type the state.")
     is_rate, value = column == "rate", rows["value"]
     wrong = (value < 0) & (rows["from"] != rows["to"]) if is_rate else (value < 0) | (value > 1)
     remedy = "is negative. Correct it." if is_rate else "is not from 0 to 1. Give a fraction."

@@ -27,10 +27,11 @@ from .basis import add_basis
 from .chain import Chain, add_given, by_state
 from .inputs import add_input, add_settings, inherit, reading_of
 from .model import Inputs, Model, public, saved_inputs
-from .panel import Panel
+from .panel import Panel, common_months
 from .panel_sullivan import add_sullivan
 from .picker import Picker
 from .result import Result
+from .state_shares import observed_shares, warn_of_shares
 from .state_years import Tables, start_of
 
 USUAL_AGE = 65.0
@@ -64,17 +65,36 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Multistate
         inputs["given_shares"] = read_shares(
             Records(options.shares, further(reading), faults), states
         )
-    elif table.path and "given_shares" in table.tables and not given.get("start"):
+        options = replace(options, start=None)
+    elif table.path and "given_shares" in table.tables and not options.start:
         inputs["given_shares"] = saved_inputs(Reopened(table.path))["given_shares"]
     if options.draws == 1:
         raise InputError("Limits need two draws or more. Give --draws 1000.")
-    start = options.start or ("period" if is_panel else "stable")
     ages = tuple(sorted(options.ages)) or _usual_ages(inputs, is_panel)
     options = replace(options, states=states.living, dead=states.dead, ages=ages)
-    options = replace(options, start=None if "given_shares" in inputs else start)
     if is_panel:
-        options = replace(options, open_age=Panel.of(table, options).open_age(ages))
-    return inputs, options
+        chosen = given.get("step_months") is not None or "step_months" in table.settings
+        return _settle_panel(inputs, options, chosen)
+    if options.start == "observed":
+        raise InputError("--start observed needs a panel's interviews. Give --shares instead.")
+    start = None if "given_shares" in inputs else options.start or "stable"
+    return inputs, replace(options, start=start)
+
+
+def _settle_panel(
+    inputs: Inputs, options: MultistateOptions, step_chosen: bool
+) -> tuple[Inputs, MultistateOptions]:
+    panel = Panel.of(inputs["input"], options)
+    if not step_chosen and common_months(panel.intervals.gap) % 12 == 0:
+        # Shorter steps would put each death at the very end of its year.
+        options = replace(options, step_months=12)
+        panel = Panel.of(inputs["input"], options)
+    if "given_shares" not in inputs and not options.start:
+        # Without recovery a cohort never forgets how it started, so has no shares of its own.
+        options = replace(options, start="period" if panel.has_recovery() else "observed")
+    if options.start == "observed":
+        inputs = {**inputs, "given_shares": observed_shares(panel, options.ages, options.states)}
+    return inputs, replace(options, open_age=panel.open_age(options.ages))
 
 
 def _refuse_panel_options(given: Mapping[str, Any]) -> None:
@@ -116,6 +136,8 @@ def build(inputs: Inputs, options: MultistateOptions) -> Book:
     start = start_of(chain, options, shares)
     tables, groups = Tables(book, chain, chances, start, options), None
     values = {"expectancy": tables.years(True), "no_recovery": tables.years(False)}
+    if panel and shares is None:
+        warn_of_shares(book, chain, tables.shares, options.ages, panel)
     tables.add_shares()
     tables.add_cohorts()
     if panel:
@@ -124,16 +146,15 @@ def build(inputs: Inputs, options: MultistateOptions) -> Book:
     tables.add_expectancy(values, groups)
     _add_charts(book, chain, inputs)
     order = _("The living states, from best to worst: {states}.", states=", ".join(options.states))
-    book.remarks[:0] = [order, state_years.STARTS[start.rule]]
+    book.remarks[:0] = [order, state_years.STARTS[options.start or start.rule]]
     if panel:
         add_basis(book, _("Fitted parameters and limits"), state_years.SHEET)
     return book
 
 
 def _add_panel(book: Book, panel: Panel, options: MultistateOptions) -> None:
-    columns = transitions.panel(
-        len(options.states), [(c.name, c.is_number) for c in panel.covariates]
-    )
+    covariates = {c.name: () if c.is_number else tuple(c.levels) for c in panel.covariates}
+    columns = transitions.panel(len(options.states), covariates)
     add_input(book, panel.table, columns, _("One row for each interview or death."))
     names = [*options.states, options.dead, *([_("alive, state unknown")] if options.alive else [])]
     book.add(

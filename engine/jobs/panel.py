@@ -23,6 +23,11 @@ OPEN_DEATHS = 10  # that Sullivan's open age group should hold
 GROUP = 5  # years in its other groups
 
 
+def common_months(gaps: Floats) -> int:
+    """The longest span of which every gap is a multiple, or 1."""
+    return int(np.gcd.reduce(np.round(12 * gaps).astype(np.intp))) or 1
+
+
 class Covariate(NamedTuple):
     name: str
     levels: list[Any]  # at which results are given
@@ -93,6 +98,12 @@ class Panel:
     @property
     def terms(self) -> list[str]:
         return [term for covariate in self.covariates for term in covariate.terms]
+
+    def has_recovery(self) -> bool:
+        """Whether someone moves to a better state in each population that is fitted."""
+        better = self.rows[self.intervals.end < self.intervals.origin]
+        owners = np.unique(self.table.blocks().owner[better])
+        return self.design.states == 1 or len(owners) == len(self.fitted)
 
     def profiles(self) -> tuple[Populations, Rows, Floats]:
         """The populations to report, the fit of each, and its covariates' terms."""

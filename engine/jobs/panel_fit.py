@@ -16,12 +16,13 @@ from ..sheets import transitions as sheet
 from ..text import _
 from . import progress
 from .chain import Chain, add_usable, by_state, move_numbers
-from .panel import Panel
+from .panel import Panel, common_months
 from .stack import Stack
 from .state_years import Start
 
 RUN_IN = 20  # years that a cohort lives before the first age reported, for the period shares
 SHAKY = 2  # a standard error, in logits, at which normal draws are not to be trusted
+FEWEST_DEATHS = 5  # with fewer, their dates could look regular by chance
 BATCH = 2_000_000  # probabilities held at once
 
 
@@ -151,6 +152,17 @@ def _warn_of_reach(
                 who=who,
                 young=f"{young:.0f}",
                 old=f"{old:.0f}",
+            )
+        )
+    died = data.gap[data.end == design.states]
+    at_waves = len(died) >= FEWEST_DEATHS and common_months(died) > round(12 * design.step)
+    if design.dated_deaths and at_waves:
+        book.warnings.append(
+            _(
+                "{who}: every death is a multiple of {months} months after an interview. If those "
+                "are not the true dates, life is overstated: give --undated-deaths.",
+                who=who,
+                months=common_months(died),
             )
         )
     alive = data.take(data.end != design.states)

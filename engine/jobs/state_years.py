@@ -122,12 +122,13 @@ class Tables:
     def add_shares(self) -> None:
         chain, start, states = self.chain, self.start, self.chain.states
         age = np.repeat(np.arange(len(start.at)), states)
+        if start.rows is None:
+            self._warn_of_empty_start()
         if start.rows is not None:
             first = start.rows[:, age].ravel()
             links = {"given": Link("given_shares", first, first + states - 1)}
         elif start.rule == "stable":
             self._stable(start.at)
-            self._warn_of_empty_start()
             links = {"stable": chain.rows("stable", len(age), age * states, states)}
         else:
             self._stable(np.zeros(1, dtype=np.intp))

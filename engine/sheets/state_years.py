@@ -158,6 +158,9 @@ RATES = _("Rates are constant within a step, and its probabilities are their mat
 STARTS = {
     "stable": _("The population has the shares of states that each age's own probabilities keep."),
     "period": _("The population has the shares of a cohort that lived through the younger ages."),
+    "observed": _(
+        "The population has the shares of states in the interviews near each age, taken as exact."
+    ),
     "given": _("The population has the shares of states that were given."),
 }
 SOURCE = _(

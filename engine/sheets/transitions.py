@@ -5,7 +5,7 @@ States are numbered from 1, and a matrix is a run of rows with one column for ea
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from ..excel.declare import (
@@ -46,18 +46,23 @@ def case(state: int) -> str:
     return f"state {state}"
 
 
-def panel(states: int, covariates: Sequence[tuple[str, bool]]) -> list[Column]:
-    """`covariates` says of each whether it is a number."""
+def panel(states: int, covariates: Mapping[str, tuple[str, ...]]) -> list[Column]:
+    """`covariates` has the categories of each, and none for a number."""
     serial = _("Numbered by age at entry. The file's identifiers are not kept.")
     return [
         typed("person", _("Person"), "0", note=serial),
         typed("age", _("Age"), YEARS),
         typed("state_number", _("State (see States)"), "0", Valid(1, states + 2)),
-        *(
-            typed(name, name, valid=Valid(-1e15, 1e15) if number else None)
-            for name, number in covariates
-        ),
+        *(typed(name, name, valid=_one_of(levels)) for name, levels in covariates.items()),
     ]
+
+
+def _one_of(levels: tuple[str, ...]) -> Valid | None:
+    if not levels:
+        return Valid(-1e15, 1e15)
+    # A drop-down list is one short string, split at its commas.
+    fits = len(",".join(levels)) <= 255 and not set("".join(levels)) & set(',"')
+    return Valid(choices=levels) if fits else None
 
 
 STATES = Spec(
