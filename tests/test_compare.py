@@ -197,6 +197,14 @@ def test_a_cause_whose_rate_stays_adds_nothing():
     assert parts == pytest.approx({"cancer": 0, "heart": gap / 2, "war": gap / 2}, abs=1e-10)
 
 
+def test_a_cause_spelt_in_two_ways_is_reported():
+    data = two_years(ages=FEW)
+    causes = causes_of(data, {"heart": (0.5, 0.5), "cancer": (0.5, 0.5)})
+    causes.loc[(causes["year"] == 2020) & (causes["cause"] == "cancer"), "cause"] = "cancers"
+    warnings = compare(data, between=YEARS, causes=causes).warnings
+    assert any("on the other: cancer, cancers." in warning for warning in warnings)
+
+
 def test_causes_may_trade_places_while_the_rates_stay():
     first = counts(year=2010)
     data = stack(first, first.assign(year=2020))

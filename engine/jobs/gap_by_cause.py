@@ -10,6 +10,7 @@ from ..blocks import Array, Blocks, Floats, Rows
 from ..commands.compare import CompareOptions
 from ..excel.book import Book, Link
 from ..excel.cells import objects
+from ..intake.account import some
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..intake.vocabulary import value_meaning
 from ..methods.decomposition import cause_part
@@ -71,7 +72,21 @@ def add_causes(book: Book, comparison: Comparison, pairs: Pairs) -> None:
             for side, totals in zip("ab", groups, strict=True):
                 added[f"total_{side}"] += totals
                 added[f"deaths_{side}"] += [each[cause[each] == name] for each in totals]
+        _warn_of_one_sided(book, pairs.populations.name(index), cause[own[0]], cause[own[1]])
     _add_tables(book, table, pairs, np.array(owner), objects(causes), added)
+
+
+def _warn_of_one_sided(book: Book, who: str, a: Array, b: Array) -> None:
+    """A cause spelt in two ways would pass for one that vanished and one that arose."""
+    if lone := sorted(map(str, set(a) ^ set(b))):
+        book.warnings.append(
+            _(
+                "{who}: these causes are listed on one side only, and count as no deaths on the "
+                "other: {causes}. Check their spelling.",
+                who=who,
+                causes=some(lone),
+            )
+        )
 
 
 def _rows(book: Book, comparison: Comparison, pairs: Pairs, table: Tidy) -> list[list[Rows]]:
