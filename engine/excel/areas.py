@@ -17,7 +17,7 @@ LETTER = r"""[^\s'"!(),;:+\-*/^&=<>{}\[\]%#$@]"""  # of a name, in any script
 AREA = rf"(?:{COLUMN}{ROW}(?::{COLUMN}{ROW})?|{COLUMN}:{COLUMN}|{ROW}:{ROW})(?!{LETTER}|[(\[!$])"
 TOKEN = re.compile(
     r'"(?:[^"]|"")*"'  # text
-    rf"|(?P<book>\[[0-9]+\])?(?P<sheet>'(?:[^']|'')+'|{LETTER}+(?::{LETTER}+)?)!(?P<area>{AREA})?"
+    rf"|(?P<book>\[[^\[\]]+\])?(?P<sheet>'(?:[^']|'')+'|{LETTER}+(?::{LETTER}+)?)!(?P<area>{AREA})?"
     r"|\[(?:'.|[^\[\]'])*\]"  # a column of an Excel table
     rf"|(?P<bare>{AREA})|{LETTER}+"
 )
@@ -93,32 +93,35 @@ def address(spot: Spot) -> str:
     return _corner(*spot, "", "")
 
 
-def _area(found: re.Match[str], home: str) -> Area | None:
-    sheet = found["sheet"] or home
-    if found["sheet"] and sheet.startswith("'"):
-        sheet = sheet[1:-1].replace("''", "'")
-    if found["book"] or "[" in sheet or ":" in sheet:  # another workbook, or a run of sheets
-        return None
-    return Area.read(found["area"] or found["bare"] or "", sheet)
+def references(formula: str, home: str = "") -> Iterator[tuple[re.Match[str], Area]]:
+    """Each reference and its text. The sheet may be another workbook's, or a run of sheets."""
+    for found in TOKEN.finditer(formula):
+        if cells := found["area"] or found["bare"]:
+            sheet = found["sheet"] or home
+            if found["sheet"] and sheet.startswith("'"):
+                sheet = sheet[1:-1].replace("''", "'")
+            if area := Area.read(cells, (found["book"] or "") + sheet):
+                yield found, area
+
+
+def _is_local(area: Area) -> bool:
+    return "[" not in area.sheet and ":" not in area.sheet
 
 
 def areas(formula: str, home: str = "") -> list[Area]:
     """What a formula on the sheet `home` refers to in its own workbook, but for names."""
-    return [area for found in TOKEN.finditer(formula) if (area := _area(found, home))]
+    return [area for __, area in references(formula, home) if _is_local(area)]
 
 
 def repoint(formula: str, home: str, move: Callable[[Area], Area | None]) -> str:
     """The formula with each reference moved. One that has nowhere to go becomes #REF!."""
-
-    def moved(found: re.Match[str]) -> str:
-        area = _area(found, home)
-        if area is None or (new := move(area)) == area:
-            return found[0]
-        if new is None:
-            return BROKEN
-        return ("" if found["bare"] else Place(new.sheet, 0, 0).prefix) + new.cells
-
-    return TOKEN.sub(moved, formula)
+    parts, end = [], 0
+    for found, area in references(formula, home):
+        if _is_local(area) and (new := move(area)) != area:
+            prefix = "" if new is None or found["bare"] else Place(new.sheet, 0, 0).prefix
+            parts += [formula[end : found.start()], prefix + new.cells if new else BROKEN]
+            end = found.end()
+    return "".join(parts) + formula[end:]
 
 
 def shifted(formula: str, rows: int, columns: int) -> str:

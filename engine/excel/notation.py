@@ -1,4 +1,4 @@
-"""Anyone's A1 formula, taken apart into its references and the text between them."""
+"""Anyone's formula as its shape and the cells that it reads, counted from 1 as the engines do."""
 
 from __future__ import annotations
 
@@ -9,19 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from openpyxl.utils import column_index_from_string, get_column_letter
-
-from .places import MAX_COLUMNS, MAX_ROWS
+from .areas import address, references
 
 QUOTED = r'"(?:[^"]|"")*"'
-PREFIX = r"(?:'(?P<quoted>(?:[^']|'')+)'|(?P<bare>(?:\[[^\]]+\])?[\w.]+(?::[\w.]+)?))!"
-CELL, LETTERS, DIGITS = r"\$?[A-Za-z]{1,3}\$?[0-9]+", r"\$?[A-Za-z]{1,3}", r"\$?[0-9]+"
-TOKEN = re.compile(
-    rf"{QUOTED}|(?<![\w.$\]])(?:{PREFIX})?"
-    rf"(?P<area>{CELL}(?::{CELL})?|{LETTERS}:{LETTERS}|{DIGITS}:{DIGITS})(?![\w(!\[.])"
-    r"|\w\[(?:[^\[\]]|\[[^\]]*\])*\]"  # a table's column, whose name may look like a cell
-)
-CORNER = re.compile(r"([A-Za-z]*)([0-9]*)")
 WORD = re.compile(r"(?<![\w.#])([^\W\d][\w.]*)(\(?)")
 OTHER_BOOK = re.compile(r"\[([^\[\]]+)\](?:[^'!\[\]]*'|[\w.]*)!")
 
@@ -35,7 +25,7 @@ class Address(NamedTuple):
 
     @property
     def cell(self) -> str:
-        return f"{get_column_letter(self.column)}{self.row}"
+        return address((self.row - 1, self.column - 1))
 
     def moved(self, down: int, across: int = 0) -> Address:
         return Address(self.sheet, self.row + down, self.column + across)
@@ -121,24 +111,11 @@ class Formula:
 def parse(text: str) -> Formula:
     text = text.removeprefix("=").strip()
     between, areas, end = [], [], 0
-    for found in TOKEN.finditer(text):
-        if found["area"] and (area := _area(found)):
-            between.append(text[end : found.start()])
-            areas.append(area)
-            end = found.end()
+    for found, area in references(text):
+        between.append(text[end : found.start()])
+        areas.append(Area(area.sheet, area.top + 1, area.left + 1, area.bottom + 1, area.right + 1))
+        end = found.end()
     return Formula(text, (*between, text[end:]), tuple(areas))
-
-
-def _area(found: re.Match[str]) -> Area | None:
-    rows, columns = [], []
-    for corner in found["area"].split(":"):
-        letters, digits = CORNER.findall(corner.replace("$", ""))[0]
-        rows += [int(digits)] if digits else [1, MAX_ROWS]
-        columns += [column_index_from_string(letters)] if letters else [1, MAX_COLUMNS]
-    if max(columns) > MAX_COLUMNS or not 1 <= min(rows) <= max(rows) <= MAX_ROWS:
-        return None  # a name that only looks like a cell
-    sheet = found["bare"] or (found["quoted"] or "").replace("''", "'")
-    return Area(sheet, min(rows), min(columns), max(rows), max(columns))
 
 
 class CellIndex:

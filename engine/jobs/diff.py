@@ -15,12 +15,14 @@ from ..commands.declare import offered, settle
 from ..commands.diff import COMMAND, DiffOptions
 from ..excel.changes import Change, Comparison, Effect, Version, visible
 from ..excel.foreign import Foreign
+from ..excel.limits import read_bytes
 from ..excel.own_text import page_of
 from ..excel.pages import RECIPE_NAME
 from ..excel.reopen import Reopened, is_halebook
 from ..excel.sheet_changes import Cells, sheet_changes, sheets_of
 from . import diff_foreign, progress
 from .completeness_inputs import FACT_OPTIONS
+from .fill_office import closed_format
 from .model import model_of, public, rebuild
 from .result import Result
 
@@ -31,7 +33,7 @@ def diff(old: str | os.PathLike[str], new: str | os.PathLike[str], **options: An
     settle(DiffOptions, options)
     paths = Path(old), Path(new)
     with progress.step("Comparing"):
-        if all(map(is_halebook, paths)):
+        if all(is_halebook(path) and not closed_format(path, read_bytes(path)) for path in paths):
             changes, effects, warnings = _ours(*map(Reopened, paths))
         else:
             changes, effects, warnings = diff_foreign.compare(paths, options)

@@ -14,6 +14,7 @@ from ..excel.check import Check
 from ..excel.limits import read_bytes
 from ..excel.package import Package
 from ..excel.package_index import Index
+from ..excel.pages import RECIPE_NAME
 from ..excel.reopen import Reopened, is_halebook
 from . import fill_office, fill_own
 from .model import public
@@ -35,13 +36,11 @@ def fill(book: str | os.PathLike[str], data: Source | None = None, **options: An
     given.pop("beside", None)
     content = read_bytes(path)
     format = fill_office.closed_format(path, content)
-    if format and data is not None:
+    if format and _was_halebook(path, content):
         raise InputError(
-            f"{path}: it is in the {format} format, which DATA cannot be put in. If it is a "
-            "halebook workbook, save it as an ordinary .xlsx. If not, leave DATA out."
+            f"{path}: a halebook workbook saved in the {format} format, from which its settings "
+            "cannot be read. Save it as an ordinary Excel workbook (.xlsx)."
         )
-    if format:
-        return fill_office.afresh(path, format, given)
     if is_halebook(path):
         if beside:
             raise InputError(f"{path}: halebook's sheets are in it already. Leave out --beside.")
@@ -51,7 +50,18 @@ def fill(book: str | os.PathLike[str], data: Source | None = None, **options: An
             f"{path}: not a halebook workbook, so it has no place for DATA. Leave DATA out to use "
             "the counts in it, or start from: halebook template hale"
         )
+    if format:
+        return fill_office.afresh(path, format, given)
     return _Filled(path, content, *fill_office.prepare(path, content, given, beside))
+
+
+def _was_halebook(path: Path, content: bytes) -> bool:
+    """The name of its recipe survives in every format, in one encoding or the other."""
+    if content.startswith(b"PK"):
+        package = Package(content, path.name)
+        lists = ("content.xml", "xl/workbook.xml", "xl/workbook.bin")
+        content = b"".join(package[part] for part in lists if part in package)
+    return any(RECIPE_NAME.encode(code) in content for code in ("ascii", "utf-16-le"))
 
 
 class _Filled(Result):

@@ -11,12 +11,14 @@ from typing import Any
 
 import pandas as pd
 
+from ..blocks import Array
 from ..commands.declare import Source, flag, offered
 from ..commands.fill import FillOptions
 from ..commands.life_table import LifeTableOptions
 from ..errors import InputError
 from ..excel.aliases import rename_aliases
-from ..excel.book import Book
+from ..excel.book import Book, Table
+from ..excel.cells import differ, is_number
 from ..excel.changes import Version
 from ..excel.check import Check, cross_check
 from ..excel.regraft import Regraft
@@ -27,7 +29,7 @@ from .completeness_inputs import FACT_OPTIONS
 from .fill_links import say_linked
 from .inputs import inherit
 from .life_table import resume
-from .model import Inputs, Model, model_of, rebuild, saved_inputs
+from .model import Inputs, Model, model_of, rebuild
 from .result import Result
 
 UNLINKED = (
@@ -55,7 +57,7 @@ def prepare(
     book = rename_aliases(model.book(inputs, options), file.recipe.get("aliases", {}))
     _keep_links(file, book)
     result = model.result(book, inputs)
-    result.warnings += _left_out(file, book) if data is not None else []
+    result.warnings += _left_out(file, book, inputs) if data is not None else []
 
     def patch() -> tuple[bytes, Check, list[str]]:
         with progress.step("Filling the workbook"):
@@ -97,7 +99,8 @@ def _with_data(
             f"{file.path}: its inputs follow your own table, which DATA would leave behind. Type "
             "the new counts in that table, and run fill without DATA."
         )
-    saved, public = file.options(), offered(model.command.options)
+    saved = {name: value for name, value in file.options().items() if value is not None}
+    public = offered(model.command.options)
     if saved.pop("is_template", False):
         saved.pop("draws", None)
     if "below_survey" in given:
@@ -152,14 +155,20 @@ def _keep_links(file: Reopened, book: Book) -> None:
         book.recipe["beside"] = file.recipe["beside"]
 
 
-def _left_out(file: Reopened, book: Book) -> list[str]:
+def _left_out(file: Reopened, book: Book, inputs: Inputs) -> list[str]:
     """Inputs and options of the old version that the new one has no use for."""
-    sheets = [
-        file.place(name, held["columns"][0]).sheet
-        for name, held in file.recipe["inputs"].items()
-        if name not in book and name != "chart_choice" and _has_figures(file, name)
-    ]
-    warnings = [f"The inputs on {sheet} are left out, as DATA replaces them." for sheet in sheets]
+    warnings = []
+    for name, held in file.recipe["inputs"].items():
+        is_new = name in inputs and bool(inputs[name].name)  # read from DATA, or a file beside it
+        if name in ("input", "settings", "chart_choice") or is_new:
+            continue
+        sheet = file.place(name, held["columns"][0]).sheet
+        old = {column: file.values(name, column) for column in held["columns"]}
+        if name not in book and _has_figures(old):
+            warnings.append(f"The inputs on {sheet} are left out, as DATA replaces them.")
+        elif name in book and _has_figures(old) and not _is_kept(old, book[name]):
+            warnings.append(f"The inputs on {sheet} are made afresh for DATA. Check them.")
+    warnings = list(dict.fromkeys(warnings))
     if facts := [flag(n) for n in FACT_OPTIONS if file.recipe["options"].get(n) is not None]:
         warnings.append(
             f"Not applied to DATA, as they described the earlier counts: {', '.join(facts)}. DATA "
@@ -168,6 +177,13 @@ def _left_out(file: Reopened, book: Book) -> list[str]:
     return warnings
 
 
-def _has_figures(file: Reopened, table: str) -> bool:
-    frame = saved_inputs(file)[table].frame.drop(columns="age", errors="ignore")
-    return bool(frame.select_dtypes("number").notna().to_numpy().any())
+def _has_figures(old: Mapping[str, Array]) -> bool:
+    return any(is_number(value) for name in old if name != "age" for value in old[name])
+
+
+def _is_kept(old: Mapping[str, Array], table: Table) -> bool:
+    return all(
+        name in table.spec and len(values) == table.rows and not differ(table[name], values).any()
+        for name, values in old.items()
+        if name != "source"
+    )
