@@ -311,3 +311,15 @@ def test_retyped_radix_and_a_table_without_rates(path):
 def test_strict_workbook_is_read():
     result = audit(reference_path("real_files/france_insee_t68_life_tables.xlsx"))
     assert 79.5286 in result.tables["life_tables"]["ex"].tolist()
+
+
+def test_a_limit_and_rates_raised_by_a_small_factor_are_no_faults(tmp_path):
+    frame = counts()
+    rates = frame["deaths"] / frame["population"] * 1.001
+    table = halebook.life_table(frame[["age"]].assign(mx=rates), draws=0).tables["life_table"]
+    table = frame[["age", "population", "deaths"]].join(table[["mx", "qx", "lx", "ex"]])
+    table["Healthy survivors (healthy_lx)"] = table["lx"] * (1 - frame["disability"])
+    table["Lower limit (ex_lower)"] = table["ex"] - 0.25
+    table.to_excel(tmp_path / "a.xlsx", index=False)
+    found = audit(tmp_path / "a.xlsx").tables
+    assert found["findings"].empty and len(found["life_tables"]) == 1

@@ -346,3 +346,28 @@ def test_one_population_never_shows_the_figures_of_another(tmp_path, layout, are
     assert Reopened(out).values("summary", "ex").tolist() == ["", ""]
     with pytest.raises(InputError, match="sorted or relabelled"):
         fill(out)
+
+
+def test_audit_leaves_the_cells_beside_their_table_to_verify(tmp_path):
+    frame, out = counts(), tmp_path / "out.xlsx"
+    unknown = lambda __, sheet: sheet.write_row(len(frame) + 1, 0, ["Unknown", 0, 12])  # noqa: E731
+    result = fill(plain_book(tmp_path / "a.xlsx", frame, unknown), draws=0, beside=True)
+    result.to_excel(out)
+    is_linked = str(cells(openpyxl.load_workbook(out), "input_deaths_unknown")[0].value)[0] == "="
+    assert is_linked != any("do not follow an edit" in line for line in result.warnings)
+    found = halebook.audit(out).tables
+    assert found["findings"].empty and found["life_tables"].empty
+
+
+def test_strict_open_xml_gets_a_new_workbook_unless_it_is_ours(tmp_path):
+    def strict(path):
+        main = b"schemas.openxmlformats.org/spreadsheetml/2006/main"
+        other = b"purl.oclc.org/ooxml/spreadsheetml/main"
+        return save(path, {name: data.replace(main, other) for name, data in parts(path).items()})
+
+    result = fill(strict(plain_book(tmp_path / "a.xlsx", counts())), draws=0)
+    assert "Strict Open XML" in result.warnings[0]
+    assert result.tables["life_table"]["hale"].tolist() == pytest.approx(expected(counts())[1])
+    result.to_excel(tmp_path / "ours.xlsx")
+    with pytest.raises(InputError, match="ordinary Excel workbook"):
+        fill(strict(tmp_path / "ours.xlsx"), counts())

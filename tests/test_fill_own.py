@@ -299,3 +299,16 @@ def test_the_interval_of_the_old_censuses_is_not_that_of_new_data(tmp_path):
         fill(path, data)
     fill(path).to_excel(again)
     assert halebook.diff(path, again).tables["changes"].empty
+
+
+def test_a_template_of_causes_takes_data_and_its_rules_are_used(tmp_path):
+    path, data = tmp_path / "rules.xlsx", EXAMPLES / "causes.csv"
+    halebook.template("cause-rules").to_excel(path)
+    kinds = [cell.value for cell in cells(openpyxl.load_workbook(path), "rules_kind")]
+    last = max(row for row, kind in enumerate(kinds) if kind == "garbage")
+    edit(path, rules_codes={last: "I21"})
+    people = {"population": EXAMPLES / "causes-population.csv"}
+    found = fill(path, data, **people).tables["summary"]["garbage_percent"].tolist()
+    own, usual = (halebook.causes(data, rules=rules, **people) for rules in (path, None))
+    assert found == own.tables["summary"]["garbage_percent"].tolist()
+    assert found != usual.tables["summary"]["garbage_percent"].tolist()

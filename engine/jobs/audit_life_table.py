@@ -12,6 +12,7 @@ from ..excel.faults import Remark, listed, said
 from ..excel.foreign import Foreign
 from ..excel.notation import Address, Area
 from ..methods.inference import implied_a, infer_a, separations, with_rounding
+from ..methods.rates import ratio
 from ..methods.recomputation import Departure, Given, Recomputation, exact, overlap
 from ..methods.relations import ONWARD, ORDER
 from ..sheets import audit as words
@@ -69,10 +70,20 @@ class Review:
             return bool(total <= 1.02 * last["person_years"] + 1e-9)
         return "qx" not in last or "ex" not in last
 
+    def _departs_throughout(self, name: str) -> bool:
+        count = sum(each.name == name for each in self.result.departures)
+        if count and name == "mx" and set(COUNTS) <= self.table.lines.keys():
+            # A small factor, as for deaths of unknown age, hides in the rounding of small counts.
+            factor = ratio(self.table["mx"] * self.table["population"], self.table["deaths"])
+            factor = factor[np.isfinite(factor)]
+            if len(factor) > 2 and np.allclose(factor, factor[0], rtol=1e-9):
+                return True
+        return 2 * count > len(self.age)
+
     def _set_aside(self) -> bool:
         """Drop a column that departs all the way down for a reason that is no fault."""
         for name in ORDER:
-            if 2 * sum(each.name == name for each in self.result.departures) <= len(self.age):
+            if not self._departs_throughout(name):
                 continue
             line, sources = self.table.lines[name], ADJUSTED.get(name, ())
             middle = line.cells[len(self.age) // 2]

@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..excel.check import columns
 from ..excel.faults import WORKBOOK, Remark
 from ..excel.foreign import Foreign
+from ..excel.linked import BESIDE
 from ..excel.notation import Address, parse
 from ..excel.pages import RECIPE_NAME
 from ..excel.places import defined_name
@@ -38,6 +39,7 @@ def own_part(book: Foreign) -> OwnPart:
             reason=error.faults[0],
         )
         return OwnPart(notes=[Remark(WORKBOOK, "not_verified", message)])
+    names += [name for __, name in book.names if BESIDE.fullmatch(name)]
     for name in names:
         for area in formula.areas if (formula := book.named(name, "")) else ():
             own.cells.update(area.first.moved(row) for row in range(area.bottom - area.top + 1))

@@ -42,6 +42,7 @@ def link_inputs(book: Book, inputs: Inputs, path: Path, content: bytes) -> Links
     book.recipe["linked"] = [key for key, rows in links.items() if len(rows) == book[key[0]].rows]
     for name in {table for (table, __), rows in links.items() if rows}:
         say_linked(book, name)
+    _warn_of_copies(book, read)
     if linker.unlinked:
         book.warnings.insert(
             0,
@@ -53,6 +54,22 @@ def link_inputs(book: Book, inputs: Inputs, path: Path, content: bytes) -> Links
             ),
         )
     return links
+
+
+def _warn_of_copies(book: Book, read: dict[Key, dict[int, Cell]]) -> None:
+    for (name, measure), cells in read.items():
+        figures = np.flatnonzero(~np.isnan(book[name][measure].astype(np.float64))).tolist()
+        copied = [row for row in figures if row not in cells]
+        if copied and measure != "age" and (cells or measure.endswith("_unknown")):
+            book.warnings.append(
+                _(
+                    "{count} figures of {name} have no one cell in your table, so they do not "
+                    "follow an edit. Type any change in their boxed cells on {sheet}.",
+                    count=len(copied),
+                    name=measure,
+                    sheet=book[name].spec.sheet,
+                )
+            )
 
 
 def say_linked(book: Book, table: str) -> None:

@@ -108,6 +108,8 @@ def _with_data(
     # An option overrides a column, so the old census interval would override DATA's own.
     inherited = {n: value for n, value in saved.items() if n in public and n not in FACT_OPTIONS}
     tables = tuple(file.recipe["inputs"])
+    if "rules" in tables and "rules" in public:
+        inherited["rules"] = file.path
     workbook = Tidy(pd.DataFrame(), (), file.path.name, file.path, settings=saved, tables=tables)
     # A job whose workbook has further sheets of inputs takes them from there.
     further = {"workbook": workbook} if "workbook" in signature(gather).parameters else {}
@@ -132,8 +134,8 @@ def _not_offered(model: Model[Any], error: InputError) -> list[str]:
     lacking = offered(model.command.options).keys() - offered(FillOptions).keys()
     flags = sorted(set(re.findall(r"--[\w-]+", str(error))) & set(map(flag, lacking)))
     remedy = (
-        f"fill has no {', '.join(flags)}. Type that in the workbook's Settings, or give it as a "
-        f"column of DATA, or make a new workbook with: halebook {model.command.name}"
+        f"fill has no {', '.join(flags)}. Give that as a column of DATA; or type all the inputs "
+        f"in the workbook and leave DATA out; or run: halebook {model.command.name}"
     )
     return [remedy] if flags else []
 
