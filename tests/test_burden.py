@@ -65,6 +65,22 @@ def test_a_factor_by_age_a_composite_weight_and_prevalence(tmp_path):
     assert_sound(result, tmp_path / "a.xlsx")
 
 
+def test_a_population_from_a_second_file_in_finer_groups(tmp_path):
+    single = stack(*(counts(range(91), sex=sex, people=n) for sex, n in (("M", 9e5), ("F", 1e6))))
+    grouped = single.assign(age=single["age"].clip(upper=80) // 20 * 20)
+    grouped = grouped.groupby(["sex", "age"], as_index=False)["population"].sum()
+    rows = diseases(grouped.replace({"M": "male", "F": "female"}))
+    own = rows.drop(columns="population")
+    result = burden(own, population=single[["sex", "age", "population"]])
+    expected = [in_turn(parts(each, "groups")) for _, each in rows.groupby(["sex", "age"])]
+    np.testing.assert_allclose(result.tables["disability"]["disability"], expected)
+    assert_sound(result, tmp_path / "a.xlsx")
+    with pytest.raises(halebook.InputError, match="no group starts at age 80"):
+        burden(own, population=grouped.query("age < 80"))
+    with pytest.raises(halebook.InputError, match="is by sex"):
+        burden(own, population=grouped.query("sex == 'F'").drop(columns="sex"))
+
+
 def test_a_clamp_is_reported(tmp_path):
     result = burden(TABLE, factor=20)
     assert any("held between" in line for line in result.warnings)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .common import BookOptions, ReadOptions
-from .declare import FILE, Argument, Command, Group, Source, choice, number, option
+from .declare import FILE, Argument, Command, Group, Source, choice, number, option, text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +31,10 @@ class DiseaseOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class BurdenOptions(DiseaseOptions, ReadOptions, BookOptions):
+    population: Source | None = option(
+        None, FILE, "The population, from a second file that may have finer age groups."
+    )
+    population_sheet: str | None = option(None, text("NAME"), "The sheet to read in that file.")
     # For the life table that converts residual causes. They are edited in Settings.
     radix: float = 100_000
     infant_a: float = 0.1

@@ -21,6 +21,7 @@ from .burden_summary import add_chart, add_totals
 from .by_cause import Diseases, add_diseases
 from .counts import Counts
 from .disability import add_disability, gather_diseases
+from .disease_population import with_population, without_population
 from .diseases import leading, read_diseases
 from .expectancy import Expectancy, add_life_table
 from .inputs import add_settings, inherit, read
@@ -39,13 +40,19 @@ def burden(source: Source, **options: Any) -> Result:
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, BurdenOptions]:
     faults, options = Faults(), settle(BurdenOptions, given)
+    joins = options.population is not None or options.population_sheet is not None
+    reader = without_population if joins else read
     table = read_diseases(
-        lambda schema, found: read(source, schema, options, found), "input", faults
+        lambda schema, found: reader(source, schema, options, found), "input", faults
     )
-    if "population" not in table:
-        faults.add(table.name, "no column population has values. Add the people at each age.")
+    if not joins and "population" not in table:
+        faults.add(
+            table.name, "no column population has values. Add it, or give --population FILE."
+        )
     inputs = gather_diseases(table, "input", options, faults)
     faults.stop()
+    if joins:
+        inputs["input"] = with_population(inputs["input"], source, options)
     return inputs, replace(inherit(options, given, table), leading=leading(inputs["input"]))
 
 
