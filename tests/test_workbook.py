@@ -118,8 +118,13 @@ def test_a_large_book_is_streamed_and_checked_in_parts(monkeypatch, tmp_path):
     monkeypatch.setattr("halebook.excel.ink.LONG", 30)
     monkeypatch.setattr("halebook.excel.parts.MOST_FORMULAS", 700)
     monkeypatch.setattr("halebook.excel.parts.CHUNK", 3000)
+    monkeypatch.setattr("halebook.excel.parts.STRIPE", 7)
     data = stack(two_sexes(area="a"), counts(sex="male", area="nobody").assign(population=0))
-    assert_sound(halebook.hale(data, draws=200), tmp_path / "book.xlsx")
+    result = halebook.hale(data, draws=200)
+    assert_sound(result, tmp_path / "book.xlsx")
+    sheets = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    formulas = sum(cell.data_type == "f" for sheet in sheets for row in sheet for cell in row)
+    assert result.tables["checks"]["cells"].item() == formulas
     sound = methods.total_onward
     for age in range(0, 19, 6):  # wherever a lone wrong cell falls, some part finds it
         nudge = [1 + 1e-6 * (index == age) for index in range(19)]

@@ -95,7 +95,8 @@ def settle(options: type[O], given: Mapping[str, Any], **own: Any) -> O:
             try:
                 values[name] = known[name][1].kind.parse(value)
             except ValueError as error:
-                faults.append(f'{flag(name)} cannot be "{value}": give {error}.')
+                typed = ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+                faults.append(f'{flag(name)} cannot be "{typed}": give {error}.')
     if faults:
         raise InputError(*faults)
     return options(**values, **own)
@@ -103,9 +104,8 @@ def settle(options: type[O], given: Mapping[str, Any], **own: Any) -> O:
 
 def number(low: float, high: float = math.inf, whole: bool = False, metavar: str = "") -> Kind:
     noun = "a whole number" if whole else "a number"
-    wanted = (
-        f"{noun} of {low:,} or more" if high == math.inf else f"{noun} from {low:,} to {high:,}"
-    )
+    least, most = (f"{end:,}" if abs(end) >= 10_000 else end for end in (low, high))  # not years
+    wanted = f"{noun} of {least} or more" if high == math.inf else f"{noun} from {least} to {most}"
 
     def parse(value: Any) -> float:
         try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NoReturn, Protocol
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .cells import differ, quote, shown
 from .declare import Column, Role
 from .formula import Reference, references, templates
 from .live import LiveBook
-from .parts import parts
+from .parts import Part, parts
 from .places import Key, Place, Places
 
 Marks = dict[Key, Flags]
@@ -84,15 +84,27 @@ def disagreement(book: Book, key: Key, row: int, engine: str, found: object) -> 
 
 def cross_check(book: Book, places: Places, data: bytes) -> Check:
     """Recalculate a workbook just written, and raise unless every cell agrees with NumPy."""
-    for part in parts(data, book.formulas):
-        _check(book, places, LiveBook(part))
-    return Check("formualizer", book.formulas, 0)
+    cells = sum(
+        _check(book, places, part, LiveBook(part.of(data))) for part in parts(book.formulas)
+    )
+    return Check("formualizer", cells, 0)
 
 
-def _check(book: Book, places: Places, engine: Engine) -> None:
+def _check(book: Book, places: Places, part: Part, engine: Engine) -> int:
+    """Compare a part's own rows, and count their formulas."""
+    cells = 0
+    for key, table, column in columns(book):
+        for stripe in part.stripes(places[key]):
+            top = stripe.row - places[key].row
+            expected = table[column.name][top : top + stripe.rows]
+            if differ(expected, engine.values(stripe), book.lang).any():
+                _refuse(book, places, engine)
+            cells += stripe.rows * (column.role is Role.FORMULA)
+    return cells
+
+
+def _refuse(book: Book, places: Places, engine: Engine) -> NoReturn:
     wrong = compare(book, places, engine)
-    if not count(wrong):
-        return
     starts = origins(book, wrong)
     lines = []
     for key, flags in (starts if count(starts) else wrong).items():

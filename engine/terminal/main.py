@@ -16,6 +16,7 @@ from ..commands.declare import SWITCH, Command, Group, Option, flag, offered
 from ..version import VERSION
 
 ABOUT = "Life tables and healthy life expectancy, as checked workbooks of live formulas."
+HELP = ["-h", "--help"]
 EPILOG = (
     "halebook COMMAND --help lists a command's options. halebook FILE.xlsx runs a filled "
     "template, and writes the result beside it."
@@ -107,7 +108,8 @@ def _root(
     pass
 
 
-def application() -> typer.Typer:
+def application(first: str | None = None) -> typer.Typer:
+    """With the commands that the first word calls for, as typer is slow to build them all."""
     app = typer.Typer(
         cls=_ByTask,
         help=ABOUT,
@@ -115,10 +117,12 @@ def application() -> typer.Typer:
         no_args_is_help=True,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings={"help_option_names": HELP, "max_content_width": 100},
     )
     app.callback()(_root)
-    for command in commands().values():
+    known = commands()
+    needed = [] if first in HELP else [known[first]] if first in known else known.values()
+    for command in needed:
         epilog = f"\b\nExample: {command.example}"
         app.command(command.name, help=command.summary, epilog=epilog)(_callback(command))
     return app
@@ -138,4 +142,4 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _start(words: list[str]) -> None:
     # Windows would otherwise take a * or ? in a label for a pattern of file names.
-    application()(words, prog_name="halebook", windows_expand_args=False)
+    application(*words[:1])(words, prog_name="halebook", windows_expand_args=False)
