@@ -59,7 +59,8 @@ class Part:
         head, *rows = xml.split(ROW)
         pieces = [head]
         for ours, run in groupby(rows, lambda row: self.owns(int(row[: row.index(b'"')]) - 1)):
-            pieces.append(ROW.join(run) if ours else FORMULA.sub(b"", ROW.join(run)))
+            stripe = ROW.join(run)
+            pieces.append(stripe if ours else FORMULA.sub(b"", stripe))
         return ROW.join(pieces)
 
 
