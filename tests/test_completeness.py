@@ -272,14 +272,31 @@ def test_the_workbook_is_sound(options, tmp_path):
     assert_sound(completeness(frame, years=10, **options), tmp_path / "book.xlsx")
 
 
-@needs_libreoffice
-def test_a_switch_marks_the_resistant_line_out_of_date(tmp_path):
+def test_the_resistant_line_follows_a_switch(tmp_path):
     frame, path = rough(PAIR), tmp_path / "book.xlsx"
     completeness(frame, years=10, line="resistant").to_excel(path)
-    edit(path, ggb_points_use={0: 0})
-    assert column(recalculated(path), "stored_status") == ["Out of date"]
-    expected = estimate(frame, years=10, line="resistant", ages="10-65")
-    assert estimate(path)["slope"] == pytest.approx(expected["slope"])
+    edit(path, ggb_points_use={0: 0, 1: 0, 2: 0})
+    assert halebook.verify(path).tables["differences"].empty
+    # The workbook hands on what its formulas now give.
+    expected = completeness(frame, years=10, line="resistant", ages="20-65").tables["corrected"]
+    rates = halebook.life_table(path, draws=0).tables["life_table"]["mx"]
+    np.testing.assert_allclose(rates, expected["deaths"] / expected["population"])
+
+
+def test_counts_of_unknown_age_are_spread(tmp_path):
+    counts = ["pop1", "pop2", "deaths"]
+    unknown = (PAIR[counts].sum() * [0.02, 0, 0.1]).to_frame().T.assign(age="not stated")
+    result = completeness(stack(PAIR, unknown), years=10)
+    whole = completeness(PAIR.assign(**PAIR[counts] * [1.02, 1, 1.1]), years=10)
+    pd.testing.assert_frame_equal(result.tables["corrected"], whole.tables["corrected"])
+    assert len(result.warnings) == 2
+    assert_sound(result, tmp_path / "book.xlsx")
+
+
+def test_an_option_that_the_method_does_not_use_is_named():
+    assert completeness(PAIR, years=10, e_open=5).warnings == [
+        "--e-open has no effect on method ggb."
+    ]
 
 
 def test_a_row_of_figures_is_enough_for_adair_lopez(tmp_path):

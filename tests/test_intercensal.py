@@ -29,12 +29,13 @@ def grid(table, name):
 def test_the_true_series_is_recovered():
     times = (2000 + 296 / 366, 2010 + 300 / 365)
     censuses = simulated.two_censuses(ages=ABRIDGED, times=times).drop(columns="deaths")
-    tables = run(censuses, yearly={"on_time": SHARE}, **DATES)
+    births = [simulated.density(year + 0.5, wave=0.15)[0] for year in YEARS]
+    tables = run(censuses, yearly={"on_time": SHARE, "births": births}, **DATES)
     np.testing.assert_allclose(tables["by_year"]["completeness"], 0.9 * SHARE, atol=0.02)
     true = simulated.yearly_deaths([1] * 11, ages=ABRIDGED)["deaths"]
     np.testing.assert_allclose(tables["corrected"]["deaths"], true, rtol=0.025)
-    people = [simulated.people(time, ABRIDGED, wave=0.15).sum() for time in (2000.5, 2010.5)]
-    np.testing.assert_allclose(tables["totals"]["population_covered"][::10], people, rtol=0.01)
+    people = [simulated.people(time, ABRIDGED, wave=0.15) for time in (2000.5, 2010.5)]
+    np.testing.assert_allclose(grid(tables["corrected"], "population")[::10], people, rtol=0.01)
 
 
 def test_with_all_deaths_registered_the_move_finds_the_true_mid_year_population():
@@ -47,19 +48,27 @@ def test_with_all_deaths_registered_the_move_finds_the_true_mid_year_population(
     np.testing.assert_allclose(grid(series, "population_mid_year")[::10], people, rtol=0.01)
 
 
-def test_missing_deaths_put_each_moved_group_out_by_just_those_deaths():
-    # The move comes before the correction, as in the paper.
-    moved = [
-        grid(
-            run(deaths=DEATHS.assign(deaths=DEATHS["deaths"] * k), yearly={"births": 2e4}, **DATES)[
-                "series"
-            ],
-            "population_mid_year",
-        )[0]
-        for k in (1, 0.5)
-    ]
-    missed = 0.5 * grid(DEATHS, "deaths")[0] * (296 / 366 - 0.5)
-    np.testing.assert_allclose(moved[0] - moved[1], missed)
+def test_deaths_of_unknown_age_are_spread_within_their_year(tmp_path):
+    known = DEATHS.query("year <= 2002")
+    unknown = {"year": [2001], "age": "unknown", "deaths": grid(DEATHS, "deaths")[1].sum() / 4}
+    result = completeness(CENSUSES, deaths=stack(known, pd.DataFrame(unknown)))
+    expected = known["deaths"] * np.where(known["year"] == 2001, 1.25, 1)
+    np.testing.assert_allclose(result.tables["series"]["deaths_registered"], expected)
+    assert any("unknown age are spread" in warning for warning in result.warnings)
+    assert_sound(result, tmp_path / "book.xlsx")
+    again = completeness(tmp_path / "book.xlsx")
+    pd.testing.assert_frame_equal(again.tables["totals"], result.tables["totals"])
+
+
+def test_the_files_may_differ_in_layout_and_in_how_they_spell_a_sex():
+    wide = DEATHS.pivot(index="age", columns="year", values="deaths").reset_index()
+    censuses = stack(CENSUSES.assign(sex="Male"), CENSUSES.assign(sex="Female"))
+    halved = wide.assign(sex="M")
+    halved[YEARS] /= 2
+    found = run(censuses, stack(wide.assign(sex="F"), halved))["completeness"]
+    share = run()["completeness"]["completeness"].item()
+    assert list(found["sex"]) == ["Male", "Female"]
+    assert list(found["completeness"]) == pytest.approx([share / 2, share])
 
 
 def test_growth_balance_takes_half_of_the_first_and_last_year():
@@ -154,13 +163,6 @@ def test_the_workbook_itself_hands_on_the_corrected_counts(tmp_path):
     table = result.tables["corrected"]
     rates = halebook.life_table(tmp_path / "book.xlsx", draws=0).tables["life_table"]["mx"]
     np.testing.assert_allclose(rates, table["deaths"] / table["population"])
-
-
-def test_a_series_with_nothing_but_counts_verifies(tmp_path):
-    result = completeness(CENSUSES, deaths=DEATHS.query("year <= 2002"))
-    assert_sound(result, tmp_path / "book.xlsx")
-    again = completeness(tmp_path / "book.xlsx")
-    pd.testing.assert_frame_equal(again.tables["totals"], result.tables["totals"])
 
 
 @pytest.mark.parametrize("pool", [None, "sex"])

@@ -50,7 +50,7 @@ def test_a_projection_follows_a_simulated_population():
     years = np.arange(2000, 2008)
     births = pd.DataFrame({"year": years, "births": 20_000 * np.exp(0.02 * (years - 1999.5))})
     found, true = people(CENSUS, births=births, to=2007), simulated.people(2007.5, ABRIDGED)
-    np.testing.assert_allclose(found, true, rtol=0.04)
+    np.testing.assert_allclose(found, true, rtol=0.01)
     assert sum(found) == pytest.approx(true.sum(), rel=0.002)
 
 
@@ -90,6 +90,14 @@ def test_a_projection_with_no_deaths_keeps_everyone(counts, years, births):
     )
 
 
+def test_people_of_unknown_age_are_spread(tmp_path):
+    frame = stack(PAIR, pd.DataFrame({"age": ["unknown"], "pop1": 33, "pop2": 0}))
+    result = population(frame, to=2005, date1=2000, date2=2010)
+    assert list(result.tables["population"]["population"]) == pytest.approx([95, 260, 41.5])
+    assert result.warnings == ["pop1: 33 of unknown age are spread over the ages in proportion."]
+    assert_sound(result, tmp_path / "book.xlsx")
+
+
 def test_a_total_is_spread_by_shares():
     assert people(SURVEY, total=1000) == pytest.approx([300, 600, 100])
     own = stack(SURVEY.assign(sex="f", total=100), SURVEY.assign(sex="m", total=200))
@@ -109,6 +117,10 @@ def sexes(frame):
         (sexes(PAIR), {"to": 2003, "date1": 2000, "date2": 2010, "pool": "sex"}),
         (sexes(CENSUS).assign(births=20_000), {"to": "2002-2003", "date": "2000-10-23"}),
         (CENSUS, {"to": 2001, "births": 20_000}),
+        (
+            CENSUS.assign(**CENSUS[["population", "deaths"]][::3]).fillna(0),
+            {"to": 2001, "births": 0},
+        ),
         (sexes(SURVEY).assign(total=500), {"to": 2003}),
         (SURVEY, {"total": 500, "lang": "fa"}),
     ],

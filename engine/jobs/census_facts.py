@@ -17,15 +17,8 @@ from ..intake.tidy import Faults, Tidy
 from ..text import _
 from .matching import member_of
 
-Key = tuple[Any, ...]
 TEXTS = ("date", "date1", "date2", "flows")
 UNDATED = _("A census with no date is taken as at mid-year. If it was not, give its date.")
-
-
-def keys(table: Tidy, labels: Sequence[str], rows: Rows) -> list[Key]:
-    """The labels on each of the rows."""
-    columns = [table.text(label)[rows] for label in labels]
-    return list(zip(*columns, strict=True)) if columns else [()] * len(rows)
 
 
 def first_rows(table: Tidy, labels: Sequence[str]) -> Rows:

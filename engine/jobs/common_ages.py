@@ -9,12 +9,36 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..blocks import Blocks, Floats
-from ..intake.tidy import Faults, Tidy
+from ..blocks import Blocks, Floats, Rows
+from ..commands.common import ReadOptions
+from ..excel.book import Link
+from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..methods.rates import ratio, widths
 from ..text import _
-from .census_facts import Key, keys, whole_years
-from .inputs import require
+from .census_facts import whole_years
+from .inputs import read_counts, require
+from .joining import added_up
 from .matching import member_of
+
+Key = tuple[Any, ...]
+
+
+def read_censuses(source: object, schema: Schema, options: ReadOptions, faults: Faults) -> Tidy:
+    """Counts by age, with those of unknown age in columns of their own."""
+    measures = (*schema.measures, Measure("pop1_unknown"), Measure("pop2_unknown"))
+    return added_up(read_counts(source, replace(schema, measures=measures), options, faults))
+
+
+def note_unknown(table: Tidy) -> None:
+    """Say how many of unknown age `Common` will share out."""
+    for column in (name for name in table.frame if name.endswith("_unknown")):
+        table.warnings.append(
+            _(
+                "{column}: {count} of unknown age are spread over the ages in proportion.",
+                column=column.removesuffix("_unknown"),
+                count=f"{np.nansum(table[column]):,.10g}",
+            )
+        )
 
 
 def check_blanks(table: Tidy, column: str, faults: Faults) -> None:
@@ -71,21 +95,29 @@ def side_by_side(table: Tidy, faults: Faults) -> Tidy:
 def _pair(member: pd.DataFrame, years: list[int], labels: tuple[str, ...]) -> pd.DataFrame:
     first, second = (member[member["year"] == year].set_index("age") for year in years)
     own = ["year", "population", "deaths", "date", "common_age", "_member"]
+    own += ["population_unknown", "deaths_unknown"]
     pair = first.drop(columns=own, errors="ignore").reindex(first.index.union(second.index))
     pair["source"] = pair["source"].fillna(second["source"])
     for label in labels:
         pair[label] = pd.Series(member[label].iloc[0], index=pair.index, dtype=object)
     for number, (year, census) in enumerate(zip(years, (first, second), strict=True), 1):
         pair[f"pop{number}"], pair[f"year{number}"] = census["population"], float(year)
+        if "population_unknown" in census:
+            pair[f"pop{number}_unknown"] = census["population_unknown"]
         if "date" in census:
             pair[f"date{number}"] = census["date"]
     return pair.reset_index()
 
 
+def _keys(table: Tidy, labels: Sequence[str], rows: Rows) -> list[Key]:
+    """The labels on each of the rows."""
+    return [tuple(cells) for cells in table.frame[list(labels)].to_numpy(dtype=object)[rows]]
+
+
 def _given_ages(table: Tidy, columns: Sequence[str], kept: Sequence[str]) -> Iterator[Any]:
     blocks, age = table.blocks(), table["age"]
     given = [~np.isnan(table[column]) for column in columns if column in table]
-    for key, rows in zip(keys(table, kept, blocks.first), blocks, strict=True):
+    for key, rows in zip(_keys(table, kept, blocks.first), blocks, strict=True):
         for flags in given:
             yield key, rows.start, set(age[rows][flags[rows]].tolist())
 
@@ -113,7 +145,7 @@ def on_common_ages(
     faults.stop()
     result = [_grouped(table, columns, kept, shared) for table in tables]
     blocks = result[0].blocks(kept)
-    for key, row in zip(keys(result[0], kept, blocks.first), blocks.first.tolist(), strict=True):
+    for key, row in zip(_keys(result[0], kept, blocks.first), blocks.first.tolist(), strict=True):
         if len(ends[key]) > 1:
             tables[0].warnings.append(
                 _(
@@ -131,7 +163,7 @@ def _grouped(
 ) -> Tidy:
     blocks, age = table.blocks(), table["age"]
     group, order = age.copy(), {key: index for index, key in enumerate(shared)}
-    owners = keys(table, kept, blocks.first)
+    owners = _keys(table, kept, blocks.first)
     for key, rows in zip(owners, blocks, strict=True):
         starts = np.array(sorted(shared[key]))
         group[rows] = starts[np.searchsorted(starts, age[rows], side="right") - 1]
@@ -144,12 +176,37 @@ def _grouped(
     return table.with_frame(frame.iloc[np.lexsort([age, blocks.owner, group, year, population])])
 
 
-def common_runs(table: Tidy, labels: tuple[str, ...]) -> tuple[Blocks, Blocks, Floats]:
-    """The rows of each common group, the groups of each population, and the groups' ages."""
-    group = table["common_age" if "common_age" in table else "age"]
-    owner = table.blocks(labels).owner
-    runs = Blocks.of(owner, group)
-    return runs, Blocks.of(owner[runs.first]), group[runs.first]
+class Common:
+    """A table's counts added up on its common groups, with those of unknown age shared out."""
+
+    def __init__(self, table: Tidy, labels: tuple[str, ...], name: str = "input") -> None:
+        group = table["common_age" if "common_age" in table else "age"]
+        self.table, self.whole = table, table.blocks(labels)
+        self.runs = Blocks.of(self.whole.owner, group)  # the rows of each group
+        self.blocks = Blocks.of(self.whole.owner[self.runs.first])  # each population's groups
+        self.age = group[self.runs.first]
+        self.columns = list(table.frame.columns)
+        first, last = self.whole.first[self.blocks.owner], self.whole.last[self.blocks.owner]
+        self.links = {name: Link.spans(name, self.runs), "all_ages": Link(name, first, last)}
+
+    @property
+    def widths(self) -> Floats:
+        return np.where(self.blocks.is_last, np.nan, widths(self.age))
+
+    def added(self, *names: str) -> dict[str, Floats]:
+        """The values of the columns of `sheets.completeness.added`."""
+        values = {}
+        for name in names:
+            known, unknown = (
+                self.whole.sum(np.nan_to_num(self.table[column]))
+                for column in (name, f"{name}_unknown")
+            )
+            factor = np.where(known > 0, ratio(known + unknown, known), 1)[self.blocks.owner]
+            values |= {f"{name}_factor": factor, name: factor * self.runs.sum(self.table[name])}
+        return values
+
+    def migrants(self) -> Floats:
+        return self.runs.sum(np.nan_to_num(self.table["net_migrants"]))
 
 
 def five_year_groups(age: Floats, blocks: Blocks) -> Floats:

@@ -23,7 +23,7 @@ from ..sheets import completeness as sheet
 from ..text import _
 from . import adair_lopez, growth_balance, intercensal, intercensal_corrections
 from .blank import Template, ages, blank, job_options
-from .common_ages import common_runs, five_year_groups
+from .common_ages import Common, five_year_groups
 from .completeness_facts import TWO_CENSUS, methods_of
 from .completeness_inputs import gather
 from .completeness_report import add_report
@@ -86,16 +86,16 @@ def _add_facts(book: Book, inputs: Inputs, populations: Populations) -> Table:
 
 
 def _add_counts(book: Book, table: Tidy, populations: Populations) -> Table:
-    runs, blocks, age = common_runs(table, tuple(populations.labels))
-    cover = book["facts"]["deaths_years"][blocks.owner]
-    values = {name: runs.sum(table[name]) for name in ("population", "pop1", "pop2")}
-    values["deaths"] = ratio(runs.sum(table["deaths"]), cover)
-    values["net_migrants"] = ratio(runs.sum(np.nan_to_num(table["net_migrants"])), cover)
+    common = Common(table, tuple(populations.labels))
+    owner, values = common.blocks.owner, common.added("population", "pop1", "pop2", "deaths")
+    cover = book["facts"]["deaths_years"][owner]
+    values["deaths"] = ratio(values["deaths"], cover)
+    values |= {"age": common.age, "net_migrants": ratio(common.migrants(), cover)}
     if "pop1" in table:
         values["population"] = np.sqrt(values["pop1"] * values["pop2"])
-    spec = sheet.counts(populations.columns, sheet.count_columns(list(table.frame.columns)))
-    links = {"input": Link.spans("input", runs), "facts": Link("facts", blocks.owner)}
-    return book.add(populations.table(spec, {**values, "age": age}, blocks, links))
+    spec = sheet.counts(populations.columns, sheet.count_columns(common.columns))
+    links = {**common.links, "facts": Link("facts", owner)}
+    return book.add(populations.table(spec, values, common.blocks, links))
 
 
 def _add_groups(book: Book, counts: Table, populations: Populations) -> Table:

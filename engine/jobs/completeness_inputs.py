@@ -17,7 +17,7 @@ from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..methods.lines import FEWEST
 from ..text import _
 from . import census_facts, common_ages, intercensal_inputs
-from .completeness_facts import TWO_CENSUS, Facts
+from .completeness_facts import TWO_CENSUS, Facts, methods_of
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import inherit, read, require
 from .matching import member_of
@@ -48,6 +48,12 @@ FIGURES = (Measure("cdr", high=100), Measure("share_65_plus", high=1, remedy=FRA
 BY_POPULATION = Schema((*FIGURES, *MODEL_FACTS), age="none")
 # Options that end up in the table `facts`, where a workbook may since have been edited.
 FACT_OPTIONS = ("years", "date1", "date2", "flows", "e_open", *(m.name for m in MODEL_FACTS))
+USED_BY = {
+    ("brass",): ("entries",),
+    TWO_CENSUS: ("ggb_ages", "ggb_entries", "growth"),
+    TWO_CENSUS[1:]: ("e_open", "seg_ratio"),
+    ("adair-lopez",): ("q5", "under5_completeness", "calendar_year", "country_effect"),
+}
 
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CompletenessOptions]:
@@ -81,11 +87,14 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Completene
         facts.found |= {name: period[name] for name in period.frame.columns}
         inputs |= more
     facts.for_methods()
+    _warn_of_unused(table, given, methods_of(options.method, table, "q5" in facts.found))
     faults.stop()
     table = table.without(
         *census_facts.TEXTS, "year1", "year2", *(measure.name for measure in FACTS)
     )
     tables = [table] if registered is None else [table, registered]
+    for each in tables:
+        common_ages.note_unknown(each)
     inputs |= zip(
         ("input", "registered"),
         common_ages.on_common_ages(tables, COUNTS, kept, faults),
@@ -98,7 +107,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Completene
 
 def _read(source: Source, options: CompletenessOptions, faults: Faults) -> Tidy:
     try:
-        return read(source, BY_AGE, options, faults)
+        return common_ages.read_censuses(source, BY_AGE, options, faults)
     except InputError as error:
         try:  # the model also takes one row for each population
             table = read(source, BY_POPULATION, options, faults)
@@ -131,7 +140,7 @@ def _check_columns(table: Tidy, registered: Tidy | None, options: CompletenessOp
         raise InputError(
             f"{table.name}: no column {' or '.join(missing)} with values. Give age, population and "
             "deaths for one census (methods brass and adair-lopez), or age, pop1, pop2 and deaths "
-            "for two."
+            "for two. Columns with other headers can be named, as in --column pop1=B,pop2=C."
         )
     if two and "population" in table:
         raise InputError(f"{table.name}: it has both population and pop1. Remove one.")
@@ -148,6 +157,19 @@ def _check_columns(table: Tidy, registered: Tidy | None, options: CompletenessOp
     series = [name for name, value in asked.items() if value is not None]
     if series and registered is None:
         raise InputError(f"{flag(series[0])} is for a series. Give yearly deaths with --deaths.")
+
+
+def _warn_of_unused(table: Tidy, given: Mapping[str, Any], methods: list[str]) -> None:
+    for users, names in USED_BY.items():
+        for name in names:
+            if given.get(name) is not None and not set(users) & set(methods):
+                table.warnings.append(
+                    _(
+                        "{option} has no effect on method {method}.",
+                        option=flag(name),
+                        method=", ".join(methods),
+                    )
+                )
 
 
 def _figures(
@@ -171,7 +193,8 @@ def _figures(
 def _check_ages(
     table: Tidy, kept: tuple[str, ...], model: bool, options: CompletenessOptions, faults: Faults
 ) -> None:
-    runs, blocks, age = common_ages.common_runs(table, kept)
+    common = common_ages.Common(table, kept)
+    runs, blocks, age = common.runs, common.blocks, common.age
     groups = common_ages.five_year_groups(age, blocks)
     for rows in blocks:
         first, last, who = (

@@ -38,7 +38,7 @@ def add_report(study: Study, estimates: Sequence[Estimate]) -> None:
         book.warnings += [line for each in drawn for line in _warnings(study, each)]
         book.warnings += _correction_doubts(study, estimates[0].fit)
     if any(c.role is Role.STORED for table in book.tables for c in table.spec.columns):
-        add_basis(book, _("Slope of the resistant line"), lines.FITS)
+        add_basis(book, _("Resistant lines over the age ranges"), lines.RANGES)
 
 
 def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:

@@ -55,7 +55,7 @@ def read_counts(
         schema = replace(schema, measures=kept, texts=(*schema.texts, PART), unknown_age=True)
     if second is None and sheet is None:
         try:
-            return _set_aside(read_table(source, schema, reading, faults), faults)
+            return set_aside(read_table(source, schema, reading, faults), faults)
         except GroupsDiffer:
             pass  # the file has the two on sheets of their own
     others = tuple(measure for measure in schema.measures if measure.name != "population")
@@ -79,14 +79,14 @@ def read_counts(
         raise InputError(
             f"{people.name}: no population was found in it. Head its column population."
         )
-    people = _set_aside(people, faults)
+    people = set_aside(people, faults)
     require(people, "population", faults)
     faults.stop()
-    joined = join(_set_aside(table, faults), people, faults)
+    joined = join(set_aside(table, faults), people, faults)
     return joined if schema.widths else joined.without("n")
 
 
-def _set_aside(table: Tidy, faults: Faults) -> Tidy:
+def set_aside(table: Tidy, faults: Faults) -> Tidy:
     """Move the counts of unknown age to columns of their own, on each population's first row."""
     unknown = np.array([]) if "age" not in table else np.isnan(table["age"])
     if not unknown.any():
@@ -96,7 +96,13 @@ def _set_aside(table: Tidy, faults: Faults) -> Tidy:
         faults.stop()  # an age that could not be read is the likelier cause
         who = table.who(int(blocks.first[~blocks.any(~unknown)][0]))
         raise InputError(f"{table.name}: {who} has no row with a known age. Give its ages.")
-    for name in ("population", "deaths"):
+    for name in ("net_migrants", "share"):
+        if left := np.nansum(table[name][unknown]):
+            said = _(
+                "{measure} of unknown age are left out: {count}.", measure=name, count=f"{left:,g}"
+            )
+            table.warnings.append(said)
+    for name in ("population", "deaths", "pop1", "pop2"):
         counts = blocks.sum(np.where(unknown, np.nan_to_num(table[name]), 0))
         if counts.any():
             frame[f"{name}_unknown"] = np.where(blocks.is_first, counts[blocks.owner], np.nan)

@@ -15,7 +15,7 @@ from ..methods.rates import ratio
 from ..sheets import common, completeness
 from ..sheets import intercensal as sheet
 from ..text import _
-from .common_ages import common_runs
+from .common_ages import Common
 from .inputs import add_input
 from .lines import Values
 from .model import Inputs
@@ -52,6 +52,21 @@ class Grid:
         """For each row of `counts`, its row in the given one of its population's years."""
         return self.each_year.take(years)[1]
 
+    @property
+    def census_years(self) -> dict[int, Rows]:
+        return {1: self.years.first, 2: self.years.last}
+
+    def census_links(self) -> dict[str, Link]:
+        """From the rows of `counts` to what the years of the censuses hold."""
+        owner, whole = self.ages.owner, self.each_year
+        links = {"facts": Link("facts", owner)}
+        for number, years in self.census_years.items():
+            own = years[owner]
+            links[f"year{number}"] = Link("series", self.rows_in(years))
+            links[f"all{number}"] = Link("series", whole.first[own], whole.last[own])
+            links[f"births{number}"] = Link("yearly", own)
+        return links
+
 
 @dataclass(eq=False)
 class Series:
@@ -79,42 +94,56 @@ class Series:
         self.deaths = columns[-1].name
         self.values[self.deaths] = deaths
 
+    def at_mid_year(self, counts: Values, facts: Table) -> Values:
+        """The columns `counted1` and `counted2`, moved with the deaths of the latest step."""
+        grid, owner, values = self.grid, self.grid.ages.owner, {}
+        for number, years in grid.census_years.items():
+            shift = grid.year[years] + 0.5 - facts[f"time{number}"].astype(np.float64)
+            moved = grid.ages.map(
+                intercensal.to_mid_year,
+                age=counts["age"],
+                counted=counts[f"counted{number}"],
+                deaths=self.values[self.deaths][grid.rows_in(years)],
+                births=self["births"][years][owner],
+                shift=shift[owner],
+            )
+            values |= {f"pop{number}": moved["moved"], f"pop{number}_entering": moved["entering"]}
+        return values
+
 
 def start(
     book: Book, inputs: Inputs, options: CompletenessOptions, populations: Populations
 ) -> tuple[Series, Table]:
     """The series as far as the floor, and the table `counts` that the methods take."""
     kept, registered, facts = tuple(populations.labels), inputs["registered"], book["facts"]
-    runs, ages, age = common_runs(inputs["input"], kept)
-    blocks = registered.blocks(kept)
+    living = Common(inputs["input"], kept)
+    dying = Common(registered, (*kept, "year"), "registered")
+    ages, age, blocks = living.blocks, living.age, registered.blocks(kept)
     columns = (sheet.YEAR, common.AGE, completeness.GROUP, common.DEATHS)
     purpose = _("Registered deaths, by calendar year and age.")
     plain = replace(registered, labels=inputs["input"].labels)  # the year is not to be edited
     add_input(book, plain, columns, purpose, "registered", _("Registered deaths"), blocks)
     grid = Grid(ages, Blocks.sized(facts["years"] + 1), registered["year"][blocks.first])
     series = Series(grid, _add_yearly(book, inputs, populations, grid))
-    dying = common_runs(registered, (*kept, "year"))[0]
     series.values |= {"year": grid.year[grid.each_year.owner], "age": age[grid.group]}
     series.links |= {
-        "registered": Link.spans("registered", dying),
+        **dying.links,
         "counts": Link("counts", grid.group),
         "facts": Link("facts", grid.blocks.owner),
     }
-    series.step(dying.sum(registered["deaths"]), sheet.registered())
+    deaths = dying.added("deaths")
+    series.step(deaths.pop("deaths"), *sheet.registered(dying.columns))
+    series.values |= deaths
 
-    counts = {"age": age, "n": np.where(ages.is_last, np.nan, np.roll(age, -1) - age)}
-    counts["net_migrants"] = runs.sum(np.nan_to_num(inputs["input"]["net_migrants"]))
-    links = {"input": Link.spans("input", runs), "facts": Link("facts", ages.owner)}
-    for number, years in enumerate((grid.years.first, grid.years.last), 1):
-        counted = runs.sum(inputs["input"][f"pop{number}"])
-        counts |= {f"counted{number}": counted, f"pop{number}": counted}
-        links[f"year{number}"] = Link("series", grid.rows_in(years))
-        if "time1" in facts.spec:
-            _move(series, facts, number, years, counts, links)
+    counts = {"age": age, "n": living.widths, "net_migrants": living.migrants()}
+    counts |= living.added("pop1", "pop2")
+    counts |= {"counted1": counts["pop1"], "counted2": counts["pop2"]}
+    if "time1" in facts.spec:
+        counts |= series.at_mid_year(counts, facts)
     _interpolate(series, counts, "time1" in facts.spec)
     if options.floor is not None:
         _floor(series, options)
-    return series, _add_counts(book, populations, series, counts, links)
+    return series, _add_counts(book, populations, series, counts, living)
 
 
 def _add_yearly(book: Book, inputs: Inputs, populations: Populations, grid: Grid) -> Table | None:
@@ -126,31 +155,6 @@ def _add_yearly(book: Book, inputs: Inputs, populations: Populations, grid: Grid
     return book.add(
         populations.table(sheet.yearly(populations.columns, *columns), values, grid.years)
     )
-
-
-def _move(
-    series: Series, facts: Table, number: int, years: Rows, counts: Values, links: dict[str, Link]
-) -> None:
-    grid, owner = series.grid, series.grid.ages.owner
-    counted, deaths = (
-        counts[f"counted{number}"],
-        series.values["deaths_registered"][grid.rows_in(years)],
-    )
-    shift = grid.year[years] + 0.5 - facts[f"time{number}"].astype(np.float64)
-    known = np.isfinite(grid.ages.sum(counted + deaths) + shift)[owner]
-    moved = grid.ages.map(
-        intercensal.to_mid_year,
-        age=counts["age"],
-        counted=counted,
-        deaths=deaths,
-        births=series["births"][years][owner],
-        shift=shift[owner],
-    )
-    counts[f"pop{number}"] = np.where(known, moved["moved"], np.nan)
-    counts[f"pop{number}_entering"] = np.where(known, moved["entering"], np.nan)
-    whole = grid.each_year
-    links[f"all{number}"] = Link("series", whole.first[years][owner], whole.last[years][owner])
-    links[f"births{number}"] = Link("yearly", years[owner])
 
 
 def _interpolate(series: Series, counts: Values, mid_year: bool) -> None:
@@ -177,7 +181,7 @@ def _floor(series: Series, options: CompletenessOptions) -> None:
 
 
 def _add_counts(
-    book: Book, populations: Populations, series: Series, counts: Values, links: dict[str, Link]
+    book: Book, populations: Populations, series: Series, counts: Values, living: Common
 ) -> Table:
     grid, deaths = series.grid, series.values[series.deaths]
     years = grid.years.sizes[grid.ages.owner]
@@ -186,11 +190,11 @@ def _add_counts(
     counts["deaths"] = np.bincount(grid.group, weight * deaths) / (years - 1)
     counts["population"] = np.sqrt(counts["pop1"] * counts["pop2"])
     columns = (
-        *sheet.censuses("time1" in book["facts"].spec, series.given("births")),
+        *sheet.censuses(living.columns, "time1" in book["facts"].spec, series.given("births")),
         completeness.MEAN_POPULATION,
         sheet.mean_deaths(series.deaths),
         *([completeness.migrants()] if "net_migrants" in book["input"].spec else []),
     )
-    links["series"] = Link.lists("series", each)
+    links = {**living.links, **grid.census_links(), "series": Link.lists("series", each)}
     spec = completeness.counts(populations.columns, columns)
     return book.add(populations.table(spec, counts, grid.ages, links))

@@ -34,12 +34,21 @@ def finish(
         "line": Link(fit.name, owner),
         "by_year": Link("by_year", grid.each_year.owner),
     }
+    columns, yearly = _correct_deaths(series, fit, options)
     if coverage:
-        counts = book["counts"]
-        first, second = (counts[f"pop{n}"][grid.group] / fit[f"coverage{n}"][owner] for n in (1, 2))
-        series.people = "population_covered"
-        values[series.people] = intercensal.between(first, second, values["part"])
-    cases = _correct_deaths(book, series, fit, options, populations)
+        _cover(book, series, fit, populations)
+    cases = None
+    if series.given("q0"):
+        q0, q5 = series["q0"], series["q5"]
+        yearly |= intercensal.child_rates(q0, q5, options.infant_a, options.child_a)
+        columns += sheet.CHILD_RATES
+        cases = _replace_children(series, yearly)
+    links = {
+        "series": Link.spans("series", grid.each_year),
+        "line": Link(fit.name, grid.years.owner),
+    }
+    if columns:
+        book.add(populations.table(sheet.by_year(labels, *columns), yearly, grid.years, links))
     spec = sheet.series(labels, *series.columns)
     book.add(populations.table(spec, values, grid.blocks, series.links, cases))
     final: Values = {**values, "population": values[series.people], "deaths": values[series.deaths]}
@@ -51,7 +60,6 @@ def finish(
         "year": grid.year,
         "crude_rate": ratio(1000 * sums[series.deaths], sums[series.people]),
     }
-    links = {"series": Link.spans("series", grid.each_year)}
     totals = sheet.totals(labels, spec, series.people, series.deaths)
     book.add(populations.table(totals, sums, grid.years, links))
     settings = [sheet.DECLINE] if options.floor is not None else []
@@ -62,11 +70,30 @@ def finish(
     book.sources.append(sheet.SOURCE)
 
 
+def _cover(book: Book, series: Series, fit: Table, populations: Populations) -> None:
+    """Divide the censuses by their coverage, and interpolate again."""
+    grid, counts = series.grid, book["counts"]
+    coverage = {n: fit[f"coverage{n}"][grid.ages.owner] for n in (1, 2)}
+    values: Values = {f"pop{n}": counts[f"pop{n}"] / coverage[n] for n in coverage}
+    if "time1" in book["facts"].spec:  # the first move lacked the deaths that went unregistered
+        values = {f"counted{n}": counts[f"counted{n}"] / coverage[n] for n in coverage}
+        values |= {"age": counts["age"], "n": counts["n"]}
+        values |= series.at_mid_year(values, book["facts"])
+        spec = sheet.covered(populations.columns, series.deaths, series.given("births"))
+        links = {**grid.census_links(), "line": Link(fit.name, grid.ages.owner)}
+        book.add(populations.table(spec, values, grid.ages, links))
+        series.links["covered"] = Link("covered", grid.group)
+    series.people = "population_covered"
+    series.values[series.people] = intercensal.between(
+        values["pop1"][grid.group], values["pop2"][grid.group], series.values["part"]
+    )
+
+
 def _correct_deaths(
-    book: Book, series: Series, fit: Table, options: CompletenessOptions, populations: Populations
-) -> list[str] | None:
-    """Steps 5 to 7, with the table `by_year` if they need it. Returns the rows' cases."""
-    grid, before, cases = series.grid, series.deaths, None
+    series: Series, fit: Table, options: CompletenessOptions
+) -> tuple[list[Column], Values]:
+    """Divide deaths by completeness. Returns what that adds to the table `by_year`."""
+    grid, before = series.grid, series.deaths
     deaths, overall, cell = series.values[before], np.ones(grid.years.rows), "1"
     columns: list[Column] = []
     values: Values = {"year": grid.year}
@@ -87,20 +114,7 @@ def _correct_deaths(
         columns += sheet.varying(given, before, cell)
         column = sheet.divided("deaths_varied", before, "{by_year.completeness}")
         series.step(ratio(deaths, values["completeness"][grid.each_year.owner]), column)
-    if series.given("q0"):
-        values |= intercensal.child_rates(
-            series["q0"], series["q5"], options.infant_a, options.child_a
-        )
-        columns += sheet.CHILD_RATES
-        cases = _replace_children(series, values)
-    if columns:
-        links = {
-            "series": Link.spans("series", grid.each_year),
-            "line": Link(fit.name, grid.years.owner),
-        }
-        spec = sheet.by_year(populations.columns, *columns)
-        book.add(populations.table(spec, values, grid.years, links))
-    return cases
+    return columns, values
 
 
 def _replace_children(series: Series, rates: Values) -> list[str]:

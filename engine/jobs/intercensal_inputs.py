@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -11,14 +11,20 @@ import pandas as pd
 from ..blocks import Blocks, Floats, Rows
 from ..commands.completeness import CompletenessOptions
 from ..errors import InputError
-from ..intake.tidy import Faults, Measure, Schema, Tidy, population_name
+from ..intake.read import read_table
+from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ..text import _
 from . import census_facts, common_ages
 from .counts import kept_labels, without_totals
-from .inputs import read_second
-from .matching import member_of
+from .inputs import read_second, set_aside
+from .matching import Key, keys, member_of
+from .populations import Populations
 
-DEATHS = Schema((Measure("deaths"), Measure("common_age")), table="registered")
+DEATHS = Schema(
+    tuple(map(Measure, ("deaths", "deaths_unknown", "common_age"))),
+    table="registered",
+    unknown_age=True,
+)
 FRACTION = "Give a fraction, not a figure per 100 or per 1000."
 YEARLY = Schema(
     (
@@ -40,7 +46,8 @@ def split(
     if options.deaths is not None:
         if "deaths" in table:
             raise InputError(f"{table.name}: it has deaths, and so has --deaths. Remove one.")
-        registered = read_second(options.deaths, DEATHS, table, faults)
+        reading = Reading(measure="deaths", also_labels=table.labels)  # years may run across
+        registered = set_aside(read_table(options.deaths, DEATHS, reading, faults), faults)
     elif "registered" in saved:
         registered = _as_read(saved["registered"], table)
     if "year" in table.labels and "population" in table:
@@ -51,7 +58,9 @@ def split(
             or options.method not in (None, "all", "brass", "adair-lopez")
         ):
             if registered is None and "deaths" in table:
-                own = table.frame[[*table.labels, "age", "deaths", "source"]]
+                own = table.frame.filter(
+                    [*table.labels, "age", "deaths", "deaths_unknown", "source"]
+                )
                 registered = replace(table, warnings=[], notes=[]).with_frame(own)
             if "net_migrants" in table:
                 raise InputError(f"{table.name}: net_migrants needs the columns pop1 and pop2.")
@@ -82,15 +91,12 @@ def gather(
             f"{table.name}: a series needs one pair of censuses for each population, as pop1 and "
             "pop2, with no label year, flows or deaths_years."
         )
-    registered = _matched(table, without_totals(registered, options.pool, faults), faults)
+    registered, member = _matched(table, without_totals(registered, options.pool, faults), faults)
     common_ages.check_blanks(registered, "deaths", faults)
     kept = kept_labels(table, options.pool)
-    people = list(dict.fromkeys(census_facts.keys(table, kept, table.blocks().first)))
-    index = {key: number for number, key in enumerate(people)}
-    blocks = registered.blocks()
-    owner = np.array([index[key] for key in census_facts.keys(registered, kept, blocks.first)])[
-        blocks.owner
-    ]
+    rows = census_facts.first_rows(table, kept)
+    people = Populations({label: table.text(label)[rows] for label in kept}, rows)
+    owner = member_of(table, kept)[member]
     times = _times(table, registered, owner, options, saved, faults)
     first, last = np.floor(times)
     inside = (registered["year"] >= first[owner]) & (registered["year"] <= last[owner])
@@ -106,28 +112,34 @@ def gather(
     inputs = {"facts": Tidy(pd.DataFrame(facts))}
     if options.yearly is not None:
         yearly = read_second(options.yearly, YEARLY, table, faults)
-        inputs["yearly"] = by_year(yearly, kept, people, first, last, faults)
+        inputs["yearly"] = by_year(yearly, people, first, last, faults)
         _check_yearly(inputs["yearly"], table, faults)
     elif "yearly" in saved:
         inputs["yearly"] = saved["yearly"]
     return registered.with_frame(registered.frame[inside]), inputs
 
 
-def _matched(table: Tidy, registered: Tidy, faults: Faults) -> Tidy:
-    """The deaths, which must be of the same populations as the censuses."""
+def _matched(table: Tidy, registered: Tidy, faults: Faults) -> tuple[Tidy, Rows]:
+    """The deaths, with the labels of the censuses. Also, for each row, its census's first row."""
     years = census_facts.whole_years(registered, faults)
     if "deaths" not in registered or set(registered.labels) != {*table.labels, "year"}:
         wanted = ", ".join([*table.labels, "year", "age and deaths"])
         raise InputError(f"{registered.name}: give the columns {wanted}, and no other label.")
-    sides = [(t, census_facts.keys(t, table.labels, t.blocks().first)) for t in (table, registered)]
-    for (one, has), (other, others) in (sides, sides[::-1]):
+    sides = [
+        (one, keys(own.labels, table.labels, len(own)), own)
+        for one in (table, registered)
+        for own in [Populations.of(one, table.labels)]
+    ]
+    for (one, has, own), (other, others, __) in (sides, sides[::-1]):
         known = set(others)
-        for key in dict.fromkeys(key for key in has if key not in known):
-            who = population_name(list(key))
+        for who in (own.name(at) for at, key in enumerate(has) if key not in known):
             faults.add(one.name, f'"{who}" is not in {other.name}. Give the same labels in both.')
     faults.stop()
-    frame = registered.frame.assign(year=years)
-    return replace(registered, labels=(*table.labels, "year")).with_frame(frame)
+    first = dict(zip(sides[0][1], table.blocks().first.tolist(), strict=True))
+    member = np.array([first[key] for key in sides[1][1]])[registered.blocks(table.labels).owner]
+    spelt = {label: table.text(label)[member] for label in table.labels}
+    frame = registered.frame.assign(year=years, **spelt).astype(dict.fromkeys(spelt, object))
+    return replace(registered, labels=(*table.labels, "year")).with_frame(frame), member
 
 
 def _times(
@@ -178,40 +190,33 @@ def _check_years(registered: Tidy, first: Floats, last: Floats, faults: Faults) 
             )
 
 
-def by_year(
-    table: Tidy,
-    kept: Sequence[str],
-    people: Sequence[census_facts.Key],
-    first: Floats,
-    last: Floats,
-    faults: Faults,
-) -> Tidy:
+def by_year(table: Tidy, people: Populations, first: Floats, last: Floats, faults: Faults) -> Tidy:
     """A file by year, on a row for each population and year. It may have fewer labels."""
     years = census_facts.whole_years(table, faults).tolist()
-    labels = [label for label in table.labels if label != "year"]
-    if more := [label for label in labels if label not in kept]:
-        raise InputError(f"{table.name}: the populations have no label {more[0]}. Remove it.")
-    where = [list(kept).index(label) for label in labels]
-    wanted = [tuple(key[at] for at in where) for key in people]
+    labels = [label for label in table.labels if label in people.labels]
+    for label in (label for label in table.labels if label not in (*labels, "year")):
+        if table.frame[label].nunique() > 1:
+            raise InputError(f"{table.name}: the populations have no label {label}. Remove it.")
+    wanted = keys(people.labels, labels, len(people))
     if "births" in table and len(set(wanted)) < len(wanted):
-        faults.add(table.name, f"births must be given for each population, by {', '.join(kept)}.")
-    rows: dict[tuple[census_facts.Key, int], int] = {}
-    for row, key in enumerate(
-        zip(census_facts.keys(table, labels, np.arange(len(table))), years, strict=True)
-    ):
+        by = ", ".join(people.labels)
+        faults.add(table.name, f"births must be given for each population, by {by}.")
+    own = keys({label: table.text(label) for label in labels}, labels, len(table))
+    rows: dict[tuple[Key, int], int] = {}
+    for row, key in enumerate(zip(own, years, strict=True)):
         if rows.setdefault(key, row) != row:
             faults.add(table.place(row), f"year {key[1]} is repeated. Remove one.")
-    known = {key for key, __ in rows}
-    for key in dict.fromkeys(key for key in wanted if key not in known):
-        faults.add(table.name, f'"{population_name(list(key))}" is missing. Give the same labels.')
+    names, known = [people.name(at) for at in range(len(people))], set(own)
+    for name in (name for name, key in zip(names, wanted, strict=True) if key not in known):
+        faults.add(table.name, f'"{name}" is missing. Give the same labels.')
     faults.stop()
     blocks = Blocks.sized(last - first + 1)
     year = (first[blocks.owner] + np.arange(blocks.rows) - blocks.first[blocks.owner]).astype(int)
-    taken = [rows.get((wanted[i], y), -1) for i, y in zip(blocks.owner, year.tolist(), strict=True)]
+    each = list(zip(blocks.owner.tolist(), year.tolist(), strict=True))
+    taken = [rows.get((wanted[at], y), -1) for at, y in each]
     measures = [measure.name for measure in YEARLY.measures if measure.name in table]
     frame = table.frame[measures].reindex(taken).reset_index(drop=True)
-    names = np.array([population_name(list(key)) for key in people], dtype=object)
-    source = [f"{name}, {y}" for name, y in zip(names[blocks.owner], year, strict=True)]
+    source = [f"{names[at]}, {y}" for at, y in each]
     return replace(table, letters={}, locate=None).with_frame(frame.assign(source=source))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..blocks import Array, Blocks, Floats, Rows
+from ..blocks import Array, Blocks, Flags, Floats, Rows
 from ..commands.completeness import CompletenessOptions
 from ..errors import InputError
 from ..excel.book import Book, Link, Table
@@ -18,6 +18,7 @@ from ..sheets import lines as line_sheet
 from ..text import _
 from .model import Inputs
 from .populations import Populations
+from .stack import Stack
 
 Values = dict[str, Array]
 
@@ -200,10 +201,30 @@ def add_estimate(study: Study, points: Points, ages: str, reading: Reading) -> E
         "points": Link.spans(table.name, blocks),
         "facts": Link("facts", everyone),
     }
+    if points.line == "resistant":
+        search = _add_search(study, points, measured, fit["correlation"] > 0)
+        links["search"] = Link.spans(search.name, search.blocks)
     spec = line_sheet.fit(points.name, sheet.TITLES[points.method], columns)
     fitted = study.book.add(populations.table(spec, fit, links=links))
     ranges = _add_ranges(study, points, reading) if study.options.method == "all" else None
     return Estimate(points.method, fitted, table, ranges)
+
+
+def _add_search(study: Study, points: Points, measured: list[Floats], rising: Flags) -> Table:
+    found, stack = lines.resistant_search(*measured), Stack(study.populations)
+    for side in ("left", "right"):
+        heights = found.pop(side).swapaxes(0, 1)
+        found |= {f"{side}{number}": each for number, each in enumerate(heights, 1)}
+    values: Values = {name: np.where(rising[:, None], v, np.nan) for name, v in found.items()}
+    values["attempt"] = np.arange(1, lines.HALVINGS + 1)
+    owner, blocks = np.repeat(np.arange(len(rising)), lines.HALVINGS), points.blocks
+    links = {
+        "points": Link(f"{points.name}_points", blocks.first[owner], blocks.last[owner]),
+        "line": Link(f"{points.name}_fit", owner),
+    }
+    title, labels = sheet.TITLES[points.method], study.populations.columns
+    spec = line_sheet.search(points.name, title, labels, len(heights))
+    return study.book.add(stack.table(spec, values, lines.HALVINGS, links))
 
 
 def _columns(points: Points, switches: bool) -> tuple[Column, ...]:
@@ -224,6 +245,7 @@ def _on_points(points: Points, values: Values, fit: Values) -> Values:
     fitted = fit["intercept"][owner] + fit["slope"][owner] * values["x"]
     return {
         "half": np.where(used, half, np.nan),
+        "rank": points.blocks.map(lambda x: {"rank": lines.ranks(x)}, x=values["x_used"])["rank"],
         "height": values["y_used"] - fit["slope"][owner] * values["x_used"],
         "fitted": fitted,
         "residual": values["y"] - fitted,

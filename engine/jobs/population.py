@@ -22,10 +22,9 @@ from ..methods.rates import ratio
 from ..sheets import completeness as census_sheet
 from ..sheets import intercensal as years_sheet
 from ..sheets import population as sheet
-from ..sheets.counts import total
 from ..text import _
 from .blank import Template, ages, blank, job_options
-from .common_ages import common_runs
+from .common_ages import Common
 from .counts import kept_labels
 from .inputs import add_input, add_settings
 from .intercensal import Grid
@@ -86,12 +85,10 @@ def _interpolate(
 ) -> Wanted:
     table, years, labels = inputs["input"], inputs["wanted"]["year"], populations.columns
     book.add(Table(sheet.WANTED, {"year": years}))
-    runs, groups, age = common_runs(table, tuple(populations.labels))
-    counts = {"age": age, "pop1": runs.sum(table["pop1"]), "pop2": runs.sum(table["pop2"])}
-    spec = census_sheet.counts(
-        labels, (total(census_sheet.POP1, "input"), total(census_sheet.POP2, "input"))
-    )
-    book.add(populations.table(spec, counts, groups, {"input": Link.spans("input", runs)}))
+    common = Common(table, tuple(populations.labels))
+    groups, age, counts = common.blocks, common.age, common.added("pop1", "pop2")
+    spec = census_sheet.counts(labels, census_sheet.censuses(common.columns))
+    book.add(populations.table(spec, {**counts, "age": age}, groups, common.links))
 
     each = Blocks.sized([len(years)] * len(populations))
     which = np.tile(np.arange(len(years)), len(populations))
@@ -129,32 +126,26 @@ def _spread(
 
 
 def _add_census(book: Book, table: Tidy, populations: Populations, years: Blocks) -> Table:
-    facts, blocks, age, counted = (
-        book["facts"],
-        book["input"].blocks,
-        table["age"],
-        table["population"],
-    )
-    mx = table["mx"]
+    facts, common = book["facts"], Common(table, table.labels)
+    blocks, values, mx = common.blocks, common.added("population", "deaths"), table["mx"]
+    counted = values["population"]
     if "deaths" in table:
-        mx = np.where(counted == 0, 0 * table["deaths"], ratio(table["deaths"], counted))
-    n = np.where(blocks.is_last, np.nan, np.roll(age, -1) - age)
-    shift = (facts["census_year"] + 0.5 - facts["time"])[blocks.owner]
+        mx = np.where(counted == 0, 0 * values["deaths"], ratio(values["deaths"], counted))
     moved = blocks.map(
         intercensal.to_mid_year,
-        age=age,
+        age=common.age,
         counted=counted,
         deaths=mx * counted,
         births=book["yearly"]["births"][years.first][blocks.owner],
-        shift=shift,
+        shift=(facts["census_year"] + 0.5 - facts["time"])[blocks.owner],
     )
-    known = np.isfinite(blocks.sum(mx + counted + shift))[blocks.owner]
-    values = {"age": age, "n": n, "counted": counted, "mx": mx}
-    values["start"] = np.where(known, moved["moved"], np.nan)
-    values["start_entering"] = np.where(known, moved["entering"], np.nan)
+    values |= {"age": common.age, "n": common.widths, "counted": counted, "mx": mx}
+    values |= {"start": moved["moved"], "start_entering": moved["entering"]}
+    values |= blocks.map(method.within_groups, age=common.age, entering=moved["entering"], mx=mx)
     book.methods.append(years_sheet.MID_YEAR)
-    spec = sheet.census(populations.columns, "deaths" in table)
+    spec = sheet.census(populations.columns, common.columns)
     links = {
+        **common.links,
         "facts": Link("facts", blocks.owner),
         "yearly": Link("yearly", years.first[blocks.owner]),
     }
@@ -165,12 +156,14 @@ def _add_single_ages(book: Book, census: Table, populations: Populations) -> tup
     """Also returns the single ages of each group."""
     groups = Blocks.sized(np.nan_to_num(census["n"], nan=1))
     blocks, group = Blocks.of(census.blocks.owner[groups.owner]), groups.owner
-    into, mx = np.arange(groups.rows) - groups.first[group], census["mx"][group]
-    weight = method.thinning(mx, into.astype(np.float64))
+    into = np.arange(groups.rows) - groups.first[group]
+    weight, tilt = (np.exp(np.log(census[name][group]) * into) for name in ("thinning", "rise"))
+    mx = (census["mx"] * groups.sum(weight) / groups.sum(weight * tilt))[group] * tilt
     values = {
         "age": census["age"][group] + into,
         "mx": mx,
         "weight": weight,
+        "tilt": tilt,
         "start": (census["start"] / groups.sum(weight))[group] * weight,
         **blocks.map(lambda mx: {"survival": method.survival(mx)}, mx=mx),
     }

@@ -19,10 +19,11 @@ from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..text import _
 from . import census_facts, common_ages
 from .counts import kept_labels, pooled_labels, without_totals
-from .inputs import inherit, read, read_second, require
+from .inputs import inherit, read_second, require
 from .intercensal_inputs import by_year
 from .matching import member_of
 from .model import Inputs, saved_inputs
+from .populations import Populations
 
 MEASURES = ("pop1", "pop2", "common_age", "population", "deaths", "share", "total", "births")
 UNUSED = ("years", "net_migrants")  # in a file made for `completeness`, and not to become labels
@@ -41,7 +42,7 @@ Saved = Mapping[str, Tidy]
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, PopulationOptions]:
     faults, options = Faults(), settle(PopulationOptions, given)
-    table, saved = read(source, SCHEMA, options, faults), {}
+    table, saved = common_ages.read_censuses(source, SCHEMA, options, faults), {}
     if table.path is not None and "to" in table.settings:  # a workbook of this command
         saved = saved_inputs(Reopened(table.path))
         own = {name: getattr(options, name) for name in ("date", "date1", "date2")}
@@ -66,13 +67,19 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Population
         faults.add(table.name, "no year is named. Give --to YEAR.")
     faults.stop()
     inputs = way(table, options, saved, faults)
+    common_ages.note_unknown(inputs["input"])
     faults.stop()
     return inputs, options
 
 
 def _only(table: Tidy, *columns: str) -> Tidy:
     """The table with these measures alone. `columns` has also those that were read elsewhere."""
-    unused = [name for name in (*MEASURES, *UNUSED, "mx") if name in table and name not in columns]
+    known = (*MEASURES, *UNUSED, "mx")
+    unused = [
+        name
+        for name in table.frame
+        if (count := name.removesuffix("_unknown")) in known and count not in columns
+    ]
     if unused:
         table.warnings.append(
             _(
@@ -213,8 +220,7 @@ def _births(
     )
     if options.births is not None and number is None:
         file = read_second(options.births, BIRTHS, table, faults)
-        people = census_facts.keys(table, table.labels, table.blocks().first)
-        yearly = by_year(file, table.labels, people, first, last, faults)
+        yearly = by_year(file, Populations.of(table), first, last, faults)
     elif number is None and "births" not in table:
         yearly = saved["yearly"]
         if len(yearly) != years.sum():
@@ -264,5 +270,5 @@ def _spread(table: Tidy, options: PopulationOptions, saved: Saved, faults: Fault
                     sum=f"{size:g}",
                 )
             )
-    table = _only(table, column, "total")
+    table = _only(table, column, "total").without("population_unknown")  # the total has them
     return {"input": table.with_frame(table.frame.rename(columns={column: "share"})), **inputs}

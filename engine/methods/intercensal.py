@@ -14,18 +14,20 @@ def to_mid_year(
 ) -> dict[str, Floats]:
     """Move a census by `shift` years: each group gains entries, and loses exits and deaths.
 
-    Without births, the first group stays as it was counted.
+    Without births, the first group stays as it was counted. The open group has no width to give
+    its entries, so it changes at the same rate as the group before it.
     """
     density = counted / widths(age)
     entering = np.sqrt(above(density) * density)
-    # The open group has no width, so the fall over the group before it is carried on.
-    entering[..., -1] = np.where(
-        entering[..., -2] == 0, 0, ratio(density[..., -2] ** 2, entering[..., -2])
-    )
+    living, dying = counted[..., -2:].sum(-1), deaths[..., -2:].sum(-1)
+    growth = np.where(living == 0, 0, ratio(entering[..., -2] - dying, living))
+    entering[..., -1] = deaths[..., -1] + growth * counted[..., -1]
     steady = entering[..., 1] + deaths[..., 0]
     entering[..., 0] = np.where(np.isnan(births[..., 0]), steady, births[..., 0])
     change = entering - below(entering, fill=0) - deaths
-    return {"entering": entering, "moved": np.maximum(0, counted + shift * change)}
+    unknown = 0 * np.sum(counted + deaths + shift, axis=-1, keepdims=True)  # NaN if any is blank
+    moved = np.maximum(0, counted + shift * change)
+    return {"entering": entering + unknown, "moved": moved + unknown}
 
 
 def between(first: Floats, second: Floats, part: Floats) -> Floats:

@@ -11,7 +11,8 @@ from .rates import ratio
 FEWEST = 4  # points for an estimate
 SHORTEST_RUN = 8
 YOUNGEST, OLDEST = 15, 75
-HALVINGS = 56  # of the angle, which then is exact to the last digit
+HALVINGS = 44  # which leave the slope right to twelve digits
+FIRST_TILT = 0.01  # from here no try lands on a round slope, where rounding could steer the next
 
 
 def count(values: Floats) -> Floats:
@@ -59,7 +60,7 @@ def fit(line: str, x: Floats, y: Floats) -> dict[str, Floats]:
     r = np.where(found["correlation"] > 0, found["correlation"], np.nan)
     spread = np.where(np.isnan(r), np.nan, ratio(found["y_sd"], found["x_sd"]))
     if line == "resistant":
-        slope = np.where(np.isnan(r), np.nan, resistant_slope(x, y))
+        slope = np.where(np.isnan(r), np.nan, resistant_search(x, y)["slope"][..., -1])
         return found | {"slope": slope, "intercept": quantile(y - slope[..., None] * x, 0.5)}
     if line == "orthogonal":  # the direction of the first principal axis
         slope = np.tan(np.arctan2(2 * r * spread, 1 - spread**2) / 2)
@@ -100,20 +101,31 @@ def level(ratios: Floats) -> dict[str, Floats]:
     }
 
 
-def resistant_slope(x: Floats, y: Floats) -> Floats:
-    """Tukey's: the slope that gives the outer thirds the same median residual."""
-    points = count(x)[..., None]
-    third, rank = (points + 1) // 3, np.argsort(np.argsort(x, axis=-1, kind="stable"), axis=-1)
-    left = np.where(rank < third, y, np.nan)
-    right = np.where(rank >= points - third, y, np.nan)
-    # The gap between the medians falls as the line turns, so halve the angle until it closes.
-    low, high = np.full_like(points, -np.pi / 2), np.full_like(points, np.pi / 2)
-    for __ in range(HALVINGS):
-        angle = (low + high) / 2
-        rise = np.tan(angle) * x
-        steeper = (quantile(right - rise, 0.5) > quantile(left - rise, 0.5))[..., None]
-        low, high = np.where(steeper, angle, low), np.where(steeper, high, angle)
-    return np.asarray(np.tan((low + high) / 2))[..., 0]
+def ranks(x: Floats) -> Floats:
+    """From 1 for the smallest. Equal values keep their order."""
+    order = np.argsort(x, axis=-1, kind="stable")
+    return np.where(np.isnan(x), np.nan, np.argsort(order, axis=-1) + 1.0)
+
+
+def resistant_search(x: Floats, y: Floats) -> dict[str, Floats]:
+    """Tukey's slope gives the outer thirds the same median height. Each try is on the last axis.
+
+    The gap between the medians falls as the line turns, so turn it by ever smaller steps. A tilt
+    from -1 to 1 stands for every slope.
+    """
+    points, place = count(x)[..., None], np.arange((x.shape[-1] + 1) // 3)
+    order, inside = np.argsort(x, axis=-1, kind="stable"), place < (points + 1) // 3
+    ends = np.broadcast_arrays(place, np.maximum(points - 1 - place, 0).astype(np.intp))
+    rows = [np.take_along_axis(order, end, -1) for end in ends]
+    xs, ys = (np.stack([np.take_along_axis(v, end, -1) for end in rows]) for v in (x, y))
+    ys, tilt, tries = np.where(inside, ys, np.nan), np.full(x.shape[:-1], FIRST_TILT), []
+    for number in range(1, HALVINGS + 1):
+        slope = tilt / (1 - np.abs(tilt))
+        left, right = ys - slope[..., None] * xs
+        gap = quantile(right, 0.5) - quantile(left, 0.5)
+        tries.append({"tilt": tilt, "slope": slope, "left": left, "right": right, "gap": gap})
+        tilt = tilt + np.where(gap > 0, 1, -1) * (1 - FIRST_TILT) / 2**number
+    return {name: np.stack([each[name] for each in tries], -1) for name in tries[0]}
 
 
 def runs(open_age: float) -> list[tuple[int, int]]:

@@ -5,11 +5,25 @@ from __future__ import annotations
 import numpy as np
 
 from ..blocks import Floats
+from .rates import below, ratio, widths
+from .two_censuses import above, positive
 
 
-def thinning(mx: Floats, years_into_group: Floats) -> Floats:
-    """How many are at a single age, for each person at its group's first age."""
-    return np.exp(-mx * years_into_group)
+def within_groups(age: Floats, entering: Floats, mx: Floats) -> dict[str, Floats]:
+    """By what factor people, and the death rate, change with each year of age inside a group.
+
+    People run from the group's entries to its exits, and the rate goes on as from the group before.
+    """
+    n = widths(age)
+    changes = {
+        "thinning": (ratio(below(entering), entering), n),
+        "rise": (ratio(mx, above(mx)), (n + above(n)) / 2),
+    }
+    closed, found = age < age[..., -1:], {}
+    for name, (change, years) in changes.items():
+        yearly = np.exp(np.log(positive(change)) / years)
+        found[name] = np.where(closed & (change > 0), yearly, 1) + 0 * entering
+    return found
 
 
 def survival(mx: Floats) -> Floats:

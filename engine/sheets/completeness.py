@@ -9,6 +9,7 @@ from ..excel.declare import (
     COUNT,
     FINE,
     PERCENT,
+    RATE,
     SHARE,
     SUMMARY,
     YEARS,
@@ -23,6 +24,7 @@ from ..excel.declare import (
 from ..text import _
 from . import adair_lopez, lines
 from .common import AGE, DEATHS, POPULATION
+from .counts import UNKNOWN as UNKNOWN_AGE
 from .counts import total
 from .two_censuses import K1_OVER_K2
 
@@ -81,7 +83,15 @@ GROUP = fixed(
         "on one row, and 0 on the others."
     ),
 )
-INPUTS = (AGE, GROUP, POPULATION, POP1, POP2, DEATHS, MIGRANTS)
+UNKNOWN = tuple(
+    replace(
+        UNKNOWN_AGE[0],
+        name=f"{census.name}_unknown",
+        title=_("{census}, of unknown age", census=census.title),
+    )
+    for census in (POP1, POP2)
+)
+INPUTS = (AGE, GROUP, POPULATION, POP1, POP2, DEATHS, MIGRANTS, *UNKNOWN)
 TIME = Valid(1000, 2500)
 INTERVAL = typed("years", _("Years between the censuses"), FINE, Valid(1, 50))
 DECIMAL = _("2006.5 is the middle of 2006, and 2006 its first day.")
@@ -119,13 +129,31 @@ MEAN_POPULATION = Column(
 )
 SUMMED = ("pop1", "pop2", "population", "deaths", "net_migrants")
 # Columns that only serve the formulas, and are left out of a Result.
-WORKING = ["age_used", "x_used", "y_used", "ratio_used", "half", "height", "row"]
+WORKING = ["age_used", "x_used", "y_used", "ratio_used", "half", "rank", "height", "row"]
 YEARLY_DEATHS = _("Deaths a year")
 
 
 def facts(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
     purpose = _("What is known of each population as a whole.")
     return Spec("facts", _("Facts"), purpose, (*labels, *columns), frozen=len(labels))
+
+
+def added(column: Column, table: str, given: Collection[str]) -> tuple[Column, ...]:
+    """The sum of the linked rows. If some are of unknown age, a factor shares them out first.
+
+    The link `all_ages` spans the rows among which they are shared.
+    """
+    summed, name = total(column, table), column.name
+    if f"{name}_unknown" not in given:
+        return (summed,)
+    known = f"SUM({{all_ages.{name}:span}})"
+    factor = Column(
+        f"{name}_factor",
+        _("{title}: factor for unknown ages", title=column.title),
+        f"IF({known}>0,1+SUM({{all_ages.{name}_unknown:span}})/{known},1)",
+        format=RATE,
+    )
+    return factor, replace(summed, formula=f"{summed.formula}*{{{factor.name}}}")
 
 
 def migrants(per: str = "") -> Column:
@@ -141,8 +169,12 @@ def counts(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
     )
 
 
+def censuses(given: Collection[str]) -> tuple[Column, ...]:
+    return *added(POP1, "input", given), *added(POP2, "input", given)
+
+
 def count_columns(given: Collection[str]) -> tuple[Column, ...]:
-    per, deaths = "{facts.deaths_years}", total(DEATHS, "input")
+    per, (*factor, deaths) = "{facts.deaths_years}", added(DEATHS, "input", given)
     deaths = replace(
         deaths,
         title=YEARLY_DEATHS,
@@ -150,9 +182,9 @@ def count_columns(given: Collection[str]) -> tuple[Column, ...]:
         when=f"AND({deaths.when},N({per})>0)",
     )
     if "pop1" not in given:
-        return total(POPULATION, "input"), deaths
+        return *added(POPULATION, "input", given), *factor, deaths
     moving = [migrants(per)] if "net_migrants" in given else []
-    return total(POP1, "input"), total(POP2, "input"), MEAN_POPULATION, deaths, *moving
+    return *censuses(given), MEAN_POPULATION, *factor, deaths, *moving
 
 
 def groups(labels: tuple[Column, ...], source: Spec) -> Spec:

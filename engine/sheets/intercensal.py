@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
 from ..excel.declare import (
     COUNT,
@@ -22,11 +23,12 @@ from ..excel.declare import (
 )
 from ..text import Text, _
 from .common import DEATHS, shown_when
-from .completeness import POP1, POP2, YEARLY_DEATHS
+from .completeness import POP1, POP2, YEARLY_DEATHS, added
 from .counts import total
 from .lines import AGE, COMPLETENESS
 
 YEAR = fixed("year", _("Year"), "0")
+CENSUSES = {1: POP1, 2: POP2}
 WIDTH = fixed("n", _("Width"))
 BIRTHS = typed("births", _("Births"), COUNT)
 YEARLY = (
@@ -58,7 +60,8 @@ POPULATION_STEPS = {
 }
 MID_YEAR = _(
     "Our reading of the move to mid-year: each group gains those who reach its age and loses "
-    "those who leave it or die. Without births, the first group stays as counted."
+    "those who leave it or die. Without births, the first group stays as counted. The last two "
+    "groups change at the same rate."
 )
 VARYING = _(
     "Our reading: a year's completeness is proportional to its share of deaths registered on "
@@ -76,13 +79,15 @@ def moved(
     before = f"{{{counted}:above}}/{{n:above}}"
     known = f"AND(COUNT({cells})=ROWS({cells}),{known})"
     change = f"{{{entering}}}-{deaths}"
+    living = f"({{{counted}}}+{{{counted}:above}})"
+    growth = f"({{{entering}:above}}-{deaths}-{deaths.replace('}', ':above}')})/{living}"
     return (
         Column(
             entering,
             _("People reaching this age in a year"),
             f"SQRT({before}*{{{counted}}}/{{n}})",
             first=f"IF(ISNUMBER({births}),{births},{first})" if births else first,
-            last=f"IF({{{entering}:above}}>0,({before})^2/{{{entering}:above}},0)",
+            last=f"{deaths}+IF({living}>0,{{{counted}}}*{growth},0)",
             when=known,
             format=COUNT,
         ),
@@ -97,29 +102,42 @@ def moved(
     )
 
 
-def censuses(mid_year: bool, births: bool) -> tuple[Column, ...]:
-    """The links `year1` and `year2` lead to the series' rows for the years of the censuses."""
+def at_mid_year(number: int, deaths: str, births: bool) -> tuple[Column, Column]:
+    """The link `year1` leads to the series' row for census 1, and `all1` spans that year."""
+    census, time = CENSUSES[number], f"{{facts.time{number}}}"
+    cells = f"{{all{number}.{deaths}:span}}"
+    return moved(
+        census.name,
+        _("{census} at mid-year", census=census.title),
+        f"counted{number}",
+        f"{{year{number}.{deaths}}}",
+        f"{{births{number}.births}}" if births else None,
+        f"{{year{number}.year}}+1/2-{time}",
+        f"ISNUMBER({time}),COUNT({cells})=ROWS({cells})",
+    )
+
+
+def censuses(given: Collection[str], mid_year: bool, births: bool) -> tuple[Column, ...]:
     columns: list[Column] = [WIDTH] * mid_year
-    for number, census in enumerate((POP1, POP2), 1):
-        summed = total(census, "input")
-        if not mid_year:
-            columns.append(summed)
-            continue
-        counted, year, time = f"counted{number}", f"year{number}", f"{{facts.time{number}}}"
-        deaths = f"{{{year}.deaths_registered:span}}".replace(year, f"all{number}")
-        columns += [
-            Column(counted, census.title, summed.formula, when=summed.when, format=COUNT),
-            *moved(
-                census.name,
-                _("{census} at mid-year", census=census.title),
-                counted,
-                f"{{{year}.deaths_registered}}",
-                f"{{births{number}.births}}" if births else None,
-                f"{{{year}.year}}+1/2-{time}",
-                f"ISNUMBER({time}),COUNT({deaths})=ROWS({deaths})",
-            ),
-        ]
+    for number, census in CENSUSES.items():
+        *factor, count = added(census, "input", given)
+        if mid_year:
+            count = replace(count, name=f"counted{number}")
+        columns += [*factor, count]
+        columns += at_mid_year(number, "deaths_registered", births) if mid_year else ()
     return tuple(columns)
+
+
+def covered(labels: tuple[Column, ...], deaths: str, births: bool) -> Spec:
+    columns = [*labels, AGE, WIDTH]
+    for number, census in CENSUSES.items():
+        cells = f"{{counts.counted{number}}}", f"{{line.coverage{number}}}"
+        title = _("{census} over its coverage", census=census.title)
+        known = f"COUNT({','.join(cells)})=2"
+        columns.append(Column(f"counted{number}", title, "/".join(cells), when=known, format=COUNT))
+        columns += at_mid_year(number, deaths, births)
+    purpose = _("The corrected censuses, moved to mid-year again with the corrected deaths.")
+    return Spec("covered", _("Corrected censuses"), purpose, tuple(columns), frozen=len(labels) + 1)
 
 
 def mean_deaths(step: str) -> Column:
@@ -156,8 +174,10 @@ def populations(mid_year: bool, coverage: bool) -> tuple[Column, ...]:
             "population_mid_year": censuses,
         }
     columns = [between(name, POPULATION_STEPS[name], *cells) for name, cells in steps.items()]
-    if coverage:
-        name = "population_covered"
+    name = "population_covered"
+    if coverage and mid_year:
+        columns.append(between(name, POPULATION_STEPS[name], "{covered.pop1}", "{covered.pop2}"))
+    elif coverage:
         first, second = (f"{cell}/{{line.coverage{n}}}" for n, cell in enumerate(censuses, 1))
         needed = (*censuses, "{line.coverage1}")
         columns.append(between(name, POPULATION_STEPS[name], first, second, *needed))
@@ -168,9 +188,9 @@ def _step(name: str, formula: str, when: str, **cases: str) -> Column:
     return Column(name, DEATH_STEPS[name], formula, when=when, cases=cases, format=COUNT)
 
 
-def registered() -> Column:
-    summed = total(DEATHS, "registered")
-    return _step("deaths_registered", str(summed.formula), str(summed.when))
+def registered(given: Collection[str]) -> tuple[Column, ...]:
+    *factor, summed = added(DEATHS, "registered", given)
+    return *factor, _step("deaths_registered", str(summed.formula), str(summed.when))
 
 
 def floor(people: str) -> tuple[Column, Column]:

@@ -11,6 +11,7 @@ from ..excel.declare import (
     PERCENT,
     RATE,
     SHARE,
+    SMALL,
     Chart,
     Column,
     Series,
@@ -25,15 +26,18 @@ from . import brass
 from .common import shown_when
 
 AGE = fixed("age", _("Age"))
-USE = typed(
-    "use",
-    _("In the fit?"),
-    valid=Valid(0, 1),
-    note=_("1 takes the point in and 0 leaves it out. An estimate needs four points."),
+USE = replace(
+    typed(
+        "use",
+        _("In the fit?"),
+        valid=Valid(0, 1),
+        note=_("1 takes the point in and 0 leaves it out. An estimate needs four points."),
+    ),
+    harmless=True,  # only the fits on whole runs of ages can be stored
 )
 FROM, TO = _("From age"), _("To age")
 SLOPE, INTERCEPT, COMPLETENESS = _("Slope"), _("Intercept"), _("Completeness")
-FITS = _("Fits")
+FITS, RANGES = _("Fits"), _("Age ranges")
 ENOUGH = "{points}>=4"
 RISING = "N({correlation})>0"
 DESCRIPTIONS = {
@@ -45,8 +49,8 @@ DESCRIPTIONS = {
     "ols": _("The line is fitted by ordinary least squares."),
     "orthogonal": _("The line is fitted by orthogonal least squares."),
     "resistant": _(
-        "The line is Tukey's resistant line. Its slope is found by iteration and stored, so it "
-        "does not follow an edit: run halebook completeness on the edited workbook."
+        "The line is Tukey's resistant line, which gives the outer thirds of the points the same "
+        "median height."
     ),
 }
 SLOPES = {
@@ -92,7 +96,13 @@ def on_points(line: str) -> tuple[Column, ...]:
     residual = Column(
         "residual", _("Above the line"), "{y}-{fitted}", when="COUNT({y},{fitted})=2", format=RATE
     )
-    helpers = {"group-means": (half,), "resistant": (height,)}
+    order = Column(
+        "rank",
+        _("Rank by x"),
+        "RANK({x_used},{x_used:block},1)+COUNTIF({x_used:sofar},{x_used})-1",
+        when="ISNUMBER({x_used})",
+    )
+    helpers = {"group-means": (half,), "resistant": (order, height)}
     return (*helpers.get(line, ()), brass.FITTED, residual)
 
 
@@ -146,11 +156,46 @@ def _line(line: str, switches: bool) -> tuple[Column, ...]:
         return (*shown_when(ENOUGH, *means), slope, replace(intercept, formula=through.formula))
     if line != "resistant":
         return Column("slope", SLOPE, SLOPES[line], when=RISING, format=SHARE), intercept
-    cells = "{points.height:span}"
-    intercept = replace(intercept, formula=f"MEDIAN({cells})", when=f"COUNT({cells})>0")
     if not switches:
-        intercept = stored("intercept", INTERCEPT, RATE, _("The median of y less slope times x."))
-    return stored("slope", SLOPE, SHARE, ITERATED), intercept
+        height = _("The median of y less slope times x.")
+        return stored("slope", SLOPE, SHARE, ITERATED), stored("intercept", INTERCEPT, RATE, height)
+    slope = Column("slope", SLOPE, "{search.slope:last}", when=RISING, format=SHARE)
+    return slope, replace(intercept, formula="MEDIAN({points.height:span})")
+
+
+def search(name: str, title: Text, labels: tuple[Column, ...], third: int) -> Spec:
+    """The resistant line's slope, a try to a row. `third` is the most points in an outer third."""
+    heights = []
+    for side, words in (("left", _("Height, left third")), ("right", _("Height, right third"))):
+        for number in range(1, third + 1):
+            rank = number if side == "left" else f"{{line.points}}-{number - 1}"
+            x, y = (f"SUMIFS({{points.{v}_used:span}},{{points.rank:span}},{rank})" for v in "xy")
+            heights.append(
+                Column(
+                    f"{side}{number}",
+                    words,
+                    f"{y}-{{slope}}*{x}",
+                    when=f"AND(ISNUMBER({{slope}}),{{line.points}}>={3 * number - 1})",
+                    format=RATE,
+                )
+            )
+    medians = f"MEDIAN({{right1..right{third}}})-MEDIAN({{left1..left{third}}})"
+    tilt, slope, gap = shown_when(
+        "N({line.correlation})>0",
+        Column(
+            "tilt",
+            _("Tilt"),
+            "{tilt:above}+IF({gap:above}>0,1,-1)*(1-{tilt:first})/2^{attempt:above}",
+            first="0.01",
+            format=RATE,
+            note=_("Each try turns the line towards a gap of 0, half as far as the last."),
+        ),
+        Column("slope", SLOPE, "{tilt}/(1-ABS({tilt}))", format=RATE),
+        Column("gap", _("Gap between the medians"), medians, format=SMALL),
+    )
+    purpose = _("{method}: the search for the resistant line's slope.", method=title)
+    columns = (*labels, fixed("attempt", _("Try")), tilt, slope, *heights, gap)
+    return Spec(f"{name}_search", _("Resistant line"), purpose, columns)
 
 
 INVERSE_SLOPE = Column(
@@ -187,7 +232,7 @@ def fit(name: str, title: Text, columns: tuple[Column, ...]) -> Spec:
 
 def ranges(name: str, title: Text, columns: tuple[Column, ...]) -> Spec:
     purpose = _("{method}: every run of eight points or more, from age 15 to 75.", method=title)
-    return Spec(f"{name}_ranges", _("Age ranges"), purpose, columns)
+    return Spec(f"{name}_ranges", RANGES, purpose, columns)
 
 
 def plotted(x: Column, y: Column) -> tuple[Column, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from ..excel.declare import (
@@ -19,7 +20,7 @@ from ..excel.declare import (
 )
 from ..text import _
 from . import common, intercensal
-from .completeness import GROUP, POP1, POP2, TIME
+from .completeness import GROUP, POP1, POP2, TIME, UNKNOWN, added
 from .counts import total
 from .intercensal import WIDTH, YEAR
 from .lines import AGE
@@ -39,6 +40,7 @@ INPUTS = (
     common.DEATHS,
     DEATH_RATE,
     typed("share", _("The survey's share or count"), GENERAL),
+    *UNKNOWN,
 )
 TOTAL = typed("total", _("Known total"), COUNT)
 COMMON_TOTAL = replace(TOTAL, alias="Known_total", valid=Valid(low=1))
@@ -56,10 +58,10 @@ METHODS = {
         "and is read at the middle of the year."
     ),
     "project": _(
-        "Our reading of the projection: groups are split into single ages as their death rate "
-        "thins them. Each year everyone ages by one, and survives half a year at the rate of each "
-        "age; the births of the year enter at age 0. Death rates stay as given, and nobody "
-        "migrates."
+        "Our reading of the projection: groups are split into single ages, with people and death "
+        "rates that follow the neighbouring groups. Each year everyone ages by one, and survives "
+        "half a year at the rate of each age; the births of the year enter at age 0. Death rates "
+        "stay as given, and nobody migrates."
     ),
     "spread": _("The known total is spread over the ages in proportion to the survey's shares."),
 }
@@ -106,14 +108,37 @@ def spread(own_totals: bool) -> Column:
     )
 
 
-def census(labels: tuple[Column, ...], from_deaths: bool) -> Spec:
-    counted = replace(common.copy_of(COUNTED, "input"), name="counted")
+WITHIN = common.shown_when(
+    "ISNUMBER({start})",
+    Column(
+        "thinning",
+        _("People, over those a year younger"),
+        "IF(MIN({start_entering},{start_entering:below})>0,"
+        "({start_entering:below}/{start_entering})^(1/{n}),1)",
+        last="1",
+        format=SHARE,
+    ),
+    Column(
+        "rise",
+        _("Death rate, over that a year younger"),
+        "IF(MIN({mx},{mx:above})>0,({mx}/{mx:above})^(2/({n}+{n:above})),1)",
+        first="1",
+        last="1",
+        format=SHARE,
+    ),
+)
+
+
+def census(labels: tuple[Column, ...], given: Collection[str]) -> Spec:
+    *counts, counted = added(COUNTED, "input", given)
+    counts.append(replace(counted, name="counted"))
     rate = common.copy_of(DEATH_RATE, "input")
-    if from_deaths:
+    if "deaths" in given:
+        counts += added(common.DEATHS, "input", given)
         rate = replace(
             rate,
-            formula="IF({counted}>0,{input.deaths}/{counted},0)",
-            when="COUNT({counted},{input.deaths})=2",
+            formula="IF({counted}>0,{deaths}/{counted},0)",
+            when="COUNT({counted},{deaths})=2",
         )
     start = intercensal.moved(
         "start",
@@ -125,18 +150,28 @@ def census(labels: tuple[Column, ...], from_deaths: bool) -> Spec:
         "ISNUMBER({facts.time}),COUNT({mx:block})=ROWS({mx:block})",
     )
     purpose = _("The census at the middle of its year, and its death rates.")
-    return Spec("census", _("Census"), purpose, (*labels, AGE, WIDTH, counted, rate, *start))
+    return Spec(
+        "census", _("Census"), purpose, (*labels, AGE, WIDTH, *counts, rate, *start, *WITHIN)
+    )
 
 
 def single_ages(labels: tuple[Column, ...]) -> Spec:
+    into = "^({age}-{census.age})"
     columns = (
-        Column("mx", RATE_TITLE, "{census.mx}", format=RATE),
-        Column(
-            "weight",
-            _("Weight within the group"),
-            "EXP(-{mx}*({age}-{census.age}))",
-            when="ISNUMBER({mx})",
-            format=SHARE,
+        *common.shown_when(
+            "ISNUMBER({census.start})",
+            Column(
+                "weight", _("Weight within the group"), "{census.thinning}" + into, format=SHARE
+            ),
+            Column("tilt", _("Relative death rate"), "{census.rise}" + into, format=SHARE),
+            Column(
+                "mx",
+                RATE_TITLE,
+                "{census.mx}*{tilt}*SUM({same.weight:span})"
+                "/SUMPRODUCT({same.weight:span},{same.tilt:span})",
+                format=RATE,
+                note=_("Scaled to keep the group's deaths."),
+            ),
         ),
         Column(
             "start",
