@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 LOCALE = Path(__file__).parent / "data" / "locale"
 RIGHT_TO_LEFT = frozenset({"ar", "fa", "he", "ur"})
+END_OF_THEIR_WORDS = re.compile("(?<=[\u0590-\u06ff])(?![ \u200c]?[\u0590-\u06ff])")
 
 
 class Text(str):
@@ -29,6 +31,11 @@ def joined(parts: Iterable[str], separator: str = ", ") -> Text:
     """Join strings so that each of ours is still translated."""
     values = {f"p{index}": part for index, part in enumerate(parts)}
     return _(separator.join(f"{{{name}}}" for name in values), **values)
+
+
+def left_to_right(text: str) -> str:
+    """Mark where right-to-left words end, or the signs and numbers after them would turn too."""
+    return END_OF_THEIR_WORDS.sub("\u200e", text)
 
 
 def languages() -> list[str]:

@@ -33,6 +33,7 @@ class Listing:
     header: tuple[str, ...]
     rows: Sequence[Sequence[object]]
     names: dict[int, str] = field(default_factory=dict)
+    symbols: int | None = None  # a column of formulas, which read left to right in any language
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ def _notes(book: Book) -> Page:
     items.append(Listing((_("Item"), _("Value")), record, names))
     if book.recipe:
         items.append(Words(_("Columns"), "heading"))
-        items.append(Listing((_("Column"), _("Meaning"), _("Formula")), glossary(book)))
+        items.append(Listing((_("Column"), _("Meaning"), _("Formula")), glossary(book), symbols=2))
     if len(book.warnings) > WARNINGS_SHOWN:
         items += _section(_("Warnings"), book.warnings, "plain")
     return Page(NOTES, items, (32, 62, 72))

@@ -11,7 +11,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from ..errors import InputError
-from ..text import RIGHT_TO_LEFT, _, translate
+from ..text import RIGHT_TO_LEFT, _, left_to_right, translate
 from .book import Book, Table
 from .cells import shown
 from .charts import draw_chart
@@ -149,7 +149,11 @@ class _Pen:
                 self.cells.write_string(row, 0, self.say(values[0]), self.styles("subheader"))
                 continue
             for index, value in enumerate(values):
-                self.ink.constant(row, index, translate(value, self.book.lang), look)
+                if index == listing.symbols and self.book.lang in RIGHT_TO_LEFT:
+                    ltr = self.styles("listing", align="left", reading_order=1)
+                    self.ink.constant(row, index, left_to_right(self.say(value)), ltr)
+                else:
+                    self.ink.constant(row, index, translate(value, self.book.lang), look)
             # A named cell is for halebook to read, and one line of it is enough for people.
             texts = [self.say(value) for value in values[: 1 if offset in listing.names else None]]
             self.fit_height(row, texts, 1)
@@ -206,7 +210,8 @@ class _Pen:
     def titles_above(self, row: int, table: Table) -> None:
         titles = [header(column, self.book.lang) for column in table.spec.columns]
         for index, column in enumerate(table.spec.columns):
-            look = self.styles("header", align=self.alignment(table, column))
+            clear = {"indent": 1} if index and is_text(table, column) else {}  # as its cells are
+            look = self.styles("header", align=self.alignment(table, column), **clear)
             self.cells.write_string(row, index, titles[index], look)
         alone = [other for other in self.sheet.page.tables if not other.spec.upright] == [table]
         filtered = alone and table.rows > 1 and (len(table.blocks) > 1 or not self.cells.index)
