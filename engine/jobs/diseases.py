@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,12 +12,18 @@ import pandas as pd
 from ..blocks import Flags
 from ..errors import InputError
 from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..intake.vocabulary import value_meaning
 from ..sheets.diseases import WEIGHTS
 from ..text import _
 from .inputs import require
 from .matching import member_of
 
 Reader = Callable[[Schema, Faults], Tidy]
+GROUP = (
+    "Give 1 (communicable, maternal, perinatal and nutritional), 2 (non-communicable) or "
+    "3 (injuries)."
+)
+ALL = re.compile(r"all[ -]causes?|(group \w+,? )?(sub-?)?total", re.IGNORECASE)
 SHARE = "Give a number from 0 to 1."
 MEASURES = (
     *map(Measure, ("population", "cases", "cases_se", "incidence", "duration", "deaths")),
@@ -26,38 +33,62 @@ MEASURES = (
     Measure("residual"),  # in our own workbooks; it is worked out again
 )
 GROUPS = {
-    **dict.fromkeys(("1", "i", "communicable"), 1),
-    **dict.fromkeys(("2", "ii", "non-communicable", "noncommunicable"), 2),
-    **dict.fromkeys(("3", "iii", "injuries", "injury"), 3),
+    1: r"(group )?(1|i)|communicable( diseases|,? maternal.*)?",
+    2: r"(group )?(2|ii)|non[- ]?communicable( diseases)?|ncds?",
+    3: r"(group )?(3|iii)|injur(y|ies)",
 }
 LEADING = 6  # causes in the chart
 
 
-def read_causes(read: Reader, measures: tuple[Measure, ...], name: str, faults: Faults) -> Tidy:
-    """A table by age and cause, with a known group on every row. The chapter may be left out."""
-    try:
-        table = read(Schema(measures, ("cause", "group", "chapter"), table=name), faults)
-    except InputError:
-        table = read(Schema(measures, ("cause", "group"), table=name), faults)
+def read_causes(read: Reader, schema: Schema, faults: Faults) -> Tidy:
+    """A table by age and cause. `group` is a number, or 0 where it is blank."""
+    table = read(
+        replace(schema, keys=("cause",), texts=(*schema.texts, "group", "chapter")), faults
+    )
     if "sequela" in table.labels:
         raise InputError(
             f"{table.name}: give each sequela that has its own cases a cause name of its own. For "
             "one condition of several sequelae, give one row with weight, weight_2 and so on."
         )
-    frame = table.frame.assign(chapter=table.frame.get("chapter", ""))
-    groups = frame["group"].map({v: GROUPS.get(str(v).lower(), 0) for v in set(frame["group"])})
-    for row in np.flatnonzero(groups == 0).tolist():
+    blank = {name: "" for name in ("group", "chapter") if name not in table}
+    frame = table.frame.assign(**blank, cause=table.frame["cause"].map(str).astype(object))
+    table = _without_total(table.with_frame(frame))
+    frame = table.frame
+    groups = frame["group"].map({text: _group(text) for text in set(frame["group"])})
+    for row in np.flatnonzero((groups == 0) & (frame["group"] != "")).tolist():
         faults.cell(
-            table.place(row, "group"),
-            f'group "{frame["group"].iat[row]}" is not known. Give 1 (communicable, maternal, '
-            "perinatal and nutritional), 2 (non-communicable) or 3 (injuries).",
+            table.place(row, "group"), f'group "{frame["group"].iat[row]}" is not known. {GROUP}'
         )
-    text = {name: frame[name].map(str).astype(object) for name in ("cause", "chapter")}
-    return table.with_frame(frame.assign(group=groups.astype(int), **text))
+    return table.with_frame(frame.assign(group=groups.astype(int)))
+
+
+def _group(text: str) -> int:
+    plain = text.casefold().removesuffix(".0")
+    return next((number for number, words in GROUPS.items() if re.fullmatch(words, plain)), 0)
+
+
+def _without_total(table: Tidy) -> Tidy:
+    """A row for all causes would count the others twice."""
+    names = set(table.text("cause"))
+    totals = {n for n in names if ALL.fullmatch(n) or (len(n) > 1 and value_meaning(n) == "total")}
+    if not totals or totals == names:
+        return table
+    table.warnings.append(
+        _(
+            "{file}: left out, as a total of other causes: {causes}.",
+            file=table.name,
+            causes="; ".join(sorted(totals)),
+        )
+    )
+    return table.with_frame(table.frame[~table.frame["cause"].isin(totals)])
 
 
 def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
-    table = read_causes(read, MEASURES, name, faults).without("residual")
+    schema = Schema(MEASURES, table=name, widths=True)
+    table = read_causes(read, schema, faults).without("residual")
+    if not table["group"].any() and not faults:
+        raise InputError(f"{table.name}: no column group has values. {GROUP}")
+    _flag(table, table["group"] == 0, "group", f"group is missing. {GROUP}", faults)
     if "weight" not in table or ("cases" not in table and "prevalence" not in table):
         faults.add(
             table.name, "diseases need the columns weight, and cases or prevalence. Add them."
@@ -74,6 +105,7 @@ def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
         )
     table = table.without(*unused)
     _check_rows(table, faults)
+    _check_widths(table, faults)
     # A template has spare rows. An age with nothing typed at all is kept, to be found wanting.
     typed = table.frame[[m.name for m in MEASURES if m.name in table]].notna().any(axis=1)
     used = _in_any(table, typed.to_numpy(), "cause")
@@ -84,7 +116,7 @@ def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
         "nothing is typed at this age. Type the cases, or 0.",
         faults,
     )
-    return table.with_frame(table.frame[used])
+    return table.with_frame(table.frame[used]).without("n")
 
 
 def measure(table: Tidy) -> str:
@@ -117,6 +149,31 @@ def _check_rows(table: Tidy, faults: Faults) -> None:
         _flag(table, (first[column] != table.frame[column]).to_numpy(), column, message, faults)
 
 
+def _check_widths(table: Tidy, faults: Faults) -> None:
+    """Where an age says that it is 15-49, that must be the group it is counted in."""
+    ages, age, stated = np.unique(table["age"]), table["age"], table["n"]
+    width = np.append(np.diff(ages), np.inf)[np.searchsorted(ages, age)]
+    last, said = np.isinf(width), ~np.isnan(stated)
+    message = "this age group is not that of the other causes. Give all the same age groups."
+    _flag(table, said & ~last & (stated != width), "age", message, faults)
+    if not (closed := last & np.isfinite(stated)).any():
+        return
+    if "cases" in table and "population" not in table:
+        faults.cell(
+            table.place(int(closed.argmax()), "age"),
+            "the last group is closed, so its cases would be set against everyone older too. Add "
+            f"the older ages, or write it as {ages[-1]:g}+.",
+        )
+    else:
+        table.warnings.append(
+            _(
+                "{file}: the last group is taken as {age} and over.",
+                file=table.name,
+                age=f"{ages[-1]:g}",
+            )
+        )
+
+
 def arrange(table: Tidy, faults: Faults) -> Tidy:
     """Mark the residual causes and give them every age; sort by age, group, chapter and cause."""
     modelled = _in_any(table, ~np.isnan(table["weight"]), "cause")
@@ -128,7 +185,9 @@ def arrange(table: Tidy, faults: Faults) -> Tidy:
         message,
         faults,
     )
-    table = table.with_frame(table.frame.assign(residual=(~modelled).astype(int)))
+    spelt = {name.casefold(): name for name in table.frame["chapter"].unique()[::-1]}
+    chapter = table.frame["chapter"].map(lambda name: spelt[name.casefold()]).astype(object)
+    table = table.with_frame(table.frame.assign(residual=(~modelled).astype(int), chapter=chapter))
     ages = np.unique(table["age"])
     _check_ages(table, ages, faults)
     frame = table.frame
