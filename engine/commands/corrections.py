@@ -8,7 +8,15 @@ from typing import Any
 
 from .declare import FILE, Kind, Source, choice, number, option
 
-COMPLETENESS = choice("brass", otherwise=number(0.05, 2))
+SHARE = number(0.05, 2)
+
+
+def _share(value: Any) -> Any:
+    percent = re.fullmatch(r"(\d+\.?\d*) ?%", str(value).strip())
+    return SHARE.parse(float(percent[1]) / 100 if percent else value)
+
+
+COMPLETENESS = choice("brass", otherwise=Kind(SHARE.metavar, _share))
 
 
 def _ages(value: Any) -> str:

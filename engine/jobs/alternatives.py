@@ -11,6 +11,7 @@ import numpy as np
 from ..commands.declare import offered, settle
 from ..commands.life_table import LifeTableOptions
 from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..text import _
 from .inputs import read_second, require
 from .matching import blocks_for, member_of
 from .populations import Populations
@@ -47,8 +48,9 @@ def check_alternatives(options: LifeTableOptions, has_diseases: bool, faults: Fa
     """One that cannot change anything would pass for a choice that does not matter."""
     by_brass = options.completeness == "brass"
     needs = {
-        **dict.fromkeys(("comorbidity", "factor"), (has_diseases, "--diseases")),
+        "comorbidity": (has_diseases, "--diseases"),
         **dict.fromkeys(("entries", "brass_ages"), (by_brass, "--completeness brass")),
+        "factor": (has_diseases and options.comorbidity != "none", "--diseases, and comorbidity"),
         "a0_rule": (options.ax_rule in ("pas", "un"), "--ax-rule pas or un"),
     }
     for text, (name, __) in changes(options).items():
@@ -73,18 +75,30 @@ def other_population(
     labels = {name: members[name].to_numpy(dtype=object) for name in table.labels}
     found = blocks_for(Populations(labels, members.index.to_numpy()), other, "population", faults)
     member = member_of(table)
-    rows, blocks = np.zeros(len(table), dtype=np.intp), list(other.blocks())
-    age, other_age = table["age"], other["age"]
+    first, people = np.zeros(len(table), dtype=np.intp), np.zeros(len(table))
+    age, other_age, counted, blocks = (
+        table["age"],
+        other["age"],
+        other["population"],
+        [*other.blocks()],
+    )
     for index, block in enumerate(found.tolist()):
         ours, theirs = np.flatnonzero(member == index), blocks[block]
-        if np.array_equal(age[ours], other_age[theirs]) and block not in found[:index]:
-            rows[ours] = np.arange(theirs.start, theirs.stop)
+        if np.isin(age[ours], other_age[theirs]).all() and block not in found[:index]:
+            starts = np.searchsorted(other_age[theirs], age[ours])
+            first[ours], people[ours] = (
+                theirs.start + starts,
+                np.add.reduceat(counted[theirs], starts),
+            )
         else:
             faults.add(
                 other.place(theirs.start),
-                f"{table.who(ours[0])} needs rows of its own, in the age groups of {table.name}.",
+                f"{table.who(ours[0])} needs rows of its own, in the age groups of {table.name} "
+                "or finer ones.",
             )
     faults.stop()
-    taken = {name: other.frame[name].to_numpy()[rows] for name in ("population", "source")}
-    frame = table.frame[[*table.labels, "age"]].assign(**taken)
+    if not np.array_equal(people, counted[first]):
+        other.notes.append(_("The other population is added up on the age groups of Inputs."))
+    frame = table.frame[[*table.labels, "age"]]
+    frame = frame.assign(population=people, source=other.text("source")[first])
     return {POPULATION: replace(other, frame=frame, labels=table.labels)}

@@ -6,11 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..excel.book import Book, Link
+from ..blocks import Blocks
+from ..excel.book import Book, Link, Table
 from ..methods.disability import Sets
 from ..sheets import disability as sheet
 from .disability import Burden
 from .picker import Picker
+from .prevalence import Prevalence
 
 
 def add_totals(book: Book, burden: Burden, name: str, leading: Sequence[str]) -> None:
@@ -55,9 +57,29 @@ def _add_leading(book: Book, burden: Burden, leading: Sequence[str]) -> None:
     book.add(diseases.table(spec, values, diseases.by_age.owner, links, cases))
 
 
-def add_chart(book: Book, picker: Picker, leading: Sequence[str]) -> None:
-    """The picker's populations must be those of the diseases."""
-    if "leading" in book:
-        shown = [name for name in book["leading"].values if name.startswith("cause_")]
-        picker.points("chart_leading", book["leading"], ["age", *shown, "other"])
-        book.charts.append(sheet.leading_chart(leading))
+def add_chart(
+    book: Book, picker: Picker, leading: Sequence[str], health: Prevalence | None = None
+) -> None:
+    """The picker's populations are those of `health`, or without it those of the diseases."""
+    if "leading" not in book:
+        return
+    table = book["leading"]
+    shown = [*(name for name in table.values if name.startswith("cause_")), "other"]
+    if health:
+        table = _for_each_result(book, table, shown, health)
+    picker.points("chart_leading", table, ["age", *shown])
+    book.charts.append(sheet.leading_chart(leading))
+
+
+def _for_each_result(book: Book, table: Table, names: list[str], health: Prevalence) -> Table:
+    """Several of the diseases' populations may be pooled, or one may serve several life tables."""
+    match, ages = health.match, table.blocks.sizes[0]
+    rows, owner = np.array(match.piece_row), np.array(match.group_owner)[match.piece_group]
+    if np.array_equal(table.blocks.owner[rows], owner):
+        return table
+    sets = Sets.of(owner * ages + rows % ages)
+    values = {name: sets.sum(table[name][rows]) for name in names}
+    values["age"] = table["age"][rows[sets.first]]
+    links = {"leading": Link.lists("leading", [rows[each] for each in sets.each])}
+    spec = sheet.leading_pooled(health.populations.columns, table.spec, names)
+    return book.add(health.populations.table(spec, values, Blocks.of(owner[sets.first]), links))

@@ -92,9 +92,8 @@ def add_diseases(book: Book, tidy: Tidy, name: str, live: bool) -> Diseases:
             "The rows of the diseases are no longer in order of population and age. Run halebook "
             "on this workbook to sort them again."
         )
-    add_input(
-        book, tidy, sheet.INPUTS, sheet.PURPOSE, name, INPUTS if name == "input" else sheet.SHEET
-    )
+    columns = [sheet.TO_NAME.get(c.name, c) if live else c for c in sheet.INPUTS]
+    add_input(book, tidy, columns, sheet.PURPOSE, name, INPUTS if name == "input" else sheet.SHEET)
     return diseases
 
 
@@ -146,6 +145,8 @@ def add_years(book: Book, inputs: Inputs, diseases: Diseases, ages: Table) -> di
     cases = given if "cases" in tidy else given * ages["population"][diseases.cells.owner]
     unused = (np.isnan(given) & np.isnan(weight)) | diseases.residual
     yld = np.where(unused, 0, disability.prevalent_years(cases, weight))
+    if diseases.live:
+        yld[np.isnan(given) & (np.nan_to_num(tidy["deaths"]) != 0)] = np.nan
     case_years = tidy["incidence"] * tidy["duration"]
     values = {"age": tidy["age"], **diseases.names, "weight": weight, "yld_modelled": yld}
     values |= {"yld": yld.copy(), "case_years": case_years, "incident_yld": case_years * weight}

@@ -70,7 +70,8 @@ def with_deaths(diseases: Tidy, source: object, faults: Faults) -> Tidy:
 def _our_names(diseases: Tidy, deaths: Tidy) -> list[str]:
     """Each row's cause as the diseases spell it, or else in words."""
     ours = {name.casefold(): name for name in set(diseases.text("cause"))}
-    names = deaths.text("name" if "name" in deaths else "cause")
+    is_named = "name" in deaths and deaths.frame.groupby("name")["cause"].nunique().max() == 1
+    names = deaths.text("name" if is_named else "cause")
     return [
         ours.get(cause.casefold()) or ours.get(name.casefold()) or name or cause
         for cause, name in zip(deaths.text("cause"), names, strict=True)

@@ -23,6 +23,7 @@ from .matching import blocks_for
 
 TABLE = "child_input"
 END = 5  # the age from which registered deaths are used
+FEWEST = 20  # registered deaths, for a comparison with the survey
 PRINTED = ("infant", "infant_se", "under_five", "under_five_se")
 PER_PERSON = "Give a figure per person, or columns infant and under_five per 1000 births."
 BY_AGE = (
@@ -41,7 +42,7 @@ def read_child(source: object, main: Tidy, faults: Faults) -> Tidy:
         if "infant" in trial or "under_five" in trial:
             return _printed(read_second(source, printed, main, faults), faults)
     try:
-        table = read_second(source, Schema(BY_AGE, table=TABLE), main, faults)
+        table = read_second(source, Schema(BY_AGE, table=TABLE, widths=True), main, faults)
     except InputError as error:
         raise InputError(*error.faults, _wanted("--child-mortality")) from None
     return _by_age(table, faults)
@@ -78,19 +79,29 @@ def _by_age(table: Tidy, faults: Faults) -> Tidy:
     if len(given) != 1:
         raise InputError(_wanted(table.name))
     frame = table.frame.rename(columns={} if "se" in table else {f"{given[0]}_se": "se"})
-    blocks, age = table.blocks(), table["age"]
+    blocks, age, stated = table.blocks(), table["age"], table["n"]
+    if given == ["qx"] and not age.any() and set(stated) in ({1}, {END}):
+        table = table.with_frame(frame)
+        require(table, "qx", faults)
+        name = "infant" if stated[0] == 1 else "under_five"
+        figures = {
+            name + end: 1000 * table[n] for n, end in (("qx", ""), ("se", "_se")) if n in table
+        }
+        return table.with_frame(frame[[*table.labels, "source"]].assign(**figures))
+    for row in blocks.last[(age + stated < END)[blocks.last] & (blocks.sizes > 1)].tolist():
+        faults.cell(table.place(row, "age"), "the last group must end at five. Add the older ages.")
     # One row at age 0 could be infants or all under five; only a row at five tells.
     for row in blocks.first[(blocks.sizes == 1) & (age[blocks.first] == 0)].tolist():
         faults.cell(
             table.place(row, "age"),
-            "one row at age 0 could be infants or ages 0-4. Add the row for ages 1-4, or give a "
-            "column infant or under_five.",
+            "one row at age 0 could be infants or ages 0-4. Add the row for ages 1-4, or give qx "
+            "with the age <1 or 0-4.",
         )
     if (age >= END).all():
         raise InputError(f"{table.name}: it has no rows under age five. Add them.")
     if (age >= END).any():
         table.warnings.append(_("{file}: rows from age five are not used.", file=table.name))
-    table = table.with_frame(frame[~(age >= END)]).without("mx_se", "qx_se")
+    table = table.with_frame(frame[~(age >= END)]).without("mx_se", "qx_se", "n")
     require(table, given[0], faults)
     return table
 
@@ -172,6 +183,7 @@ def add_child(book: Book, survey: Tidy, counts: Counts) -> Child:
         n = age[rows + 1] - age[rows]
         values |= method.spread(groups, figure, n, rate[rows], measure == "qx")
     values[measure] = values["value"]
+    _warn_if_low(book, counts, rows, values[measure], measure)
     values["counted"] = values["share"] * method.effective_deaths(
         figure, values["se"], measure == "qx"
     )
@@ -185,3 +197,19 @@ def add_child(book: Book, survey: Tidy, counts: Counts) -> Child:
         populations.columns, set(survey.frame.columns), measure, has if finer else ()
     )
     return Child(book.add(populations.table(spec, values, blocks, links, cases)), measure, rows)
+
+
+def _warn_if_low(book: Book, counts: Counts, rows: Rows, figure: Floats, measure: str) -> None:
+    """Registration misses deaths, so a survey far below it is likely to be in the wrong unit."""
+    n, owner = counts["age"][rows + 1] - counts["age"][rows], counts.table.blocks.owner[rows]
+    rate = figure if measure == "mx" else figure / n  # near enough
+    surveyed = np.bincount(owner, rate * counts["population"][rows])
+    registered = np.bincount(owner, counts["deaths"][rows])
+    for index in np.flatnonzero((registered >= FEWEST) & (surveyed < registered / 2)).tolist():
+        book.warnings.append(
+            _(
+                "{who}: the survey's child mortality is under half of that registered. Check its "
+                "unit.",
+                who=counts.populations.name(index),
+            )
+        )

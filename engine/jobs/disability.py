@@ -92,6 +92,8 @@ def add_disability(
     units = units_of(diseases, options.comorbidity)
     table = _add_by_age(book, diseases, ages, years, options.comorbidity, Sets.of(units))
     book.methods.append(sheet.method(options.comorbidity))
+    if options.comorbidity == "none" and options.factor != 1:
+        book.warnings.append(_("The dependence factor is not used, as comorbidity is none."))
     _warn(book, diseases, table)
     return Burden(diseases, ages, causes, table, options.comorbidity, units, rest)
 

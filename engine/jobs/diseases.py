@@ -12,6 +12,7 @@ import pandas as pd
 from ..blocks import Flags
 from ..errors import InputError
 from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..intake.values import number
 from ..intake.vocabulary import value_meaning
 from ..sheets.diseases import WEIGHTS
 from ..text import _
@@ -63,8 +64,8 @@ def read_causes(read: Reader, schema: Schema, faults: Faults) -> Tidy:
 
 
 def _group(text: str) -> int:
-    plain = text.casefold().removesuffix(".0")
-    return next((number for number, words in GROUPS.items() if re.fullmatch(words, plain)), 0)
+    plain = text.casefold() if (digits := number(text)) is None else f"{digits:g}"
+    return next((group for group, words in GROUPS.items() if re.fullmatch(words, plain)), 0)
 
 
 def _without_total(table: Tidy) -> Tidy:

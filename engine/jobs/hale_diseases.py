@@ -15,6 +15,7 @@ from ..commands.hale import HaleOptions
 from ..errors import InputError
 from ..excel.book import Book
 from ..intake.tidy import Faults, Tidy
+from ..sheets.diseases import TEMPLATE
 from ..text import _
 from .burden_summary import add_totals
 from .by_cause import Diseases, add_diseases
@@ -24,7 +25,7 @@ from .disease_draws import pools
 from .diseases import read_diseases
 from .expectancy import Expectancy
 from .inputs import read_second
-from .matching import keys, member_of, typed_labels
+from .matching import keys, member_of, row_keys, typed_labels
 from .model import Inputs
 from .populations import Populations
 from .prevalence import Prevalence, add_prevalence
@@ -70,7 +71,7 @@ def _members(main: Tidy, diseases: Tidy) -> list[Rows]:
     """For each population of the diseases, the rows of the main input that have its labels."""
     shared = [label for label in typed_labels(diseases) if label in main.labels]
     rows: dict[tuple[str, ...], list[int]] = {}
-    for row, key in enumerate(keys({n: main.text(n) for n in shared}, shared, len(main))):
+    for row, key in enumerate(row_keys(main, shared)):
         rows.setdefault(key, []).append(row)
     own = Populations.of(diseases)
     return [
@@ -153,6 +154,8 @@ def add_from_diseases(book: Book, inputs: Inputs, rates: Rates, options: HaleOpt
         mortality = owner[[rows[0] for rows in members]]
         return cells_of(diseases, Expectancy(rates, None, options.radix), mortality)
 
+    if options.is_template:
+        book.remarks.append(TEMPLATE)
     people = None if "population" in tidy else _people(main, diseases, members)
     burden = add_disability(book, inputs, diseases, options, people, life)
     add_totals(book, burden, "burden", options.leading)

@@ -39,6 +39,10 @@ def keys(labels: Mapping[str, Array], names: Sequence[str], size: int) -> list[K
     return list(zip(*columns, strict=True)) if columns else [()] * size
 
 
+def row_keys(table: Tidy, names: Sequence[str]) -> list[Key]:
+    return keys({name: table.text(name) for name in names}, names, len(table))
+
+
 def blocks_for(populations: Populations, second: Tidy, what: str, faults: Faults) -> Rows:
     """For each population, the block of `second` that has its labels."""
     own, names = Populations.of(second), typed_labels(second)

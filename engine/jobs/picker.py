@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from ..blocks import Array
+from ..blocks import Array, Rows
 from ..excel.book import Book, Table
 from ..excel.declare import Column
 from ..sheets import picker
@@ -43,10 +43,15 @@ class Picker:
         columns: Sequence[str],
         derived: Derived = (),
         positive: str | None = None,
+        owner: Rows | slice = slice(None),
     ) -> Table:
-        """A table of the picked population's rows of `source`, for a chart's series to name."""
+        """A table of the picked population's rows of `source`, for a chart's series to name.
+
+        `owner` gives each population's block of `source`, where some share one.
+        """
         blocks = source.blocks
-        first, last = blocks.first[self.picked], blocks.last[self.picked]
+        firsts, lasts = blocks.first[owner], blocks.last[owner]
+        first, last = firsts[self.picked], lasts[self.picked]
         step = np.minimum(first + np.arange(blocks.sizes.max()), last)
         rows = np.where(source[positive][step] > 0, step, last) if positive else step
         names = [column for column in columns if column in source.spec]
@@ -57,6 +62,6 @@ class Picker:
         if not self.many:
             return self.book.add(table)
         self.book.tables.insert(self.book.tables.index(self.names), table)  # above the long lists
-        extents = {"first": blocks.first + 1, "last": blocks.last + 1}
+        extents = {"first": firsts + 1, "last": lasts + 1}
         self.book.add(Table(picker.extents(name), extents))
         return table

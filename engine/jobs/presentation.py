@@ -71,15 +71,12 @@ def add_charts(book: Book, result: Expectancy, inputs: Inputs, leading: Sequence
 def _add_study_charts(
     book: Book, result: Expectancy, picker: Picker, leading: Sequence[str]
 ) -> None:
-    """The drop-down serves a chart only if its table has the same populations as the results."""
-    if "brass" in book and len(result.populations) == book["brass"].rows:
-        picker.points("chart_brass", book["brass_points"], ["x", "y", "fitted"])
+    health = result.prevalence
+    if "brass" in book:
+        owner = health.mortality if health else slice(None)
+        picker.points("chart_brass", book["brass_points"], ["x", "y", "fitted"], owner=owner)
         book.charts.append(brass.CHART)
-    if "leading" in book and result.prevalence:
-        match, blocks = result.prevalence.match, book["leading"].blocks
-        owners = np.array(match.group_owner)[match.piece_group]
-        if np.array_equal(blocks.owner[match.piece_row], owners):
-            add_chart(book, picker, leading)
+    add_chart(book, picker, leading, health)
     if "sensitivity" in book:
         add_tornado(book, picker, result)
 

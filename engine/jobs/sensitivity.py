@@ -10,6 +10,7 @@ import numpy as np
 
 from ..blocks import Blocks
 from ..commands.life_table import LifeTableOptions
+from ..errors import InputError
 from ..excel.book import Book, Link, Table
 from ..excel.declare import fixed
 from ..excel.places import Key
@@ -86,7 +87,10 @@ def add_sensitivity(
     context |= {label for table in inputs.values() for label in table.labels}
     for number, each in enumerate(alternatives, 1):
         other = Book(book.title, book.purpose)
-        add_life_table(other, steps(other, each.inputs, each.options), {})
+        try:
+            add_life_table(other, steps(other, each.inputs, each.options), {})
+        except InputError as error:
+            raise InputError(*(f"Under {each.title}: {fault}" for fault in error.faults)) from None
         variant = Variant(book, other, f"_alt{number}", each.title, each.changed, each.moved)
         variant.add(wanted, _("Alternative {number}", number=number), context)
         homes.append({key[1]: variant.home(key) for key in wanted})

@@ -10,17 +10,16 @@ import numpy as np
 
 from ..blocks import Floats, Rows
 from ..intake.tidy import Faults, Measure, Tidy, population_name
-from ..intake.vocabulary import value_meaning
 from ..text import _
 from .counts import Counts, kept_labels
 from .inputs import require
+from .matching import Key, row_keys
 
 MEASURES = (
     Measure("disability", high=1, remedy="Give a share, such as 0.25 for 25%."),
     Measure("yld"),
     Measure("survey_n"),
 )
-Key = tuple[object, ...]
 
 
 def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
@@ -73,16 +72,6 @@ class Match:
     warnings: list[str] = field(default_factory=list)
 
 
-def _keys(table: Tidy, labels: list[str]) -> list[Key]:
-    """Each row's labels, spelt so that Male in one file finds M in the other."""
-    columns = []
-    for label in labels:
-        values = table.text(label)
-        spelt = {v: (label == "sex" and value_meaning(v)) or str(v).casefold() for v in set(values)}
-        columns.append([spelt[value] for value in values])
-    return list(zip(*columns, strict=True)) if columns else [()] * len(table)
-
-
 class Matcher:
     def __init__(self, table: Tidy, counts: Counts, survey: Tidy, pool: tuple[str, ...]) -> None:
         self.table, self.counts, self.survey = table, counts, survey
@@ -91,13 +80,13 @@ class Matcher:
         own = [label for label in survey.labels if label not in table.labels]
         self.match = Match(extra={label: [] for label in own if label not in pool})
         self.input_blocks = table.blocks(kept_labels(table, pool))
-        self.input_keys = _keys(table, self.shared)
-        self.input_members = _keys(table, list(table.labels))
+        self.input_keys = row_keys(table, self.shared)
+        self.input_members = row_keys(table, list(table.labels))
         self.summed = "population" not in survey and "population" in table
         self.uses: Counter[Key] = Counter()
         # Survey rows by shared labels, then by further labels, then by those pooled away.
         self.rows: dict[Key, dict[Key, dict[Key, list[int]]]] = {}
-        keys = (_keys(survey, names) for names in (self.shared, list(self.match.extra), own))
+        keys = (row_keys(survey, names) for names in (self.shared, list(self.match.extra), own))
         for row, (shared, extra, whole) in enumerate(zip(*keys, strict=True)):
             self.rows.setdefault(shared, {}).setdefault(extra, {}).setdefault(whole, []).append(row)
 

@@ -5,9 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..excel.declare import COUNT, SHARE, SUMMARY, TENTHS, Chart, Column, Series, Spec
+from ..excel.declare import (
+    CHART_DATA,
+    COUNT,
+    SHARE,
+    SUMMARY,
+    TENTHS,
+    Chart,
+    Column,
+    Series,
+    Spec,
+    fixed,
+)
 from ..text import _
-from .common import POPULATION, age_from, copy_of, shown_when
+from .common import AGE, POPULATION, age_from, copy_of, shown_when
 from .counts import total
 from .diseases import CAUSE, CHAPTER, DALY, GROUP, MODELLED, YLD, YLL
 
@@ -117,6 +128,13 @@ def leading(labels: tuple[Column, ...], names: Sequence[str]) -> Spec:
     columns.append(Column("other", _("Other causes"), rest, cases={"empty": "0"}, format=TENTHS))
     purpose = _("YLD of the modelled causes that led when the workbook was made.")
     return Spec("leading", _("Leading causes"), purpose, tuple(columns), frozen=len(labels) + 1)
+
+
+def leading_pooled(labels: tuple[Column, ...], leading: Spec, names: Sequence[str]) -> Spec:
+    """The link `leading` lists the rows behind a life table at one age."""
+    sums = (Column(n, leading[n].title, f"SUM({{leading.{n}:each}})", format=TENTHS) for n in names)
+    columns = (*labels, fixed("age", AGE.title), *sums)
+    return Spec("leading_pooled", CHART_DATA, leading.purpose, columns, plumbing=True)
 
 
 def leading_chart(names: Sequence[str]) -> Chart:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
 from ..excel.declare import COUNT, FRACTION, SHARE, TENTHS, YEARS, Column, Spec, Valid, fixed, typed
@@ -13,6 +13,11 @@ SHEET = _("Disease inputs")
 PURPOSE = _(
     "One row for each age and cause. After adding rows, or changing an age, group or chapter, run "
     "halebook on this file."
+)
+TEMPLATE = _(
+    "Fill in Inputs and Disease inputs; Child mortality inputs, Completeness, Other population and "
+    "Alternatives are optional. Run halebook hale on this file for the alternatives, for added "
+    "rows, and for residual causes or changed ages and groups, which leave HALE blank here."
 )
 WEIGHTS = ("weight", *(f"weight_{number}" for number in range(2, 6)))
 CAUSE, CHAPTER = fixed("cause", _("Cause")), fixed("chapter", _("Chapter"))
@@ -49,6 +54,11 @@ INPUTS = (
     DEATHS,
     replace(FACTOR, alias=None, note=ONCE),
 )
+TO_NAME = {  # boxed in a template
+    "cause": replace(typed("cause", CAUSE.title, valid=None), width=24),
+    "group": typed("group", GROUP.title, valid=Valid(1, 3), note=GROUP.note),
+    "chapter": typed("chapter", CHAPTER.title, valid=None),
+}
 STANDARD = Spec(
     "standard",
     _("Standard life expectancy"),
@@ -79,7 +89,7 @@ def ages(labels: tuple[Column, ...], has: Collection[str]) -> Spec:
     return Spec("disease_ages", _("People by age"), purpose, tuple(columns), frozen=len(labels) + 1)
 
 
-def _years(has: Collection[str], residuals: bool) -> list[Column]:
+def _years(has: Collection[str], residuals: bool, live: bool) -> list[Column]:
     further = [name for name in WEIGHTS[1:] if name in has]
     columns, weight = [], "{rows.weight}"
     if further:
@@ -105,19 +115,25 @@ def _years(has: Collection[str], residuals: bool) -> list[Column]:
         formula = 'IF(COUNT({rows.cases},{rows.weight})=1,"",{rows.cases}*{rows.weight})'
     note = _("Cases times weight, before comorbidity.")
     cases_of = {"residual": "{residuals.yld}"} if residuals else {}
+    # A template's sums go by position, and it has no sheets for residual causes.
+    in_place = "{rows.age}={age},{rows.group}={group}"
+    when = f"AND({in_place},OR(ISNUMBER({cases[0]}),N({{rows.deaths}})=0))" if live else None
     return [
         *columns,
-        Column("yld", YLD, formula, cases=cases_of, format=TENTHS, note=note),
+        Column("yld", YLD, formula, cases=cases_of, when=when, format=TENTHS, note=note),
     ]
 
 
 def by_cause(labels: tuple[Column, ...], has: Collection[str], residuals: bool, live: bool) -> Spec:
     """One row for each of the link `rows`; those of a residual cause are of the case "residual"."""
-    names: Sequence[Column] = (fixed("age", AGE.title), CAUSE, GROUP, CHAPTER)
+    cause, chapter = CAUSE, CHAPTER
     if live:
         cell = 'IF({rows.X}="","",{rows.X})'
-        names = [Column(c.name, c.title, cell.replace("X", c.name), width=12) for c in names]
-    columns = [*labels, *names, *_years(has, residuals)]
+        cause, chapter = (
+            Column(c.name, c.title, cell.replace("X", c.name), width=24) for c in (cause, chapter)
+        )
+    names = (fixed("age", AGE.title), cause, GROUP, chapter)
+    columns = [*labels, *names, *_years(has, residuals, live)]
     if "deaths" in has:
         columns += [
             Column("yll", YLL, "{rows.deaths}*{standard.ex}", format=TENTHS),
