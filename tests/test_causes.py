@@ -308,6 +308,7 @@ def test_the_gain_in_hale_removes_a_causes_deaths_and_its_disability(tmp_path):
     result = run(deaths, people(), diseases=diseases)
     now = by_hand(ABRIDGED, [0.015] * 19, 1 - 0.85 * 0.8)[1][0]
     cured = [by_hand(ABRIDGED, [0.01] * 19, share)[1][0] for share in (1 - 0.95 * 0.8, 0.15)]
-    assert list(result.tables["gains"].hale_gain) == pytest.approx(np.array(cured) - now)
+    gains = [cured[0] - now, 0, 0, 0, cured[1] - now]
+    assert list(result.tables["gains"].hale_gain) == pytest.approx(gains, abs=1e-9)
     assert any("match no cause" in line and "Back pain" in line for line in result.warnings)
     assert_sound(result, tmp_path / "book.xlsx")

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ..errors import InputError
 from . import who_layout
-from .cause_deaths import sex_of, sexes
+from .cause_cells import sex_of, sexes
+from .cause_deaths import read_measure
 from .distinct import empty_table, load_plain, named_columns
 from .files import Raw
-from .read import read_table
 from .tidy import Faults, Measure, Reading, Schema, Tidy
 
 
@@ -25,8 +25,8 @@ def read_population(source: object, reading: Reading, faults: Faults, more: str 
     if raw is not None and who_layout.is_who(raw, "pop"):
         table = _from_who(raw, faults)
     else:
-        schema = Schema((Measure("population"), Measure(more)))
-        table = read_table(source, schema, reading, faults)
+        schema = Schema((Measure("population"), Measure(more)), widths=True)
+        table = read_measure(source, schema, reading, faults)
     if "population" not in table:
         faults.add(table.name, "no column population with values. Add it, or rename its header.")
         faults.stop()

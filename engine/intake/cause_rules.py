@@ -12,7 +12,7 @@ from ..blocks import Flags, Floats
 from ..errors import InputError
 from ..text import _
 from . import icd, values
-from .cause_deaths import sex_of
+from .cause_cells import sex_of
 from .distinct import empty_table, is_blank, load_plain
 from .tidy import Faults, Reading, Tidy
 

@@ -25,14 +25,18 @@ def without_total_rows(table: Tidy, faults: Faults) -> Tidy:
         totals["sex"] = frame["sex"] == "total"
     is_total = pd.DataFrame(totals)
     if is_total["written"].all():  # all causes, and nothing else: the causes are unknown
-        frame, is_total = frame.assign(written=""), is_total.assign(written=False)
-    parts = frame[~is_total.any(axis=1)]
+        frame, is_total = (
+            frame.assign(written=pd.Categorical([""] * len(frame))),
+            is_total.assign(written=False),
+        )
+    depth = is_total.to_numpy().sum(axis=1)
+    parts = frame[depth == 0]
     differences = []
     for over in totals:
-        stated = frame[is_total[over] & (is_total.sum(axis=1) == 1)]
+        stated = frame[is_total[over] & (depth == 1)]
         keys = [key for key in (*labels, "age", "written") if key != over]
         differences += _differences(stated, parts, keys)
-    grand = frame[is_total["written"] & is_total["age"] & (is_total.sum(axis=1) == 2)]
+    grand = frame[is_total["written"] & is_total["age"] & (depth == 2)]
     differences += _differences(grand, parts, labels)
     if not parts["deaths"].sum() > 0:
         faults.add(table.name, "it holds no deaths by age and cause. Give some.")
@@ -61,12 +65,31 @@ def refuse_overlaps(table: Tidy, faults: Faults) -> None:
     rows = table.frame[table.frame["age"].notna()].sort_values(
         ["age", "n"], ascending=[True, False]
     )
-    following = rows.groupby(keys)["age"].shift(-1)
+    following = rows.groupby(keys, observed=True)["age"].shift(-1)
     for __, row in rows[following < rows["age"] + rows["n"]].drop_duplicates("age").iterrows():
         faults.add(
             table.name,
             f"{population_name(list(row[keys]))}: the group from age {row['age']:g} overlaps "
             "another. Give each age once, and remove subtotals.",
+        )
+    _refuse_subtotals(table, faults)
+
+
+def _refuse_subtotals(table: Tidy, faults: Faults) -> None:
+    """Three and four characters may be mixed, but not if I21 is always the sum of I21.0-I21.9."""
+    cause = table.frame["cause"].astype(object)
+    rows = table.frame.assign(stem=cause.str[:3], short=cause.str.len() == 3)[cause != ""]
+    keys = [*table.labels, "age", "stem"]
+    sums = [
+        part.groupby(keys, observed=True)["deaths"].sum()
+        for part in (rows[rows["short"]], rows[~rows["short"]])
+    ]
+    whole, parts = sums[0].align(sums[1], join="inner")
+    if (whole > 0).sum() >= 3 and whole.sum() >= 10 and (whole == parts).all():
+        faults.add(
+            table.name,
+            f"each three-character code, such as {whole.index[0][-1]}, is the sum of its "
+            "four-character codes, and would count them twice. Remove these subtotals.",
         )
 
 
@@ -78,7 +101,7 @@ def _differences(
     both = pd.concat(
         [stated.assign(total=stated["deaths"], deaths=0.0), parts.assign(total=np.nan)]
     ).assign(everyone="")
-    groups = both.groupby(["everyone", *keys], dropna=False)
+    groups = both.groupby(["everyone", *keys], dropna=False, observed=True)
     sums = groups[["total", "deaths"]].sum(min_count=1).reset_index()
     wrong = sums[(sums["total"] - sums["deaths"]).abs() > 1e-6].copy()
     if "age" in keys:

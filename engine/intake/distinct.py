@@ -52,8 +52,14 @@ class Distinct:
     def where(self, test: Callable[[Any], Any]) -> Flags:
         return np.array([bool(test(cell)) for cell in self.cells])[self.index]
 
-    def labels(self) -> Array:
-        return objects(values.labels(self.cells))[self.index]
+    def categories(self, read: list[Any]) -> pd.Categorical:
+        """Each row's value, from that of each distinct cell. They sort as the values do."""
+        order = sorted(set(read), key=lambda value: (isinstance(value, str), value))
+        index = pd.Index(order, dtype=object)
+        return pd.Categorical.from_codes(index.get_indexer(objects(read))[self.index], index)
+
+    def labels(self) -> pd.Categorical:
+        return self.categories(values.labels(self.cells))
 
     def refuse(self, rows: Flags, faults: Faults, message: str) -> None:
         """A fault in each of `rows`. The message's `{}` stands for the cell."""

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from pathlib import Path
 
 import numpy as np
 
@@ -19,20 +20,12 @@ SLOTS = 26 * 100 * 10  # one for each four-character code from A00.0 to Z99.9
 CODE = re.compile(r"([A-Z]) ?([0-9]{2})(?:[, ](?=.$)|\.?)(?:([0-9])[0-9]{0,2}|[X-])?")
 RANGE = re.compile(r"([A-Z][0-9]{2}(?:\.?[0-9])?) ?- ?([A-Z][0-9]{2}(?:\.?[0-9])?)")
 DAGGERS = "†+!"
-# The blocks of WHO's ICD-10. A gap inside a block is not noticed.
-BLOCKS = (
-    "A00-A09, A15-A28, A30-B09, B15-B27, B30-B83, B85-B99, C00-C26, C30-C34, C37-C41, C43-C58, "
-    "C60-C97, D00-D48, D50-D53, D55-D77, D80-D89, E00-E07, E10-E16, E20-E35, E40-E46, E50-E68, "
-    "E70-E90, "
-    "F00-F48, F50-G14, G20-G26, G30-G32, G35-G37, G40-G47, G50-G64, G70-G73, G80-G83, G90-H06, "
-    "H10-H13, H15-H22, H25-H28, H30-H36, H40-H62, H65-H75, H80-H83, H90-H95, I00-I02, I05-I15, "
-    "I20-I28, I30-I52, I60-I89, I95-J06, J09-J18, J20-J22, J30-J47, J60-J70, J80-J86, J90-K14, "
-    "K20-K31, K35-K38, K40-K46, K50-K52, K55-K67, K70-K77, K80-K87, K90-K93, L00-L08, L10-L14, "
-    "L20-L30, L40-L45, L50-L75, L80-M25, M30-M36, M40-M54, M60-N51, N60-N64, N70-N77, N80-O08, "
-    "O10-O16, O20-O48, O60-O75, O80-O92, O94-P08, P10-P15, P20-P29, P35-P39, P50-P61, P70-P78, "
-    "P80-P83, P90-P96, Q00-Q07, Q10-Q18, Q20-Q28, Q30-Q45, Q50-Q56, Q60-R23, R25-T98, "
-    "U00-U49, U80-U89, V01-Y36, Y40-Y98, Z00-Z13, Z20-Z65, Z70-Z76, Z80-Z99"
-)
+PAIR = re.compile(rf"([^*]+?) ?[{DAGGERS}][ ,/(]*([^*]+?) ?\*\)?")
+CATEGORIES = Path(__file__).parents[1] / "data" / "icd10" / "categories.txt"
+# Codes with their title after them, or in brackets after it. A title names no other code.
+TITLE = r"[^\W\d_]{3}(?:(?![A-Z][0-9]{2}).)*"
+CODES = r"[A-Z][0-9]{2}[0-9.]*[†+*]?(?: ?- ?[A-Z]?[0-9]{2}[0-9.]*)?"
+TITLED = re.compile(rf"({CODES})[ :-]+{TITLE}|{TITLE}[(\[]({CODES})[)\]]")
 CHAPTERS = {
     "I": ("A00-B99", _("Infectious and parasitic diseases")),
     "II": ("C00-D48", _("Neoplasms")),
@@ -61,8 +54,10 @@ CHAPTERS = {
 
 def _plain(cell: object) -> str:
     """Upper case, with Latin digits and one kind of dash, point and space."""
-    letters = []
-    for letter in str(cell):
+    text, letters = str(cell), []
+    if text.isascii():
+        return " ".join(text.upper().split())
+    for letter in text:
         kind = unicodedata.category(letter)
         if kind == "Nd":
             letters.append(str(unicodedata.decimal(letter)))
@@ -75,6 +70,17 @@ def _plain(cell: object) -> str:
     return " ".join("".join(letters).split())
 
 
+def _untitled(cell: object) -> str:
+    text = _plain(cell)
+    found = TITLED.fullmatch(text[:300])
+    return found[1] or found[2] if found else text
+
+
+@cache
+def _existing() -> CodeSet:
+    return code_set(",".join(CATEGORIES.read_text(encoding="ascii").split()))
+
+
 def _spelt(text: str) -> str | None:
     found = CODE.fullmatch(text)
     return found and found[1] + found[2] + (f".{found[3]}" if found[3] else "")
@@ -85,21 +91,25 @@ def code(cell: object) -> str | None:
 
     Of a dagger and asterisk pair, the dagger code is the underlying cause.
     """
-    text = _plain(cell)
-    pair = re.fullmatch(rf"([^*]+?) ?[{DAGGERS}][ ,/(]*([^*]+?) ?\*\)?", text)
+    text = _untitled(cell)
+    pair = PAIR.fullmatch(text) if len(text) < 40 else None
     found = _spelt(pair[1] if pair and _spelt(pair[2]) else text.strip(DAGGERS + "* "))
-    return found if found and code_set(BLOCKS).covers(found) else None
+    return found if found and _existing().covers(found) else None
 
 
 def is_total(cell: object) -> bool:
     """Whether a cause stands for all causes."""
-    text = _plain(cell)
+    text = _untitled(cell)
+    if CODE.fullmatch(text):
+        return False
     named = text in ("AAA", "ALL CAUSES") or value_meaning(cell) == "total"
     return named or bool(re.fullmatch(r"A00 ?- ?(Y89|Y98|Z99)", text))
 
 
 def is_range(cell: object) -> bool:
-    return bool(RANGE.fullmatch(_plain(cell)))
+    """Whether a cause is a run of codes, other than all of them."""
+    found = re.match(r"[A-Z][0-9]{2}(\.?[0-9])? ?(-|TO) ?[A-Z]?[0-9]{2}", _untitled(cell))
+    return bool(found) and not is_total(cell)
 
 
 @cache

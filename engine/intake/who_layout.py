@@ -44,7 +44,7 @@ def is_who(raw: Raw, word: str) -> bool:
     return {TOTAL, 2, 7} <= _numbered(raw, word).keys()
 
 
-def labels(columns: Mapping[str, Distinct]) -> dict[str, Array]:
+def labels(columns: Mapping[str, Distinct]) -> dict[str, pd.Categorical]:
     named = {column.header.strip().lower(): column for column in columns.values()}
     return {name: named[name].labels() for name in LABELS if name in named}
 

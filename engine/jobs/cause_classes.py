@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..blocks import Array, Flags, Floats, Rows
+from ..blocks import Array, Floats, Rows
 from ..errors import InputError
 from ..intake import icd
 from ..intake.cause_rules import IMPLAUSIBLE, Rule
@@ -38,27 +38,28 @@ class Coded:
         sex = deaths.text("sex") if "sex" in deaths else np.full(len(deaths), "")
         return cls(list(codes), index, sex, deaths["age"], deaths["end"])
 
-    def under(self, rule: Rule) -> Flags:
-        named = rule.codes.covering(self.codes)[self.index]
+    def under(self, rule: Rule) -> Rows:
+        """The rows that a rule holds for."""
+        named = np.flatnonzero(rule.codes.covering(self.codes)[self.index])
         age = self.age[named]
         holds = rule.holds(self.sex[named], age, self.end[named])
         if rule.kind == "garbage" and not rule.sex:  # it is spread to the ages where it was given
             holds |= np.isnan(age)
-        named[named] = holds
-        return named
+        return np.asarray(named[holds])
 
     def narrowest(self, sets: Sequence[icd.CodeSet]) -> Rows:
-        """Which set covers each row's code, counting from 1; 0 if none does."""
+        """Which set covers each distinct code, counting from 1; 0 if none does."""
         found = np.zeros(len(self.codes), dtype=np.intp)
         for number in _widest_first(sets):
             found[sets[number].covering(self.codes)] = number + 1
-        return found[self.index]
+        return found
 
     def pattern(self, sets: Sequence[icd.CodeSet], first: int) -> Array:
-        """The numbers of all the sets that cover each row's code, as text."""
+        """The numbers of all the sets that cover each distinct code, as text."""
         flags = np.array([each.covering(self.codes) for each in sets]).reshape(-1, len(self.codes))
-        words = [" ".join(map(str, np.flatnonzero(column) + first)) for column in flags.T]
-        return np.array(words, dtype=object)[self.index]
+        patterns, index = np.unique(flags.T, axis=0, return_inverse=True)
+        words = [" ".join(map(str, np.flatnonzero(each) + first)) for each in patterns]
+        return np.array(words, dtype=object)[index]
 
 
 def _widest_first(sets: Sequence[icd.CodeSet]) -> list[int]:
@@ -77,7 +78,7 @@ def implausible(deaths: Tidy, rules: Sequence[Rule], labels: tuple[str, ...]) ->
         broken[coded.under(rule)] = number
     rows = deaths.frame.assign(number=broken)[broken >= 0]
     keys = ["number", *labels, "age", "cause"]
-    sums = rows.groupby(keys, dropna=False)["deaths"].sum().reset_index()
+    sums = rows.groupby(keys, dropna=False, observed=True)["deaths"].sum().reset_index()
     found = [ordered[number] for number in sums.pop("number")]
     return sums.astype(dict.fromkeys([*labels, "cause"], object)).assign(
         kind=pd.Series([rule.kind for rule in found], dtype=object),
@@ -130,24 +131,29 @@ def _kinds(coded: Coded, rules: Sequence[Rule]) -> tuple[Rows, Rows, list[str]]:
         target[rows] = ALL_CAUSES + (targets.index(rule.target) + 1 if rule.target else 0)
     for rule in of_kind(rules, "impossible"):
         rows = coded.under(rule)
-        kind[rows & (kind == 0)], target[rows] = IMPOSSIBLE, ALL_CAUSES
+        kind[rows[kind[rows] == 0]], target[rows] = IMPOSSIBLE, ALL_CAUSES
     unknown = (np.array(coded.codes) == "")[coded.index]
     kind[unknown], target[unknown] = names.index(UNKNOWN_NAME) + 1, ALL_CAUSES
     return kind, target, names
 
 
 def classify(
-    deaths: Tidy, rules: Sequence[Rule], remove: Sequence[str]
+    deaths: Tidy, rules: Sequence[Rule], remove: Sequence[str], disabling: bool
 ) -> tuple[Rows, pd.DataFrame]:
     """Each row's class, counting from 1, and the table of classes.
 
     Its column `limits` numbers the rules of kind impossible that name the class's codes.
+    A cause to remove that has no usable deaths gets a class of its own, so that its gain is
+    given, if it was named or if causes are `disabling` too.
     """
     coded, causes, targets = Coded.of(deaths), of_kind(rules, "cause"), of_kind(rules, "target")
     kind, target, kinds = _kinds(coded, rules)
-    removed = removals(remove, causes)
-    chapter = coded.narrowest([icd.code_set(codes) for codes, __ in icd.CHAPTERS.values()])
-    cause = coded.narrowest([rule.codes for rule in causes])
+    shape = (len(coded.codes), len(kinds) + 2, len(targets) + 2)
+    alike, distinct = pd.factorize(np.ravel_multi_index((coded.index, kind + 1, target), shape))
+    code, kind, target = np.unravel_index(distinct, shape)
+    kind, removed = kind - 1, removals(remove, causes)
+    chapter = coded.narrowest([icd.code_set(codes) for codes, __ in icd.CHAPTERS.values()])[code]
+    cause = coded.narrowest([rule.codes for rule in causes])[code]
     # Only deaths that are spread can land where their cause is impossible.
     spread = np.isnan(coded.age).any() or (coded.sex == UNKNOWN).any()
     limits = [rule.codes for rule in of_kind(rules, "impossible") if spread]
@@ -157,14 +163,18 @@ def classify(
             "chapter": chapter,
             "kind": kind,
             "target": target,
-            "ncd": coded.narrowest([icd.code_set(codes) for codes, __ in GROUPS]),
-            "removal": coded.narrowest([codes for *__, codes in removed]),
-            "member": np.where(kind == 0, coded.pattern([r.codes for r in targets], 2), ""),
-            "limits": np.where(kind == IMPOSSIBLE, "", coded.pattern(limits, 0)),
+            "ncd": coded.narrowest([icd.code_set(codes) for codes, __ in GROUPS])[code],
+            "removal": coded.narrowest([codes for *__, codes in removed])[code],
+            "member": np.where(kind == 0, coded.pattern([r.codes for r in targets], 2)[code], ""),
+            "limits": np.where(kind == IMPOSSIBLE, "", coded.pattern(limits, 0)[code]),
         }
     )
     groups = rows.groupby(list(rows.columns))
     table = groups.size().reset_index()[list(rows.columns)]
+    if disabling or (remove and remove[0].lower() not in ("causes", "chapters")):
+        idle = np.setdiff1d(np.arange(1, len(removed) + 1), table["removal"][table["kind"] == 0])
+        blank = dict.fromkeys(rows, 0) | {"number": len(causes) + 1, "member": "", "limits": ""}
+        table = pd.concat([table, pd.DataFrame(blank | {"removal": idle})], ignore_index=True)
 
     def words(column: str, choices: Sequence[object], shift: int = 0) -> pd.Series:
         return pd.Series([choices[at + shift] for at in table[column]], dtype=object)
@@ -182,4 +192,4 @@ def classify(
         removal_name=words("removal", ["", *(each[1] for each in removed)]),
         member=table["member"].astype(object),
     )
-    return np.asarray(groups.ngroup() + 1, np.intp), table
+    return np.asarray(groups.ngroup() + 1, np.intp)[alike], table

@@ -36,7 +36,7 @@ def add_gains(
                 who=populations.name(index),
             )
         )
-    classes = deaths.classes
+    classes = inputs["classes"].frame
     removed = classes[(classes["removal"] > 0) & (classes["kind"] == 0)]
     removed = removed.drop_duplicates("removal").sort_values("removal")
     if removed.empty:

@@ -14,13 +14,16 @@ from ..text import _
 
 SEXES = ("male", "female")
 OLDEST_GROUP = 100
+OLDEST_LIMIT = 80  # a last group such as 95-99 stands for all older ages too
 
 
 def numbered(frame: pd.DataFrame, columns: list[str] | tuple[str, ...]) -> Rows:
     """The same number for rows that agree in `columns`, in order of appearance."""
     if not columns:
         return np.zeros(len(frame), dtype=np.intp)
-    return np.asarray(frame.groupby(list(columns), sort=False, dropna=False).ngroup(), np.intp)
+    return np.asarray(
+        frame.groupby(list(columns), sort=False, dropna=False, observed=True).ngroup(), np.intp
+    )
 
 
 def locate(rows: pd.DataFrame, among: pd.DataFrame, columns: list[str] | tuple[str, ...]) -> Rows:
@@ -82,10 +85,12 @@ def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -
         unknown = (wanted_rows["sex"] == "unknown").to_numpy()
         lacking = np.where(unknown, locate(wanted_rows, frame, family) < 0, lacking)
     for row in wanted_rows[lacking][shared].itertuples(index=False):
+        who = population_name(
+            [v if v != "" else f"a blank {n}" for n, v in zip(shared, row, strict=True)]
+        )
         faults.add(
             people.name,
-            f"there are deaths for {population_name(list(row))}, but no population. Add it, or "
-            "spell the labels alike.",
+            f"there are deaths for {who}, but no population. Add it, or spell the labels alike.",
         )
     faults.stop()
     chosen = replace(people, frame=frame, labels=tuple(dict.fromkeys([*shared, *people.labels])))
@@ -106,7 +111,7 @@ def _cuts(people: list[Floats], empty: Floats, age: Floats, end: Floats) -> Floa
     single = np.isin(cuts + 1, cuts) | np.isin(cuts - 1, cuts)
     keep = (~single | (cuts % 5 == 0) | (cuts == 1)) & (cuts <= OLDEST_GROUP)
     keep[:1] = True
-    spans = pd.DataFrame({"age": age, "end": end}).dropna().drop_duplicates().to_numpy()
+    spans = np.column_stack([age, end])[~np.isnan(age)]
     keep &= ~((spans[:, :1] < cuts) & (cuts < spans[:, 1:])).any(axis=0)
     keep &= (cuts <= empty.min()) | (np.arange(len(cuts)) == 0)
     return cuts[keep] if len(spans) else cuts[:1]
@@ -148,6 +153,21 @@ def on_common_ages(
         people_group[mine] = cuts[np.searchsorted(cuts, starts[mine], side="right") - 1]
     faults.stop()
     return np.where(np.isnan(age), np.nan, group), pooled(people, kept, people_group)
+
+
+def age_limit(people: Tidy, deaths_end: Floats) -> float:
+    """Where both files stop, if they say that they stop short of old age; else infinity."""
+    limit = float((people["age"] + people["n"])[people.blocks().last].max())
+    return limit if limit <= OLDEST_LIMIT and not (deaths_end > limit).any() else np.inf
+
+
+def closed_at(people: Tidy, limit: float) -> Tidy:
+    """With an open group of nobody, so that the group before it is not taken as open."""
+    if np.isinf(limit):
+        return people
+    last = people.frame.iloc[people.blocks().last][list(people.labels)]
+    frame = pd.concat([people.frame, last.assign(age=limit, population=0.0)])
+    return people.with_frame(frame.sort_index(kind="stable"))
 
 
 def pooled(people: Tidy, kept: tuple[str, ...], age: Floats) -> Tidy:

@@ -19,7 +19,16 @@ from ..intake.tidy import Faults, Reading, Tidy
 from . import standards
 from .cause_classes import UNKNOWN, classify, implausible, of_kind
 from .cause_disability import disability_by_cause
-from .cause_exposure import SEXES, by_sex_or_not, locate, members, on_common_ages, pooled
+from .cause_exposure import (
+    SEXES,
+    age_limit,
+    by_sex_or_not,
+    closed_at,
+    locate,
+    members,
+    on_common_ages,
+    pooled,
+)
 from .counts import pooled_labels, without_totals
 from .inputs import reading_of
 
@@ -29,20 +38,20 @@ def group_inputs(source: Source, options: CausesOptions) -> tuple[dict[str, Tidy
     faults = Faults()
     deaths, people = _read(source, options, faults)
     rules = read_rules(options.rules, faults)
-    standard = standards.standard_population(_named(options.standard), faults)
+    standard = standards.standard_population(options.standard, faults)
     own_loss = standards.standard_expectancy(options.standard_ex, faults)
     pool = pooled_labels(options.pool, faults, deaths, people)
     faults.stop()
     deaths, people = (without_totals(by_sex_or_not(t), pool, faults) for t in (deaths, people))
-    people = members(deaths, people, pool, faults)
-    kept = tuple(label for label in deaths.labels if label not in pool)
-    deaths = deaths.with_frame(deaths.frame.assign(end=group_ends(deaths, people["age"])))
-    group, people = on_common_ages(deaths, people, kept, faults)
+    deaths, people = _on_shared_groups(deaths, people, pool, faults)
     loss = standards.loss_per_death(people["age"], people.blocks(), own_loss, faults)
     people = people.with_frame(people.frame.assign(standard_ex=loss))
-    deaths = deaths.with_frame(deaths.frame.assign(group=group)[deaths["deaths"] > 0])
-    inputs = _grouped(deaths, people, rules_of(rules), options.remove, faults)
-    inputs |= {"population_input": people, "standard": standard, "rules": rules}
+    inputs = _grouped(deaths, people, rules_of(rules), options, faults)
+    inputs |= {
+        "population_input": people,
+        "standard": standards.for_ages(standard, people),
+        "rules": rules,
+    }
     inputs["standard_ex"] = own_loss or Tidy(pd.DataFrame(), notes=[standards.WHO_LOSS])
     if options.reference is not None:
         inputs["reference_input"] = _reference(options.reference, people, faults)
@@ -52,9 +61,21 @@ def group_inputs(source: Source, options: CausesOptions) -> tuple[dict[str, Tidy
     return inputs, replace(options, pool=pool)
 
 
-def _named(standard: Source) -> Source:
-    name = standard.lower() if isinstance(standard, str) else ""
-    return name if name in standards.POPULATIONS else standard
+def _on_shared_groups(
+    deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults
+) -> tuple[Tidy, Tidy]:
+    """The deaths with the `end` of their ages and their `group`, and the people in those groups."""
+    keys = [*deaths.labels, "age", "n"]
+    groups = deaths.frame.groupby(keys, sort=False, dropna=False, observed=True)
+    frame = groups["deaths"].sum().reset_index().astype(dict.fromkeys(deaths.labels, object))
+    by_age, at = deaths.with_frame(frame), groups.ngroup().to_numpy()
+    people = members(by_age, people, pool, faults)
+    kept = tuple(label for label in deaths.labels if label not in pool)
+    end = group_ends(by_age, people["age"])
+    limit = age_limit(people, end[by_age["deaths"] > 0])
+    group, people = on_common_ages(by_age.with_frame(frame.assign(end=end)), people, kept, faults)
+    rows = deaths.frame.assign(end=end[at], group=group[at])
+    return deaths.with_frame(rows[deaths["deaths"] > 0]), closed_at(people, limit)
 
 
 def _read(source: Source, options: CausesOptions, faults: Faults) -> tuple[Tidy, Tidy]:
@@ -103,15 +124,18 @@ def _reference(source: Source, people: Tidy, faults: Faults) -> Tidy:
 
 
 def _grouped(
-    deaths: Tidy, people: Tidy, rules: Sequence[Rule], remove: Sequence[str], faults: Faults
+    deaths: Tidy, people: Tidy, rules: Sequence[Rule], options: CausesOptions, faults: Faults
 ) -> dict[str, Tidy]:
     labels = tuple(label for label in deaths.labels if label in (*people.labels, "sex"))
     listed = implausible(deaths, rules, labels)
-    unread = deaths.frame[deaths.frame["cause"] == ""].groupby("written")["deaths"].sum()
+    unread = (
+        deaths.frame[deaths.frame["cause"] == ""].groupby("written", observed=True)["deaths"].sum()
+    )
     deaths = _with_idle(deaths, people, labels)
-    key, classes = classify(deaths, rules, remove)
+    key, classes = classify(deaths, rules, options.remove, options.diseases is not None)
     rows = deaths.frame.assign(key=key, age=deaths["group"])
-    rows = rows.groupby([*labels, "age", "key"], dropna=False)["deaths"].sum().reset_index()
+    rows = rows.groupby([*labels, "age", "key"], dropna=False, observed=True)["deaths"].sum()
+    rows = rows.reset_index().astype(dict.fromkeys(labels, object))
     unknown = rows["age"].isna() | (rows["sex"] == UNKNOWN if "sex" in labels else False)
     places = _places(rows[~unknown], rows[unknown], people, classes, of_kind(rules, "impossible"))
     known = pd.concat([rows[~unknown], places], ignore_index=True)
@@ -150,7 +174,7 @@ def _grouped(
 def _with_idle(deaths: Tidy, people: Tidy, labels: tuple[str, ...]) -> Tidy:
     """A row of no deaths for each population that has none at a known age."""
     heads = people.frame.iloc[people.blocks().first]
-    placed = deaths.frame.loc[deaths.frame["age"].notna(), [*labels, "deaths"]].drop_duplicates()
+    placed = deaths.frame.loc[deaths.frame["age"].notna(), [*labels, "group"]].drop_duplicates()
     if "sex" in labels:
         placed = placed[placed["sex"] != UNKNOWN]
     idle = heads[locate(heads, placed, people.labels) < 0][[*people.labels, "age"]]

@@ -23,7 +23,11 @@ CHAPTERS = [(UNKNOWN, UNKNOWN, UNKNOWN_NAME), *((n, *rest) for n, rest in icd.CH
 
 
 def indicators(
-    parts: Table, runs: Blocks, population: Floats, options: CausesOptions, suffix: str = ""
+    parts: Table | Mapping[str, Array],
+    runs: Blocks,
+    population: Floats,
+    options: CausesOptions,
+    suffix: str = "",
 ) -> dict[str, Floats]:
     """The rates, limits and years lost of each run of the rows of `parts`."""
     each, weight = parts["deaths" + suffix], parts["weight"]

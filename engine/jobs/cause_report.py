@@ -137,7 +137,25 @@ def add_charts(book: Book, populations: Populations, inputs: Inputs) -> None:
 
 
 def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Text]:
+    """Those of the whole file come first, as the terminal shows only so many."""
     totals = book["all_causes"]
+    if "implausible" in inputs:
+        yield _(
+            "Deaths with an implausible cause: {count}. See table implausible.",
+            count=f"{np.nansum(inputs['implausible']['deaths']):,.10g}",
+        )
+    if "unrecognised" in inputs:
+        table = inputs["unrecognised"]
+        yield _(
+            "Deaths with no ICD-10 code, counted as of unknown cause: {count} ({codes}). See "
+            "table unrecognised.",
+            count=f"{np.nansum(table['deaths']):,.10g}",
+            codes=", ".join(f'"{str(text)[:30]}"' for text in table.text("cause")[:10]),
+        )
+    if unlisted := deaths.table["recorded"][deaths.table["cause"] == "unlisted"].sum():
+        yield _(
+            "Deaths with a code that is not in the cause list: {count}.", count=f"{unlisted:,.10g}"
+        )
     crude = 1000 * ratio(totals["deaths"], totals["population"])
     for index, share in enumerate(np.round(totals["garbage_percent"], 9)):
         who = deaths.populations.name(index)
@@ -155,22 +173,12 @@ def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Tex
                 who=who,
                 rate=f"{crude[index]:.2f}",
             )
-    if "implausible" in inputs:
+    by_age = book["by_age"]
+    too_many = (by_age["deaths"] > by_age["population"]) & (by_age["age"] < 95)
+    for index in np.flatnonzero(by_age.blocks.any(too_many)).tolist():
         yield _(
-            "{count} deaths have an implausible cause: see table implausible.",
-            count=f"{np.nansum(inputs['implausible']['deaths']):,.10g}",
-        )
-    if "unrecognised" in inputs:
-        table = inputs["unrecognised"]
-        yield _(
-            "{count} deaths have no ICD-10 code, and count as of unknown cause: {codes}. See "
-            "table unrecognised.",
-            count=f"{np.nansum(table['deaths']):,.10g}",
-            codes=", ".join(f'"{str(text)[:30]}"' for text in table.text("cause")[:10]),
-        )
-    if unlisted := deaths.table["recorded"][deaths.table["cause"] == "unlisted"].sum():
-        yield _(
-            "{count} deaths have a code that is not in the cause list.", count=f"{unlisted:,.10g}"
+            "{who}: an age group has more deaths than people. Check the population and its unit.",
+            who=deaths.populations.name(index),
         )
     if "births" in totals.spec:
         missing = np.isnan([totals[column.name] for column in sheet.CHILDREN]).any(axis=0)

@@ -56,7 +56,9 @@ def causes(source: Source, **options: Any) -> Result:
     if settled.suppress_below is not None:
         return publication.publish(MODEL.book(inputs, settled), inputs, settled)
     result = MODEL.run(inputs, settled)
-    result.tables["by_cause"] = result.tables["by_cause"].drop(columns=["stands_for", "weight"])
+    for name in ("all_causes", "by_age", "by_cause", "chapters", "garbage"):
+        if name in result.tables:
+            result.tables[name] = result.tables[name].drop(columns=WORKING, errors="ignore")
     for name, columns in LISTS.items():
         result.tables.setdefault(name, pd.DataFrame(columns=list(columns)))
     return result
@@ -148,6 +150,17 @@ def _add_lists(book: Book, inputs: Inputs) -> None:
             add_given(book, spec, inputs[spec.name])
 
 
+# Steps of the workbook, which are no results.
+WORKING = [
+    "count_lower",
+    "count_upper",
+    "per_death",
+    "variance",
+    "stands_for",
+    "weight",
+    "loss",
+    "number",
+]
 LISTS = {
     "implausible": ("age", "cause", "deaths", "kind", "rule"),
     "unrecognised": ("cause", "deaths"),

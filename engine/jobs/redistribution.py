@@ -178,7 +178,7 @@ def _add_unknown(
     links["no_age"] = Link.lists("unknown", each)
     book.warnings.append(
         _(
-            "{count} deaths of unknown age or sex are spread over the others of their cause.",
+            "Deaths of unknown age or sex, spread over the others of their cause: {count}.",
             count=f"{counts.sum():,.10g}",
         )
     )

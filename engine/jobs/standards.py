@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..blocks import Blocks, Floats
+from ..errors import InputError
 from ..intake.read import read_table
 from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ..methods import yll
@@ -34,13 +35,35 @@ def _table(file: str, name: str) -> tuple[Floats, Floats]:
 
 def standard_population(source: object, faults: Faults) -> Tidy:
     """`age` and `weight`, from a name in POPULATIONS or from a file."""
-    if isinstance(source, str) and source in POPULATIONS:
-        age, weight = _table("populations.csv", source)
-        return Tidy(pd.DataFrame({"age": age, "weight": weight}), notes=[POPULATIONS[source]])
+    if isinstance(source, str) and (name := source.lower()) in POPULATIONS:
+        age, weight = _table("populations.csv", name)
+        return Tidy(pd.DataFrame({"age": age, "weight": weight}), notes=[POPULATIONS[name]])
+    if isinstance(source, str) and not (Path(source).suffix or Path(source).exists()):
+        raise InputError(
+            f'--standard cannot be "{source}": give {", ".join(POPULATIONS)}, or a file.'
+        )
     table = _own(source, ("weight", "population"), faults)
     if not table["weight"].sum() > 0 and not faults:
         faults.add(table.name, "the weights add up to 0. Give the standard's people by age.")
     return table
+
+
+def for_ages(standard: Tidy, people: Tidy) -> Tidy:
+    """Without the weights of ages that the populations leave out."""
+    blocks, age, ours = people.blocks(), standard["age"], people["age"]
+    start, last = ours[blocks.first].max(), blocks.last
+    end = np.inf if people["population"][last].any() else ours[last].max()
+    if start not in age or (start == age[0] and end not in age):
+        return standard
+    frame = standard.frame.assign(weight=standard["weight"] * ((age < end) | (end not in age)))
+    standard.warnings.append(
+        _(
+            "The population is of ages {groups} only, and so are the crude and standardised rates. "
+            "Do not compare them with rates for all ages.",
+            groups=f"{start:g}+" if np.isinf(end) else f"{start:g}-{end - 1:g}",
+        )
+    )
+    return standard.with_frame(frame[age >= start])
 
 
 def standard_expectancy(source: object, faults: Faults) -> Tidy | None:

@@ -7,13 +7,19 @@ import numpy as np
 from ..blocks import Flags, Floats
 
 
+def whole(counts: Floats) -> Floats:
+    """Rounded along the last axis so that their total is kept."""
+    return np.diff(np.floor(np.round(np.cumsum(counts, axis=-1), 6) + 0.5), prepend=0)
+
+
 def withheld(counts: Floats, below: float) -> tuple[Flags, Flags]:
     """Which cells of a table to withhold, and which of its row totals.
 
     Each small count becomes a corner of a rectangle of withheld cells, round which a death can be
     moved without changing any total or emptying any cell. So even a reader who knows the column
-    totals, and that zeros are shown, cannot tell it. The cheapest rectangle is taken. One that
-    needs the column totals is the last resort: those are not published.
+    totals, and that zeros are shown, cannot tell it. No small count may cease to be small on the
+    way, or three withheld counts under 5 could add up to 12. The cheapest rectangle is taken. One
+    that needs the column totals is the last resort: those are not published.
     """
     table = np.pad(counts, (0, 1))
     table[:-1, -1] = counts.sum(axis=1)
@@ -23,7 +29,8 @@ def withheld(counts: Floats, below: float) -> tuple[Flags, Flags]:
     # With the totals negated, every row and column adds up to zero.
     is_total = np.zeros(table.shape, dtype=bool)
     is_total[-1, :-1] = is_total[:-1, -1] = True
-    grow, shrink = table > 0, table >= 2
+    full = small & ~is_total & (table >= max(2, below - 1))
+    grow, shrink = (table > 0) & ~full, table >= 2
     rises, falls = np.where(is_total, shrink, grow), np.where(is_total, grow, shrink)
     cost = np.where(small, 0, table)
     cost[-1] = 4 * table[-1, -1] + table[-1]

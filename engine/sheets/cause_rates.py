@@ -27,7 +27,7 @@ FEW = replace(
     typed(
         "few_deaths",
         _("Fewest deaths for Byar's limits and a standardised rate"),
-        valid=Valid(low=1),
+        valid=Valid(1, 100),
         alias="Few_deaths",
     ),
     harmless=True,
