@@ -19,8 +19,18 @@ def study(part=""):
     return pd.read_csv(EXAMPLES / f"study{part}.csv")
 
 
+def few_diseases(starts=(0, 5, 45, 65)):
+    """Four of the example's causes, one of them residual, in wide age groups."""
+    rows = study("-diseases")
+    rows = rows[rows["cause"].isin(["Depression", "Stroke", "Road injuries", "Other injuries"])]
+    rows = rows.assign(age=np.array(starts)[np.searchsorted(starts, rows["age"], "right") - 1])
+    groups = rows.groupby(["sex", "age", "cause", "group", "chapter"])
+    sums = groups[["cases", "cases_se", "incidence", "deaths"]].sum(min_count=1)
+    return sums.join(groups[["weight", "weight_se", "duration"]].first()).reset_index()
+
+
 def whole_study(**more):
-    files = {"child_mortality": study("-child"), "diseases": study("-diseases")}
+    files = {"child_mortality": study("-child"), "diseases": few_diseases()}
     return {"completeness": "brass", **files, **more}
 
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from study_support import diseases, in_turn, stable, study
-from support import assert_sound, by_hand, counts, stack, two_sexes
+from study_support import diseases, few_diseases, in_turn, stable, study
+from support import EXAMPLES, assert_sound, by_hand, counts, stack, two_sexes
 
 import halebook
 from halebook.blocks import Blocks
@@ -123,6 +123,42 @@ def test_deaths_from_a_second_file(tmp_path):
         burden(own, cause_deaths=deaths.assign(sex="female"))
 
 
+def test_deaths_as_causes_writes_them(tmp_path):
+    people = EXAMPLES / "causes-population.csv"
+    tables = halebook.causes(EXAMPLES / "causes.csv", population=people).tables
+    tables["by_cause"].to_csv(tmp_path / "by_cause.csv", index=False)
+    ages = pd.DataFrame({"year": 2022, "sex": "male", "age": [0, 15, 60], "prevalence": 0.02})
+    named = (("diarrhoeal diseases", 1, "I"), ("I60-I69", 2, "IX"), ("Heart attack", 2, "IX"))
+    rows = stack(*(ages.assign(cause=c, group=g, chapter=ch, weight=0.2) for c, g, ch in named))
+    flat = pd.DataFrame({"age": [0], "ex": [1]})  # so that YLL counts the deaths
+    result = burden(
+        rows, population=people, cause_deaths=tmp_path / "by_cause.csv", standard_ex=flat
+    )
+    theirs = tables["by_cause"].query("year == 2022 and sex == 'male'")
+    theirs = theirs.groupby("name")["deaths_redistributed"].sum()
+    ours = result.tables["cause_totals"].set_index("cause")["yll"]
+    assert ours.sum() == pytest.approx(tables["summary"]["deaths"].iloc[-1])
+    assert ours[["diarrhoeal diseases", "I60-I69", "Falls"]].tolist() == pytest.approx(
+        theirs[["Diarrhoeal diseases", "Stroke", "Falls"]].tolist()
+    )
+    assert any("no deaths for: Heart attack." in line for line in result.warnings)
+    with pytest.raises(halebook.InputError, match="Senility is not among the diseases"):
+        burden(
+            rows,
+            cause_deaths=tables["by_cause"].drop(columns="deaths_redistributed"),
+            population=people,
+        )
+
+
+def test_other_spellings_and_a_total_of_causes_change_nothing():
+    groups = {1: "Group I", 2: "Non-communicable diseases", 3: "۳"}
+    rows = SMALL.assign(group=SMALL["group"].map(groups), chapter=["IX", "IX", "ix", "XX"])
+    rows = stack(rows, SMALL[:2].assign(cause="All causes", group=None, chapter=None))
+    result = burden(rows, standard_ex=STANDARD)
+    assert result.tables["summary"]["daly"].item() == pytest.approx(1060)
+    assert any("total of other causes: All causes" in line for line in result.warnings)
+
+
 def test_a_window_worked_by_hand():
     age, n, lived = np.array([0.0, 10, 20]), np.array([10.0, 10, 20]), np.array([100.0, 80, 60])
     found = residuals.to_prevalence(
@@ -143,11 +179,7 @@ def test_conversion_keeps_the_life_tables_total(rate, duration):
 
 
 def test_conversion_in_a_study_with_wider_groups(tmp_path):
-    rows = study("-diseases").assign(age=lambda t: t["age"].where(t["age"] != 1, 0).clip(upper=80))
-    sums = dict.fromkeys(["cases", "incidence", "deaths"], lambda v: v.sum(min_count=1))
-    rows = rows.groupby(["sex", "age", "cause", "group", "chapter"], as_index=False).agg(
-        {**sums, "weight": "first", "duration": "first"}
-    )
+    rows = few_diseases(range(0, 85, 5))
     result = halebook.hale(study(), diseases=rows, draws=0)
     table = result.tables["residuals"].merge(result.tables["life_table"], on=["sex", "age"])
     for _, cause in table.groupby(["sex", "cause"]):
@@ -161,9 +193,12 @@ def test_conversion_in_a_study_with_wider_groups(tmp_path):
 
 
 def test_burden_converts_with_a_life_table_of_its_own(tmp_path):
-    rows = study("-diseases").merge(study().drop(columns="deaths"))
+    rows = few_diseases()
+    rows = stack(
+        rows, rows.query("cause == 'Other injuries'").assign(cause="Rest", group=2, chapter="IX")
+    )
     rows.loc[rows["chapter"] == "IX", ["incidence", "duration"]] = np.nan
-    result = burden(rows)
+    result = burden(rows, population=study())
     assert result.tables["residual_ratios"]["duration"].isna().sum() == 2
     assert (result.tables["summary"].eval("yld_summed > yld_modelled")).all()
     assert_sound(result, tmp_path / "a.xlsx")
@@ -233,6 +268,8 @@ def changed(table, row, **values):
         (changed(TABLE, 3, weight=None), r"row 5.*weight is missing"),
         (changed(TABLE, 3, cases=1e7), r"row 5.*more than the"),
         (changed(TABLE, 3, group=4), r'row 5.*group "4"'),
+        (changed(TABLE, 3, group=None), r"row 5.*group is missing"),
+        (changed(TABLE, 3, age="10-49"), r"row 5.*not that of the other causes"),
         (changed(TABLE, 3, chapter="I"), r"row 5.*another chapter"),
         (changed(TABLE, 22, population=5), r"row 24.*population differs"),
         (TABLE[TABLE["age"] != 40], r"seems to be missing"),
@@ -259,6 +296,7 @@ BORROWING = diseases(two_sexes(), own_population=False)
         (BORROWING.query("sex == 'male'"), "no disability for female"),
         (BORROWING.query("sex == 'male'").drop(columns="sex"), "several life tables"),
         (BORROWING.query("age > 10"), "start at age 15"),
+        (BORROWING.query("age < 70").replace({"age": {65: "65-69"}}), r"row 16.*is closed"),
         (BORROWING.drop(index=5), r"row 6.*no row for the next age"),
     ],
 )

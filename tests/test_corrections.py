@@ -110,6 +110,25 @@ def test_under_five_serves_a_group_of_ages_0_to_4():
     assert table["qx"][0] == pytest.approx(0.04)
 
 
+@pytest.mark.parametrize(("age", "row"), [("<1", 1), ("0-4", 2)])
+def test_one_probability_covers_the_ages_that_it_names(age, row):
+    child = pd.DataFrame({"age": [age], "qx": [0.04]})
+    table = life_table(stable(), child_mortality=child).tables["life_table"]
+    assert table["lx"][row] == pytest.approx(96_000)
+
+
+def test_a_survey_in_per_cent_is_questioned():
+    child = pd.DataFrame({"infant": [2.1], "under_five": [3.0]})
+    assert (
+        "under half of that registered" in life_table(stable(), child_mortality=child).warnings[0]
+    )
+
+
+def test_a_second_correction_is_questioned(tmp_path):
+    path = halebook.completeness(stable(), method="brass").to_excel(tmp_path / "a.xlsx")
+    assert any("corrected again" in line for line in life_table(path, completeness=0.9).warnings)
+
+
 def test_child_rates_are_used_as_they_stand_and_not_corrected():
     child = pd.DataFrame({"age": [0, 1], "mx": [0.02861, 0.00187]})
     table = life_table(stable(), child_mortality=child, completeness=0.8).tables["life_table"]
@@ -174,6 +193,7 @@ def test_a_completeness_typed_for_one_population_is_kept(tmp_path):
         ({"infant": [40], "under_five": [30]}, "row 2.*below infant"),
         ({"infant": [0.03], "under_five": [40]}, "Check its unit"),
         ({"age": [0], "qx": [0.03]}, "infants or ages 0-4"),
+        ({"age": ["0", "1-2"], "qx": [0.03, 0.01]}, "row 3.*must end at five"),
         ({"age": [0, 2], "qx": [0.03, 0.01]}, "row 2.*do not start at both"),
         ({"sex": ["male"], "infant": [30]}, "no child mortality for female"),
         ({"area": ["a", "b"], "infant": [30, 20]}, "given by area"),

@@ -17,6 +17,7 @@ from ..intake.tidy import Faults, Tidy
 from ..methods.brass import Refit
 from ..methods.rates import first_given
 from ..sheets import corrections as sheet
+from ..text import _
 from . import child_mortality
 from .child_mortality import END, Child, add_child, read_child
 from .completeness_factor import TABLE, Factor, add_factor
@@ -25,6 +26,8 @@ from .matching import blocks_for
 from .model import Inputs
 from .populations import Populations
 from .saved import Saved
+
+CORRECTED = _("The counts are those that the workbook corrected for completeness.")  # the reader's
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +71,13 @@ def gather_corrections(
         inputs[name] = read_child(options.child_mortality, table, faults)
     elif saved.is_filled(name, *child_mortality.FIGURES):
         inputs[name] = read_child(saved.main.path, table, faults)
+    if options.completeness is not None and CORRECTED in table.notes:
+        table.warnings.append(
+            _(
+                "{file} has corrected its deaths already, and they are corrected again.",
+                file=table.name,
+            )
+        )
     # `fill` hands the workbook's own setting on as an option.
     kept = (
         (None,)

@@ -65,7 +65,7 @@ def read_inputs(
         options = replace(options, below_value=None)
     inputs |= read_for_hale(table, saved, options, given, faults)
     second = None if DISEASES in inputs else _second_file(table, options, faults)
-    tables = [table] if second is None else [table, second]
+    tables = [each for each in (table, second, inputs.get(DISEASES)) if each is not None]
     options = replace(options, pool=pooled_labels(options.pool, faults, *tables))
     table = life_table.prepare(table, options, faults)
     if DISEASES in inputs:
