@@ -44,13 +44,21 @@ def cells(counts, **labels):
 
 
 def rows_of(name, case):
-    table = reference(f"capture_recapture/{name}.csv")
+    return only(case, reference(f"capture_recapture/{name}.csv"))
+
+
+def only(case, table):
     return table[table["case"] == case].drop(columns="case").reset_index(drop=True)
 
 
 @cache
+def every_case():
+    """In one run, though they have three, four or five lists."""
+    return capture(reference("capture_recapture/cells.csv"), draws=4000).tables
+
+
 def run(case):
-    return capture(rows_of("cells", case), draws=4000).tables
+    return {name: only(case, every_case()[name]) for name in ("loglinear", "pairs", "coverage")}
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -179,10 +187,34 @@ def test_awkward_strata_give_reasons_and_a_sound_workbook(tmp_path):
     assert "=d0: No estimate: the lists do not overlap." in result.warnings
     assert summary["n_hat"][:2].isna().all()
     assert result.tables["pairs"]["chapman"][:3].isna().all()
-    assert summary["n_hat"][2] == pytest.approx(9 * 7 / 3)  # the third list is empty
+    assert summary["n_hat"][2] == pytest.approx(10 * 8 / 4 - 1)  # Chapman, as a list is empty
     assert not (summary["lower"] < summary["observed"]).any()
     assert result.tables["total"]["n_hat"].isna().all()
     assert_sound(result, tmp_path / "a.xlsx")
+
+
+def test_a_stratum_that_lacks_a_list_gets_the_estimate_of_its_own_lists(tmp_path):
+    three = cells(GORGAN, area='North, "upper"', population=9000).rename(columns={"q": "s"})
+    four = cells([*GORGAN, 60, *GORGAN], area="South")
+    two = cells([30, 20, 50], area="East")
+    table = pd.concat([three, four, two])[["area", *"pqrs", "count", "population"]]
+    result = capture(table, draws=0)
+    summary = result.tables["summary"]
+    alone = capture(four, draws=0).tables["summary"]["n_hat"].item()
+    assert list(summary["n_hat"]) == pytest.approx([1382.5, alone, 71 * 81 / 51 - 1])
+    assert summary["model"][0] == "13 14"
+    assert summary["corrected_rate"][0] == pytest.approx(1382.5 / 9)
+    assert result.tables["total"]["n_hat"].item() == pytest.approx(summary["n_hat"].sum())
+    assert "East: nobody is on r, s" in result.warnings[1]
+    assert capture(table, draws=0, model="12 14").tables["summary"]["model"][0] == "14 3"
+    assert_sound(result, tmp_path / "book.xlsx")
+    pd.testing.assert_frame_equal(capture(tmp_path / "book.xlsx").tables["summary"], summary)
+
+
+def test_a_list_that_is_empty_everywhere_is_left_out():
+    result = capture(cells([0, 4, 0, 6, 0, 3, 0]))
+    assert list(result.tables["lists"]["name"]) == ["p", "q"]
+    assert "nobody is on r" in result.warnings[0]
 
 
 def test_two_lists_by_stratum(tmp_path):

@@ -13,13 +13,14 @@ from ..errors import InputError
 from ..text import _
 from . import identifiers, values
 from .records import IDENTIFIER, Records, further, is_blank, own_name, some_rows
-from .tidy import Faults, Reading, Tidy
+from .tidy import Faults, Reading, Tidy, population_name
 from .vocabulary import column_name, is_label, value_meaning
 
 FEWEST, MOST = 2, 5
 OTHER_COUNTS = ("freq", "frequency", "number", "n", "deaths", "cases", "تعداد")
 YES = ("yes", "y", "true", "x", "✓", "بله")
 UNKNOWN = ("", "?", "-", "na", "n/a", "nan")
+TYPE_A_MARK = "Type 1 for on the list or 0 for not; --lists names the lists."
 NO = ("no", "n", "false", "خیر")
 
 
@@ -61,15 +62,50 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
     records.table.notes.append(note)
     faults.stop()
     labels = [name for name in rows.columns if name not in ("count", "population")]
+    used = on[rows["count"].to_numpy() > 0].any(axis=0)
+    if FEWEST <= used.sum() < len(names):
+        _warn_of_empty(records, [n for n, kept in zip(names, used, strict=True) if not kept], [])
+        names = [name for name, kept in zip(names, used, strict=True) if kept]
+        rows, on = rows[on[:, used].any(axis=1)], on[on[:, used].any(axis=1)][:, used]
     cells = _cells(records, rows, on, labels, [own_name(name) for name in asked.pool])
     faults.stop()
-    table = records.tidy(cells, [name for name in labels if name in cells])
+    labels = [name for name in labels if name in cells]
+    table = records.tidy(_without_empty_lists(records, cells, labels, names), labels)
     return Lists(table, tuple(names), [file.tidy(pd.DataFrame(), ()) for file in files[1:]])
+
+
+def _warn_of_empty(records: Records, names: Sequence[str], stratum: list[object]) -> None:
+    records.table.warnings.append(
+        _(
+            "{who}: nobody is on {lists}, so the estimate rests on the other lists.",
+            who=population_name(stratum),
+            lists=", ".join(names),
+        )
+    )
+
+
+def _without_empty_lists(
+    records: Records, cells: pd.DataFrame, labels: list[str], names: Sequence[str]
+) -> pd.DataFrame:
+    """A list's empty cells would pass for a test of the models. Its column is left blank."""
+    columns, size = [f"list{n}" for n in range(1, len(names) + 1)], 2 ** len(names) - 1
+    on = cells[columns].to_numpy(dtype=np.float64)
+    empty = cells["count"].to_numpy().reshape(-1, size) @ on[:size] == 0
+    empty[(~empty).sum(axis=1) < FEWEST] = False
+    for index in np.flatnonzero(empty.any(axis=1)).tolist():
+        lacking = [name for name, none in zip(names, empty[index], strict=True) if none]
+        _warn_of_empty(records, lacking, list(cells[labels].iloc[index * size]))
+    lacks = np.repeat(empty, size, axis=0)
+    cells[columns], kept = np.where(lacks, np.nan, on), (on * lacks).sum(axis=1) == 0
+    if "population" in cells:  # it goes on the first row that is left
+        first = np.arange(len(empty)) * size + kept.reshape(-1, size).argmax(axis=1)
+        cells["population"] = pd.Series(cells["population"].to_numpy()[::size], first)
+    return cells[kept]
 
 
 def _warn_of_traits(records: Records, names: Sequence[str], on: Flags) -> None:
     """A 0/1 trait, such as female, looks like a list that never finds anyone by itself."""
-    for index in np.flatnonzero(~on[on.sum(axis=1) == 1].any(axis=0)).tolist():
+    for index in np.flatnonzero(~on[on.sum(axis=1) == 1].any(axis=0) & on.any(axis=0)).tolist():
         records.table.warnings.append(
             _(
                 "{name} is taken for a list, but no row is on it alone. If it is a trait, name "
@@ -127,7 +163,9 @@ def _marked_columns(records: Records, asked: Asked, counted: str | None) -> list
 def _from_marks(
     records: Records, marked: Sequence[str], counted: str | None
 ) -> tuple[pd.DataFrame, Flags]:
-    on = np.column_stack([_marks(records, name) for name in marked])
+    on, blank = (
+        np.column_stack(part) for part in zip(*(_marks(records, n) for n in marked), strict=True)
+    )
     people = None if counted else records.find(*IDENTIFIER)
     if people:
         identifiers.refuse_repeats(records, people)
@@ -138,6 +176,12 @@ def _from_marks(
     if counted and records.reading.by is None:
         strata += records.needed_labels(pd.DataFrame({"_pattern": _codes(on)}), strata)
     rows = pd.DataFrame(records.labels(strata), index=range(len(records)), dtype=object)
+    # A list that is blank throughout a stratum is one that the stratum lacks.
+    lacking = (
+        pd.DataFrame(blank).groupby(_group(rows, list(rows.columns))).transform("all").to_numpy()
+    )
+    for row, index in np.argwhere(blank & ~lacking).tolist():
+        records.fault(row, marked[index], f"{marked[index]} is blank. {TYPE_A_MARK}")
     nowhere: Flags = on.sum(axis=1) == 0
     for row in np.flatnonzero(nowhere & (columns["count"] > 0)).tolist():
         records.fault(
@@ -152,21 +196,15 @@ def _from_marks(
     return rows.assign(**columns).loc[~nowhere, :], on[~nowhere]
 
 
-def _marks(records: Records, name: str) -> Flags:
-    """A blank is "no" only in a column of ticks, which has no other way to say so."""
+def _marks(records: Records, name: str) -> tuple[Flags, Flags]:
+    """Who is on the list, and the blanks. In a column of ticks, a blank is the only "no"."""
     cells = records.cells.pop(name)
     marks = {cell: _mark(cell) for cell in set(cells)}
-    ticks = 0 not in marks.values()
+    blank = np.array([is_blank(cell) for cell in cells])
     for row, cell in enumerate(cells):
-        if marks[cell] is None and not (ticks and is_blank(cell)):
-            what = "is blank" if is_blank(cell) else "is neither 0 nor 1"
-            records.fault(
-                row,
-                name,
-                f"{name} {what}. Type 1 for on the list or 0 for not. Every stratum needs the "
-                "same lists; --lists names them.",
-            )
-    return np.array([marks[cell] == 1 for cell in cells])
+        if marks[cell] is None and not blank[row]:
+            records.fault(row, name, f"{name} is neither 0 nor 1. {TYPE_A_MARK}")
+    return np.array([marks[cell] == 1 for cell in cells]), blank & (0 in marks.values())
 
 
 def _counts(records: Records, name: str, on: Flags) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..blocks import Blocks, Floats
+from ..blocks import Floats
 from ..commands.capture import COMMAND, CaptureOptions
 from ..commands.declare import Source, settle
 from ..commands.template import TemplateOptions
@@ -26,7 +26,7 @@ from ..sheets import common
 from ..sheets import loglinear as model_sheet
 from ..sheets.undercount import ENOUGH
 from ..text import _
-from . import loglinear, overlap, undercount
+from . import list_groups, loglinear, overlap, undercount
 from .basis import add_basis
 from .blank import Template, job_options
 from .inputs import add_input, add_settings, inherit, reading_of
@@ -54,7 +54,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CaptureOpt
     if options.model is not None:
         if len(found.names) == 2:
             raise InputError("--model needs three lists or more: two allow only independence.")
-        loglinear.model_row(options.model, len(found.names))
+        loglinear.check_model(options.model, len(found.names))
     if options.draws == 1:
         raise InputError("Limits need two draws or more. Give --draws 1000.")
     inputs = {"input": found.table} | {
@@ -107,27 +107,31 @@ def _matched(table: Tidy, file: Records, faults: Faults) -> Floats:
 
 def build(inputs: Inputs, options: CaptureOptions) -> Book:
     book = Book(_("Capture-recapture"), _("How many were missed, from the overlap between lists."))
-    study = _add_counts(book, inputs["input"], options)
+    names = options.list_names or tuple(
+        _("List {number}", number=n) for n in range(1, 6) if f"list{n}" in inputs["input"]
+    )
+    studies = _add_counts(book, inputs["input"], names, options)
     settings = [common.CONFIDENCE, common.NORMAL_QUANTILE]
     settings += [sheet.PER] if "population" in inputs["input"] else []
-    by_coverage = options.is_template and study.lists > 2
-    add_settings(book, settings + [ENOUGH] * by_coverage, options, z=study.z)
+    by_coverage = options.is_template and len(names) > 2
+    add_settings(book, settings + [ENOUGH] * by_coverage, options, z=studies[0].z)
     book.methods += sheet.METHODS
     book.sources.append(sheet.SOURCE)
-    before_pairs = len(book.tables)
-    overlap.add_pairs(book, study)
-    models = {} if options.is_template else loglinear.add_models(book, study)
-    overlap.add_coverage(book, study, options)
-    _add_totals(book, study, bool(models))
-    if study.lists == 2:
-        estimate = undercount.from_pair(book, study)
-    elif by_coverage:
-        estimate = undercount.from_coverage(book, study, options.enough_coverage)
-    else:
-        estimate = undercount.from_models(book, study, models, options.model)
-    book.tables.insert(before_pairs, overlap.lists_table(study, estimate.values["n_hat"]))
-    undercount.add_summary(book, study, estimate, options)
-    undercount.add_charts(book, study, inputs)
+    shared = list(book.tables)
+    for group, study in enumerate(studies):
+        own = replace(book, tables=list(shared))  # the words are still the book's
+        _add_study(own, study, options)
+        list_groups.add_group(book, own.tables[len(shared) :], group)
+    undercount.add_total(book, studies)
+    undercount.add_charts(book, studies[0], inputs)
+    book.methods, book.remarks = (list(dict.fromkeys(w)) for w in (book.methods, book.remarks))
+    if len(studies) > 1:
+        book.remarks.append(
+            _(
+                "Strata with other lists have tables of their own, further down each sheet. The "
+                "charts show those of the first table."
+            )
+        )
     if options.is_template:
         book.remarks.append(
             _(
@@ -136,34 +140,47 @@ def build(inputs: Inputs, options: CaptureOptions) -> Book:
             )
         )
     else:
-        numbered = "; ".join(f"{number} = {name}" for number, name in enumerate(study.names, 1))
+        numbered = "; ".join(f"{number} = {name}" for number, name in enumerate(names, 1))
         book.remarks.insert(0, _("The lists: {names}.", names=numbered))
         add_basis(book, _("Fitted models and bootstrap"), model_sheet.SHEET)
     return book
 
 
-def _add_counts(book: Book, table: Tidy, options: CaptureOptions) -> Study:
-    names = options.list_names or tuple(
-        _("List {number}", number=n) for n in range(1, 6) if f"list{n}" in table
-    )
-    on = patterns(len(names))
-    count = len(table) // len(on)
-    blocks = Blocks.sized([len(on)] * count)
+def _add_study(book: Book, study: Study, options: CaptureOptions) -> None:
+    before_pairs = len(book.tables)
+    overlap.add_pairs(book, study)
+    models = {} if options.is_template else loglinear.add_models(book, study)
+    overlap.add_coverage(book, study, options)
+    _add_totals(book, study, bool(models))
+    if study.lists == 2:
+        estimate = undercount.from_pair(book, study)
+    elif options.is_template:
+        estimate = undercount.from_coverage(book, study, options.enough_coverage)
+    else:
+        estimate = undercount.from_models(book, study, models, options.model)
+    book.tables.insert(before_pairs, overlap.lists_table(study, estimate.values["n_hat"]))
+    undercount.add_summary(book, study, estimate, options)
+
+
+def _add_counts(
+    book: Book, table: Tidy, names: tuple[str, ...], options: CaptureOptions
+) -> list[Study]:
+    """A study for each set of lists that some stratum has, the fullest first."""
+    columns = [f"list{number}" for number in range(1, len(names) + 1)]
+    blocks, has, marks = list_groups.layout(table.frame[columns].to_numpy(dtype=np.float64))
     # The formulas rely on this order, so `verify` must report a pattern that was retyped.
-    marks = {f"list{index + 1}": np.tile(column * 1, count) for index, column in enumerate(on.T)}
+    proper = table.with_frame(table.frame.assign(**dict(zip(columns, marks.T, strict=True))))
     purpose = _("How many people are on each combination of lists.")
-    add_input(
-        book,
-        table.with_frame(table.frame.assign(**marks)),
-        sheet.inputs(names),
-        purpose,
-        blocks=blocks,
-    )
-    counts = table["count"].reshape(count, -1)
-    counts[np.isnan(counts).any(1)] = np.nan
+    add_input(book, proper, sheet.inputs(names), purpose, blocks=blocks)
     labels = {name: table.text(name)[blocks.first] for name in table.labels}
-    strata = Populations(labels, blocks.first, options.is_template)
-    return Study(strata, counts, tuple(names), quantile(options.confidence))
+    strata, studies = Populations(labels, blocks.first, options.is_template), []
+    for lists in sorted(np.unique(has, axis=0), key=sum)[::-1]:
+        chosen = np.flatnonzero((has == lists).all(1))
+        counts = table["count"][blocks.take(chosen)[1]].reshape(len(chosen), -1)
+        counts[np.isnan(counts).any(1)] = np.nan
+        numbers, z = np.flatnonzero(lists) + 1, quantile(options.confidence)
+        studies.append(Study(strata.take(chosen), counts, names, numbers, z))
+    return studies
 
 
 def _add_totals(book: Book, study: Study, fitted: bool) -> None:
@@ -173,7 +190,7 @@ def _add_totals(book: Book, study: Study, fitted: bool) -> None:
     links = {"cells": study.spans("cells", len(cells))}
     book.add(study.sheet(sheet.totals(labels, more), totals, 1, links))
     if fitted:
-        typed = book["input"]["count"].reshape(study.counts.shape)
+        typed = study.typed(book, "count")
         parts = {"pattern": np.array(cells, dtype=object), "saturated": saturated_terms(typed)}
         links = {"input": study.rows("input", len(cells), np.arange(len(cells)))}
         book.add(study.sheet(model_sheet.perfect_fit(labels), parts, len(cells), links))
@@ -191,7 +208,21 @@ def _blank(options: TemplateOptions, lists: int) -> Result:
 
 TABLES = ("summary", "total", "lists", "pairs", "merged", "loglinear", "best_models", "coverage")
 BOOTSTRAP = ("boot_se", "boot_log_ci_lower", "boot_log_ci_upper", "preferred")
-MODEL = Model(
+
+
+class _Model(Model[CaptureOptions]):
+    def result(self, book: Book, inputs: Inputs) -> Result:
+        result = super().result(book, inputs)
+        if list_groups.named("summary", 1) in book:
+            for name, table in list_groups.stacked(book, self.tables).items():
+                promised = result.tables.get(name, table).columns
+                result.tables[name] = table.reindex(
+                    columns=table.columns.union(promised, sort=False)
+                )
+        return result
+
+
+MODEL = _Model(
     COMMAND,
     build,
     (*TABLES, "coefficients", "fitted"),

@@ -31,7 +31,7 @@ def read_censuses(source: object, schema: Schema, options: ReadOptions, faults: 
 
 def note_unknown(table: Tidy) -> None:
     """Say how many of unknown age `Common` will share out."""
-    for column in (name for name in table.frame if name.endswith("_unknown")):
+    for column in (name for name in table.frame.columns if name.endswith("_unknown")):
         table.warnings.append(
             _(
                 "{column}: {count} of unknown age are spread over the ages in proportion.",
@@ -195,7 +195,7 @@ class Common:
 
     def added(self, *names: str) -> dict[str, Floats]:
         """The values of the columns of `sheets.completeness.added`."""
-        values = {}
+        values: dict[str, Floats] = {}
         for name in names:
             known, unknown = (
                 self.whole.sum(np.nan_to_num(self.table[column]))

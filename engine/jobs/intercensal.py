@@ -96,7 +96,8 @@ class Series:
 
     def at_mid_year(self, counts: Values, facts: Table) -> Values:
         """The columns `counted1` and `counted2`, moved with the deaths of the latest step."""
-        grid, owner, values = self.grid, self.grid.ages.owner, {}
+        grid, owner = self.grid, self.grid.ages.owner
+        values: Values = {}
         for number, years in grid.census_years.items():
             shift = grid.year[years] + 0.5 - facts[f"time{number}"].astype(np.float64)
             moved = grid.ages.map(

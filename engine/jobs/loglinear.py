@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..blocks import Array, Floats, Rows
 from ..errors import InputError
@@ -29,12 +30,13 @@ class Study(Stack):
     """The counts, shaped (stratum, cell). A stratum with a blank is NaN throughout."""
 
     counts: Floats
-    names: tuple[str, ...]
+    names: tuple[str, ...]  # of all the lists
+    numbers: Rows  # of those that these strata have
     z: float
 
     @property
     def lists(self) -> int:
-        return len(self.names)
+        return len(self.numbers)
 
     @property
     def observed(self) -> Floats:
@@ -42,7 +44,25 @@ class Study(Stack):
 
     @property
     def cells(self) -> list[str]:
-        return ["".join(map(str, on.astype(int))) for on in capture.patterns(self.lists)]
+        """The patterns, with x for a list that these strata lack."""
+        marks = np.full((self.counts.shape[1], len(self.names)), "x")
+        marks[:, self.numbers - 1] = capture.patterns(self.lists) * 1
+        return list(map("".join, marks))
+
+    def numbered(self, terms: str) -> str:
+        """Terms of the family of models, in the numbers that the lists have in the input."""
+        return terms.translate({ord(str(own)): str(n) for own, n in enumerate(self.numbers, 1)})
+
+    def typed(self, book: Book, column: str) -> Floats:
+        """A column of the input, shaped like the counts."""
+        rows = self.populations.input_row[:, None] + np.arange(self.counts.shape[1])
+        return np.asarray(book["input"][column][rows])
+
+    def rows(self, table: str, rows: int, offsets: ArrayLike, span: int = 1) -> Link:
+        if table != "input":
+            return super().rows(table, rows, offsets, span)
+        first = (self.populations.input_row[:, None] + np.ravel(offsets)).ravel()
+        return Link(table, first, first + span - 1)
 
     def sheet(
         self,
@@ -72,7 +92,7 @@ def margins(study: Study) -> dict[str, Floats]:
 
 
 def term_names(study: Study) -> list[str]:
-    return [loglinear.term_name(term) for term in loglinear.family(study.lists).terms]
+    return [study.numbered(loglinear.term_name(t)) for t in loglinear.family(study.lists).terms]
 
 
 def add_models(book: Book, study: Study) -> dict[str, Array]:
@@ -85,7 +105,7 @@ def add_models(book: Book, study: Study) -> dict[str, Array]:
     parts = loglinear.deviance_terms(study.counts[:, None], np.where(fitted > 0, fitted, np.nan))
     gaps = ratio((fitted - study.counts[:, None]) @ family.design, study.observed[:, None, None])
     values = _measures(study, np.exp(beta[..., 0]), variance, parts.sum(-1))
-    values["model"] = np.array(family.names, dtype=object)
+    values["model"] = np.array(list(map(study.numbered, family.names)), dtype=object)
     values["status"] = np.frompyfunc(sheet.STATUS.get, 1, 1)(status.astype(object))
     values["largest_gap"] = np.abs(gaps * family.included).max(-1)
     for index, name in enumerate(("profile_n_hat", "profile_ci_lower", "profile_ci_upper")):
@@ -140,22 +160,29 @@ def _measures(study: Study, missed: Floats, variance: Floats, deviance: Floats) 
     }
 
 
-def model_row(name: str, lists: int) -> int:
-    """The model that --model names, with terms in any order and main effects optional."""
+def _terms(name: str) -> set[str]:
+    return {"".join(sorted(term)) for term in name.replace(",", " ").split()}
+
+
+def check_model(name: str, lists: int) -> None:
+    """--model takes terms in any order, and main effects are optional."""
     family = loglinear.family(lists)
     known = {loglinear.term_name(term) for term in family.terms}
-    given = {"".join(sorted(term)) for term in name.replace(",", " ").split()}
-    if not given or not given <= known:
+    if not _terms(name) or not _terms(name) <= known:
         raise InputError(
             f'--model cannot be "{name}": give terms with spaces between, such as '
             f'"{family.names[len(family.names) // 2]}". They can be: '
             f"{' '.join(sorted(known - {''}))}."
         )
+
+
+def model_row(name: str, study: Study) -> int:
+    """The model that --model names, less the terms of any list that these strata lack."""
     wanted = [
-        len(term) < 2 or any(set(loglinear.term_name(term)) <= set(top) for top in given)
-        for term in family.terms
+        len(term) < 2 or any(set(term) <= set(top) for top in _terms(name))
+        for term in term_names(study)
     ]
-    return int(np.flatnonzero((family.included == wanted).all(1))[0])
+    return int(np.flatnonzero((loglinear.family(study.lists).included == wanted).all(1))[0])
 
 
 def ranking(models: Mapping[str, Array]) -> Rows:

@@ -23,8 +23,8 @@ def _cells(study: Study, chosen: Flags) -> Link:
 def lists_table(study: Study, total: Floats) -> Table:
     on, terms = capture.patterns(study.lists).T, capture.sample_coverage(study.counts, study.lists)
     values = {
-        "list": np.arange(1, study.lists + 1),
-        "name": np.array(study.names, dtype=object),
+        "list": study.numbers,
+        "name": np.array(study.names, dtype=object)[study.numbers - 1],
         "size": terms.size,
         "only": terms.only,
         "only_share": ratio(terms.only, terms.size),
@@ -37,9 +37,9 @@ def lists_table(study: Study, total: Floats) -> Table:
 def add_pairs(book: Book, study: Study) -> None:
     on, labels = capture.patterns(study.lists).T, study.populations.columns
     first, second = np.array(capture.pairs(study.lists)).T
-    book.add(_two_lists(study, sheet.pairs(labels), on[first], on[second], first + 1, second + 1))
+    numbers, spec = study.numbers, sheet.pairs(labels)
+    book.add(_two_lists(study, spec, on[first], on[second], numbers[first], numbers[second]))
     if study.lists > 2:
-        numbers = np.arange(1, study.lists + 1)
         others = np.array(
             ["+".join(map(str, numbers[numbers != n])) for n in numbers], dtype=object
         )
@@ -92,7 +92,8 @@ def _overlaps(study: Study, terms: capture.Coverage) -> Table:
         "b": study.rows("lists", study.lists, second),
         "just": _cells(study, on[first] & on[second] & (on.sum(0) == 2)),
     }
-    values = {"list_a": first + 1, "list_b": second + 1, "a": terms.a, "weighted": terms.weighted}
+    values = {"list_a": study.numbers[first], "list_b": study.numbers[second]}
+    values |= {"a": terms.a, "weighted": terms.weighted}
     return study.sheet(sheet.overlaps(study.populations.columns), values, len(first), links)
 
 

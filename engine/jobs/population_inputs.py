@@ -77,7 +77,7 @@ def _only(table: Tidy, *columns: str) -> Tidy:
     known = (*MEASURES, *UNUSED, "mx")
     unused = [
         name
-        for name in table.frame
+        for name in table.frame.columns
         if (count := name.removesuffix("_unknown")) in known and count not in columns
     ]
     if unused:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..methods import capture
 from ..methods.rates import ratio
 from ..sheets import undercount as sheet
 from ..text import _
-from . import loglinear
+from . import list_groups, loglinear
 from .loglinear import Study
 from .model import Inputs
 from .picker import Picker
@@ -69,7 +69,7 @@ def from_coverage(book: Book, study: Study, enough: float) -> Estimate:
 def from_models(
     book: Book, study: Study, models: Mapping[str, Array], asked: str | None
 ) -> Estimate:
-    row = None if asked is None else loglinear.model_row(asked, study.lists)
+    row = None if asked is None else loglinear.model_row(asked, study)
     overlap = study.counts[:, capture.patterns(study.lists).sum(1) > 1].sum(1) != 0
     each = [
         {name: values[i] for name, values in models.items()} for i in range(len(study.populations))
@@ -121,7 +121,7 @@ def add_summary(book: Book, study: Study, estimate: Estimate, options: CaptureOp
     values = estimate.values | _undercount(study.observed, estimate.values["n_hat"])
     rates = "population" in book["input"].spec
     if rates:
-        people = np.fmax.reduce(book["input"]["population"].reshape(study.counts.shape), axis=1)
+        people = np.fmax.reduce(study.typed(book, "population"), axis=1)
         values["population"] = people = np.where(people > 0, people, np.nan)
         for name, (__, of) in sheet.RATES.items():
             values[name] = values.get(of, np.nan) / people * options.per
@@ -133,17 +133,23 @@ def add_summary(book: Book, study: Study, estimate: Estimate, options: CaptureOp
         book.warnings.append(
             _("{who}: {reason}.", who=study.populations.name(index), reason=reason)
         )
-    labels = {label for column in study.populations.labels.values() for label in column}
-    if len(study.populations) > 1 and "se" in values and "total" not in map(value_meaning, labels):
-        book.add(_overall(study, values["n_hat"], values["se"]))
 
 
-def _overall(study: Study, totals: Floats, errors: Floats) -> Table:
+def add_total(book: Book, studies: Sequence[Study]) -> None:
+    """The sum of the strata, unless one of them is labelled as a total."""
+    parts = [book[list_groups.named("summary", group)] for group in range(len(studies))]
+    labels = {label for s in studies for each in s.populations.labels.values() for label in each}
+    if sum(part.rows for part in parts) < 2 or "se" not in parts[0].spec:
+        return
+    if "total" in map(value_meaning, labels):
+        return
+    seen, totals, errors = (np.hstack([p[n] for p in parts]) for n in ("observed", "n_hat", "se"))
     total, se = totals.sum(keepdims=True), np.sqrt((errors**2).sum(keepdims=True))
-    observed = np.where(np.isnan(se), np.nan, study.observed.sum())
-    lower, upper = capture.log_interval(observed, total, se, study.z)
+    observed = np.where(np.isnan(se), np.nan, seen.sum())
+    lower, upper = capture.log_interval(observed, total, se, studies[0].z)
     values = {"n_hat": total, "se": se, "log_ci_lower": lower, "log_ci_upper": upper}
-    return Table(sheet.overall(), values | _undercount(observed, total))
+    spec = sheet.overall([part.name for part in parts])
+    book.add(Table(spec, values | _undercount(observed, total)))
 
 
 def add_charts(book: Book, study: Study, inputs: Inputs) -> None:

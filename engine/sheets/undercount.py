@@ -161,14 +161,18 @@ def summary(labels: Labels, estimate: Sequence[Column], rates: bool) -> Spec:
     return Spec("summary", SUMMARY, None, (*columns, estimate[-1]))
 
 
-def overall() -> Spec:
-    complete = "COUNT({summary.se:all})=ROWS({summary.se:all})"
+def overall(summaries: Sequence[str]) -> Spec:
+    seen, totals, errors = (
+        ",".join(f"{{{table}.{name}:all}}" for table in summaries)
+        for name in ("observed", "n_hat", "se")
+    )
+    complete = f"COUNT({errors})=" + "+".join(f"ROWS({cells})" for cells in errors.split(","))
     columns = (
         *shown_when(
             complete,
-            Column("observed", OBSERVED.title, "SUM({summary.observed:all})", format=COUNT),
-            Column("n_hat", ESTIMATE, "SUM({summary.n_hat:all})", format=COUNT),
-            Column("se", ERROR, "SQRT(SUMSQ({summary.se:all}))", format=TENTHS),
+            Column("observed", OBSERVED.title, f"SUM({seen})", format=COUNT),
+            Column("n_hat", ESTIMATE, f"SUM({totals})", format=COUNT),
+            Column("se", ERROR, f"SQRT(SUMSQ({errors}))", format=TENTHS),
         ),
         *log_limits("{n_hat}", "{se}", "{observed}"),
         *UNDERCOUNT,
