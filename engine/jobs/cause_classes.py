@@ -20,6 +20,7 @@ ALL_CAUSES = 1  # the first target; 0 stands for a usable cause, which goes nowh
 IMPOSSIBLE = -1  # as a kind; 0 is usable, and garbage kinds count from 1
 UNKNOWN = "unknown"
 UNKNOWN_NAME = _("Unknown cause")
+VERDICTS = dict(zip(IMPLAUSIBLE, (_("impossible"), _("doubtful"), _("non-lethal")), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +82,7 @@ def implausible(deaths: Tidy, rules: Sequence[Rule], labels: tuple[str, ...]) ->
     sums = rows.groupby(keys, dropna=False, observed=True)["deaths"].sum().reset_index()
     found = [ordered[number] for number in sums.pop("number")]
     return sums.astype(dict.fromkeys([*labels, "cause"], object)).assign(
-        kind=pd.Series([rule.kind for rule in found], dtype=object),
+        kind=pd.Series([VERDICTS[rule.kind] for rule in found], dtype=object),
         rule=pd.Series([rule.name for rule in found], dtype=object),
     )
 

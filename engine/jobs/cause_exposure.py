@@ -43,6 +43,17 @@ def by_sex_or_not(table: Tidy) -> Tidy:
     return table.with_frame(table.frame[table.frame["sex"] != "total"])
 
 
+def spelt_as(table: Tidy, model: Tidy) -> Tidy:
+    """With its labels as `model` has them, where they differ only in case, or as 1 and "1" do."""
+    frame = table.frame.copy()
+    for label in set(table.labels) & set(model.labels):
+        ours = set(model.frame[label])
+        folded = {str(value).casefold(): value for value in sorted(ours, key=str)}
+        spelt = [v if v in ours else folded.get(str(v).casefold(), v) for v in frame[label]]
+        frame[label] = pd.Series(spelt, frame.index, dtype=object)
+    return table.with_frame(frame)
+
+
 def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
     """The populations of the file that the deaths belong to, under the labels of the deaths."""
     frame, counted = people.frame, deaths.frame.assign(deaths=deaths["deaths"] > 0)

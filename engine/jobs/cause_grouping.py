@@ -28,6 +28,7 @@ from .cause_exposure import (
     members,
     on_common_ages,
     pooled,
+    spelt_as,
 )
 from .counts import pooled_labels, without_totals
 from .inputs import reading_of
@@ -69,7 +70,7 @@ def _on_shared_groups(
     groups = deaths.frame.groupby(keys, sort=False, dropna=False, observed=True)
     frame = groups["deaths"].sum().reset_index().astype(dict.fromkeys(deaths.labels, object))
     by_age, at = deaths.with_frame(frame), groups.ngroup().to_numpy()
-    people = members(by_age, people, pool, faults)
+    people = members(by_age, spelt_as(people, by_age), pool, faults)
     kept = tuple(label for label in deaths.labels if label not in pool)
     end = group_ends(by_age, people["age"])
     limit = age_limit(people, end[by_age["deaths"] > 0])
@@ -110,6 +111,7 @@ def _reference(source: Source, people: Tidy, faults: Faults) -> Tidy:
     table = by_sex_or_not(
         read_population(source, Reading(also_labels=people.labels), faults, "deaths")
     )
+    table = spelt_as(table, people)
     if np.isnan(table["deaths"]).any():
         faults.add(table.name, "the reference needs deaths on every row. Add them.")
     varied = [label for label in table.labels if table.frame[label].nunique() > 1 or label == "sex"]

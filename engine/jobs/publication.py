@@ -141,5 +141,6 @@ def _values(
     for name in (name for name in masks if name in spec):
         values[name] = np.where(masks[name], np.nan, source[name].round(DIGITS[spec[name].format]))
     columns = [fixed(name, spec[name].title, spec[name].format) for name in values]
+    columns.insert(len(kept), STATUS)
     values["status"] = np.array([_("withheld") if flag else "" for flag in hidden], dtype=object)
-    return Table(replace(spec, columns=(*columns, STATUS)), values, blocks)
+    return Table(replace(spec, columns=tuple(columns)), values, blocks)

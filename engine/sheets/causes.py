@@ -94,9 +94,9 @@ def summary(labels: Labels, totals: Spec, probability: Spec) -> Spec:
         *labels,
         *total("deaths"),
         replace(*total("rate"), name="crude_rate", title=_("Crude rate per 100,000")),
-        *total("standardised_rate", "standardised_rate_lower", "standardised_rate_upper"),
         *total("garbage_percent"),
         *risks,
+        *total("standardised_rate", "standardised_rate_lower", "standardised_rate_upper"),
         *total("yll", "smr", *(column.name for column in CHILDREN)),
     )
     return Spec("summary", SUMMARY, _("Main indicators"), columns)

@@ -101,7 +101,7 @@ RESULT = Spec(
 SETTINGS = Spec(
     "settings",
     SUMMARY,
-    None,
+    _("Settings"),
     (CONFIDENCE, NORMAL_QUANTILE, replace(TARGET, harmless=False)),
     upright=True,
 )
