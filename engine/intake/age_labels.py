@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import datetime as dt
+import html
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 
 from ..excel.cells import is_number
 from .phrases import phrase
-from .vocabulary import key, scan, terms, tidy_text, tokens
+from .vocabulary import CODE, key, scan, terms, tidy_text, tokens
 
 OLDEST = 150
 USUAL = {(1, 4), (5, 9), (10, 14)}  # the groups that are most often taken for dates
 SIGNS = {"to": "-", "under": "<", "up_to": "≤", "over": "+", "above": ">", "and": "&"}
 DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
+CLAUSES = re.compile(r"[;:|()\n]|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
 
 
 class Kind(IntEnum):
@@ -36,7 +38,7 @@ class Age:
     kind: Kind = Kind.GROUP
     start: float = math.nan
     width: float = math.nan  # infinite if open, NaN if the label does not say
-    # How it was written: "number", "date", "range" (5-9), "above" (>84) or "words".
+    # How it was written: "number", "date", "range" (5-9), "above" (>84), "dash" (85-) or "words".
     form: str = "words"
 
 
@@ -52,6 +54,7 @@ def age_label(cell: object) -> Age:
         return _from_number(float(text.replace(",", ".")))
     if len(text) > 80 or not text:
         return BAD
+    text = CODE.sub("", html.unescape(text) if ";" in text else text)
     if found := DATE.fullmatch(text):
         first, month, last = int(found[1]), int(found[3]), int(found[4])
         if len(found[1]) == 4:
@@ -62,6 +65,9 @@ def age_label(cell: object) -> Age:
         return age
     # In two languages, or with a footnote mark or a remark.
     text = re.sub(r"(?<=[^\d\s-])\s*\d\)$|\s+\w\)$|\s*[(\[]\w[)\]]$", "", text)
+    name, mark, rest = re.sub(r",\s", ":", text, count=1).partition(":")
+    if mark and "age" in (said := phrase(name)).columns and not (said.labels or said.derived):
+        return _from_words(rest)  # "Age at death, under 1 year"
     first_part, *more = (_from_words(part) for part in re.split(r"\n|\s/\s|[()]", text))
     return first_part if all(age in (first_part, BAD) for age in more) else BAD
 
@@ -90,9 +96,12 @@ def _dated(start: int, end: int) -> Age:
 def _from_words(text: str) -> Age:
     if found := re.fullmatch(r"\[(\d{1,3})\s*[,;-]\s*(\d{1,3})\s*[)\[]", text):
         return _group(int(found[1]), int(found[2]) - int(found[1]))
+    if found := re.fullmatch(r"\[(\d{1,3})\s*[,;]\s*\+?(?:[Ii]nf|∞)[)\]\[]", text):
+        return _group(int(found[1]), math.inf)
     if re.search(r"\d[.,]\d", text):
         return BAD
     text = re.sub(r"(?<=[^\W\d])-(?=[^\W\d])|>>", " ", text)  # >> is a ditto mark
+    text = re.sub(r"(?<=\d)-(?=[^\W\d]\D*$)", " ", text)  # 5-year-olds
     text = re.sub(r"(?i)^alter\b", "", text)  # "age", which without its accent is also "older"
     parts = tokens(re.sub(r"(?<=\d)_(?=\d)", "-", text))
     words = [part for part in parts if part != "-"]
@@ -111,6 +120,9 @@ def _from_words(text: str) -> Age:
             )
     if "S" in shape and numbers and "?" not in shape:
         return Age(Kind.INFANT)
+    half = len(numbers) // 2
+    if half and shape == shape[: len(shape) // 2] * 2 and numbers == numbers[:half] * 2:
+        shape = shape[: len(shape) // 2]  # said twice, in two languages
     return _from_shape(shape, numbers) or _without_number(text, bool(numbers))
 
 
@@ -123,11 +135,13 @@ def _from_shape(shape: str, numbers: list[int]) -> Age | None:
     low, high = numbers[0], numbers[-1]
     if shape == "N":
         return Age(start=low)
-    if shape in ("<N", "N<", "<N-"):
+    if shape in ("<N", "N<", "<N-", "<NI", "I<N"):
         return _group(0, low)
     if shape in ("≤N", "N≤"):
         return _group(0, low + 1)
-    if re.fullmatch(r"N[&-]?[+>]|\+N|N-", shape):
+    if shape == "N-":
+        return Age(start=low, width=math.inf, form="dash")
+    if re.fullmatch(r"N[&-]?[+>]{1,2}|\+N", shape):
         return _group(low, math.inf)
     if shape == ">N":
         return Age(start=low, width=math.inf, form="above")
@@ -157,37 +171,32 @@ def _without_number(text: str, numbered: bool) -> Age:
 
 
 def age_in_header(cell: object) -> Age:
-    """Also where a measure or a sex is written with it: "Males 0-4", pop_85_plus."""
+    return split_age(cell)[0]
+
+
+@lru_cache(maxsize=65536, typed=True)
+def split_age(cell: object) -> tuple[Age, str]:
+    """An age that may be written with a measure or a sex ("Males 0-4"), and those other words."""
     age = age_label(cell)
-    if age is not BAD or not isinstance(cell, str):
-        return age
-    found = re.fullmatch(r"([^\d<>]+?)[\s_:,.-]*((?:[<>\d]|under|total).*)", tidy_text(cell), re.I)
-    said = phrase(found[1]) if found else None
-    if found and said and not said.rest and (said.measures or said.labels):
-        return age_label(found[2])
-    return BAD
+    if age is not BAD or not isinstance(cell, str) or len(cell) > 200:
+        return age, ""
+    clauses = CLAUSES.split(tidy_text(cell))
+    numbered = [clause for clause in clauses if re.search(r"(?<!\d)\d{1,3}(?!\d)", clause)]
+    for clause in numbered[:1] if len(numbered) == 1 else [] if numbered else clauses[-1:]:
+        for age, beside in _ages_within(clause):
+            rest = " ".join(beside if each is clause else each for each in clauses).strip(" _.-")
+            said = phrase(rest)
+            known = not phrase(beside.strip(" _.-")).rest and (said.measures or said.labels)
+            if known and (age.kind is Kind.GROUP) == bool(numbered):
+                return age, rest
+    return BAD, ""
 
 
-def in_context(ages: Sequence[Age]) -> list[Age]:
-    """Settle what one label leaves open from the others in its table."""
-    groups = {age for age in ages if age.kind is Kind.GROUP}
-    ranges = {age for age in groups if age.form in ("range", "date")}
-    starts = {age.start for age in groups}
-    # In 0-1, 1-5, 5-10 each group stops short of its second number.
-    short = sum(age.start + age.width - 1 in starts and age.width > 1 for age in ranges)
-    exclusive = short > sum(age.start + age.width in starts for age in ranges)
-    exclusive |= len(ranges) > 2 and all(age.width == 2 for age in ranges) and short == len(ranges)
-
-    def closed(age: Age) -> Age:
-        infancy = (age.start, age.width) == (0, 2) and any(other.start == 1 for other in ranges)
-        stops_short = age in ranges and age.width > 1 and (exclusive or infancy)
-        return replace(age, width=age.width - 1) if stops_short else age
-
-    settled = {age: closed(age) for age in groups}
-    last = {
-        a.start + (a.width - 1 if a.width > 1 else 0) for a in settled.values() if a.form != "above"
-    }
-    for age in groups:
-        if age.form == "above" and age.start in last:  # >84 after 80-84, but >85 after it too
-            settled[age] = replace(age, start=age.start + 1)
-    return [settled.get(age, age) for age in ages]
+def _ages_within(clause: str) -> Iterator[tuple[Age, str]]:
+    """Each run of words that is an age, the longest first, and the words beside it."""
+    words = [found.span() for found in re.finditer(r"\d+|[^\W\d_]+|[<>≤≥+]", clause)][:14]
+    for size in range(len(words), 0, -1):
+        for (start, __), (__, end) in zip(words, words[size - 1 :], strict=False):
+            age = age_label(clause[start:end])
+            if age.kind <= Kind.TOTAL and age.form not in ("dash", "date"):
+                yield age, f"{clause[:start]} {clause[end:]}"

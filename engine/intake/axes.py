@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .age_labels import Kind, age_in_header, age_label
+from .age_labels import Age, Kind, age_in_header, age_label
 from .grid import Grid
 from .phrases import phrase
 from .values import Content
@@ -34,14 +35,20 @@ def names_age(cell: object) -> bool:
     return "age" in said.columns and not said.derived and age_label(cell).kind is Kind.BAD
 
 
-def age_column(grid: Grid, column: int, rows: list[int], stated: bool = False) -> AgeColumn:
+def age_column(
+    grid: Grid,
+    column: int,
+    rows: list[int],
+    stated: bool = False,
+    read: Callable[[object], Age] = age_label,
+) -> AgeColumn:
     """How much a column looks like the ages. The score is 0 if not at all."""
     cells = {row: grid.cell(row, column) for row in rows if grid.codes[row, column]}
     words = set(np.flatnonzero(grid.content[: rows[-1] + 1, column] == Content.TEXT).tolist())
     texts = {row: cell for row, cell in cells.items() if row in words}
     headed = (row for row, cell in texts.items() if column_name(cell) == "age" or cell == "x")
     exact = next(headed, None)
-    ages = {row: age_label(cell) for row, cell in cells.items() if exact is None or row > exact}
+    ages = {row: read(cell) for row, cell in cells.items() if exact is None or row > exact}
     starts = {row: age.start for row, age in ages.items() if age.kind is Kind.GROUP}
     if not starts:
         return AgeColumn(column, exact, {}, 0, 0.5 if stated or exact is not None else 0)
@@ -50,6 +57,13 @@ def age_column(grid: Grid, column: int, rows: list[int], stated: bool = False) -
     named = (
         exact if exact is not None else next((r for r in above[::-1] if names_age(texts[r])), None)
     )
+    if named is not None and named > rows[0] and len(grid.filled(named)) == 1:
+        over = grid.codes[rows[rows.index(named) - 1]]  # a total, if "Age" is only a subheading
+        named = (
+            None
+            if (np.fmax(grid.figures.point[over], grid.figures.comma[over]) > 2600).any()
+            else named
+        )
     share = len(starts) / sum(first <= row <= last for row in ages)
     written = len({ages[row] for row in starts if ages[row].form in WRITTEN})
     run = list(dict.fromkeys(starts.values()))
@@ -89,6 +103,14 @@ def age_columns(grid: Grid) -> list[AgeColumn]:
         ):
             return [other, *(c for c in found if c is not other)]
     return found
+
+
+def worded_column(grid: Grid) -> AgeColumn | None:
+    """A column whose cells give the age among other words: "Population aged 0-4, female"."""
+    rows = sample_rows(grid)
+    columns = np.flatnonzero((grid.content[rows] == Content.TEXT).sum(axis=0) > 2).tolist()
+    found = [age_column(grid, column, rows, read=age_in_header) for column in columns[:30]]
+    return max((each for each in found if each.written > 2), key=lambda c: c.written, default=None)
 
 
 def is_age_row(grid: Grid, row: int, numbers: bool) -> int:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass, field
 
 from .panels import Panel
 from .phrases import Phrase, phrase
-from .vocabulary import is_remark, listed, scan, tidy_text, tokens
+from .vocabulary import is_remark, listed, scan, terms, tidy_text, tokens
 
 GUESS = "~"  # marks a label that is kept only if rows would be repeated without it
 
@@ -27,6 +28,17 @@ def _is_note(said: Phrase) -> bool:
     )
 
 
+def _gives_unit(note: Phrase) -> bool:
+    """A long note counts only if it says "in thousands" or the like in words."""
+    if not note.factor or note.letter:
+        return False
+    pairs = itertools.pairwise(tokens(note.text))
+    worded = note.factor > 1 and any(
+        a in ("in", "en", "em", "به") and b in terms("units") for a, b in pairs
+    )
+    return worded or len(note.rest.split()) < 3
+
+
 def _dimension(said: Phrase) -> str | None:
     """The label of which a caption gives a value, if that is all that it does."""
     return next(iter(said.labels)) if said.labels and not said.rest else None
@@ -39,16 +51,15 @@ def contexts(panel: Panel, sheet: Phrase | None) -> list[Context]:
     notes += [said for gap in everything for said in gap if _is_note(said)]
     gaps = [[said for said in gap if not _is_note(said)] for gap in everything]
     legend = [said for said in (*gaps[0], *notes) if said.letter]
-    stated = [
-        said for said in notes if said.factor and not said.letter and len(said.rest.split()) < 3
-    ]
+    stated = [said for said in notes if _gives_unit(said)]
     labels = _labels(gaps)
     titles = [sheet] if sheet and (sheet.measures or sheet.derived) else []
     units = [sheet] if sheet and sheet.factor else []
     result: list[Context] = []
     for gap, own in zip(gaps, labels, strict=True):
         named = [said for said in gap if said.measures and not said.letter]
-        worked_out = [said for said in gap if (said.derived or said.rate) and not said.rest]
+        bare = [said for said in gap if not said.rest and not said.measures]
+        worked_out = [s for s in bare if s.derived or s.spread or s.rate or s.number]
         with_unit = [said for said in gap if said.factor and not said.letter]
         if (
             result
@@ -83,6 +94,8 @@ def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
                 new |= said.labels
             elif said is gap[-1] and innermost and said.catch_all and not said.rest:
                 new[innermost] = said.as_value
+        for name in state.keys() & {key[1:] for key in new if key[0] == GUESS}:
+            new.setdefault(name, new[GUESS + name])  # "2020, revised" ends "2019" too
         names = _names(gap, innermost)[-depth:] if depth else []
         for level, said in enumerate(reversed(names)):
             new[f"{GUESS}block{depth - level}"] = said.text

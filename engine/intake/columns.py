@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..text import Text
-from .age_labels import Kind, age_in_header
+from .age_labels import Kind, age_in_header, split_age
 from .gaps import header_texts
 from .grid import letter
 from .panels import Block
@@ -20,6 +21,7 @@ from .vocabulary import (
     is_remark,
     key,
     plain,
+    spelt_sexes,
     value_meaning,
 )
 
@@ -33,11 +35,14 @@ class Strip:
     column: int
     said: list[Phrase]  # its header, from the top
     measure: str | None = None
+    is_headed: bool = field(default=True, kw_only=True)
     exact: bool = False  # named outright, by its own name or by the user
     factor: float | None = None
     labels: dict[str, str] = field(default_factory=dict)
     age_row: int | None = None  # where ages run across
     age: object = None
+    whole: bool = False  # its figures are whole numbers, and too large for percentages
+    fractional: bool = False
     dropped: Text | None = None  # why it is not read
 
     @property
@@ -81,9 +86,12 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
     stubs: dict[int, str] = {}
     strips: list[Strip] = []
     levels = [level for level, row in enumerate(block.header) if row in panel.age_rows]
+    _spell_sexes(texts)
+    for column in panel.numeric if not levels else ():
+        _join_broken(texts[column])
     for column in panel.used:
         stated, over = asked.stated(column, texts[column]), texts[column]
-        strip = Strip(column, [phrase(text) for text in over])
+        strip = Strip(column, [phrase(text) for text in over], is_headed=any(over))
         kind = age_in_header(over[levels[0]]).kind if levels else Kind.BAD
         if kind < (Kind.BAD if strips else Kind.STATISTIC) and not stated:
             strips.append(_with_age(strip, block, levels[0]))
@@ -95,21 +103,75 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
             strips.append(_with_age(strip, block, levels[0]))
         else:
             named = stated or asked.name_of(next(filter(None, reversed(over)), ""))
-            if named in asked.measures and (
-                stated or named == plain(over[-1]) or sum(map(bool, over)) == 1
+            other = any(said.letter and (said.uncertainty or said.observed) for said in strip.said)
+            if (
+                named in asked.measures
+                and (stated or not other)
+                and (stated or named == plain(over[-1]) or sum(map(bool, over)) == 1)
             ):
                 strip.measure, strip.exact = named, True
             strips.append(strip)
+    if any(column_name(strip.header) == "value" for strip in strips):  # the rest are codes
+        for strip in [strip for strip in strips if _says_nothing(strip)]:
+            stubs[strip.column] = column_name(strip.header)
+            strips.remove(strip)
+    _find_sex(block, stubs, asked)
     return stubs, strips
+
+
+def _says_nothing(strip: Strip) -> bool:
+    told = any(s.measures or s.labels or s.catch_all or s.derived for s in strip.said)
+    return not (told or strip.exact or strip.age_row or column_name(strip.header) == "value")
+
+
+def _join_broken(over: list[str]) -> None:
+    """A name may be typed over several rows: "Probability", "of dying"."""
+    for first, last in itertools.combinations(range(len(over)), 2):
+        parts = over[first : last + 1]
+        said, apart = phrase(" ".join(parts)), [phrase(part) for part in parts]
+        if said.measure and not any(said.measure in each.measures or each.labels for each in apart):
+            over[first : last + 1] = [*[""] * (last - first), said.text]
+            return
+
+
+def _spell_sexes(texts: dict[int, list[str]]) -> None:
+    spelt = spelt_sexes(text for over in texts.values() for text in over)
+    for over in texts.values():
+        over[:] = [spelt.get(text, text) for text in over]
+
+
+def _find_sex(block: Block, stubs: dict[int, str], asked: Asked) -> None:
+    """Where no header says so, the column whose cells are the sexes."""
+    grid, own = block.panel.grid, (*asked.schema.keys, *asked.schema.texts)
+    named = (*(asked.reading.by or ()), *asked.reading.also_labels)
+    for column, name in stubs.items():
+        if "sex" in stubs.values() or is_label(name) or name in (*own, *map(column_name, named)):
+            continue
+        codes = np.unique(
+            grid.codes[block.panel.rows[:: len(block.panel.rows) // 5000 + 1], column]
+        )
+        cells = [str(cell).strip() for cell in grid.cells[codes[codes > 0][:9]]]
+        meanings = {value_meaning(cell) for cell in cells}
+        words = any(len(cell) > 4 or not cell.isascii() for cell in cells)
+        if (
+            None not in meanings
+            and {"male", "female"} & meanings
+            and words
+            and not any("_" in c for c in cells)
+        ):
+            stubs[column] = "sex"
 
 
 def _with_age(strip: Strip, block: Block, level: int) -> Strip:
     said = strip.said[level]
     strip.age_row = block.header[level]
     cell = block.panel.grid.cell(strip.age_row, strip.column)
+    if rest := split_age(said.text)[1]:
+        strip.said[level] = phrase(rest)
     strip.age = said.text if cell == "" else cell
     labels = {name: value for name, value in said.labels.items() if name != "year"}
-    strip.said[level] = Phrase("", said.measures, labels=labels)
+    if not rest:
+        strip.said[level] = Phrase("", said.measures, labels=labels)
     return strip
 
 
@@ -130,8 +192,13 @@ def _stub_name(
         return None
     if column in panel.ignored:
         return "age"
+    if len(set(said.columns)) == 1 < len(said.columns) and not (said.rest or said.measures):
+        name = said.columns[0]  # in two languages
     by = (*map(column_name, asked.reading.by or ()), *asked.reading.also_labels)
     own = (*asked.schema.keys, *asked.schema.texts, *by, *DESCRIBING, "age", "n")
+    if name == "year" and column in panel.numeric and any(phrase(t).measure for t in over[:-1]):
+        first = panel.grid.text(block.rows[0], column)
+        return name if YEARS.fullmatch(first) else None  # or the unit of a life expectancy
     if name in own or is_label(name) or is_remark(name):
         spanned = name in ("n", "serial") and column in panel.numeric and len(set(over) - {""}) > 1
         return None if spanned or (name == "n" and text == "N") else name

@@ -87,12 +87,23 @@ def _spans_part(
             top == row and left == first < right < last for (top, left), (__, right) in grid.merged
         )
         return bool(header) and merged
+    corner = [grid.text(row, c) for c in grid.filled(row) if c < first]
+    if len(over) == 1 and _is_caption(text, corner, over[0] == last):
+        return False
     below = [tuple(grid.text(r, column) for r in header) for column in panel.numeric]
     if len(set(below)) < len(below):  # the rows under it do not tell the columns apart
         return len(over) > 1 or row == header[-1] - 1
-    corner = [grid.text(row, c) for c in grid.filled(row) if c < first]
     named = all(names_age(t) or is_label(column_name(t)) for t in corner)
     return named and row >= header[-1] - 1
+
+
+def _is_caption(text: str, corner: list[str], is_last: bool) -> bool:
+    """A unit or a translated title is often set at the right, over the last columns."""
+    said = phrase(text)
+    unit = "indicator" in said.columns or (is_last and said.factor and not said.measures)
+    return bool(unit) or any(
+        phrase(t).measures and names_age(t) for t in (text, *corner) if len(t) > 15 and corner
+    )
 
 
 def _merged_over(grid: Grid, row: int, first: int, last: int) -> bool:

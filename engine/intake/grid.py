@@ -41,6 +41,7 @@ class Grid:
     delimiter: str = ""  # of a text file
     header: int | None = None  # where it is known that one row names the columns
     hidden: bool = False
+    moved: dict[int, int] = field(default_factory=dict)  # added columns, and where they were
     # Whether a cell is formatted as a percentage; None if the file's kind does not tell.
     is_percent: Callable[[int, int], bool | None] = field(default=lambda row, column: False)
 
@@ -79,6 +80,12 @@ class Grid:
     def filled(self, row: int) -> list[int]:
         """The columns in which a row has something."""
         return list(np.flatnonzero(self.codes[row]).tolist())
+
+    def with_cell(self, text: str) -> Grid:
+        """With one more distinct cell, the last, for `codes` to use."""
+        pairs = zip(vars(self.figures).values(), _figures([text]), strict=True)
+        figures = Figures(*(np.append(old, new.astype(old.dtype)) for old, new in pairs))
+        return replace(self, cells=objects([*self.cells, text]), figures=figures)
 
     def within(self, area: str) -> Grid:
         """Only the cells of a range such as B4:H30, each still at its address."""

@@ -19,12 +19,15 @@ FIGURES = (Content.NUMBER, Content.DASH, Content.MISSING)
 
 def find_panels(name: str, grid: Grid, stated: int | None) -> list[Panel]:
     """`stated` is the age column, if the user has named it."""
+    is_worded = False
     if stated is not None:
         found = [axes.age_column(grid, stated, axes.sample_rows(grid), stated=True)]
     else:
         found = axes.age_columns(grid)
         if (row := axes.age_row(grid, found[0] if found else None)) is not None:
             return [_across(grid, row)]
+        if not any(each.starts for each in found) and (worded := axes.worded_column(grid)):
+            found, is_worded = [worded], True
     if not found:
         rows = axes.sample_rows(grid)[:20]
         fullest = max(rows, key=lambda row: (grid.content[row] == Content.TEXT).sum())
@@ -35,6 +38,7 @@ def find_panels(name: str, grid: Grid, stated: int | None) -> list[Panel]:
         )
     panels = _side_by_side(grid, found)
     for panel in panels:
+        panel.is_worded = is_worded
         _find_rows(panel)
     panels = [panel for panel in panels if len(panel.rows)]
     if not panels:
@@ -88,18 +92,19 @@ def age_codes(panel: Panel) -> Array:
     return codes
 
 
-def ages_of(grid: Grid, codes: Array) -> tuple[Array, Array]:
+def ages_of(panel: Panel, codes: Array) -> tuple[Array, Array]:
     """The kind and the start of each label."""
+    grid, read = panel.grid, age_in_header if panel.is_worded else age_label
     kind, start = np.zeros(len(grid.cells), np.int8), np.zeros(len(grid.cells))
     for code in np.flatnonzero(np.bincount(codes)).tolist():
-        age = age_label(grid.cells[code])
+        age = read(grid.cells[code])
         kind[code], start[code] = age.kind, age.start
     return kind[codes], start[codes]
 
 
 def _find_rows(panel: Panel) -> None:
     grid, codes = panel.grid, age_codes(panel)
-    kind, start = ages_of(grid, codes)
+    kind, start = ages_of(panel, codes)
     content = grid.content[:, [column for column in panel.columns if column != panel.age]]
     numbers = (content == Content.NUMBER).sum(axis=1)
     figures = ((content != Content.BLANK) & (content != Content.TEXT)).any(axis=1)
@@ -159,12 +164,20 @@ def _is_numbering(panel: Panel, row: int) -> bool:
 
 
 def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:
-    """Counts may look like years, so beside a label they must also be evenly spaced."""
+    """Counts may look like years, so beside a label they need more evidence."""
     years = _numbers(panel, row)
     if not years or not all(YEARS.fullmatch(f"{year:g}") for year in years):
         return False
     only_label = len(years) == 1 and len(panel.grid.filled(row)) == 1
-    return not strict or only_label or (len(years) > 2 and len(set(np.diff(years))) == 1)
+    steps = np.diff(years)
+    if not strict or only_label or (len(years) > 2 and len(set(steps)) == 1):
+        return True
+    grid = panel.grid
+    said = phrase(grid.text(row, panel.age or 0))
+    columns = [c for c in panel.columns if grid.content[row, c] == Content.NUMBER]
+    topmost = not grid.codes[max(row - 2, 0) : row, columns].any()
+    ordered = len(years) > 2 and abs(np.sign(steps).sum()) == len(steps)
+    return not (said.labels or said.catch_all) and (topmost or ordered)
 
 
 def _across(grid: Grid, first: int) -> Panel:
@@ -181,6 +194,14 @@ def _across(grid: Grid, first: int) -> Panel:
     for row in np.flatnonzero(data & ~np.roll(data, 1)).tolist():
         alone = len(grid.filled(row)) == 1 and _is_years(panel, row)
         data[row] = not alone and not _is_numbering(panel, row)
+    for row in np.flatnonzero(data)[:12].tolist():  # such as the number of decimals of each series
+        if (
+            len(columns) < 5
+            or np.ptp(grid.figures.point[codes[row]]) != 0
+            or not grid.figures.point[codes[row, 0]]
+        ):
+            break
+        data[row] = data.sum() == 1
     panel.rows, panel.age_rows = np.flatnonzero(data), frozenset({first, *age_rows})
     if not len(panel.rows):
         raise NoAges("The row of ages has no rows of data under it. Add them.")

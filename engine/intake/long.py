@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +12,17 @@ from ..blocks import Array, Floats, Rows
 from ..errors import InputError
 from ..text import _
 from .account import Account
-from .age_labels import Kind, in_context
+from .age_labels import Kind
+from .age_runs import from_neighbours, in_context
 from .captions import GUESS
 from .columns import Asked
 from .pieces import Piece
 from .stubs import Words
-from .vocabulary import LETTERS, column_name, is_count, is_label, is_remark, tidy_text
+from .vocabulary import LETTERS, column_name, is_count, is_label, is_remark, spelt_sexes, tidy_text
 
+MARKED_YEAR = re.compile(
+    r"(\d{4})\s*(?:[*¹²³⁴-⁹年년]+|[(\[][^\d\s]{1,12}[)\]]|[(\[ ]\d[)\]]|[pre])"
+)
 NOWHERE = -1  # the place of a figure that the file does not have
 
 
@@ -74,7 +79,11 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
     age = np.concatenate([piece.age for piece in pieces])
     used = np.flatnonzero(np.bincount(age)).tolist()
     known = np.zeros((3, len(words.ages)))
-    for number, each in zip(used, in_context([words.ages[i] for i in used]), strict=True):
+    spelt = list(words.cells)
+    ages = from_neighbours(
+        [words.ages[i] for i in used], [spelt[i] for i in used], account.warnings
+    )
+    for number, each in zip(used, in_context(ages), strict=True):
         known[:, number] = (
             each.kind if asked.schema.age == "groups" else Kind.GROUP,
             each.start,
@@ -90,6 +99,7 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
         joined([{**piece.others, **piece.labels} for piece in pieces], 0),  # type: ignore[dict-item]
     )
     _unify_spellings(long, words, account)
+    _plain_labels(long, words, account)
     sets = {frozenset(piece.factors) for piece in pieces}
     measures = [long.places[name] != NOWHERE for name in long.factors] if len(sets) > 1 else []
     _choose_labels(
@@ -124,6 +134,26 @@ def _unify_spellings(long: Long, words: Words, account: Account) -> None:
                 _('"{header}" is taken as {measure}.', header=texts[n], measure=texts[same[n]])
                 for n in changed
             ]
+
+
+def _plain_labels(long: Long, words: Words, account: Account) -> None:
+    """Years without their footnote marks, and letters for the sexes that could mislead."""
+    texts = list(words.texts)
+    for name in {"year", "period", "sex"} & long.columns.keys():
+        used = [texts[number] for number in np.unique(long.columns[name]).tolist()]
+        if name == "sex":
+            new = spelt_sexes(used)
+            if {"m", "v"} <= {text.casefold() for text in used}:
+                account.warnings.append(
+                    _('"{header}" is taken as {measure}.', header="M", measure="male")
+                )
+        else:
+            new = {text: found[1] for text in used if (found := MARKED_YEAR.fullmatch(text))}
+        if new and len({new.get(text, text) for text in used}) == len(used):
+            same = np.arange(len(texts))
+            for old, text in new.items():
+                same[words.texts[old]] = words.of_text(text)
+            long.columns[name] = same[long.columns[name]]
 
 
 def _choose_labels(

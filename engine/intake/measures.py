@@ -2,29 +2,40 @@
 
 from __future__ import annotations
 
+import re
+
 from ..errors import InputError
 from ..text import _
 from .captions import Context
 from .columns import Asked, Strip
 from .grid import letter
-from .phrases import Phrase
+from .phrases import Phrase, phrase
 from .values import number
 from .vocabulary import (
     is_count,
     is_measure,
     is_rate,
+    terms,
+    tokens,
 )
+
+DERIVED = _("worked out from other figures")
 
 
 def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
     """From the headers; or where none names a measure, from the title or --measure."""
     for strip in strips:
         _from_header(strip, context)
+    _from_capitals(strips)
     stated = {asked.name_of(name) for name, __ in asked.reading.pairs("column")}
     for strip in strips:
         chosen = asked.stated(strip.column, [said.text for said in strip.said])
         if strip.measure in stated and chosen != strip.measure:
             strip.dropped = _("--column names another")
+    own = [strip for strip in strips if strip.is_headed]
+    for strip in strips if len(own) > 1 else ():
+        if not (strip.is_headed or strip.exact):
+            strip.dropped = _("it has no header")
     unnamed = [strip for strip in strips if not strip.measure and not strip.dropped]
     named = {strip.measure for strip in strips if strip.measure and not strip.dropped}
     grouped = [
@@ -33,7 +44,6 @@ def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
         if any(said.labels or said.catch_all for said in s.said)
         and (not any(said.is_free for said in s.said) or _is_another_year(s, strips))
     ]
-    measure: str | None
     if len(named) == 1 and len(grouped) > 1 and not stated:
         unnamed, measure = grouped, named.pop()
     elif (
@@ -44,10 +54,31 @@ def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
         return
     else:
         values = [strip for strip in unnamed if any("value" in said.columns for said in strip.said)]
-        unnamed, measure = values or unnamed, _from_title(context, asked, unnamed)
+        for strip in values or unnamed:
+            _from_title(strip, context, asked, strips)
+        return
     for strip in unnamed:
         strip.measure = measure
         _refine(strip, strip.said)
+
+
+def _from_capitals(strips: list[Strip]) -> None:
+    """Dx and Px are counts, unless all symbols have capitals or they are an actuary's columns."""
+    letters = {
+        strip: said.letter or ("N" if said.text == "Nx" else "")
+        for strip in strips
+        for said in strip.said[-1:]
+    }
+    used = set(letters.values())
+    if "Q" in used or "D" not in used:
+        return
+    commutation = {"N", "M", "l"} <= used
+    counts = used & set("PEN") and ("L" not in used or "l" in used)
+    for strip, symbol in letters.items():
+        if commutation and symbol in set("DNMCRSAa"):
+            strip.measure, strip.dropped = None, DERIVED
+        elif counts and symbol in set("DPEN") and "(" not in strip.said[-1].text:
+            strip.measure, strip.exact = "deaths" if symbol == "D" else "population", False
 
 
 def _is_another_year(strip: Strip, strips: list[Strip]) -> bool:
@@ -79,49 +110,75 @@ def _from_header(strip: Strip, context: Context) -> None:
         if strip.measure is None:
             strip.dropped = _("its header names two measures")
     if not (named and named[-1].letter) or any(
-        each.derived and not each.letter for each in strip.said
+        each.uncertainty or (each.derived and not each.letter) for each in strip.said
     ):
         _refine(strip, strip.said)
+    if is_count(strip.measure or "") and _is_share(strip, context) and not strip.dropped:
+        _refine(strip, [], share=min(said.factor or 1 for said in context.units))
 
 
-def _refine(strip: Strip, said: list[Phrase]) -> None:
+def _is_share(strip: Strip, context: Context) -> bool:
+    """A line of its own may say "per cent" or "per 1000" of a table that has no counts."""
+    lines = [s for s in context.units if (s.factor or 1) < 1 and not (s.measures or s.number)]
+    own = strip.whole or strip.factor or any(said.number for said in strip.said)
+    return bool(lines) and not own and strip.fractional and all(not said.rest for said in lines)
+
+
+def _refine(strip: Strip, said: list[Phrase], share: float | None = None) -> None:
     """Deaths per 1000 are a rate, and per cent of the population is not the population."""
-    share = (strip.factor or 1) < 1
-    rate = any(each.rate for each in said)
-    if any(each.derived for each in said) and strip.measure != "disability":
-        strip.dropped = _("worked out from other figures")
-    elif strip.measure == "deaths" and strip.factor != 0.01 and (share or rate):
+    factor = strip.factor or share or 1
+    rate = factor < 1 or any(each.rate for each in said)
+    derived = any(each.derived or (each.spread and not strip.whole) for each in said)
+    if derived and strip.measure != "disability":
+        strip.dropped = DERIVED
+    elif strip.measure == "deaths" and factor != 0.01 and rate:
         strip.measure = "mx"
-    elif is_count(strip.measure or "") and (share or rate):
-        strip.dropped = _("worked out from other figures")
+    elif is_count(strip.measure or "") and rate:
+        strip.dropped = DERIVED
 
 
 class Unnamed(InputError):
     """Nothing says what a table's figures are."""
 
 
-def _from_title(context: Context, asked: Asked, strips: list[Strip]) -> str | None:
+def _from_title(strip: Strip, context: Context, asked: Asked, strips: list[Strip]) -> None:
     named = list(dict.fromkeys(measure for said in context.titles for measure in said.measures))
-    wanted = asked.name_of(asked.reading.measure or "")
+    wanted, titles = asked.name_of(asked.reading.measure or ""), context.titles
+    own = [*strip.said, *(said for said in titles if not said.measures)]
+    counted = any(said.number for said in own)
+    rates = any(said.rate or (said.factor or 1) < 1 for each in strips for said in each.said)
+    if sorted(named) == ["deaths", "mx"] and (rates or counted or any(s.rate for s in own)):
+        named, titles = ["deaths"], own  # the headers or label rows say which are the rates
     if wanted and (asked.forced or len(named) != 1):
-        return wanted
-    if not named and len(asked.measures) == 1:
-        return asked.measures[0]
+        named, titles = [wanted], []
+    elif not named and len(asked.measures) == 1:
+        named, titles = asked.measures, []
     if len(named) != 1:
         doubt = f"the titles name {' and '.join(named)}" if named else "no header or title says"
         raise Unnamed(
-            f"{asked.name}: what are the figures in column {letter(strips[0].column)} "
-            f"({strips[0].header or 'no header'})? {doubt.capitalize()}. Say which with --measure "
+            f"{asked.name}: what are the figures in column {letter(strip.column)} "
+            f"({strip.header or 'no header'})? {doubt.capitalize()}. Say which with --measure "
             f"({', '.join(asked.measures[:5])}), or with --column, as in "
-            f"{asked.measures[0] if asked.measures else 'deaths'}={letter(strips[0].column)}."
+            f"{asked.measures[0] if asked.measures else 'deaths'}={letter(strip.column)}."
         )
-    probe = Strip(
-        0, [], named[0], factor=next((s.factor for s in context.titles if s.factor), None)
-    )
-    _refine(probe, context.titles)
-    for strip in strips:
-        strip.dropped = strip.dropped or probe.dropped
-    return probe.measure
+    strip.measure = named[0]
+    if strip.whole or (counted and rates):  # of "Population and sex ratio", only the first part
+        titles = own if rates and counted else [part for said in titles for part in _clauses(said)]
+    share = next((said.factor for said in titles if (said.factor or 1) < 1), None)
+    if share is None and _is_share(strip, context) and not wanted:
+        share = min(said.factor or 1 for said in context.units)
+    _refine(strip, [*titles, *strip.said], share)
+
+
+def _clauses(title: Phrase) -> list[Phrase]:
+    """A title without what it adds after "and" or a comma, if that is another kind of figure."""
+    parts = [phrase(part) for part in re.split(r"[,;、，]", title.text)]
+    words = tokens(title.text)
+    cuts = [at for at, word in enumerate(words) if terms("ages").get(word) == "and"]
+    if not (title.derived or title.factor == 0.01) or not (cuts or parts[1:]):
+        return [title]
+    first = parts[0] if not cuts else phrase(" ".join(words[: cuts[0]]))
+    return [first] if first.measures or first.number else [title]
 
 
 def unit_of(

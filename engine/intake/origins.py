@@ -19,6 +19,7 @@ class Origins:
     sheets: list[str]
     places: dict[str, Array] = field(default_factory=dict)
     factors: dict[str, Floats] = field(default_factory=dict)
+    sums: dict[int, int] = field(default_factory=dict)  # first and last place of cells added up
 
     def where(self, place: int) -> str:
         cell = self._cell(place)
@@ -34,7 +35,10 @@ class Origins:
         """Each row's first and last cell of figures."""
         places = np.array([self.places[name] for name in self.factors or self.places])
         last = places.max(axis=0)
-        return np.where(places == NOWHERE, last, places).min(axis=0), last
+        first = np.where(places == NOWHERE, last, places).min(axis=0)
+        for row in np.flatnonzero(np.isin(last, list(self.sums))).tolist():
+            last[row] = self.sums[last[row]]
+        return first, last
 
     @cached_property
     def sources(self) -> list[str]:
@@ -43,13 +47,16 @@ class Origins:
         letters = {column: letter(column) for column in {cell[2] for cell in (*first, *last)}}
         sheets = [f"{name}!" if name else "" for name in self.sheets]
         result = []
-        for (sheet, row, column), (other, down, across) in zip(first, last, strict=True):
+        sums = np.isin(self._spans[1], list(self.sums.values())).tolist()
+        for (sheet, row, column), (other, down, across), summed in zip(
+            first, last, sums, strict=True
+        ):
             if sheet < 0:
                 result.append("(0)")  # an age that the file does not list
                 continue
             text = f"{sheets[sheet]}{letters[column]}{row + 1}"
             if (sheet, row) != (other, down):
-                text += f", {sheets[other]}{letters[across]}{down + 1}"
+                text += f"{' ...' if summed else ','} {sheets[other]}{letters[across]}{down + 1}"
             elif column != across:
                 text += f":{letters[across]}{row + 1}"
             result.append(text)
@@ -65,6 +72,8 @@ class Origins:
         places = self.places.get(column) if column else self._spans[0]
         if not isinstance(row, int | np.integer) or places is None or places[row] == NOWHERE:
             return None
+        if column in self.factors and places[row] in self.sums:
+            return None  # no one cell holds it
         return self._cell(
             places[row], float(self.factors[column][row]) if column in self.factors else 1
         )

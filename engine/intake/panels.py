@@ -19,6 +19,7 @@ class Panel:
     grid: Grid
     columns: list[int]
     age: int | None = None  # its column; None if ages run across, or there are none
+    is_worded: bool = field(default=False, kw_only=True)  # its age cells also name a measure or sex
     named: int | None = None  # the row that names the age column
     rows: Rows = field(default_factory=lambda: np.zeros(0, np.intp))  # all that hold figures
     age_rows: frozenset[int] = frozenset()

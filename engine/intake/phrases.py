@@ -11,6 +11,10 @@ from .vocabulary import SYMBOL, is_measure, listed, scan, terms, tidy_text, toke
 
 YEAR = r"(?:1[3489]\d\d|17[5-9]\d|2[01]\d\d|25[3-9]\d)"  # Solar Hijri, Gregorian and Thai
 YEARS = re.compile(rf"(?<![\d.,/]){YEAR}(?:\s*[-/]\s*(?:{YEAR}|\d\d)(?![-/]\d))?(?!\d|[.,]\d)")
+DAY = re.compile(rf"(?<![\d./])(\d\d?)[./](\d\d?)[./](?={YEAR})")
+AMOUNT = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ([^\W\d_]+)")
+SEXED = re.compile(r"\b([dlmqeLT]x)(?=[MF]\b)")
+FUNCTION = re.compile(r"(?:[A-Za-z]\.?){2,3}\(n?[a-zA-Z]x\)")  # SE(ex), log(mx)
 POWER = re.compile(r"(?<![\d.,])10{0,2}(?:[ ,.'٬]?000){1,2}(?![\d])")
 # '000, (000), x 1000, "in 1 000" and 1000 persons.
 THOUSANDS = re.compile(r"(?<!\d)['’‘(]\s*000\s*'?s?(?!\d)|^000s?$")
@@ -29,6 +33,10 @@ class Phrase:
     catch_all: str = ""  # "total" or "unknown", which may be a value of any label
     rate: bool = False
     derived: bool = False
+    observed: bool = False
+    uncertainty: bool = False
+    spread: bool = False  # a "distribution", which may be of counts or of shares
+    number: bool = False  # the count itself
     rest: str = ""  # the words that are not known
 
     @property
@@ -48,7 +56,18 @@ class Phrase:
 
 @cache
 def _known() -> dict[str, tuple[str, str]]:
-    kinds = ("filler", "per", "rate", "derived", "rounding")
+    kinds = (
+        "filler",
+        "per",
+        "rate",
+        "derived",
+        "spread",
+        "number",
+        "uncertainty",
+        "observed",
+        "after",
+        "rounding",
+    )
     known = {term: (kind, "") for kind in kinds for term in listed(kind)}
     alone = set(map(vocabulary.key, listed("alone")))
     for section in ("units", "columns", "values"):
@@ -61,41 +80,66 @@ def _known() -> dict[str, tuple[str, str]]:
 @lru_cache(maxsize=65536)
 def phrase(text: str) -> Phrase:
     """The result is shared, so it must not be changed."""
-    result, clean = Phrase(text), tidy_text(text[:LONG])
+    result, clean = Phrase(text), SEXED.sub(r"\1 ", tidy_text(text[:LONG]))
     if found := vocabulary.symbol(clean):
         result.letter = found[0]
+        result.uncertainty = result.derived = bool(FUNCTION.fullmatch(clean))
         clean = SYMBOL.sub(" ", clean)
+    clean = AMOUNT.sub(_amount, clean)
     if THOUSANDS.search(clean):
         result.factor, clean = 1000, THOUSANDS.sub(" ", clean)
     clean = POWER.sub(lambda power: " " + re.sub(r"\D", "", power[0]) + " ", clean)
+    clean = DAY.sub(r"\1 \2 ", clean)
     if len(years := {re.sub(r"\s", "", year) for year in YEARS.findall(clean)}) == 1:
         result.labels["year"], clean = years.pop(), YEARS.sub(" ", clean)
-    clean = re.sub(r"\(\w\)|\[\w\]|(?<!\S)\w\)", " ", clean.replace("1/", " per "))
+    clean = re.sub(r"(?a)\([+|]?\w\)|\[\w\]|(?<!\S)\w\)", " ", clean.replace("1/", " per "))
     _read_words(result, [token for token in tokens(clean) if token not in "-+&"])
-    if found and found[1]:
+    if found and found[1] and not (result.observed and result.measure):
         result.measures = [found[1]]
-    elif len(result.measures) > 1 and "and" not in map(terms("ages").get, tokens(clean)):
-        result.measures = [
-            *filter(_is_function, result.measures)
-        ] or result.measures  # "life expectancy of the population"
+    elif len(result.measures) > 1:
+        result.measures = _main_measures(result.measures, clean)
     return result
 
 
-def _is_function(measure: str) -> bool:
-    return not vocabulary.is_count(measure)
+def _amount(found: re.Match[str]) -> str:
+    """ "100 thousand" may be a unit, and "35 thousand" is only a quantity."""
+    factor = float(terms("units").get(vocabulary.key(found[2]), 0))
+    if factor <= 1 or YEARS.fullmatch(found[1]):
+        return found[0]
+    return f"{int(found[1]) * factor:.0f}" if found[1] in ("1", "10", "100") else "amount"
+
+
+def _main_measures(measures: list[str], text: str) -> list[str]:
+    """In "life expectancy of the population" or "deaths among residents" there is only one."""
+    clauses: list[list[str]] = [[]]
+    for token in tokens(re.sub("[,;/、+]", " & ", text)):
+        clauses.append([]) if terms("ages").get(token) == "and" else clauses[-1].append(token)
+    named = [{name for __, (__, name) in _terms(clause)} & set(measures) for clause in clauses]
+    together = set(measures) in named
+    if not together and "and" in map(terms("ages").get, tokens(text)):
+        return measures
+    if functions := [measure for measure in measures if not vocabulary.is_count(measure)]:
+        return functions
+    return ["deaths"] if together and set(measures) == {"deaths", "population"} else measures
+
+
+def _terms(parts: list[str]) -> list[tuple[str, tuple[str, str]]]:
+    return [(term, meaning or ("", "")) for term, meaning in scan(parts, _known())]
 
 
 def _read_words(result: Phrase, parts: list[str]) -> None:
     whole = "".join(parts)
-    words = list(scan(parts, _known()))
+    words = _terms(parts)
     for section in ("columns", "values"):
         if whole in terms(section) and not result.letter:
             words = [(whole, (section, terms(section)[whole]))]
     rest, values, before, denominator = [], [], "", False
-    for index, (term, meaning) in enumerate(words):
-        kind, name = meaning or ("", "")
+    for index, (term, (kind, name)) in enumerate(words):
         if re.fullmatch("10{2,6}", term) and (before or index == 0 or result.measures):
-            kind, name = "units", term
+            beside = parts[max(parts.index(term) - 2, 0) :][:5] if term in parts else []
+            bound = {"over", "above", "under"} & {m for __, m in scan(beside, terms("ages"))}
+            if before == "per" or not (bound and result.measures and term != "1000"):
+                kind, name = "units", term  # and not "towns of 100,000 or more"
         if kind == "units":
             denominator = before == "per" and float(name) > 1
             result.factor = 1 / float(name) if denominator else float(name)
@@ -106,12 +150,21 @@ def _read_words(result: Phrase, parts: list[str]) -> None:
             result.columns.append(name)
         elif kind == "values":
             values.append(name)
-        elif kind in ("rate", "derived"):
+        elif kind in ("rate", "derived", "spread", "number", "observed"):
             setattr(result, kind, True)
+        elif kind == "uncertainty":
+            result.derived = result.uncertainty = True
+        elif kind == "after" and (result.factor or 1) > 1:
+            result.factor = 1 / (result.factor or 1)
         elif not kind:
             rest.append(term)
         before = kind
-    if result.measures and rest in (["m"], ["f"], ["t"]):  # pop_m, deaths F
+    if (
+        (result.measures or result.letter)
+        and len(words) < 5
+        and not result.derived
+        and rest in (["m"], ["f"], ["t"])
+    ):  # pop_m, deaths F
         values.append(terms("values")[rest.pop()])
     result.rest = " ".join(rest)
     _read_values(result, values, parts)

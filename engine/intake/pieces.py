@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from ..blocks import Array, Rows
 from ..errors import InputError
@@ -18,14 +16,15 @@ from .captions import GUESS, Context, contexts, says_dash_is_zero
 from .columns import DESCRIBING, Asked, Strip, sort_columns
 from .files import header_row
 from .grid import Grid, letter, place_of
+from .indicators import runs, with_describing
 from .layout import find_panels
 from .measures import name_measures, unit_of
+from .mixed import unmixed
 from .panels import Block, Panel, plain_panel
-from .phrases import Phrase, phrase
+from .phrases import Phrase
 from .spanners import name_populations
 from .stubs import Words, row_ages, stub_codes
 from .values import Content, text_of
-from .vocabulary import is_label, is_remark
 
 
 @dataclass(eq=False)
@@ -56,6 +55,8 @@ class Sheet:
         return frozenset(name for piece in self.pieces for name in piece.factors)
 
     def read(self) -> Sheet:
+        if self.asked.schema.age == "groups":
+            self.grid = unmixed(self.grid)
         for panel in self._panels():
             stubs: dict[int, Array] = {}
             ages = row_ages(panel, self.words)
@@ -96,6 +97,7 @@ class Sheet:
 
     def _describe(self, panel: Panel) -> None:
         columns = [*panel.used, *([] if panel.age is None else [panel.age])] or [0]
+        columns = [self.grid.moved.get(column, column) for column in columns]
         top = min([*panel.blocks[0].header, panel.rows[0]]) if len(panel.rows) else 0
         bottom = panel.rows.max(initial=top)
         cells = f"{letter(min(columns))}{top + 1}:{letter(max(columns))}{bottom + 1}"
@@ -121,8 +123,8 @@ class Sheet:
         notes = [*panel.footnotes, *panel.blocks[0].captions]
         self.dash_is_zero |= any(map(says_dash_is_zero, notes))
 
-    @staticmethod
-    def _column(column: int, header: str) -> str:
+    def _column(self, column: int, header: str) -> str:
+        column = self.grid.moved.get(column, column)
         return f"{letter(column)} ({header[:50]})" if header else letter(column)
 
     def _block(
@@ -135,12 +137,18 @@ class Sheet:
         ages: Array,
     ) -> None:
         self._refuse_shifted(block, strips)
-        names = self._with_describing(names, strips, stubs, block)
+        names = with_describing(names, strips, stubs, block, self.asked)
         describing = [column for column, name in names.items() if name in DESCRIBING]
-        for rows, said in self._runs(block.rows, describing, names, stubs):
+        for run in runs(block, names, stubs):
+            rows, said = run.rows, run.said
+            if run.strange:
+                self.account.leave(f'"{run.strange[:80]}"', _("not used"))
+                self.account.unused.append(run.strange[:40])
+                continue
             own = [copy(strip) for strip in strips]
             for strip in own:
                 strip.said, strip.labels = [*said, *strip.said], {}
+                self._size_up(strip, rows)
             name_measures(own, context, self.asked)
             wanted = [s for s in own if s.measure in self.asked.measures and not s.dropped]
             if wanted:
@@ -153,6 +161,8 @@ class Sheet:
                 and s.age_row is None
                 and not said
             }
+            for strip in wanted if said else ():  # kinds of one measure, such as by nationality
+                strip.labels[f"{GUESS}indicator"] = ", ".join(s.text for s in said if s.rest)
             self._account(own, wanted, spare)
             columns = {c: name for c, name in (names | spare).items() if c not in describing}
             cells = {c: stubs.get(c, self.grid.codes[:, c])[rows] for c in sorted(columns)}
@@ -170,35 +180,11 @@ class Sheet:
                 "the last column a header."
             )
 
-    def _with_describing(
-        self, names: dict[int, str], strips: list[Strip], stubs: dict[int, Array], block: Block
-    ) -> dict[int, str]:
-        """A column whose cells are names of measures describes the figures, whatever its header."""
-        if any(strip.exact or any(said.measures for said in strip.said) for strip in strips):
-            return names
-        names = dict(names)
-        for column, name in names.items():
-            codes = np.unique(stubs[column][block.rows[:5000]])
-            said = [phrase(text_of(cell)) for cell in self.grid.cells[codes[:50]]]
-            known = is_label(name) or is_remark(name) or name in self.asked.schema.keys
-            if not known and sum(bool(each.measures) for each in said) * 2 > len(said):
-                names[column] = "indicator"
-        return names
-
-    def _runs(
-        self, rows: Rows, describing: list[int], names: dict[int, str], stubs: dict[int, Array]
-    ) -> Iterator[tuple[Rows, list[Phrase]]]:
-        if not describing:
-            yield rows, []
-            return
-        frame = pd.DataFrame({column: stubs[column][rows] for column in describing})
-        for codes, part in frame.groupby(describing, sort=False):
-            said = []
-            for column, code in zip(describing, codes, strict=True):
-                text = text_of(self.grid.cells[int(str(code))])
-                power = names[column] == "unit_mult" and text.isdecimal()
-                said.append(Phrase(text, factor=10.0 ** int(text[:2])) if power else phrase(text))
-            yield rows[part.index], said
+    def _size_up(self, strip: Strip, rows: Rows) -> None:
+        figures, codes = self.grid.figures, self.grid.codes[rows[:2000], strip.column]
+        values = np.nan_to_num(np.fmax(figures.point[codes], figures.comma[codes]))
+        strip.fractional = bool((values % 1).any())
+        strip.whole = not strip.fractional and values.max(initial=0) > 100
 
     def _account(self, strips: list[Strip], wanted: list[Strip], spare: dict[int, str]) -> None:
         for strip in strips:

@@ -17,6 +17,7 @@ from .age_labels import Kind
 from .ages import check_groups
 from .answers import check_answers
 from .columns import Asked
+from .evidence import Evidence
 from .figures import Numbers, read_numbers
 from .files import Opened, open_source
 from .grid import at, letter
@@ -64,6 +65,8 @@ class Reader:
         numbers = read_numbers(
             long, opened.grids, self.reading, self.origins.where, Faults(), account
         )
+        if self.schema.age == "groups" and not opened.tables:
+            Evidence(long, numbers, asked, self.origins.where, account).weigh(self._blocks(long))
         for measure in self.schema.measures:
             if measure.name in numbers:
                 self._check_range(long, measure, numbers[measure.name])
@@ -157,6 +160,7 @@ class Reader:
             )
         kept = np.flatnonzero(sifting.keep)
         like, start, width = unlisted_ages(sifting)
+        self.origins.sums = sifting.sums
         if not sifting.gone and len(kept) == len(long) and not len(like):
             return long
         long, new = long.take(np.concatenate([kept, like])), slice(len(kept), None)

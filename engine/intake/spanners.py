@@ -10,6 +10,7 @@ from .captions import GUESS
 from .columns import Asked, Strip
 from .grid import letter
 from .vocabulary import (
+    is_count,
     is_measure,
     plain,
 )
@@ -25,6 +26,10 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
     if max(counts.values()) == 1 and len({strip.labels.get("year") for strip in strips}) > 1:
         for strip in strips:  # "Population 2016" goes with "Deaths 2015-2017"
             strip.labels.pop("year", None)
+    sexes = {strip.labels["sex"] for strip in strips if "sex" in strip.labels}
+    if max(counts.values()) == 1 == len(sexes) and not any(is_count(m or "") for m in counts):
+        for strip in strips:  # a life table for men, of which only some headers say so
+            strip.labels["sex"] = min(sexes)
     names = {name for strip in strips for name in strip.labels}
     for level in range(len(strips[0].said)):
         _from_level(strips, level, names)
@@ -42,7 +47,8 @@ def _from_level(strips: list[Strip], level: int, names: set[str]) -> None:
         lacking = next((name for name in here if name not in strip.labels), None)
         if strip.exact and said is strip.said[-1]:
             continue
-        if lacking and said.catch_all and not said.is_free:
+        beside = {s.said[level].rest for s in strips if lacking in s.said[level].labels}
+        if lacking and said.catch_all and (not said.is_free or said.rest in beside):
             strip.labels[lacking] = said.as_value
         elif lacking == "residence" and said.is_free:
             strip.labels[lacking] = said.text
@@ -60,7 +66,12 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
         )
     for group in (group for group in alike.values() if len(group) > 1):
         words = [
-            " ".join(filter(None, (s.rest or s.catch_all for s in strip.said if not s.is_free)))
+            " ".join(
+                filter(
+                    None,
+                    (s.rest or s.catch_all for s in strip.said if s.catch_all or not s.is_free),
+                )
+            )
             for strip in group
         ]
         plain_ones = [strip for strip in group if strip.exact] or [

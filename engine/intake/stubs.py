@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..blocks import Array
+from ..blocks import Array, Rows
 from .age_labels import Age, Kind, age_in_header, age_label
 from .columns import Asked
 from .grid import Grid
@@ -57,11 +57,22 @@ def row_ages(panel: Panel, words: Words) -> Array:
     if blank.mean() > 0.4 and not (codes[1:] == codes[:-1])[~blank[1:]].any():
         codes = _filled_down(codes)
     ages[rows] = words.of_cells(grid, codes, ages=True)
+    _continue_infancy(ages, rows, words)
     ages[list(panel.heads)] = words.of_age("total")
     for row in rows[codes == 0][:50000].tolist():  # an export may say "Total" in another column
         if any(value_meaning(grid.cell(row, c)) == "total" for c in grid.filled(row)[:1]):
             ages[row] = words.of_age("total")
     return ages
+
+
+def _continue_infancy(ages: Array, rows: Rows, words: Words) -> None:
+    """In "0 weeks, 1, 2, 3 months, 6, 0 years" the bare numbers are not years."""
+    infant = np.array([age.kind is Kind.INFANT for age in words.ages])
+    for at in np.flatnonzero(infant[ages[rows]]).tolist():
+        after = [words.ages[number] for number in ages[rows[at + 1 : at + 14]]]
+        end = next((i for i, age in enumerate(after) if age.start == 0), 0)
+        if all(age.form == "number" or age.kind is Kind.INFANT for age in after[:end]):
+            ages[rows[at : at + end + 1]] = ages[rows[at]]
 
 
 def stub_codes(

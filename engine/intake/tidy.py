@@ -38,6 +38,7 @@ class Schema:
     table: str = "input"  # its name in a halebook workbook
     unknown_age: bool = False  # rows of unknown age are kept, last in their block, with age NaN
     texts: tuple[str, ...] = ()  # optional columns that are kept as text, and are never labels
+    shows: bool = False  # for `read`: a measure that is in doubt is left out, if there are others
     widths: bool = False  # keep column `n`: the stated width, infinite if open, else NaN
 
 

@@ -36,6 +36,7 @@ class Sifting:
     complete: list[Rows] = field(default_factory=list)  # ages that add up to their total
     proven: set[tuple[str, int]] = field(default_factory=set)  # marks that were shown to be zero
     refuted: set[str] = field(default_factory=set)
+    sums: dict[int, int] = field(default_factory=dict)  # first and last place of cells added up
     checks: Counter[str] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:
@@ -76,9 +77,11 @@ class Sifting:
         if not len(groups) and len(totals):
             self.drop(totals, _("a total of several populations"))
             return
-        leaves = self._leaves(groups)
+        leaves = self._leaves(self._without_summaries(groups) if len(totals) else groups)
         if len(leaves) and self.long.start[leaves[0]] == 0 and not self.long.width[leaves[0]] < 1:
             self.drop(self._of(rows, Kind.INFANT), _("part of a wider group"))
+        else:
+            leaves = self._with_infancy(rows, leaves, totals)
         parts = np.concatenate([leaves, self._of(rows, Kind.UNKNOWN)])
         strange = self._of(rows, Kind.BAD, Kind.INFANT)
         if not len(totals):  # a total may have no label, or one that is not known
@@ -96,6 +99,24 @@ class Sifting:
                 self.complete.append(leaves)
         for row in self._of(rows, Kind.SUBTOTAL).tolist():
             self._subtotal(row, leaves)
+
+    def _with_infancy(self, rows: Rows, leaves: Rows, totals: Rows) -> Rows:
+        """Days, weeks and months are added up to the first year, if a total proves the sum."""
+        long, infant = self.long, self._of(rows, Kind.INFANT)
+        parts = np.concatenate([infant, leaves, self._of(rows, Kind.UNKNOWN)])
+        if not (len(infant) and len(leaves) and long.start[leaves[0]] == 1) or not any(
+            self._adds_up(total, parts) for total in totals
+        ):
+            return leaves
+        first = int(infant[0])
+        for name, each in self.numbers.items():
+            each.values[first] = np.nansum(each.values[infant]) if name in self.counts else np.nan
+            each.content[first] = Content.NUMBER
+            self.sums[int(long.places[name][first])] = int(long.places[name][infant[-1]])
+        long.kind[first], long.start[first], long.width[first] = Kind.GROUP, 0, 1
+        self.keep[infant[1:]] = self.empty[first] = False
+        self.account.notes.append(_("Ages in days, weeks and months are added up to age 0."))
+        return np.append(first, leaves)
 
     def _open_group(self, rows: Rows) -> None:
         """One that does not say where it starts follows the last age that has figures."""
@@ -125,6 +146,30 @@ class Sifting:
             unused |= empty & marked & (start > start[~empty].max())
         self.drop(groups[unused], EMPTY)
         return np.asarray(groups[~unused])
+
+    def _without_summaries(self, groups: Rows) -> Rows:
+        """Under the full run of ages a table may list others, such as 5-13, or some again."""
+        start = self.long.start[groups]
+        end = start + np.nan_to_num(self.long.width[groups], nan=1, posinf=np.inf)
+        if np.all(end[:-1] <= start[1:]) or len(groups) > 2000:
+            return groups
+        chains: dict[float, list[int]] = {start[0]: []}  # the most groups that reach each age
+        for index, (low, high) in enumerate(zip(start.tolist(), end.tolist(), strict=True)):
+            if low in chains and len(chains[low]) >= len(chains.get(high, ())):
+                chains[high] = [*chains[low], index]
+        if end.max() not in chains:
+            return groups
+        chain = chains[end.max()]
+        edges = np.append(start[chain], end.max())
+        aligned = np.isin(start, edges) & np.isin(end, edges)
+        spans = {(start[index], end[index]): groups[index] for index in chain}
+        twins = np.array([spans.get(span, -1) for span in zip(start, end, strict=True)])
+        again = (twins >= 0) & (twins != groups) & (twins < 0).any()
+        for each in self.numbers.values():
+            again &= np.isclose(each.values[groups], each.values[twins], equal_nan=True)
+        self.drop(groups[~aligned], _("overlaps other groups"))
+        self.drop(groups[again], CHECKED)
+        return np.asarray(groups[aligned & ~again])
 
     def _leaves(self, groups: Rows) -> Rows:
         """The finest groups that cover the ages. Wider ones are checked against them."""

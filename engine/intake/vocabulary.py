@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 IDEOGRAPHS = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # written without spaces: each is a token
 TOKEN = re.compile(rf"[{IDEOGRAPHS}]|\d+|[^\W\d_{IDEOGRAPHS}]+|[%‰<>≤≥+&-]")
 RAISED = re.compile("[¹²³⁰⁴-⁹⁽⁾*†‡]")  # footnote marks; NFKC would turn them into digits
+NOTE = re.compile(r"(?i)(?<=\S)\s*\[notes? ?\d[^\]]{0,20}\]")
 UNSEEN = re.compile("[\u200b\u200d-\u200f\u202a-\u202e\u2066-\u2069\ufeff\u061c\u0640\xad]")
 DIGITS = {ord(d): str(i % 10) for i, d in enumerate("۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩")}
 DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−~〜～"), "-")
@@ -20,6 +21,7 @@ LETTERS = str.maketrans("يىكةۀı\u200c", "ییکههi ")
 SYMBOL = re.compile(
     r"(?<![^\W\d_])(n|\d{1,2})?_?([A-Za-z])[°º0o]?(?:_?[xX](?![^\W_])|\s?\(\s*[xX]\b[^()]{0,8}\))"
 )
+CODE = re.compile(r"^[A-Z0-9_]{1,20}: (?=\S)")  # before a label, as in "F: Females"
 LONGEST = 8  # tokens in a term
 
 
@@ -32,6 +34,7 @@ def _words() -> dict[str, Any]:
 def tidy_text(cell: object) -> str:
     """A cell's text with Western digits and plain dashes, and without invisible marks."""
     text = str(cell)
+    text = NOTE.sub("", text) if "[" in text else text
     if text.isascii():
         return text.replace("~", "-").replace("*", "").strip()
     text = UNSEEN.sub("", RAISED.sub("", text)).translate(DIGITS | DASHES)
@@ -115,14 +118,41 @@ def _column_name(text: str) -> str:
 
 def column_name(header: object) -> str:
     """Our name for a column, or the header's own in lower case."""
-    return _column_name(str(header).strip())
+    return _column_name(CODE.sub("", str(header).strip()))
 
 
 def value_meaning(value: object) -> str | None:
     """ "male", "female", "total" or "unknown", if a label's value is one of those."""
-    meaning = terms("values").get(key(value))
-    meaning = "total" if meaning == "both" else meaning
+    return _value_meaning(CODE.sub("", str(value)))
+
+
+@lru_cache(maxsize=4096)
+def _value_meaning(text: str) -> str | None:
+    known = terms("values")
+    meanings: set[str | None] = {known.get(key(text))}
+    if meanings == {None} and len(text) < 50:  # in two languages, or "men and women"
+        words = scan([part for part in tokens(text) if part not in "-+&"], known)
+        meanings = {
+            m if len(t) > 1 or not t.isascii() else None
+            for t, m in words
+            if t not in listed("filler") and terms("columns").get(t) != "sex"
+        }
+    if {"male", "female"} <= meanings or "both" in meanings:
+        meanings = meanings - {"male", "female", "both"} | {"total"}
+    elif meanings & {"male", "female"}:
+        meanings.discard("total")  # "All males"
+    meaning = meanings.pop() if len(meanings) == 1 else None
     return meaning if meaning in ("male", "female", "total", "unknown") else None
+
+
+def spelt_sexes(texts: Iterable[str]) -> dict[str, str]:
+    """M is female where it stands beside H: mujer and hombre, mulher and homem."""
+    letters = {text: text.strip().casefold() for text in texts}
+    if not {"h", "m"} <= set(letters.values()) or "f" in letters.values():
+        return {}
+    return {
+        t: "male" if low == "h" else "female" for t, low in letters.items() if low in ("h", "m")
+    }
 
 
 def is_label(name: str) -> bool:

@@ -35,7 +35,9 @@ def read(source: Source, **options: Any) -> Result:
     reading, measures = reading_of(settled), MEASURES
     if reading.measure and column_name(reading.measure) not in [m.name for m in MEASURES]:
         measures += (Measure(column_name(reading.measure)),)
-    reader = Reader(source, Schema(measures, unknown_age=True, widths=True), reading, faults)
+    reader = Reader(
+        source, Schema(measures, unknown_age=True, shows=True, widths=True), reading, faults
+    )
     table = reader.table()
     faults.stop()
     names = [measure.name for measure in measures if measure.name in table]
