@@ -18,6 +18,7 @@ from .tidy import Reading, Schema
 from .vocabulary import (
     column_name,
     is_label,
+    is_measure,
     is_remark,
     key,
     plain,
@@ -103,6 +104,8 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
             strips.append(_with_age(strip, block, levels[0]))
         else:
             named = stated or asked.name_of(next(filter(None, reversed(over)), ""))
+            if scaled := _with_unit(strip.header, asked):
+                strip.measure, strip.exact = scaled, True
             other = any(said.letter and (said.uncertainty or said.observed) for said in strip.said)
             if (
                 named in asked.measures
@@ -117,6 +120,19 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
             strips.remove(strip)
     _find_sex(block, stubs, asked)
     return stubs, strips
+
+
+def _with_unit(header: str, asked: Asked) -> str | None:
+    """A command's own measure, followed by a unit: `on_time_percent`, "Prevalence per 1000"."""
+    for name in filter(lambda name: not is_measure(name), asked.measures):
+        unit = phrase(plain(header).removeprefix(f"{name}_"))
+        if (
+            plain(header).startswith(f"{name}_")
+            and unit.factor
+            and not (unit.rest or unit.measures)
+        ):
+            return name
+    return None
 
 
 def _says_nothing(strip: Strip) -> bool:

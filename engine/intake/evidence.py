@@ -98,7 +98,8 @@ class Evidence:
         """Rates of more than a death a year are rare before the oldest ages."""
         values = self._values("mx")
         rows = np.flatnonzero((values > 1) & (self.long.start < 80))
-        if not self._has_no_unit("mx") or len(rows) <= max(np.sum(values > 0) / 10, 1):
+        few = len(rows) <= np.sum(values > 0) / 10 or not (values > 5).any()
+        if few or not self._has_no_unit("mx"):
             return
         doubt = _(
             "{place}: a death rate of {value} is not per person. Give its unit, as in "

@@ -155,11 +155,17 @@ def _from_title(strip: Strip, context: Context, asked: Asked, strips: list[Strip
         named, titles = asked.measures, []
     if len(named) != 1:
         doubt = f"the titles name {' and '.join(named)}" if named else "no header or title says"
+        first = (asked.measures or ["deaths"])[0]
+        names = ", ".join(asked.measures[:5])
+        remedy = (
+            f"Head it with one of: {names}."
+            if asked.reading.is_second
+            else f"Say which with --measure ({names}), or with --column, as in "
+            f"{first}={letter(strip.column)}."
+        )
         raise Unnamed(
             f"{asked.name}: what are the figures in column {letter(strip.column)} "
-            f"({strip.header or 'no header'})? {doubt.capitalize()}. Say which with --measure "
-            f"({', '.join(asked.measures[:5])}), or with --column, as in "
-            f"{asked.measures[0] if asked.measures else 'deaths'}={letter(strip.column)}."
+            f"({strip.header or 'no header'})? {doubt.capitalize()}. {remedy}"
         )
     strip.measure = named[0]
     if strip.whole or (counted and rates):  # of "Population and sex ratio", only the first part

@@ -71,6 +71,7 @@ class Reading:
     dash: str | None = None
     totals: str | None = None
     reading: object = None  # a file of saved answers
+    is_second: bool = False  # a further file, which the reading options do not reach
     also_labels: tuple[str, ...] = ()  # labels of the main input, where a second file has them
 
     def pairs(self, option: str) -> list[tuple[str, str]]:

@@ -149,7 +149,7 @@ def save_reading(name: object, reading: Reading, inputs: list[Path]) -> None:
 
 def read_second(source: object, schema: Schema, main: Tidy, faults: Faults) -> Tidy:
     """A further file. Options that point into the main input do not apply to it."""
-    return read_table(source, schema, Reading(also_labels=main.labels), faults)
+    return read_table(source, schema, Reading(is_second=True, also_labels=main.labels), faults)
 
 
 def inherit(options: O, given: Mapping[str, Any], table: Tidy) -> O:
