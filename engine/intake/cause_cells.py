@@ -11,7 +11,8 @@ import pandas as pd
 from ..blocks import Floats
 from ..text import _
 from . import icd, values
-from .age_labels import OLDEST, Age, Kind, age_label, in_context
+from .age_labels import OLDEST, Age, Kind, age_label
+from .age_runs import in_context
 from .cause_totals import ALL
 from .distinct import Distinct, is_blank
 from .tidy import Faults, Tidy

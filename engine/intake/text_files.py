@@ -116,15 +116,22 @@ def _large(name: str, data: bytes, delimiter: str) -> Grid:
         if not whole
         else [_frame(data[:cut], delimiter, width, []), _frame(data[cut:], delimiter, width, whole)]
     )
-    if any(parts[-1][c].dtype != np.int64 or parts[-1][c].max() >= LARGEST for c in whole):
+    if not all(_as_written(parts[-1][column]) for column in whole):
         parts = [_frame(data, delimiter, width, [])]
     return Grid.of_columns("", (_distinct(parts, column) for column in range(width)))
+
+
+def _as_written(column: pd.Series) -> bool:
+    """Whole numbers, or text where pandas met a word, and nothing that it converted."""
+    if column.dtype == np.int64:
+        return bool(column.max() < LARGEST)
+    return pd.api.types.infer_dtype(column) == "string"
 
 
 def _whole_columns(data: bytes, cut: int, delimiter: str) -> list[int]:
     """The columns that may be read as integers under the head, which is twice as quick."""
     line = data[cut:].partition(b"\n")[0].decode()
-    padded = re.search(rb"0(?<![\d.]0)\d", data)  # 007 is a code
+    padded = re.search(rb"0(?<![\w.]0)\d", data)  # 007 is a code; A007 is no number anyway
     if padded or re.search(rb"\+\d", data) or '"' in line or data.count(b'"', 0, cut) % 2:
         return []
     return [index for index, cell in enumerate(line.split(delimiter)) if cell.isdecimal()]
