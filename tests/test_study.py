@@ -136,6 +136,13 @@ def test_edits_move_hale_as_python_does(small, tmp_path):
     assert cells(book, "stored_status")[0].value == "Out of date"
 
 
+def test_cases_typed_for_a_residual_cause_leave_hale_blank(small):
+    book = live(small[1])
+    row = list(book.values(book.names["disease_input_cause"])).index("Other injuries")
+    book.set(book.names["disease_input_cases"], row, 100)
+    assert book.values(book.names["summary_hale"])[0] == ""
+
+
 def test_fill_and_explain_work_on_a_study(small, cli):
     result, path = small
     MEN.eval("deaths = deaths * (1 + (age >= 5))").to_csv("counts.csv", index=False)

@@ -82,7 +82,9 @@ def add_disability(
     book.methods += [disease_sheet.METHOD, *([disease_sheet.LOSS_METHOD] * ("yll" in years))]
     if diseases.residual.any():
         rest = residuals(book, diseases, ages, years, life(ages) if "incidence" in tidy else None)
-        years["yld"][rest.rows] = rest.yld
+        years["yld"][rest.rows] = np.where(
+            np.isnan(tidy[measure(tidy)][rest.rows]), rest.yld, np.nan
+        )
         place = np.zeros(len(tidy), dtype=np.intp)
         place[rest.rows] = np.arange(len(rest.rows))
         links["residuals"] = Link("residuals", place)

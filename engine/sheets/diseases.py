@@ -114,7 +114,8 @@ def _years(has: Collection[str], residuals: bool, live: bool) -> list[Column]:
     if parts == ["{rows.cases}", "{rows.weight}"]:  # the same, but shorter, as blanks multiply to 0
         formula = 'IF(COUNT({rows.cases},{rows.weight})=1,"",{rows.cases}*{rows.weight})'
     note = _("Cases times weight, before comorbidity.")
-    cases_of = {"residual": "{residuals.yld}"} if residuals else {}
+    # Cases typed for a residual cause count only after another run, so till then it has no YLD.
+    cases_of = {"residual": f'IF(ISNUMBER({cases[0]}),"",{{residuals.yld}})'} if residuals else {}
     # A template's sums go by position, and it has no sheets for residual causes.
     in_place = "{rows.age}={age},{rows.group}={group}"
     when = f"AND({in_place},OR(ISNUMBER({cases[0]}),N({{rows.deaths}})=0))" if live else None
