@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..blocks import Blocks
+from ..blocks import Blocks, Flags
 from ..commands.common import CountOptions, ReadOptions
 from ..commands.declare import settle
 from ..errors import InputError
@@ -22,7 +22,7 @@ from ..excel.limits import read_bytes
 from ..intake.account import some
 from ..intake.long import GroupsDiffer
 from ..intake.read import read_table
-from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
+from ..intake.tidy import Cell, Faults, Measure, Reading, Schema, Tidy
 from ..sheets import common
 from ..sheets import counts as sheets
 from ..text import Text, _
@@ -110,7 +110,22 @@ def set_aside(table: Tidy, faults: Faults) -> Tidy:
             table.notes.append(
                 _("{name} is from {source}.", name=f"{name}_unknown", source=some(cells))
             )
-    return table.with_frame(frame[~unknown])
+    return _locating_unknown(table, unknown).with_frame(frame[~unknown])
+
+
+def _locating_unknown(table: Tidy, unknown: Flags) -> Tidy:
+    """So that `fill` can link a population's count of unknown age, where it has one cell."""
+    blocks, sources, locate = table.blocks(), table.text("source"), table.locate
+    rows = np.flatnonzero(unknown & (blocks.sum(unknown * 1.0) == 1)[blocks.owner])
+    moved = dict(zip(sources[blocks.first[blocks.owner[rows]]], sources[rows], strict=True))
+
+    def cell(source: object, column: str) -> Cell | None:
+        name = column.removesuffix("_unknown")
+        if locate and name != column and source in moved:
+            return locate(moved[source], name)
+        return locate(source, column) if locate else None
+
+    return replace(table, locate=cell)
 
 
 def reading_of(options: ReadOptions) -> Reading:
