@@ -295,8 +295,9 @@ def test_the_interval_of_the_old_censuses_is_not_that_of_new_data(tmp_path):
     pd.testing.assert_frame_equal(
         found, halebook.completeness(data, years=5).tables["completeness"]
     )
-    with pytest.raises(InputError, match=r"fill has no .*--years"):
+    with pytest.raises(InputError, match="--set years="):
         fill(path, data)
+    assert fill(path, data, set=["years=5"]).tables["completeness"].equals(found)
     fill(path).to_excel(again)
     assert halebook.diff(path, again).tables["changes"].empty
 
@@ -312,3 +313,24 @@ def test_a_template_of_causes_takes_data_and_its_rules_are_used(tmp_path):
     own, usual = (halebook.causes(data, rules=rules, **people) for rules in (path, None))
     assert found == own.tables["summary"]["garbage_percent"].tolist()
     assert found != usual.tables["summary"]["garbage_percent"].tolist()
+
+
+def test_options_of_the_workbooks_own_command_and_a_blank_template(cli, tmp_path):
+    blank, data = tmp_path / "blank.xlsx", EXAMPLES / "population.csv"
+    halebook.template("population").to_excel(blank)
+    assert "no counts are typed" in cli("fill", blank).err
+    births = EXAMPLES / "population-births.csv"
+    run = cli("fill", blank, data, "--set", "to=2002,2003", "--set", f"births={births}", "--json")
+    wanted = halebook.population(data, to=[2002, 2003], births=births).tables["population"]
+    assert [row["population"] for row in run.json["tables"]["population"]] == [
+        *wanted["population"]
+    ]
+    assert "has no --nonsense" in cli("fill", blank, data, "--set", "nonsense=1").err
+    assert "such as years=10" in cli("fill", blank, data, "--set", "to").err
+
+
+def test_a_study_given_as_data_brings_its_further_inputs(small, tmp_path):
+    child = pd.DataFrame({"infant": [30], "under_five": [40]})
+    study = halebook.hale(counts(), child_mortality=child, draws=0)
+    found = fill(small, study.to_excel(tmp_path / "study.xlsx")).tables["life_table"]
+    assert found["qx"][0] == pytest.approx(0.03)

@@ -31,9 +31,8 @@ def fill(book: str | os.PathLike[str], data: Source | None = None, **options: An
     """
     if not isinstance(book, str | os.PathLike):
         raise InputError(f"The workbook must be a file's name, not {type(book).__name__}.")
-    path, beside = Path(book), settle(FillOptions, options).beside
-    given = {name: value for name, value in options.items() if value is not None}
-    given.pop("beside", None)
+    path, settled = Path(book), settle(FillOptions, options)
+    given = {n: v for n, v in options.items() if v is not None and n not in ("beside", "set")}
     content = read_bytes(path)
     format = fill_office.closed_format(path, content)
     if format and _was_halebook(path, content):
@@ -42,17 +41,24 @@ def fill(book: str | os.PathLike[str], data: Source | None = None, **options: An
             "cannot be read. Save it as an ordinary Excel workbook (.xlsx)."
         )
     if is_halebook(path):
-        if beside:
+        if settled.beside:
             raise InputError(f"{path}: halebook's sheets are in it already. Leave out --beside.")
-        return _Filled(path, content, *fill_own.prepare(Reopened(path), data, given))
+        return _Filled(path, content, *fill_own.prepare(Reopened(path), data, given, settled.set))
     if data is not None:
         raise InputError(
             f"{path}: not a halebook workbook, so it has no place for DATA. Leave DATA out to use "
             "the counts in it, or start from: halebook template hale"
         )
+    if settled.set:
+        raise InputError(f"{path}: not a halebook workbook. Leave out --set.")
+    if format and settled.beside:
+        raise InputError(
+            f"{path}: nothing can be added beside a table in the {format} format. Save it as "
+            ".xlsx, or leave out --beside."
+        )
     if format:
         return fill_office.afresh(path, format, given)
-    return _Filled(path, content, *fill_office.prepare(path, content, given, beside))
+    return _Filled(path, content, *fill_office.prepare(path, content, given, settled.beside))
 
 
 def _was_halebook(path: Path, content: bytes) -> bool:

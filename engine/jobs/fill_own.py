@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from importlib import import_module
 from inspect import signature
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ..blocks import Array
-from ..commands.declare import Source, flag, offered
+from ..commands.declare import SWITCH, Source, flag, offered
 from ..commands.fill import FillOptions
 from ..commands.life_table import LifeTableOptions
 from ..errors import InputError
@@ -20,9 +22,10 @@ from ..excel.aliases import rename_aliases
 from ..excel.book import Book, Table
 from ..excel.cells import differ, is_number
 from ..excel.changes import Version
-from ..excel.check import Check, cross_check
+from ..excel.check import Check, columns, cross_check
+from ..excel.declare import Role
 from ..excel.regraft import Regraft
-from ..excel.reopen import Reopened
+from ..excel.reopen import Reopened, is_halebook
 from ..intake.tidy import Tidy
 from . import progress
 from .completeness_inputs import FACT_OPTIONS
@@ -32,6 +35,8 @@ from .life_table import resume
 from .model import Inputs, Model, model_of, rebuild
 from .result import Result
 
+PLAIN = ("input", "settings", "chart_choice")  # the inputs that any workbook may have
+FACTS = (*FACT_OPTIONS, "date", "total")  # options that describe the counts
 UNLINKED = (
     "its inputs follow your own table, and go blank if that is sorted or relabelled. If it was, "
     "undo that, or run fill on a copy without halebook's sheets."
@@ -39,9 +44,10 @@ UNLINKED = (
 
 
 def prepare(
-    file: Reopened, data: Source | None, given: Mapping[str, Any]
+    file: Reopened, data: Source | None, given: Mapping[str, Any], pairs: Sequence[tuple[str, str]]
 ) -> tuple[Result, Callable[[], tuple[bytes, Check, list[str]]]]:
     model = model_of(file)
+    given = {**given, **_set_options(model, pairs)}
     if foreign := [flag(name) for name in given if name not in offered(model.command.options)]:
         raise InputError(
             f"{file.path}: made by {model.command.name}, which has no {', '.join(foreign)}. "
@@ -57,7 +63,7 @@ def prepare(
     book = rename_aliases(model.book(inputs, options), file.recipe.get("aliases", {}))
     _keep_links(file, book)
     result = model.result(book, inputs)
-    result.warnings += _left_out(file, book, inputs) if data is not None else []
+    result.warnings += _left_out(file, book, inputs, given) if data is not None else []
 
     def patch() -> tuple[bytes, Check, list[str]]:
         with progress.step("Filling the workbook"):
@@ -69,13 +75,40 @@ def prepare(
     return result, patch
 
 
+def _set_options(model: Model[Any], pairs: Sequence[tuple[str, str]]) -> dict[str, Any]:
+    """The values of --set, as the command's own flags would have brought them."""
+    kinds = {name: option.kind for name, (__, option) in offered(model.command.options).items()}
+    options: dict[str, Any] = {}
+    for name, value in pairs:
+        if kinds.get(name) is SWITCH:
+            options[name] = {"true": True, "false": False}.get(value.lower(), value)
+        elif name in kinds and kinds[name].many:
+            options.setdefault(name, []).append(value)
+        else:
+            options[name] = value
+    return options
+
+
 def _as_typed(file: Reopened, gather: Any, given: Mapping[str, Any]) -> tuple[Inputs, Any]:
     try:
         return gather(file.path, given)  # type: ignore[no-any-return]
     except InputError as error:
-        if "linked" not in file.recipe:
-            raise
-        raise InputError(f"{file.path}: {UNLINKED}", *error.faults) from None
+        if "linked" in file.recipe:
+            raise InputError(f"{file.path}: {UNLINKED}", *error.faults) from None
+        if file.recipe["options"].get("is_template") and _is_blank(file):
+            raise InputError(
+                f"{file.path}: no counts are typed in this template. Type them and save it, or "
+                "name a file of DATA after it."
+            ) from None
+        raise InputError(*_in_our_terms(model_of(file), error)) from None
+
+
+def _is_blank(file: Reopened) -> bool:
+    if "input" not in file.recipe["inputs"]:
+        return False
+    typed = columns(rebuild(file), Role.INPUT)
+    keys = [key for key, __, column in typed if key[0] == "input" and column.valid]
+    return not _has_figures({key[1]: file.values(*key) for key in keys})
 
 
 def _altered(file: Reopened, book: Book) -> list[str] | None:
@@ -106,17 +139,18 @@ def _with_data(
     if "below_survey" in given:
         saved.pop("below_value", None)
     # An option overrides a column, so the old census interval would override DATA's own.
-    inherited = {n: value for n, value in saved.items() if n in public and n not in FACT_OPTIONS}
+    inherited = {n: v for n, v in saved.items() if n in public and n not in FACTS and v != ()}
     tables = tuple(file.recipe["inputs"])
     if "rules" in tables and "rules" in public:
         inherited["rules"] = file.path
     workbook = Tidy(pd.DataFrame(), (), file.path.name, file.path, settings=saved, tables=tables)
     # A job whose workbook has further sheets of inputs takes them from there.
-    further = {"workbook": workbook} if "workbook" in signature(gather).parameters else {}
+    takes = "workbook" in signature(gather).parameters and not _brings_further_inputs(data)
+    further = {"workbook": workbook} if takes else {}
     try:
         inputs, options = gather(data, {**inherited, **given}, **further)
     except InputError as error:
-        raise InputError(*error.faults, *_not_offered(model, error)) from None
+        raise InputError(*_in_our_terms(model, error)) from None
     # Some settings have no option. Those that gather left alone are the workbook's.
     plain = model.command.options()
     hidden = {item.name for item in fields(options)} - public.keys()
@@ -129,15 +163,20 @@ def _with_data(
     return {**inputs, **coefficients}, options
 
 
-def _not_offered(model: Model[Any], error: InputError) -> list[str]:
-    """The command's own remedy may be an option that `fill` lacks."""
+def _brings_further_inputs(data: Source) -> bool:
+    if not (isinstance(data, str | os.PathLike) and is_halebook(Path(data))):
+        return False
+    recipe = Reopened(Path(data)).recipe
+    return recipe["model"] in ("hale", "life-table") and not recipe["inputs"].keys() <= {*PLAIN}
+
+
+def _in_our_terms(model: Model[Any], error: InputError) -> list[str]:
+    """The command's own remedy may be an option that `fill` takes only through --set."""
     lacking = offered(model.command.options).keys() - offered(FillOptions).keys()
-    flags = sorted(set(re.findall(r"--[\w-]+", str(error))) & set(map(flag, lacking)))
-    remedy = (
-        f"fill has no {', '.join(flags)}. Give that as a column of DATA; or type all the inputs "
-        f"in the workbook and leave DATA out; or run: halebook {model.command.name}"
-    )
-    return [remedy] if flags else []
+    named = dict.fromkeys(re.findall(r"--[\w-]+", str(error)))
+    flags = [each for each in named if each in map(flag, lacking)]
+    remedy = [f"With fill, write {each} as --set {each[2:]}=VALUE." for each in flags[:1]]
+    return [*error.faults, *remedy]
 
 
 def _keep_links(file: Reopened, book: Book) -> None:
@@ -157,12 +196,12 @@ def _keep_links(file: Reopened, book: Book) -> None:
         book.recipe["beside"] = file.recipe["beside"]
 
 
-def _left_out(file: Reopened, book: Book, inputs: Inputs) -> list[str]:
+def _left_out(file: Reopened, book: Book, inputs: Inputs, given: Mapping[str, Any]) -> list[str]:
     """Inputs and options of the old version that the new one has no use for."""
     warnings = []
     for name, held in file.recipe["inputs"].items():
         is_new = name in inputs and bool(inputs[name].name)  # read from DATA, or a file beside it
-        if name in ("input", "settings", "chart_choice") or is_new:
+        if name in PLAIN or is_new:
             continue
         sheet = file.place(name, held["columns"][0]).sheet
         old = {column: file.values(name, column) for column in held["columns"]}
@@ -171,10 +210,11 @@ def _left_out(file: Reopened, book: Book, inputs: Inputs) -> list[str]:
         elif name in book and _has_figures(old) and not _is_kept(old, book[name]):
             warnings.append(f"The inputs on {sheet} are made afresh for DATA. Check them.")
     warnings = list(dict.fromkeys(warnings))
-    if facts := [flag(n) for n in FACT_OPTIONS if file.recipe["options"].get(n) is not None]:
+    old_facts = (name for name in FACTS if file.recipe["options"].get(name) is not None)
+    if facts := [flag(name) for name in old_facts if name not in given]:
         warnings.append(
-            f"Not applied to DATA, as they described the earlier counts: {', '.join(facts)}. DATA "
-            "may give them as columns."
+            f"Not applied to DATA, as they described the earlier counts: {', '.join(facts)}. Give "
+            "them as columns of DATA, or with --set."
         )
     return warnings
 
