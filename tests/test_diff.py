@@ -168,3 +168,17 @@ def test_a_change_to_their_own_life_table_shows_in_its_own_e0(tmp_path):
     assert changes(result, "cell", "kind", "old", "new") == [["C2", "formula", 0.1, "=1/2"]]
     wanted = [by_hand(frame["age"], mx, a0=a0)[0][0] for a0 in (0.1, 0.5)]
     assert moved(result, "ex")[["old", "new"]].to_numpy()[0] == pytest.approx(wanted, rel=1e-12)
+
+
+def test_a_translated_verdict_is_no_effect_and_a_whole_table_is_one_change(write, tmp_path):
+    frame = stack(counts(year=2010), counts(year=2020, seed=2))
+    books = [
+        halebook.compare(frame, between="year=2010,2020", lang=lang, draws=100).to_excel(
+            tmp_path / f"{lang}.xlsx"
+        )
+        for lang in ("en", "fa")
+    ]
+    assert diff(*books).tables["effects"].empty
+    survey = counts([0, 15, 65])[["age", "disability"]]
+    result = diff(write("old", counts(), disability=survey), write("new", counts()))
+    assert changes(result, "kind") == [["sheet_removed"], ["column_added"]]

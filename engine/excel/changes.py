@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from ..text import Text, catalogue, translate
 from .areas import Area, repoint
 from .book import Book
 from .cells import ErrorValue, differ, is_number, objects
@@ -77,8 +78,14 @@ class Version:
         return min(len(self.values((table, name))) for name in self.names(table))
 
     def values(self, key: Key) -> list[Any]:
+        """Our own words are put back into English, so that a translation is no change."""
         if key not in self._values:
-            self._values[key] = self.file.live.values(self.places[key]).tolist()
+            found = self.file.live.values(self.places[key]).tolist()
+            ours = self.book[key[0]][key[1]]
+            if self.book.lang != "en" and ours.dtype.kind == "O":
+                english = {translate(x, self.book.lang): str(x) for x in ours if type(x) is Text}
+                found = [english.get(x, x) if isinstance(x, str) else x for x in found]
+            self._values[key] = found
         return self._values[key]
 
     def who(self, table: str, row: int) -> str:
@@ -169,6 +176,9 @@ class Comparison:
                 inputs = [
                     n for n in version.names(table) if _role(version, (table, n)) is Role.INPUT
                 ]
+                if inputs and not other.names(table):
+                    yield Change(version.places[table, inputs[0]].sheet, "", f"sheet_{word}")
+                    continue
                 for name in (name for name in inputs if (table, name) not in other.places):
                     place = version.places[table, name]
                     if not version.book[table].spec.upright:
@@ -197,11 +207,20 @@ class Comparison:
         typed = [v.file.live.formulas(v.places[key]) for v in (self.old, self.new)]
         for before, after in self.pairs[key[0]].items():
             formulas = typed[0][before], typed[1][after]
-            if not _alike(old[before], new[after]):
+            if not (_alike(old[before], new[after]) or self._translates(old[before], new[after])):
                 yield self._change(key, after, kind, old[before], new[after])
             elif bool(formulas[0]) != bool(formulas[1]):  # a link was made or broken
                 shown = map(as_typed, formulas, (old[before], new[after]))
                 yield self._change(key, after, "formula", *shown)
+
+    def _translates(self, old: object, new: object) -> bool:
+        """Inputs that we filled in, such as the names of rules, are in the workbook's language."""
+        langs = self.old.book.lang, self.new.book.lang
+        sides = zip(langs, (old, new), (new, old), strict=True)
+        return langs[0] != langs[1] and any(
+            isinstance(english, str) and catalogue(lang).get(english) == text
+            for lang, text, english in sides
+        )
 
     def _formulas(self, key: Key) -> Iterator[Change]:
         """A formula that halebook wrote differently for other rows or options is no change."""
