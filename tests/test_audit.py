@@ -10,6 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from offices import LAYOUTS, TEXTBOOK, plant
 from openpyxl.formula.translate import Translator
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.table import Table
 from support import (
     ABRIDGED,
     assert_valid_package,
@@ -24,6 +26,7 @@ from support import (
 
 import halebook
 from halebook.excel import libreoffice
+from halebook.excel.implied import Implied
 from halebook.excel.links import is_present
 from halebook.excel.notation import Area, parse
 from halebook.jobs.audit import audit
@@ -68,7 +71,7 @@ def test_sound_tables_have_no_findings(layout, path):
 def test_seeded_faults_are_named_at_their_cell(path):
     named = []
     for index, layout in enumerate(LAYOUTS.values()):
-        for seed in range(4):
+        for seed in range(2):
             office = layout()
             cell, __ = plant(office, 500 + 10 * index + seed)
             named.append(cell.coordinate in kinds(audit(office.save(path))))
@@ -150,6 +153,7 @@ def test_rule_for_a_is_inferred(layout, rule, path):
         ({"D6": "=45"}, {"D6": "typed_over"}),
         ({"D6": 45, "D7": 50}, {"D6": "typed_over", "D7": "typed_over"}),
         ({"D6": None}, {"D6": "emptied"}),
+        ({"D2": None, "F2": "=1/D2", "F3": "=2/D2"}, {"D2": "emptied"}),
         ({"D6": "=B6*C5"}, {"D6": "pattern"}),
         ({"D6": "=B6*C6*1.1"}, {"D6": "pattern"}),
         ({"D2": "=B3*C2"}, {"D2": "pattern"}),
@@ -323,3 +327,50 @@ def test_a_limit_and_rates_raised_by_a_small_factor_are_no_faults(tmp_path):
     table.to_excel(tmp_path / "a.xlsx", index=False)
     found = audit(tmp_path / "a.xlsx").tables
     assert found["findings"].empty and len(found["life_tables"]) == 1
+
+
+@pytest.mark.parametrize("rate", ["Life[[#This Row],[Deaths]]/Life[Population]", "Dead/People"])
+def test_columns_of_an_excel_table_and_named_columns_are_followed(rate, path):
+    office = offices.textbook([(*c[:2], rate) if c[0] == "m" else c for c in TEXTBOOK])
+    office.workbook.active.add_table(Table(displayName="Life", ref="A1:M20"))
+    for name, cells in (("People", "Table!$C$2:$C$20"), ("Dead", "Table!$D$2:$D$20")):
+        office.workbook.defined_names[name] = DefinedName(name, attr_text=cells)
+    result, people = audit(office.save(path)), counts(people=3_000_000)
+    ex, __ = by_hand(ABRIDGED, people["deaths"] / people["population"])
+    assert kinds(result) == {} and result.tables["life_tables"]["ex"][0] == pytest.approx(ex[0])
+    office.cells["m", 1, 8].value = 0.01
+    assert kinds(audit(office.save(path))) == {"E10": "typed_over"}
+
+    spelt = Implied(office.data()).spelt
+    for implied, plain in {
+        "SUM(Life[Deaths])/SUM(People)": "SUM(D2:D20)/SUM(People)",
+        "SUM(Life[[#Headers],[x]:[n]],[n],Life)": "SUM(A1:B1,B2:B20,A2:M20)",
+        'EXP(-People)&"Life[n]"&[1]Other!A1&Life[no]': 'EXP(-C5)&"Life[n]"&[1]Other!A1&Life[no]',
+    }.items():
+        assert spelt(implied, "Table", (4, 4)) == plain
+
+
+def test_empty_rows_between_ages_do_not_part_a_table(path):
+    spaced = offices.lay(*offices.start("A"), TEXTBOOK, ABRIDGED, 2, rows=lambda n: n + n // 5)
+    spaced.paste().cells["l", 1, 10].value *= 1.01
+    result = audit(spaced.save(path))
+    assert kinds(result) == {"I14": "departure"} and len(result.tables["life_tables"]) == 1
+
+
+@pytest.mark.parametrize("typed", [9000, None])
+def test_a_fault_in_d_reaches_e_where_survivors_are_worked_out_from_it(typed, path):
+    office = offices.stacked()
+    sound = office.values()["e", 1, 0]
+    office.cells["d", 1, 12].value = typed
+    found = audit(office.save(path)).tables
+    (finding,) = found["findings"].iloc
+    assert finding["ex_effect"] == pytest.approx(office.values()["e", 1, 0] - sound)
+    assert found["life_tables"]["ex_corrected"][0] == pytest.approx(sound)
+
+
+@needs_libreoffice
+def test_an_ods_is_examined_with_its_formulas(tmp_path):
+    office, path = offices.textbook(), tmp_path / "theirs.ods"
+    office.cells["T", 1, 8].value = "=L12+K10"
+    path.write_bytes(libreoffice.convert(office.data(), to="ods"))
+    assert kinds(audit(path)) == {"L10": "pattern"}

@@ -353,8 +353,8 @@ def test_audit_leaves_the_cells_beside_their_table_to_verify(tmp_path):
     unknown = lambda __, sheet: sheet.write_row(len(frame) + 1, 0, ["Unknown", 0, 12])  # noqa: E731
     result = fill(plain_book(tmp_path / "a.xlsx", frame, unknown), draws=0, beside=True)
     result.to_excel(out)
-    is_linked = str(cells(openpyxl.load_workbook(out), "input_deaths_unknown")[0].value)[0] == "="
-    assert is_linked != any("do not follow an edit" in line for line in result.warnings)
+    assert "Counts'!C21" in cells(openpyxl.load_workbook(out), "input_deaths_unknown")[0].value
+    assert not any("do not follow an edit" in line for line in result.warnings)
     found = halebook.audit(out).tables
     assert found["findings"].empty and found["life_tables"].empty
 
@@ -371,3 +371,19 @@ def test_strict_open_xml_gets_a_new_workbook_unless_it_is_ours(tmp_path):
     result.to_excel(tmp_path / "ours.xlsx")
     with pytest.raises(InputError, match="ordinary Excel workbook"):
         fill(strict(tmp_path / "ours.xlsx"), counts())
+
+
+def test_a_calculated_column_of_an_excel_table_is_linked(tmp_path):
+    frame, out = counts(), tmp_path / "out.xlsx"
+
+    def table(__, sheet):
+        columns = [{"header": name} for name in (*frame, "Note")]
+        sheet.add_table("A1:E20", {"name": "Life", "columns": columns})
+        for row, deaths in enumerate(frame["deaths"], 1):
+            sheet.write(row, 4, 2 * deaths)
+            sheet.write_formula(row, 2, "=Life[[#This Row],[Note]]/2", None, deaths)
+
+    assert_sound(fill(plain_book(tmp_path / "a.xlsx", frame, table), draws=0, by=[]), out)
+    patch(out, "xl/worksheets/sheet1.xml", r'(<c r="E9"><v>)\d+', r"\g<1>8000")
+    frame.loc[7, "deaths"] = 4000
+    assert Reopened(out).values("summary", "hale")[0] == pytest.approx(expected(frame)[1][0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -82,6 +83,10 @@ def _evaluate(book: Foreign, result: Recalculation) -> None:
     engine = formualizer.Workbook.from_bytes(book.package, load_limits=LIMITS)
     engine.set_changelog_enabled(False)
     engine.set_temporal_egress("serial")
+    for at, formula in book.formulas.items():
+        if book.cells[at].is_spelt_out and not book.cells[at].is_array:
+            with suppress(Exception):  # what it could not parse before stays an error
+                engine.set_formula(*at, f"={formula.text}")
     kept = list(result.left_out)
     for __ in range(ROUNDS):
         for at in kept:
@@ -124,9 +129,11 @@ def _in_doubt(cell: Cell, result: Recalculation) -> bool:
         unsaved = cell.saved is None or not result.has_saved_values
         if cell.value in CERTAIN or isinstance(cell.saved, ErrorValue):
             return False
-        return odd or cell.value.code not in ERROR_CODES.values() or bool(functions and not unsaved)
+        is_gap = bool(functions) or cell.value.code == "#NAME?"
+        return odd or cell.value.code not in ERROR_CODES.values() or (is_gap and not unsaved)
     comparable = result.has_saved_values and cell.saved is not None
-    return comparable and (odd or not DOUBTFUL.isdisjoint(functions))
+    joins = "&" in cell.formula.code  # the engine writes a number with more digits than Excel
+    return comparable and (odd or joins or not DOUBTFUL.isdisjoint(functions))
 
 
 def _plain(value: object) -> object:

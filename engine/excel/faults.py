@@ -74,12 +74,18 @@ def totals(book: Foreign) -> Iterator[Remark]:
 def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
     """The cells where error values start. NA() is a chart's way to leave a gap, and is meant."""
     wrong = [at for at, cell in book.cells.items() if isinstance(cell.value, ErrorValue)]
+    emptied: set[Address] = set()
     for at in book.origins(wrong):
         value, formula = book.cells[at].value, book.formulas.get(at)
+        zeros = list(_zeros_read(book, at)) if value == ErrorValue("#DIV/0!") else []
         if formula is None:
             yield Remark(at, "error", _("It holds the error value {value}.", value=said(value)))
-        elif value == ErrorValue("#DIV/0!") and _zero_comes_from(book, at, causes):
+        elif any(zero in causes or zero in emptied for zero in zeros):
             continue
+        elif gap := next((zero for zero in zeros if _is_gap(book, zero)), None):
+            emptied.add(gap)
+            message = _("It is empty, which makes {cell} divide by zero.", cell=at.cell)
+            yield Remark(gap, "emptied", message)
         elif not ("NA" in formula.functions and value == ErrorValue("#N/A")):
             message = _("={formula} gives {value}.", formula=formula.text, value=said(value))
             yield Remark(at, "error", message)
@@ -88,17 +94,22 @@ def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
         yield Remark(at, "circular", _("={formula} depends on its own result.", formula=text))
 
 
-def _zero_comes_from(book: Foreign, at: Address, causes: Collection[Address]) -> bool:
-    """Whether a cell reads a zero that it owes, through other zeros, to a fault already named."""
+def _zeros_read(book: Foreign, at: Address) -> Iterator[Address]:
+    """The zeros and blanks that a cell reads, directly or through other zeros."""
     pending, seen = [at], {at}
     while pending:
         for area in book.reads(pending.pop()):
             if area.is_cell and area.first not in seen and book.value(area.first) in (None, 0):
-                if area.first in causes:
-                    return True
+                yield area.first
                 seen.add(area.first)
                 pending.append(area.first)
-    return False
+
+
+def _is_gap(book: Foreign, at: Address) -> bool:
+    """An empty cell at the top of a column of formulas, in a row that is calculated."""
+    beside = any(at.moved(0, step) in book.formulas for step in (-2, -1, 1, 2))
+    below = at.moved(1) in book.formulas and Area.of(at) not in book.reads(at.moved(1))
+    return at not in book.cells and beside and below
 
 
 def _circles(book: Foreign, cells: list[Address]) -> Iterator[Address]:

@@ -21,6 +21,7 @@ from python_calamine import CalamineWorkbook
 from ..errors import InputError
 from . import libreoffice
 from .cells import ErrorValue, is_number
+from .implied import Implied
 from .links import RELATION
 from .live import LIMITS
 from .notation import Address, Area, CellIndex, Formula, parse
@@ -36,6 +37,7 @@ class Cell:
     saved: object
     formula: Formula | None = None
     is_array: bool = False
+    is_spelt_out: bool = False  # `formula` has addresses where the file's only implies them
 
 
 class Foreign:
@@ -133,12 +135,14 @@ class Foreign:
             if isinstance(value, DATES):
                 value = to_excel(value, saved.epoch)  # type: ignore[no-untyped-call]
             self.cells[at] = Cell(value, value)
+        implied = Implied(package)
         for at, cell in _filled(written):
             if cell.data_type == "f":
                 held = self.cells.setdefault(at, Cell(None, None))
                 held.is_array = not isinstance(cell.value, str)
                 text = getattr(cell.value, "text", "TABLE()") if held.is_array else cell.value
-                held.formula = parse(text)
+                spelt = implied.spelt(text, at.sheet, (at.row - 1, at.column - 1), held.is_array)
+                held.formula, held.is_spelt_out = parse(spelt), spelt != text
 
     @cached_property
     def formulas(self) -> dict[Address, Formula]:

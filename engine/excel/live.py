@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +10,7 @@ import formualizer
 
 from ..blocks import Array
 from .cells import ErrorValue, objects
+from .implied import Implied, may_imply
 from .places import Place
 
 ERROR_CODES = {
@@ -32,6 +34,11 @@ class LiveBook:
         self._workbook.set_changelog_enabled(False)
         self._workbook.set_temporal_egress("serial")
         self._fresh = False
+        named = self._workbook.get_named_ranges()
+        if may_imply(data, [entry["name"] for entry in named if entry["kind"] == "range"]):
+            for sheet, (row, column), text in Implied(data).formulas():
+                with suppress(Exception):  # what it could not parse before stays an error
+                    self._workbook.set_formula(sheet, row + 1, column + 1, f"={text}")
 
     @cached_property
     def names(self) -> dict[str, Place]:

@@ -37,8 +37,10 @@ class AgeRun:
 
     @property
     def span(self) -> range:
-        start = self.cells[0].column if self.across else self.cells[0].row
-        return range(start, start + len(self.cells))
+        first, last = (
+            at.column if self.across else at.row for at in (self.cells[0], self.cells[-1])
+        )
+        return range(first, last + 1)
 
     def beside(self, line: int) -> list[Address]:
         step = line - self.line
@@ -71,8 +73,8 @@ def age_runs(book: Foreign, skipped: Collection[Address]) -> list[AgeRun]:
             if start in seen:
                 continue
             cells, found = [start], [groups[start]]
-            while group := _following(book, cells[-1].moved(*step), groups, found):
-                cells.append(cells[-1].moved(*step))
+            while group := _following(book, at := _next(book, cells[-1], step), groups, found):
+                cells.append(at)
                 found.append(group)
             seen.update(cells)
             age, stated = np.array(found, dtype=np.float64).T
@@ -87,6 +89,13 @@ def age_runs(book: Foreign, skipped: Collection[Address]) -> list[AgeRun]:
         for run in runs
         if not any(_lies_in(run, o) for o in crossing[run.cells[0].sheet, run.across, run.span[0]])
     ]
+
+
+def _next(book: Foreign, at: Address, step: tuple[int, int]) -> Address:
+    """Published tables leave a row empty after every five ages."""
+    near = at.moved(*step)
+    is_spacer = all(near.moved(n * step[1], n * step[0]) not in book.cells for n in range(3))
+    return near.moved(*step) if is_spacer else near
 
 
 def _is_regular(age: Floats) -> bool:

@@ -176,6 +176,10 @@ class Review:
             for name in HEADLINES
             if name in corrected
         }
+        for name, effect in effects.items():
+            reach = self.given.depends.get((name, each.name))
+            if reach is not None and reach[:, each.row].any() and not np.nan_to_num(effect).any():
+                effect[:] = np.nan  # its formulas use the cell, by a way that we do not know
         figures = {f"{name}_effect": float(effect[0]) for name, effect in effects.items()}
         sentences = [self._effect(name, effect) for name, effect in effects.items()]
         return Remark(

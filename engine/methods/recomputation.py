@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -210,22 +211,31 @@ class Recomputation:
     def corrected(self, spots: Collection[Spot]) -> dict[str, Floats]:
         """The table with these cells put right, and with them all that inherits from them."""
         values = {name: column[0].copy() for name, column in self.found.items()}
-        start = min((ORDER.index(name) for name, __ in spots), default=len(ORDER))
-        for name in ORDER[start:]:
+        order = self._order
+        for name, row in order[min(map(order.index, spots), default=len(order)) :]:
+            relation, inherits = self._ways[name, row]
+            if (name, row) in spots:
+                values[name][row] = _at(relation, values, row)
+            elif inherits:
+                # In proportion, so that the cell keeps its rounding, or a fault of its own.
+                new, old = _at(relation, values, row), self._as_found(relation)[row]
+                if np.isfinite(new):
+                    kept = values[name][row] / old if abs(old) > 0 else 1.0
+                    values[name][row] = new * kept
+        return values
+
+    @cached_property
+    def _order(self) -> list[Spot]:
+        """Each cell after its precedents. Where l is worked out as l - d, the two take turns."""
+        order: list[Spot] = []
+        for name in ORDER:
             rows = range(self.given.size)
             for row in rows if name == "lx" else reversed(rows):
-                if (name, row) not in self._ways:
-                    continue
-                relation, inherits = self._ways[name, row]
-                if (name, row) in spots:
-                    values[name][row] = _at(relation, values, row)
-                elif inherits:
-                    # In proportion, so that the cell keeps its rounding, or a fault of its own.
-                    new, old = _at(relation, values, row), self._as_found(relation)[row]
-                    if np.isfinite(new):
-                        kept = values[name][row] / old if abs(old) > 0 else 1.0
-                        values[name][row] = new * kept
-        return values
+                way = self._ways.get((name, row))
+                if name == "lx" and way and ("dx", -1) in way[0].terms:
+                    order.append(("dx", row - 1))
+                order.append((name, row))
+        return [spot for spot in dict.fromkeys(order) if spot in self._ways]
 
     def _as_found(self, relation: Relation) -> Floats:
         if relation not in self._results:

@@ -25,6 +25,7 @@ EXCUSES = {
 
 SHEET, CELL, KIND = fixed("sheet", _("Sheet")), fixed("cell", _("Cell")), fixed("kind", _("Kind"))
 MESSAGE = replace(fixed("message", _("What was found")), width=100)
+GIVEN = _("What the cell's own precedents give.")
 EFFECT = _("Years at the table's first age: as found, less what it is with this cell put right.")
 
 COUNTS = Spec(
@@ -42,12 +43,7 @@ FINDINGS = Spec(
         CELL,
         KIND,
         MESSAGE,
-        fixed(
-            "expected",
-            _("Expected value"),
-            "0.0#####",
-            note=_("What the cell's own precedents give."),
-        ),
+        replace(fixed("expected", _("Expected value"), "0.0#####", GIVEN), width=18),
         fixed("ex_effect", _("Effect on life expectancy"), SHARE, EFFECT),
         fixed("hale_effect", _("Effect on healthy life expectancy"), SHARE, EFFECT),
     ),
