@@ -47,10 +47,11 @@ def with_typed(options: O, given: Mapping[str, Any], saved: Saved, faults: Fault
 def check_alternatives(options: LifeTableOptions, has_diseases: bool, faults: Faults) -> None:
     """One that cannot change anything would pass for a choice that does not matter."""
     by_brass = options.completeness == "brass"
+    combines = getattr(options, "comorbidity", "none") != "none"
     needs = {
         "comorbidity": (has_diseases, "--diseases"),
         **dict.fromkeys(("entries", "brass_ages"), (by_brass, "--completeness brass")),
-        "factor": (has_diseases and options.comorbidity != "none", "--diseases, and comorbidity"),
+        "factor": (has_diseases and combines, "--diseases, and comorbidity"),
         "a0_rule": (options.ax_rule in ("pas", "un"), "--ax-rule pas or un"),
     }
     for text, (name, __) in changes(options).items():
