@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -62,11 +63,11 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
     records.table.notes.append(note)
     faults.stop()
     labels = [name for name in rows.columns if name not in ("count", "population")]
-    used = on[rows["count"].to_numpy() > 0].any(axis=0)
+    used = rows["count"].to_numpy() @ on > 0
     if FEWEST <= used.sum() < len(names):
-        _warn_of_empty(records, [n for n, kept in zip(names, used, strict=True) if not kept], [])
-        names = [name for name, kept in zip(names, used, strict=True) if kept]
-        rows, on = rows[on[:, used].any(axis=1)], on[on[:, used].any(axis=1)][:, used]
+        _warn_of_empty(records, list(compress(names, ~used)), [])
+        names, seen = list(compress(names, used)), np.flatnonzero(on[:, used].any(axis=1))
+        rows, on = rows.iloc[seen], on[seen][:, used]
     cells = _cells(records, rows, on, labels, [own_name(name) for name in asked.pool])
     faults.stop()
     labels = [name for name in labels if name in cells]
@@ -93,14 +94,14 @@ def _without_empty_lists(
     empty = cells["count"].to_numpy().reshape(-1, size) @ on[:size] == 0
     empty[(~empty).sum(axis=1) < FEWEST] = False
     for index in np.flatnonzero(empty.any(axis=1)).tolist():
-        lacking = [name for name, none in zip(names, empty[index], strict=True) if none]
+        lacking = list(compress(names, empty[index]))
         _warn_of_empty(records, lacking, list(cells[labels].iloc[index * size]))
     lacks = np.repeat(empty, size, axis=0)
     cells[columns], kept = np.where(lacks, np.nan, on), (on * lacks).sum(axis=1) == 0
     if "population" in cells:  # it goes on the first row that is left
         first = np.arange(len(empty)) * size + kept.reshape(-1, size).argmax(axis=1)
         cells["population"] = pd.Series(cells["population"].to_numpy()[::size], first)
-    return cells[kept]
+    return cells.iloc[np.flatnonzero(kept)]
 
 
 def _warn_of_traits(records: Records, names: Sequence[str], on: Flags) -> None:

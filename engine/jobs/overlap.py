@@ -92,7 +92,7 @@ def _overlaps(study: Study, terms: capture.Coverage) -> Table:
         "b": study.rows("lists", study.lists, second),
         "just": _cells(study, on[first] & on[second] & (on.sum(0) == 2)),
     }
-    values = {"list_a": study.numbers[first], "list_b": study.numbers[second]}
+    values: dict[str, Array] = {"list_a": study.numbers[first], "list_b": study.numbers[second]}
     values |= {"a": terms.a, "weighted": terms.weighted}
     return study.sheet(sheet.overlaps(study.populations.columns), values, len(first), links)
 
