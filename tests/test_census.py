@@ -98,3 +98,15 @@ def test_a_half_filled_template_stays_sound(tmp_path):
     path = halebook.template("census").to_excel(tmp_path / "book.xlsx")
     edit(path, input_population=[500 + age for age in range(130)], Whipple_to=[67])
     assert halebook.verify(path).tables["differences"].empty
+
+
+def test_areas_are_pooled_from_a_table_with_the_sexes_across(tmp_path):
+    heaped = pd.DataFrame({"area": "A", "age": range(91), "men": 100, "women": 100})
+    even = heaped.assign(area="B")
+    heaped.loc[::5, "men"] = 300
+    result = halebook.census(pd.concat([heaped, even]), pool="area")
+    whipple = result.tables["indices"].query("index == 'whipple'").set_index("sex")["value"]
+    assert whipple.to_dict() == pytest.approx({"male": 500 * 400 / 1200, "female": 100})
+    assert_sound(result, tmp_path / "book.xlsx")
+    again = halebook.census(tmp_path / "book.xlsx").tables["indices"]
+    pd.testing.assert_frame_equal(again, result.tables["indices"])

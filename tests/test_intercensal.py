@@ -123,6 +123,11 @@ def test_a_life_table_gives_back_the_outside_child_mortality(ages):
     assert list(lx[1:3]) == pytest.approx([97_000, 96_000])
 
 
+def test_child_mortality_may_be_per_1000_births():
+    printed, plain = run(yearly={"IMR": 30, "U5MR": 40}), run(yearly={"q0": 0.03, "q5": 0.04})
+    pd.testing.assert_frame_equal(printed["corrected"], plain["corrected"])
+
+
 def test_with_every_step_skipped_the_deaths_are_as_registered():
     tables = run(skip="mid-year,coverage,completeness", **DATES)
     assert list(tables["totals"]) == [

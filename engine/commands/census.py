@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .common import BookOptions, ReadOptions
-from .declare import SWITCH, Argument, Command, Group, Kind, number, option
+from .declare import SWITCH, Argument, Command, Group, Kind, number, option, several
 
 
 def _span(step: int) -> Kind:
@@ -23,6 +23,7 @@ def _span(step: int) -> Kind:
 
 @dataclass(frozen=True, kw_only=True)
 class CensusOptions(ReadOptions, BookOptions):
+    pool: tuple[str, ...] = option((), several("COLUMN"), "Add the counts up over this label.")
     whipple_ages: str = option("23-62", _span(5), "The ages of Whipple's index.")
     myers_ages: str | None = option(
         None, _span(10), "The ages of Myers's index: by default 10-89, or as far as single ages go."

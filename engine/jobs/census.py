@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from . import mortality
 from .blank import Template, blank, job_options
 from .census_corrections import add_corrections, add_pyramid
 from .census_indices import Census, add_ages, add_indices
+from .common_ages import Common, on_common_ages, taken_as
+from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import add_input, add_settings, inherit, read, require
 from .model import Inputs, Model, public
 from .populations import Populations
@@ -39,16 +42,18 @@ def census(source: Source, **options: Any) -> Result:
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CensusOptions]:
     faults, options = Faults(), settle(CensusOptions, given)
     measures = tuple(m for m in mortality.MEASURES if m.name in ("population", *MORTALITY))
-    table = read(source, Schema(measures), options, faults)
+    table = taken_as("population", partial(read, source, Schema(measures), faults=faults), options)
     options = inherit(options, given, table)
     if "population" not in table:
         raise InputError(f"{table.name}: no column population has values. Add it, or rename it.")
     require(table, "population", faults)
     if not options.sex_ratio:
         table = table.without(*MORTALITY)
-    elif not any(name in table for name in MORTALITY):
+    if given.get("pool"):
+        table = _pooled(table, pooled_labels(options.pool, faults, table), faults)
+    if options.sex_ratio and not any(name in table for name in MORTALITY):
         faults.add(table.name, "--sex-ratio needs each sex's survival. Add deaths, mx or lx.")
-    else:
+    elif options.sex_ratio:
         table = mortality.prepare(table, LifeTableOptions(), faults)
     whole = Census(table, Populations.of(table))
     if options.sex_ratio and not whole.pairs:
@@ -57,6 +62,23 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CensusOpti
         faults.add(table.name, "--smooth needs single years of age. Leave it out for age groups.")
     faults.stop()
     return {"input": table}, _with_ranges(options, given, table)
+
+
+def _pooled(table: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
+    """The sums become the input."""
+    if "deaths" in table:
+        require(table, "deaths", faults)
+    elif "mx" in table or "lx" in table:
+        faults.add(table.name, "--pool adds up counts. Give deaths in place of mx or lx.")
+    faults.stop()
+    table, kept = without_totals(table, pool, faults), kept_labels(table, pool)
+    counts = [name for name in ("population", "deaths") if name in table]
+    common = Common(on_common_ages([table], counts, kept, faults)[0], kept)
+    sums = common.added(*counts)
+    frame = common.table.frame.iloc[common.runs.first][[*kept, "age", "source"]]
+    table.notes.append(_("Inputs holds the sums over {labels}.", labels=", ".join(pool)))
+    frame = frame.assign(**{name: sums[name] for name in counts})
+    return replace(table, labels=kept).with_frame(frame.assign(source=frame["source"] + " ..."))
 
 
 def _with_ranges(options: CensusOptions, given: Mapping[str, Any], table: Tidy) -> CensusOptions:

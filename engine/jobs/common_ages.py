@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ import pandas as pd
 from ..blocks import Blocks, Floats, Rows
 from ..commands.common import ReadOptions
 from ..excel.book import Link
-from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..intake.measures import Unnamed
+from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ..methods.rates import ratio, widths
 from ..text import _
 from .census_facts import whole_years
@@ -21,12 +23,24 @@ from .joining import added_up
 from .matching import member_of
 
 Key = tuple[Any, ...]
+UNKNOWN = ("pop1_unknown", "pop2_unknown")
+R = TypeVar("R", ReadOptions, Reading)
+
+
+def taken_as(measure: str, read: Callable[[R], Tidy], reading: R) -> Tidy:
+    """Columns headed only by sex or year hold the one measure that the file can be meant for."""
+    try:
+        return read(reading)
+    except Unnamed:
+        return read(replace(reading, measure=measure))
 
 
 def read_censuses(source: object, schema: Schema, options: ReadOptions, faults: Faults) -> Tidy:
     """Counts by age, with those of unknown age in columns of their own."""
-    measures = (*schema.measures, Measure("pop1_unknown"), Measure("pop2_unknown"))
-    return added_up(read_counts(source, replace(schema, measures=measures), options, faults))
+    wider = replace(schema, measures=(*schema.measures, *map(Measure, UNKNOWN)))
+    read = partial(read_counts, source, wider, faults=faults)
+    measure = "population" if getattr(options, "population", None) is None else "deaths"
+    return added_up(taken_as(measure, read, options))
 
 
 def note_unknown(table: Tidy) -> None:

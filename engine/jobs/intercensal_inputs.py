@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from ..text import _
 from . import census_facts, common_ages
 from .counts import kept_labels, without_totals
 from .inputs import read_second, set_aside
-from .matching import Key, keys, member_of
+from .matching import Key, keys, member_of, row_keys
 from .populations import Populations
 
 DEATHS = Schema(
@@ -36,6 +37,7 @@ YEARLY = Schema(
     ),
     age="none",
 )
+PRINTED = {"infant": "q0", "under_five": "q5"}
 
 
 def split(
@@ -46,8 +48,9 @@ def split(
     if options.deaths is not None:
         if "deaths" in table:
             raise InputError(f"{table.name}: it has deaths, and so has --deaths. Remove one.")
-        reading = Reading(measure="deaths", also_labels=table.labels)  # years may run across
-        registered = set_aside(read_table(options.deaths, DEATHS, reading, faults), faults)
+        read = partial(read_table, options.deaths, DEATHS, faults=faults)
+        found = common_ages.taken_as("deaths", read, Reading(also_labels=table.labels))
+        registered = set_aside(found, faults)
     elif "registered" in saved:
         registered = _as_read(saved["registered"], table)
     if "year" in table.labels and "population" in table:
@@ -111,7 +114,7 @@ def gather(
         facts |= {"time1": times[0], "time2": times[1]}
     inputs = {"facts": Tidy(pd.DataFrame(facts))}
     if options.yearly is not None:
-        yearly = read_second(options.yearly, YEARLY, table, faults)
+        yearly = _read_yearly(options.yearly, table, faults)
         inputs["yearly"] = by_year(yearly, people, first, last, faults)
         _check_yearly(inputs["yearly"], table, faults)
     elif "yearly" in saved:
@@ -119,24 +122,39 @@ def gather(
     return registered.with_frame(registered.frame[inside]), inputs
 
 
+def _read_yearly(source: object, main: Tidy, faults: Faults) -> Tidy:
+    """Child mortality may also be as surveys print it, as for --child-mortality."""
+    printed = (Measure(name, high=900) for name in PRINTED)
+    table = read_second(
+        source, replace(YEARLY, measures=(*YEARLY.measures, *printed)), main, faults
+    )
+    per = 1000 if any((table[name] >= 1).any() for name in PRINTED) else 1
+    found = {own: table[name] / per for name, own in PRINTED.items() if name in table}
+    for name in found.keys() & table.frame.columns:
+        faults.add(table.name, f"{name} is given twice, also per 1000 births. Remove one column.")
+    return table.with_frame(table.frame.assign(**found))
+
+
 def _matched(table: Tidy, registered: Tidy, faults: Faults) -> tuple[Tidy, Rows]:
-    """The deaths, with the labels of the censuses. Also, for each row, its census's first row."""
+    """The deaths, with the labels of the censuses. Also, for each row, a row of its census."""
     years = census_facts.whole_years(registered, faults)
     if "deaths" not in registered or set(registered.labels) != {*table.labels, "year"}:
         wanted = ", ".join([*table.labels, "year", "age and deaths"])
         raise InputError(f"{registered.name}: give the columns {wanted}, and no other label.")
-    sides = [
-        (one, keys(own.labels, table.labels, len(own)), own)
-        for one in (table, registered)
-        for own in [Populations.of(one, table.labels)]
-    ]
-    for (one, has, own), (other, others, __) in (sides, sides[::-1]):
-        known = set(others)
-        for who in (own.name(at) for at, key in enumerate(has) if key not in known):
-            faults.add(one.name, f'"{who}" is not in {other.name}. Give the same labels in both.')
+    ours, theirs = (row_keys(one, table.labels) for one in (table, registered))
+    for one, has, other, others in (
+        (table, ours, registered, set(theirs)),
+        (registered, theirs, table, set(ours)),
+    ):
+        for row in census_facts.first_rows(one, table.labels).tolist():
+            if has[row] not in others:
+                who = one.who(row, table.labels)
+                faults.add(
+                    one.name, f'"{who}" is not in {other.name}. Give the same labels in both.'
+                )
     faults.stop()
-    first = dict(zip(sides[0][1], table.blocks().first.tolist(), strict=True))
-    member = np.array([first[key] for key in sides[1][1]])[registered.blocks(table.labels).owner]
+    row_of = {key: row for row, key in enumerate(ours)}
+    member = np.array([row_of[key] for key in theirs])
     spelt = {label: table.text(label)[member] for label in table.labels}
     frame = registered.frame.assign(year=years, **spelt).astype(dict.fromkeys(spelt, object))
     return replace(registered, labels=(*table.labels, "year")).with_frame(frame), member
@@ -201,7 +219,7 @@ def by_year(table: Tidy, people: Populations, first: Floats, last: Floats, fault
     if "births" in table and len(set(wanted)) < len(wanted):
         by = ", ".join(people.labels)
         faults.add(table.name, f"births must be given for each population, by {by}.")
-    own = keys({label: table.text(label) for label in labels}, labels, len(table))
+    own = row_keys(table, labels)
     rows: dict[tuple[Key, int], int] = {}
     for row, key in enumerate(zip(own, years, strict=True)):
         if rows.setdefault(key, row) != row:
