@@ -18,6 +18,7 @@ from .vocabulary import CODE, key, scan, terms, tidy_text, tokens
 OLDEST = 150
 USUAL = {(1, 4), (5, 9), (10, 14)}  # the groups that are most often taken for dates
 SIGNS = {"to": "-", "under": "<", "up_to": "≤", "over": "+", "above": ">", "and": "&"}
+SPELT = ("zero", "one", "two", "three", "four", "five")
 DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
 CLAUSES = re.compile(r"[;:|()\n]|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
 
@@ -64,7 +65,9 @@ def age_label(cell: object) -> Age:
     if (age := _from_words(text)) is not BAD:
         return age
     # In two languages, or with a footnote mark or a remark.
-    text = re.sub(r"(?<=[^\d\s-])\s*\d\)$|\s+\w\)$|\s*[(\[]\w[)\]]$", "", text)
+    text = re.sub(
+        r"(?<=[^\d\s-])\s*\d\)$|\s+\w\)$|\s*[(\[]\w[)\]]$|\s\d/$|(?<=[a-z]{4})\d$", "", text
+    )
     name, mark, rest = re.sub(r",\s", ":", text, count=1).partition(":")
     if mark and "age" in (said := phrase(name)).columns and not (said.labels or said.derived):
         return _from_words(rest)  # "Age at death, under 1 year"
@@ -111,15 +114,19 @@ def _from_words(text: str) -> Age:
                 return _dated(*sorted((int(terms("months")[month]), int(other[:9]))))
     shape, numbers = "", []
     for term, meaning in scan(parts, terms("ages")):
-        if term.isdecimal() or meaning in ("one", "five"):
+        if term.isdecimal() or meaning in SPELT:
             shape += "N"
-            numbers.append(int(term[:9]) if term.isdecimal() else 1 if meaning == "one" else 5)
+            numbers.append(int(term[:9]) if term.isdecimal() else SPELT.index(meaning))
         elif meaning != "filler":
             shape += SIGNS.get(meaning) or {"open": "O", "infant": "I", "short": "S"}.get(
                 meaning, "?"
             )
+    if shape == "N" and len(parts) == 1 and parts[0].isdecimal():
+        return _from_number(float(numbers[0]))  # (1) may be only a column's number
     if "S" in shape and numbers and "?" not in shape:
         return Age(Kind.INFANT)
+    if shape.endswith("N-") and not text.rstrip(". ").endswith("-") and parts[-1] == "a":
+        shape = shape[:-1]  # 1-4a, for años or anos
     half = len(numbers) // 2
     if half and shape == shape[: len(shape) // 2] * 2 and numbers == numbers[:half] * 2:
         shape = shape[: len(shape) // 2]  # said twice, in two languages

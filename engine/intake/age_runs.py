@@ -16,19 +16,27 @@ def from_neighbours(ages: Sequence[Age], texts: Sequence[str], warnings: list[st
     """Labels at the ends of a run of ranges, which cannot be read alone."""
     groups = [age for age in ages if age.kind is Kind.GROUP]
     ranges = [age for age in groups if age.form == "range"]
-    first = min((age.start for age in groups), default=0)
-    end = max((age.start + age.width for age in groups if age.width > 0), default=0)
+    first = min((age.start for age in groups if not age.width > 20), default=0)
+    ends = (
+        a.start + (a.width if a.width > 0 else 1) for a in groups if a.width < 20 or not a.width > 0
+    )
+    end = max(ends, default=0)
     strange = {i: tidy_text(texts[i]) for i, age in enumerate(ages) if age.kind is Kind.BAD}
     dashed = {i: age_label(text[1:]).start for i, text in strange.items() if text[:1] == "-"}
     opening = max((age.start for age in groups if math.isinf(age.width)), default=0)
     result = list(ages)
+    for index, age in enumerate(ages if len(ranges) > 2 else ()):
+        if re.fullmatch(r"\d+\s*<", tidy_text(texts[index])) and age.width == end:
+            result[index] = Age(start=end, width=math.inf)  # signs turn round in Arabic script
+        elif re.fullmatch(r"\d+\s*>|>\s*\d+", tidy_text(texts[index])) and age.start == first > 0:
+            result[index] = Age(start=0, width=first)
     for index, text in strange.items():
         number = re.fullmatch(r"(\d{1,3})\s*[^\d\s-]\D*", text)
         if len(dashed) > 3 and index in dashed and opening > max(dashed.values()):
             result[index] = Age(start=dashed[index])  # 5-, 10-, 15- as typed from right to left
         elif len(ranges) > 2 and dashed.get(index) == first > 0:
             result[index] = Age(start=0, width=first)
-        elif len(ranges) > 2 and number and int(number[1]) == end:
+        elif (len(ranges) > 2 or len(groups) > 50) and number and int(number[1]) == end:
             result[index] = Age(start=end, width=math.inf)
             warnings.append(
                 _('"{header}" is taken as {measure}.', header=text, measure=f"{end:g}+")

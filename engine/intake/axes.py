@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -95,13 +95,21 @@ def age_columns(grid: Grid) -> list[AgeColumn]:
     )
     for other in found[1:]:  # a label says more than its code
         shared = other.starts.keys() & found[0].starts.keys()
-        agree = all(other.starts[row] == found[0].starts[row] for row in shared)
-        if (
-            other.written > found[0].written
-            and agree
-            and len(shared) >= len(found[0].starts) - 1 > 0
-        ):
+        pairs = {(found[0].starts[row], other.starts[row]) for row in shared}
+        agree = all(code == start for code, start in pairs)
+        agree &= len(shared) >= len(found[0].starts) - 1 > 0
+        paired = (
+            len(pairs) == len({code for code, __ in pairs}) == len({start for __, start in pairs})
+        )
+        coded = paired and len(pairs) > 3 and not found[0].written and other.written > 3
+        if (other.written > found[0].written and agree) or coded:
             return [other, *(c for c in found if c is not other)]
+        if (
+            not shared
+            and other.column == found[0].column + 1
+            and len(other.starts) > len(found[0].starts)
+        ):
+            return [replace(other, named=found[0].named)]  # indented under its subtotals
     return found
 
 

@@ -58,9 +58,12 @@ def contexts(panel: Panel, sheet: Phrase | None) -> list[Context]:
     result: list[Context] = []
     for gap, own in zip(gaps, labels, strict=True):
         named = [said for said in gap if said.measures and not said.letter]
+        symbols = [said for said in gap if said.letter and said.measures]
+        symbols = symbols if len({said.letter for said in symbols}) == 1 else []  # not a legend
+        named = named or symbols
         bare = [said for said in gap if not said.rest and not said.measures]
         worked_out = [s for s in bare if s.derived or s.spread or s.rate or s.number]
-        with_unit = [said for said in gap if said.factor and not said.letter]
+        with_unit = [said for said in gap if said.factor and (not said.letter or said in symbols)]
         if (
             result
             and named

@@ -12,9 +12,10 @@ from ..text import Text
 from .age_labels import Kind, age_in_header, split_age
 from .gaps import header_texts
 from .grid import letter
-from .panels import Block
+from .panels import Block, Panel
 from .phrases import YEARS, Phrase, phrase
 from .tidy import Reading, Schema
+from .values import Content
 from .vocabulary import (
     column_name,
     is_label,
@@ -93,6 +94,9 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
     for column in panel.used:
         stated, over = asked.stated(column, texts[column]), texts[column]
         strip = Strip(column, [phrase(text) for text in over], is_headed=any(over))
+        if _is_flags(panel, column, texts):
+            stubs[column] = "flag"
+            continue
         kind = age_in_header(over[levels[0]]).kind if levels else Kind.BAD
         if kind < (Kind.BAD if strips else Kind.STATISTIC) and not stated:
             strips.append(_with_age(strip, block, levels[0]))
@@ -120,6 +124,18 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
             strips.remove(strip)
     _find_sex(block, stubs, asked)
     return stubs, strips
+
+
+def _is_flags(panel: Panel, column: int, texts: dict[int, list[str]]) -> bool:
+    """A column of marks such as "p" may share the header of the figures on its left."""
+    if not any(texts[column]) or texts[column] != texts.get(column - 1):
+        return False
+    grid = panel.grid
+    codes = np.unique(grid.codes[panel.rows, column])
+    marks = all(len(str(cell)) < 4 for cell in grid.cells[codes])
+    return (
+        marks and column - 1 in panel.numeric and Content.NUMBER not in grid.figures.content[codes]
+    )
 
 
 def _with_unit(header: str, asked: Asked) -> str | None:
@@ -203,6 +219,8 @@ def _stub_name(
     if stated:
         return None if stated in asked.measures else stated
     text = next(filter(None, reversed(over)), "")
+    if column not in panel.numeric and phrase(text).labels and not phrase(text).rest:
+        text = ""  # "Males" in the corner is the block's name, and not the column's
     name, said = asked.name_of(text), phrase(text)
     if name in asked.measures:
         return None

@@ -46,6 +46,7 @@ class Evidence:
             old = np.where(qx > 0.1, qx, np.nan)  # where a rate and a probability differ
             if self._near("mx", old, 0.01):
                 self._rename("mx", "qx")
+        self._doubt_codes(blocks)
         self._doubt_rates()
         self._doubt_thousands()
 
@@ -93,6 +94,19 @@ class Evidence:
                     )
                 )
                 return
+
+    def _doubt_codes(self, blocks: Blocks) -> None:
+        """Groups may be numbered 1, 2, 3, with 0 or 99 for all ages."""
+        for name in {"population", "deaths"} & self.numbers.keys():
+            values = np.nan_to_num(self._values(name))
+            whole = (values * 2 == blocks.sum(values)[blocks.owner]) & (values > 100)
+            whole &= np.isnan(self.long.width) & (blocks.sizes > 2 * FEW)[blocks.owner]
+            if whole.sum() * 2 > len(blocks):
+                raise InputError(
+                    f"{self.where(self.long.places['age'][whole.argmax()])}: this row's {name} is "
+                    "the sum of all the others, so its age seems to be a code. Write each age as "
+                    "5, 5-9 or 85+, and this one as Total."
+                )
 
     def _doubt_rates(self) -> None:
         """Rates of more than a death a year are rare before the oldest ages."""

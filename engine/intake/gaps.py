@@ -28,7 +28,11 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
             block.captions.append(grid.text(row, panel.age or 0))
         elif row in header:
             # A name in the corner, or in a column that is otherwise empty, is the block's own.
-            corner = [c for c in cells[row] if c < edge and c not in panel.used]
+            corner = [
+                c
+                for c in cells[row]
+                if c < edge and (c not in panel.used or _is_value(grid.text(row, c)))
+            ]
             texts = (grid.text(row, column) for column in corner)
             block.captions += [
                 t for t in texts if not names_age(t) and not is_label(column_name(t))
@@ -39,6 +43,11 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
             block.captions += lines if single else [row_text(grid, row, columns)]
     earlier = panel.blocks[-1].header if panel.blocks else []
     block.header = header + (_kept(panel, earlier, header) if len(header) < len(earlier) else [])
+
+
+def _is_value(text: str) -> bool:
+    said = phrase(text)
+    return bool(said.labels) and not (said.rest or said.columns or said.measures) and len(text) > 1
 
 
 def _header_rows(panel: Panel, cells: dict[int, list[int]]) -> list[int]:

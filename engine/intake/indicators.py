@@ -29,25 +29,40 @@ def with_describing(
     names: dict[int, str], strips: list[Strip], stubs: dict[int, Array], block: Block, asked: Asked
 ) -> dict[int, str]:
     """A column whose cells are names of measures describes the figures, whatever its header."""
-    if any(strip.exact or any(said.measures for said in strip.said) for strip in strips):
-        return names
+    named = any(strip.exact or any(said.measures for said in strip.said) for strip in strips)
     names, cells = dict(names), block.panel.grid.cells
     for column, name in names.items():
-        if is_label(name) or is_remark(name) or name in (*asked.schema.keys, "age", "cause"):
+        if (
+            is_label(name)
+            or is_remark(name)
+            or name in (*asked.schema.keys, *asked.schema.texts, "age", "n", "cause")
+        ):
             continue
         codes = pd.unique(stubs[column][block.rows])
         said = [phrase(text_of(cell)) for cell in cells[codes[:50]]]
-        if sum(bool(each.measures) for each in said) * 2 > len(said) or all(
-            each.factor and not each.rest and len(each.text) > 4 and not each.text.isdecimal()
-            for each in said
+        measures = not named and sum(bool(each.measures) for each in said) * 2 > len(said)
+        if measures or (
+            all(each.number or _is_unit(each) for each in said) and any(map(_is_unit, said))
         ):
             names[column] = "indicator"
     return names
 
 
+def _is_unit(said: Phrase) -> bool:
+    """Or a kind of figure, such as "Rate" or "Sex ratio". SE and MIL are codes."""
+    worded = len(said.text) > 3 and not said.text.isdecimal() and not said.uncertainty
+    kind = said.factor or said.rate or said.derived
+    return bool(kind) and not said.rest and (worded or said.text in ("%", "‰"))
+
+
 def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[Run]:
     panel, rows, cells = block.panel, block.rows, block.panel.grid.cells
-    texts = {}
+    texts, result = {}, []
+    for column in (c for c, name in names.items() if name in ("sex", "year", "residence")):
+        for code in pd.unique(stubs[column][rows[:1000]]).tolist():  # male, female, sex ratio
+            if _is_unit(phrase(text_of(cells[code]))):
+                result.append(Run(rows[stubs[column][rows] == code], [], text_of(cells[code])))
+                rows = rows[stubs[column][rows] != code]
     for column in (column for column, name in names.items() if name in DESCRIBING):
         index, codes = pd.factorize(stubs[column][rows])
         texts[column] = index, [CODE.sub("", text_of(cell)) for cell in cells[codes]]
@@ -57,11 +72,10 @@ def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[R
         same, distinct = pd.factorize(np.array(words, dtype=object))
         texts[panel.age] = same[index], distinct.tolist()
     if not texts:
-        return [Run(rows, [])]
+        return [*result, Run(rows, [])]
     said = {column: _phrases(each, names.get(column)) for column, (__, each) in texts.items()}
     naming = [column for column in said if any(each.measures for each in said[column])]
     frame = pd.DataFrame({column: index for column, (index, __) in texts.items()})
-    result = []
     for numbers, part in frame.groupby(list(texts), sort=False):
         own = {column: said[column][int(str(n))] for column, n in zip(texts, numbers, strict=True)}
         named = any(own[column].measures for column in naming)

@@ -176,8 +176,11 @@ def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:
     said = phrase(grid.text(row, panel.age or 0))
     columns = [c for c in panel.columns if grid.content[row, c] == Content.NUMBER]
     topmost = not grid.codes[max(row - 2, 0) : row, columns].any()
+    again = (grid.codes[:row, columns] == grid.codes[row, columns]).all(axis=1).any()
     ordered = len(years) > 2 and abs(np.sign(steps).sum()) == len(steps)
-    return not (said.labels or said.catch_all) and (topmost or ordered)
+    return (
+        topmost or (again and len(years) > 1) or (ordered and not (said.labels or said.catch_all))
+    )
 
 
 def _across(grid: Grid, first: int) -> Panel:

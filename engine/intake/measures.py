@@ -27,6 +27,9 @@ def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
     for strip in strips:
         _from_header(strip, context)
     _from_capitals(strips)
+    for strip in strips if asked.forced else ():
+        if strip.measure == "cases":  # a tabulation's word for whatever it counts
+            strip.measure = asked.name_of(asked.reading.measure or "")
     stated = {asked.name_of(name) for name, __ in asked.reading.pairs("column")}
     for strip in strips:
         chosen = asked.stated(strip.column, [said.text for said in strip.said])
@@ -203,7 +206,7 @@ def unit_of(
     fitting = [
         said
         for said in fitting
-        if not said.measures or measure in said.measures or is_rate(measure)
+        if not said.measures or measure in said.measures or (is_rate(measure) and not said.letter)
     ]
     if not fitting:
         return 1, False

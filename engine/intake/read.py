@@ -26,7 +26,7 @@ from .origins import Origins
 from .sheets import read_sheets
 from .stubs import Words
 from .tidy import LISTED, Faults, Measure, Reading, Schema, Tidy, population_name
-from .totals import EMPTY, Sifting
+from .totals import EMPTY, SEVERAL, Sifting
 from .values import Content
 from .vocabulary import value_meaning
 from .zeros import drop_empty, settle_dashes, unlisted_ages
@@ -94,7 +94,7 @@ class Reader:
         total = self._meanings(long, "year") == "total"
         if total.all() or not total.any():
             return long
-        self.account.leave("year total", _("a total of several populations"))
+        self.account.leave("year total", SEVERAL)
         return long.take(np.flatnonzero(~total))
 
     def _order(self, long: Long) -> Array:

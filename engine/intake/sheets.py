@@ -11,7 +11,7 @@ from .account import Account, some
 from .columns import Asked
 from .files import Opened, only_grid
 from .layout import NoAges
-from .phrases import YEARS, phrase
+from .phrases import YEARS, Phrase, phrase
 from .pieces import Sheet
 from .stubs import Words
 from .vocabulary import key, listed
@@ -64,7 +64,7 @@ def _try_each(
     if asked.schema.age == "none":
         grids = [only_grid(opened)]
     for grid in grids:
-        named = phrase(grid.name) if len(opened.sheets) > 1 or phrase(grid.name).measures else None
+        named = _named(grid.name, opened.sheets)
         own = replace(asked, name=f"{opened.name}, sheet {grid.name}") if len(grids) > 1 else asked
         try:
             sheets.append(
@@ -75,6 +75,18 @@ def _try_each(
         except InputError as error:
             refused[grid.name] = error
     return sheets, refused
+
+
+def _named(name: str, sheets: list[str]) -> Phrase | None:
+    """What a sheet's name says. Beside Males and Females, Total is a sex."""
+    said = phrase(name)
+    if len(sheets) < 2 and not said.measures:
+        return None
+    if said.catch_all == "total":
+        alike = (other for other in map(phrase, sheets) if other.rest == said.rest)
+        labels = {label: "total" for other in alike for label in other.labels}
+        return replace(said, labels=labels | said.labels)
+    return said
 
 
 def _says_nothing(name: str) -> bool:

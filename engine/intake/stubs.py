@@ -59,9 +59,12 @@ def row_ages(panel: Panel, words: Words) -> Array:
     ages[rows] = words.of_cells(grid, codes, ages=True)
     _continue_infancy(ages, rows, words)
     ages[list(panel.heads)] = words.of_age("total")
-    for row in rows[codes == 0][:50000].tolist():  # an export may say "Total" in another column
-        if any(value_meaning(grid.cell(row, c)) == "total" for c in grid.filled(row)[:1]):
+    for row in rows[codes == 0][:50000].tolist():  # a total may be named in another column
+        cell = grid.cell(row, grid.filled(row)[0])
+        if value_meaning(cell) == "total":
             ages[row] = words.of_age("total")
+        elif age_label(cell).form == "range":
+            ages[row] = words.of_age(cell)
     return ages
 
 

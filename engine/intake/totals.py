@@ -19,6 +19,7 @@ from .vocabulary import is_count
 
 SERIOUS = 0.01  # of a total: ages further off than this were misread, or are incomplete
 CHECKED = _("a total, used as a check")
+SEVERAL = _("a total of several populations")
 EMPTY = _("no figures")
 
 
@@ -75,7 +76,7 @@ class Sifting:
         groups = self._without_alternatives(self._of(rows, Kind.GROUP))
         totals = self._of(rows, Kind.TOTAL)
         if not len(groups) and len(totals):
-            self.drop(totals, _("a total of several populations"))
+            self.drop(totals, SEVERAL)
             return
         leaves = self._leaves(self._without_summaries(groups) if len(totals) else groups)
         if len(leaves) and self.long.start[leaves[0]] == 0 and not self.long.width[leaves[0]] < 1:
@@ -84,11 +85,14 @@ class Sifting:
             leaves = self._with_infancy(rows, leaves, totals)
         parts = np.concatenate([leaves, self._of(rows, Kind.UNKNOWN)])
         strange = self._of(rows, Kind.BAD, Kind.INFANT)
-        if not len(totals):  # a total may have no label, or one that is not known
-            totals = np.array(
-                [r for r in strange if len(parts) > 2 and self._adds_up(r, parts)][:1], np.intp
-            )
-            strange = np.setdiff1d(strange, totals)
+        exact = [row for row in totals if self._adds_up(row, parts)]
+        if not exact:  # a total may have no label, or one that is not known
+            exact = [r for r in strange if len(parts) > 2 and self._adds_up(r, parts)][:1]
+            totals, strange = np.append(totals, exact).astype(np.intp), np.setdiff1d(strange, exact)
+        if exact and len(totals) > 1:  # the grand total, after the last block's own
+            values = self.numbers[self.counts[0]].values
+            self.drop(totals[values[totals] > values[exact[0]] * 1.5], SEVERAL)
+            totals = totals[self.keep[totals]]
         self.drop(totals, CHECKED)
         if len(strange) and not any(self._adds_up(total, parts) for total in totals):
             return  # the labels that are not ages will be reported

@@ -14,7 +14,9 @@ from .age_labels import Kind, age_label
 from .vocabulary import DIGITS, UNSEEN, key, listed, tidy_text
 
 LARGEST = 1e15
-FLAGS = re.compile(r"(?<=[\d:])(?:\s+[bcdefprsu]{1,3}|\s*\([a-zA-Z]\)|\s*\[[a-z]\]|\s+[EPR])$")
+FLAGS = re.compile(
+    r"(?<=[\d:])(?:\s+[bcdefprsu]{1,3}|\s*\(\w\)|\s*\[[a-z]\]|\s+[EPR]|[pr]|\s\d\))$|^[prP] (?=\d)"
+)
 # Thousands in threes, or as in India: 12,34,567.
 GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"
 
@@ -58,7 +60,11 @@ def figure(cell: object) -> Figure:
     text = FLAGS.sub("", tidy_text(cell)) if len(str(cell)) < 200 else "?"
     if re.fullmatch("-{1,3}", text) or not str(cell).strip(" ـ"):
         return Figure(Content.DASH)
-    if not text.strip(".:/·× ") or (key(text) in listed("missing") and "#" not in text):
+    if (
+        not text.strip(".:/·×•_ ")
+        or re.fullmatch(r"\[[a-z]{1,3}\]|\([A-Z]\)", text)
+        or (key(text) in listed("missing") and "#" not in text)
+    ):
         return Figure(Content.MISSING)
     scale = 1.0
     if found := re.fullmatch(r"[%٪]\s*(.+)|(.+?)\s*([%٪‰])", text):
