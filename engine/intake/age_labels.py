@@ -99,7 +99,7 @@ def _dated(start: int, end: int) -> Age:
 def _from_words(text: str) -> Age:
     if found := re.fullmatch(r"\[(\d{1,3})\s*[,;-]\s*(\d{1,3})\s*[)\[]", text):
         return _group(int(found[1]), int(found[2]) - int(found[1]))
-    if found := re.fullmatch(r"\[(\d{1,3})\s*[,;]\s*\+?(?:[Ii]nf|∞)[)\]\[]", text):
+    if found := re.fullmatch(r"\[(\d{1,3})\s*[,;]\s*\+?(?i:inf|∞)[)\]\[]", text):
         return _group(int(found[1]), math.inf)
     if re.search(r"\d[.,]\d", text):
         return BAD
@@ -122,7 +122,7 @@ def _from_words(text: str) -> Age:
                 meaning, "?"
             )
     if shape == "N" and len(parts) == 1 and parts[0].isdecimal():
-        return _from_number(float(numbers[0]))  # (1) may be only a column's number
+        return BAD if text[0] == "(" else _from_number(float(numbers[0]))  # (1) numbers a column
     if "S" in shape and numbers and "?" not in shape:
         return Age(Kind.INFANT)
     if shape.endswith("N-") and not text.rstrip(". ").endswith("-") and parts[-1] == "a":

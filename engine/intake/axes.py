@@ -103,7 +103,8 @@ def age_columns(grid: Grid) -> list[AgeColumn]:
         )
         coded = paired and len(pairs) > 3 and not found[0].written and other.written > 3
         if (other.written > found[0].written and agree) or coded:
-            return [other, *(c for c in found if c is not other)]
+            named = found[0].named if found[0].score > 2 else other.named
+            return [replace(other, named=named), *(c for c in found if c is not other)]
         if (
             not shared
             and other.column == found[0].column + 1

@@ -238,7 +238,7 @@ def _stub_name(
         return None if spanned or (name == "n" and text == "N") else name
     codes = np.unique(panel.grid.codes[block.rows[:2000], column])
     cells = [str(cell).removesuffix(".0").strip() for cell in panel.grid.cells[codes[codes > 0]]]
-    unheaded = not text and not after_figures and column < (panel.age or 1e9)
+    unheaded = (not text or panel.age_rows) and not after_figures and column < (panel.age or 1e9)
     years = cells and all(YEARS.fullmatch(cell) for cell in cells)
     if years and ("year" in said.columns or unheaded) and "code" not in said.rest:
         return "year"

@@ -154,7 +154,28 @@ def header_texts(block: Block) -> dict[int, list[str]]:
     ]
     for depth in range(len(levels) - 2, -1, -1):
         _carry(levels, depth, spanned, panel)
+    for level in levels[1:]:
+        _carry_unit(level, [other for other in levels if other is not level], panel.numeric)
     return {column: [level[column] for level in levels] for column in panel.columns}
+
+
+def _carry_unit(level: dict[int, str], others: list[dict[int, str]], columns: list[int]) -> None:
+    """A unit under one header also holds for like columns beside it that have none."""
+    units = [column for column in columns if level[column]]
+    said = [phrase(level[column]) for column in units]
+    if not any(each.factor for each in said) or any(each.rest or each.measures for each in said):
+        return
+
+    def kind(column: int) -> list[object]:
+        over = (phrase(other[column]) for other in others)
+        return [(each.measures, each.factor, each.rate, each.derived, each.number) for each in over]
+
+    source = units[0] if len(units) == 1 and (said[0].factor or 1) > 1 else None
+    for column in columns:
+        if level[column]:
+            source = column
+        elif source is not None and kind(column) == kind(source):
+            level[column] = level[source]
 
 
 def _carry(levels: list[dict[int, str]], depth: int, columns: list[int], panel: Panel) -> None:

@@ -25,7 +25,7 @@ def find_panels(name: str, grid: Grid, stated: int | None) -> list[Panel]:
     else:
         found = axes.age_columns(grid)
         if (row := axes.age_row(grid, found[0] if found else None)) is not None:
-            return [_across(grid, row)]
+            return [_across(name, grid, row)]
         if not any(each.starts for each in found) and (worded := axes.worded_column(grid)):
             found, is_worded = [worded], True
     if not found:
@@ -183,7 +183,7 @@ def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:
     )
 
 
-def _across(grid: Grid, first: int) -> Panel:
+def _across(name: str, grid: Grid, first: int) -> Panel:
     panel = Panel(grid, list(range(grid.codes.shape[1])))
     columns = [
         c for c in grid.filled(first) if age_in_header(grid.cell(first, c)).kind is Kind.GROUP
@@ -205,9 +205,13 @@ def _across(grid: Grid, first: int) -> Panel:
         ):
             break
         data[row] = data.sum() == 1
+    full = data & (np.isin(content, FIGURES).sum(axis=1) * 4 > len(columns))
+    if full.any():  # under the table, a stray number is a date or a footnote's
+        end = np.flatnonzero(full)[-1]
+        data[end:] = np.logical_and.accumulate(data[end:])
     panel.rows, panel.age_rows = np.flatnonzero(data), frozenset({first, *age_rows})
     if not len(panel.rows):
-        raise NoAges("The row of ages has no rows of data under it. Add them.")
+        raise NoAges(f"{name}: row {first + 1} has ages, and no rows of data under it. Add them.")
     _split(panel, [panel])
     return panel
 

@@ -170,7 +170,12 @@ class Sheet:
 
     def _refuse_shifted(self, block: Block, strips: list[Strip]) -> None:
         """In a text file, a row with a cell too many has its figures under the wrong headers."""
-        if not self.grid.delimiter or len(strips) < 2 or strips[-1].header or not strips[-2].header:
+        if (
+            not self.grid.delimiter
+            or len(strips) < 2
+            or strips[-1].is_headed
+            or not strips[-2].is_headed
+        ):
             return
         filled = self.grid.codes[block.rows, strips[-1].column] != 0
         if filled.any() and (self.grid.delimiter == "," or not filled.all()):

@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..excel.limits import check_cells
 from .age_labels import Kind, age_label
 from .grid import Grid, Span
+from .phrases import phrase
 from .values import LARGEST, Content, figure
 
 DELIMITERS = "\t;|,،؛"  # a tie goes to the first, as commas also stand inside numbers
@@ -80,13 +81,24 @@ def _delimiter(sample: str) -> str:
         )
     lines = sample.split("\n")[:200]
     best = max(scores, key=scores.__getitem__, default=" ")
-    spaced = [sum(map(_is_figure, line.split())) for line in lines if len(line.split()) > 1]
+    words = (re.findall(r"[^ \t]+", line) for line in lines)
+    spaced = [sum(_is_figure(w) and w[-1] != "," for w in each) for each in words if each[1:]]
     if best == " " or (scores[best][1] >= 0.6 * sum(map(bool, spaced)) and best != ","):
         return best
     # In text that is aligned with spaces, a comma stands only in a number or a sentence.
     if sum(bool(re.search(r"(?<!\d),\S|,[^\d\s]", line)) for line in lines) * 4 > len(lines):
         return best
+    rows = list(csv.reader(lines))
+    width = max({len(row) for row in rows}, key=[len(row) for row in rows].count)
+    if best == "," and any(len(row) == width > 1 and _is_header(row) for row in rows):
+        return best
     return " " if sum(spaced) + sum(map(bool, spaced)) > scores[best][0] else best
+
+
+def _is_header(row: list[str]) -> bool:
+    return all(len(cell) < 40 and "  " not in cell.strip() for cell in row) and any(
+        phrase(cell).columns[:1] == ["age"] for cell in row
+    )
 
 
 def _delimited(name: str, text: str, delimiter: str) -> Grid:

@@ -19,7 +19,7 @@ DIGITS = {ord(d): str(i % 10) for i, d in enumerate("۰۱۲۳۴۵۶۷۸۹٠١٢�
 DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−~〜～"), "-")
 LETTERS = str.maketrans("يىكةۀı\u200c", "ییکههi ")
 SYMBOL = re.compile(
-    r"(?<![^\W\d_])(n|\d{1,2})?_?([A-Za-z])[°º0o]?(?:_?[xX](?![^\W_])|\s?\(\s*[xX]\b[^()]{0,8}\))"
+    r"(?<![^\W\d_])([nN]|\d{1,2})?_?([A-Za-z])[°º0o]?(?:_?[xX](?![^\W_])|\s?\(\s*[xX]\b[^()]{0,8}\))"
 )
 CODE = re.compile(r"^[A-Z0-9_]{1,20}: (?=\S)")  # before a label, as in "F: Females"
 LONGEST = 8  # tokens in a term
@@ -97,8 +97,11 @@ def symbol(text: str) -> tuple[str, str | None] | None:
         letter, symbols = match[2], _words()["symbols"]
         if match[0].isupper() and "(" not in match[0]:
             letter = letter.lower()  # LX: all in capitals, so the case says nothing
+        letter = "L" if letter == "l" and match[1] in ("n", "N") else letter  # lx has no width
         name = symbols.get(letter) or symbols.get(letter.lower())
-        if match[1] and letter in "DNP":  # the textbooks' nDx, nNx and nPx are counts
+        if (
+            match[1] and match[1] != "N" and letter in "DNP"
+        ):  # the textbooks' nDx, nNx and nPx are counts
             name = "deaths" if letter == "D" and "(" not in match[0] else None
             name = "population" if letter == "N" else name
         if name or "(" in match[0]:
