@@ -370,3 +370,11 @@ def test_the_command_line_and_the_example(cli):
     assert row["ex_lower"] > 0
     assert row["verdict"] is row["hale_difference"] is None
     assert halebook.example("compare").warnings == []
+
+
+def test_labels_that_look_like_patterns_or_escapes_are_ranked_as_they_are(tmp_path):
+    names = ["*", "a?", "~*", "<5", "=1+1", 'x"y', "ab", "a_x0041_"]
+    data = stack(*(counts(seed=seed, area=name) for seed, name in enumerate(names)))
+    result = halebook.compare(data, draws=0)
+    assert_sound(result, tmp_path / "book.xlsx")
+    assert sorted(result.tables["ranking"]["area"]) == sorted(names)

@@ -260,6 +260,7 @@ def without_deaths(where, **labels):
         (series().eval("mx = deaths / population")[["year", "age", "mx"]], {}, "needs counts"),
         (series(), {"disability_change": "trend"}, "needs a column disability"),
         (series(), {"disability": surveys([2019]), "disability_change": "trend"}, "two or more"),
+        (series(), {"disability": surveys().assign(disability="..")}, "no column disability"),
         (series(), {"disability": surveys(ages=(15, 60))}, "--below-survey"),
         (
             series(),

@@ -128,6 +128,18 @@ def test_thin_populations_lose_their_values_and_others_keep_theirs(tmp_path):
     assert_sound(result, tmp_path / "book.xlsx")
 
 
+def test_a_table_that_was_cut_short_earns_a_warning():
+    [warning] = halebook.hale(counts().query("age <= 40"), draws=0).warnings
+    assert "open group (40+) is so low" in warning
+
+
+def test_an_impossible_rate_is_named_at_its_own_row():
+    data = counts()
+    data.loc[data.age == 60, "population"] = 1
+    with pytest.raises(halebook.InputError, match=r"row 15\): the death rate is impossibly"):
+        halebook.life_table(data)
+
+
 @pytest.mark.parametrize("rate", [0.4, 0.9, 9.0])
 def test_a_high_rate_falls_back_to_a_constant_hazard(rate, tmp_path):
     data = pd.DataFrame({"age": [70, 75, 80], "mx": [0.05, rate, 0.5], "population": 10_000})

@@ -147,6 +147,11 @@ def test_bad_transitions_are_refused(change, options, message):
         multistate(change(steady(3)), **options)
 
 
+def test_ages_in_months_are_questioned():
+    result = multistate(steady(3).eval("age = 780 + 12 * age"))
+    assert "The ages run to 804. Check that they are in years." in result.warnings
+
+
 def test_other_headers_are_understood():
     names = {"from": "From state", "to": "To state", "probability": "Prob"}
     np.testing.assert_array_equal(

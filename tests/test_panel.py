@@ -148,6 +148,12 @@ def test_a_workbook_holds_no_identifier_and_can_be_refitted(small, cli, tmp_path
     assert set(differences["kind"]) == {"out_of_date"}
 
 
+def test_a_covariate_too_odd_for_a_drop_down_is_still_watched_for_edits(tmp_path):
+    data = pd.read_csv(EXAMPLES / "panel.csv").replace({"male": 'men, "all"'})
+    result = multistate(data, covariates="sex", ages=80, step_months=24, draws=0)
+    assert "input_sex" in column(result.to_excel(tmp_path / "p.xlsx"), "edits_input")
+
+
 def test_missed_interviews_and_repeated_deaths_change_nothing(small):
     first, dead = small.drop_duplicates("id"), small[small["state"] == "dead"]
     more = [first.assign(age=first["age"] + 0.01, state=None), dead.assign(age=dead["age"] + 2)]

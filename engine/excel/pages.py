@@ -88,8 +88,12 @@ def _summary(book: Book, tables: list[Table]) -> Page:
         warnings.append(_("The Notes list {count} more warnings.", count=more))
     words = _section(_("Warnings"), warnings, "warning")
     words += _section(_("Reading the figures"), book.remarks, "plain")
+    upright = [table for table in tables if table.spec.upright]
+    checks = [table for table in upright if any(column.alarm for column in table.spec.columns)]
+    if settings := [table for table in upright if table not in checks]:
+        figures += [Words(SETTINGS, "heading"), *settings]
     words += _section(_("Checks"), [_outcome(book)] if book.formulas else [], "plain")
-    words += [table for table in tables if table.spec.upright]
+    words += checks
     if book.headline:
         figures.append(Gallery(book.headline))
     short = sum(table.rows for table in tables) <= SHORT_TABLE
@@ -122,6 +126,7 @@ def _notes(book: Book) -> Page:
             (_("Workbook format"), FORMAT_VERSION),
             (_("Recipe, read by halebook verify"), recipe),
         ]
+    if book.recipe and book.formulas:
         items += [
             Words(_("Key"), "heading"),
             Words(_("Input: boxed, blue on yellow. Edit it and the results follow."), Role.INPUT),
@@ -132,7 +137,7 @@ def _notes(book: Book) -> Page:
     items += _section(_("Sources"), book.sources, "plain")
     items.append(Words(_("How this workbook was made"), "heading"))
     items.append(Listing((_("Item"), _("Value")), record, names))
-    if book.recipe:
+    if book.recipe and book.formulas:
         items.append(Words(_("Columns"), "heading"))
         items.append(Listing((_("Column"), _("Meaning"), _("Formula")), glossary(book), symbols=2))
     if len(book.warnings) > WARNINGS_SHOWN:

@@ -91,5 +91,8 @@ class QuickSheet(Worksheet):  # type: ignore[misc]
             self.fh.write(
                 f'<c r="{letter}{row + 1}" s="{style}"><f>{formula}</f><v>{value}</v></c>'
             )
+        elif kind is CellFormulaTuple and cell[2]:  # xlsxwriter leaves a text result unescaped
+            text = self._escape_control_characters(cell[2])
+            super()._write_cell(row, column, cell._replace(value=text))
         else:
             super()._write_cell(row, column, cell)

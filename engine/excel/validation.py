@@ -17,6 +17,8 @@ def validation(valid: Valid, lang: str) -> dict[str, Any]:
         # With a numeric range too, the list is a suggestion and a number is let through.
         strict = valid.low is None
         return {"validate": "list", "source": list(valid.choices), "show_error": strict}
+    if valid.low is None:
+        return {"validate": "any"}
     if valid.high is None:
         rule = {"criteria": ">=", "value": valid.low}
         message = _("Type a number of {low} or more.", low=valid.low)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import io
-import math
 from typing import Any
 
 import xlsxwriter
@@ -34,6 +33,7 @@ from .layout import (
 from .own_text import text_names
 from .pages import Gallery, Listing, Words
 from .places import Place, Places, defined_name
+from .printed import set_up_printing
 from .quick_sheet import QuickSheet
 from .styles import INK, NEW_BLOCK, Styles
 from .validation import validation
@@ -41,8 +41,6 @@ from .validation import validation
 LINE_HEIGHT = 15
 TALLEST = 409  # Excel's limit, in points
 PIXELS = 7  # of one character
-PAGE_WIDTH = 200  # characters that can still be read on one printed page
-A4 = 9
 
 
 def write(book: Book) -> tuple[bytes, Places]:
@@ -114,14 +112,7 @@ class _Pen:
         for index, width in enumerate(self.sheet.widths):
             self.cells.set_column(index, index, width)
         self.cells.hide_gridlines(2)
-        if sum(self.sheet.widths) > PAGE_WIDTH * 0.7 or self.sheet.rows <= 40:
-            self.cells.set_landscape()
-        self.cells.set_paper(A4)
-        wide = math.ceil(sum(self.sheet.widths) / PAGE_WIDTH)
-        self.cells.fit_to_pages(wide, 1 if self.sheet.rows <= 56 else 0)
-        self.cells.set_margins(0.5, 0.5, 0.6, 0.7)
-        self.cells.set_footer("&L&A&R&P / &N")
-        self.cells.print_area(0, 0, self.sheet.rows - 1, across - 1)
+        set_up_printing(self.cells, self.sheet, across)
         columns = [column for table in self.sheet.page.tables for column in table.spec.columns]
         if self.sheet.page.tables and not self.cells.index:
             self.cells.set_tab_color(INK)

@@ -11,6 +11,7 @@ import pandas as pd
 from ..blocks import Array, Floats
 from ..errors import InputError
 from ..text import _
+from .panel import OLDEST
 from .records import Records
 from .states import States, find_death, order_states, state_names
 from .tidy import Tidy, population_name
@@ -75,7 +76,7 @@ def read_transitions(
         if not records.faults:
             (_check_rates if measure == "rate" else _check_sums)(records, who, own, ages, states)
     records.faults.stop()
-    _warn_of_uneven_ages(records, ages)
+    _warn_of_odd_ages(records, ages)
     moves = ~np.eye(len(states.living), len(states.names), dtype=bool)
     keys = [
         (age, *pair)
@@ -185,7 +186,11 @@ def _check_rates(records: Records, who: str, given: Floats, ages: Floats, states
         )
 
 
-def _warn_of_uneven_ages(records: Records, ages: Floats) -> None:
+def _warn_of_odd_ages(records: Records, ages: Floats) -> None:
+    if ages[-1] > OLDEST:
+        records.table.warnings.append(
+            _("The ages run to {age}. Check that they are in years.", age=f"{ages[-1]:g}")
+        )
     widths = np.diff(ages[ages >= 5])  # an abridged table starts 0, 1, 5
     if len(widths) and np.ptp(widths) > 0.02:
         records.table.warnings.append(

@@ -115,6 +115,8 @@ def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | No
     if "disability" not in second and "yld" not in second:
         return second
     blocks, given = second.blocks(), ~np.isnan(second["disability"]) | ~np.isnan(second["yld"])
+    if not given.any():
+        return second.without("disability", "yld")  # which survey.prepare refuses
     second = second.with_frame(second.frame[blocks.any(given)[blocks.owner]])
     late = survey.below_survey(second.without("yld") if "disability" in second else second)
     return second.with_frame(second.frame[~late])

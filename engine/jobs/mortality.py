@@ -135,7 +135,8 @@ def _check_possible(table: Tidy, faults: Faults) -> None:
     n = np.where(closed, rates.widths(table["age"]), np.nan)
     survivors, earlier = table["lx"], np.where(blocks.is_first, np.inf, np.roll(table["lx"], 1))
     rate = rates.first_given(rates.ratio(table["deaths"], table["population"]), table["mx"])
-    hazard = blocks.sum(np.nan_to_num(rate * n))[blocks.owner]
+    hazard = np.nan_to_num(rate * n)
+    worst = hazard == np.maximum.reduceat(hazard, blocks.first)[blocks.owner]
     for column, wrong, message in (
         (
             "qx",
@@ -147,9 +148,8 @@ def _check_possible(table: Tidy, faults: Faults) -> None:
         ("ax", (table["ax"] > n) & (n > 0), "ax is more than the group's width. Give it in years."),
         (
             "deaths" if "deaths" in table else "mx",
-            blocks.is_first & (hazard > MOST_HAZARD),
-            "this population's death rates are impossibly high. Give persons, and rates per "
-            "person.",
+            worst & (blocks.sum(hazard) > MOST_HAZARD)[blocks.owner],
+            "the death rate is impossibly high. Give persons, and rates per person.",
         ),
     ):
         for row in np.flatnonzero(wrong).tolist():

@@ -27,8 +27,8 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
     if "disability" not in table and "yld" not in table:
         faults.add(
             table.name,
-            "no column disability or yld has values. Add one, give --disability FILE, or use "
-            "life-table for mortality alone.",
+            "no column disability or yld has values. Add one, give --disability FILE or "
+            "--diseases FILE, or use life-table for mortality alone.",
         )
         return table
     if "disability" in table and "yld" in table:

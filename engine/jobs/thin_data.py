@@ -12,6 +12,7 @@ from .corrections import Corrected
 from .rates import Rates
 
 FEW_PEOPLE = 5000
+OLDEST_MEAN = 115  # a mean age at death that no open group reaches
 
 
 def warnings(rates: Rates) -> Iterator[Text]:
@@ -48,6 +49,13 @@ def warnings(rates: Rates) -> Iterator[Text]:
         yield _(
             "{who}: at age {ages} the death rate would take q to 1 or more, so a constant hazard "
             "is used there.",
+            **found,
+        )
+    years_to_oldest = np.maximum(OLDEST_MEAN - age, 5)
+    for found in where(blocks.is_last & ~no_deaths & (rates.mx < 1 / years_to_oldest)):
+        yield _(
+            "{who}: the death rate of the open group ({ages}+) is so low that its members would "
+            "live past 115 on average. Check for missing rows or deaths.",
             **found,
         )
     for found in where((deaths > people) & ~nobody):

@@ -57,12 +57,12 @@ def panel(states: int, covariates: Mapping[str, tuple[str, ...]]) -> list[Column
     ]
 
 
-def _one_of(levels: tuple[str, ...]) -> Valid | None:
+def _one_of(levels: tuple[str, ...]) -> Valid:
     if not levels:
         return Valid(-1e15, 1e15)
     # A drop-down list is one short string, split at its commas.
     fits = len(",".join(levels)) <= 255 and not set("".join(levels)) & set(',"')
-    return Valid(choices=levels) if fits else None
+    return Valid(choices=levels) if fits else Valid()
 
 
 STATES = Spec(

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import inspect
 import io
 import sys
@@ -132,6 +134,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows console may lack Persian letters
             stream.reconfigure(errors="backslashreplace")
+    if arguments is None:  # the process is ours, and has few cycles worth the collector's search
+        gc.set_threshold(200_000, 50, 50)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words and words[0].lower().endswith((".xlsx", ".xlsm")):
         from .dropped import run_dropped

@@ -39,20 +39,26 @@ def warnings(lines: Sequence[str]) -> None:
 
 
 def as_json(result: Result) -> None:
-    tables = {name: _rows(table) for name, table in result.tables.items()}
-    print(json.dumps({"tables": tables, "warnings": result.warnings}, allow_nan=False))
+    tables = (f"{json.dumps(name)}: [{_rows(table)}]" for name, table in result.tables.items())
+    print(f'{{"tables": {{{", ".join(tables)}}}, "warnings": {json.dumps(result.warnings)}}}')
 
 
-def _rows(table: pd.DataFrame) -> list[dict[str, object]]:
-    columns = []
-    for name in table:
-        column = table[name]
-        absent = ~np.isfinite(column) if column.dtype.kind == "f" else column.isna()
-        columns.append(
-            (column.astype(object).mask(absent, None) if absent.any() else column).tolist()
-        )
-    names = list(map(str, table.columns))
-    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+def _rows(table: pd.DataFrame) -> str:
+    """By column, so that each distinct number or text is spelt once: it takes half the time."""
+    names = [json.dumps(str(name)).replace("%", "%%") for name in table.columns]
+    row = "{" + ", ".join(f"{name}: %s" for name in names) + "}"
+    return ", ".join(map(row.__mod__, zip(*(_spelt(table[name]) for name in table), strict=True)))
+
+
+def _spelt(column: pd.Series) -> list[str]:
+    if column.dtype.kind == "f":
+        column = column.where(np.isfinite(column))
+    elif pd.api.types.infer_dtype(column) not in ("string", "integer"):  # True would equal 1
+        cells = column.astype(object).mask(column.isna(), None).tolist()
+        return [json.dumps(cell, allow_nan=False) for cell in cells]
+    codes, distinct = pd.factorize(column)
+    words = map(repr if column.dtype.kind == "f" else json.dumps, distinct.tolist())
+    return list(np.array([*words, "null"], dtype=object)[codes].tolist())
 
 
 def summary(result: Result, workbook: Path | None) -> None:
@@ -73,7 +79,8 @@ def summary(result: Result, workbook: Path | None) -> None:
 def _aligned(table: pd.DataFrame) -> str:
     columns = []
     for name in table:
-        cells = [safe(name), *map(_cell, table[name].head(ROWS).tolist())]
+        exact = table[name].dtype.kind == "O"  # a mixed column quotes cells, as diff's do
+        cells = [safe(name), *(_cell(value, exact) for value in table[name].head(ROWS).tolist())]
         width, right = max(map(length, cells)), table[name].dtype.kind in "iuf"
         padded = [(" " * (width - length(cell)), cell) for cell in cells]
         columns.append([gap + cell if right else cell + gap for gap, cell in padded])
@@ -83,9 +90,11 @@ def _aligned(table: pd.DataFrame) -> str:
     return "\n".join(lines)
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, exact: bool) -> str:
     if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
         return ""
     if not isinstance(value, float):
         return safe(value)
+    if exact:
+        return f"{value:.10g}"
     return f"{value:,.2f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
