@@ -192,6 +192,15 @@ def test_a_template_shows_no_hale_that_its_formulas_cannot_give(filled, name, ro
     assert book.values(book.names["summary_hale"])[0] == ""
 
 
+def test_the_notes_list_a_studys_options_only_where_they_are_used(small, tmp_path):
+    plain = halebook.hale(MEN.assign(disability=0.1), draws=0).to_excel(tmp_path / "a.xlsx")
+    for path, listed in ((plain, 0), (small[1], 4)):
+        notes = pd.read_excel(path, "Notes", engine="calamine").iloc[:, 0]
+        assert (
+            notes.str.fullmatch("Option --(entries|brass-ages|comorbidity|factor)").sum() == listed
+        )
+
+
 def test_a_template_for_several_populations(tmp_path):
     template = halebook.template("study", populations=2, ax_rule="un", open_age=70)
     assert_sound(template, tmp_path / "a.xlsx")

@@ -186,7 +186,12 @@ TABLES = (
     "residuals",
 )
 MODEL = Model(
-    COMMAND, build, TABLES, life_table.SHOWN, promised={"summary": LIMITS, "life_table": LIMITS}
+    COMMAND,
+    build,
+    TABLES,
+    life_table.SHOWN,
+    promised={"summary": LIMITS, "life_table": LIMITS},
+    serves={**life_table.SERVES, "comorbidity": "by_cause", "factor": "comorbidity"},
 )
 TEMPLATES = {
     "hale": Template(

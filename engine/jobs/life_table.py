@@ -189,7 +189,8 @@ TABLES = (
 )
 LIMITS = ("ex_lower", "ex_upper")
 SHOWN = {"summary": None, "correction": ("completeness", "k"), "sensitivity": None}
-MODEL = Model(COMMAND, build, TABLES, SHOWN, promised={"summary": LIMITS, "life_table": LIMITS})
+SERVES = {"entries": "brass", "brass_ages": "brass"}
+MODEL = Model(COMMAND, build, TABLES, SHOWN, {"summary": LIMITS, "life_table": LIMITS}, SERVES)
 TEMPLATES = {
     "life-table": Template(
         "A life table from deaths and population.", lambda options: blank_book(MODEL, options)

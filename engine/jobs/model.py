@@ -47,6 +47,8 @@ class Model(Generic[O]):
     shown: Mapping[str, Sequence[str] | None] | None = None
     # Columns that scripts may rely on, added as null where the workbook has no use for them.
     promised: Mapping[str, Sequence[str]] | None = None
+    # Options that serve one table alone. Without it, the Notes do not list them.
+    serves: Mapping[str, str] | None = None
 
     def run(self, inputs: Inputs, options: O, sources: Iterable[str] = ()) -> Result:
         return self.result(self.book(inputs, options, sources), inputs)
@@ -58,7 +60,9 @@ class Model(Generic[O]):
         book.sources += sources
         book.warnings[:0] = [line for table in inputs.values() for line in table.warnings]
         book.warnings = list(dict.fromkeys(book.warnings))
-        book.record[:0] = _record(self.command, inputs, options)
+        made = {table.name.partition("_alt")[0] for table in book.tables}
+        idle = {name for name, table in (self.serves or {}).items() if table not in made}
+        book.record[:0] = _record(self.command, inputs, options, idle)
         book.recipe = _recipe(self.command, book, inputs, options)
         return book
 
@@ -79,7 +83,9 @@ def _values(options: Any) -> dict[str, Any]:
     return {f.name: getattr(options, f.name) for f in fields(options) if f.name not in skipped}
 
 
-def _record(command: Command, inputs: Inputs, options: Any) -> list[tuple[str, str]]:
+def _record(
+    command: Command, inputs: Inputs, options: Any, idle: set[str]
+) -> list[tuple[str, str]]:
     record: list[tuple[str, str]] = [(_("Program"), f"halebook {VERSION}, {command.name}")]
     for table in inputs.values():
         if table.name:
@@ -87,7 +93,7 @@ def _record(command: Command, inputs: Inputs, options: Any) -> list[tuple[str, s
         if table.sha256:
             record.append((_("Its SHA-256"), table.sha256))
         record += [(_("How it was read"), note) for note in table.notes]
-    public = offered(type(options))
+    public = offered(type(options)).keys() - idle
     for name, value in _values(options).items():
         if name in public and value not in (None, ()) and value is not False:
             shown = (
