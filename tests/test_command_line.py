@@ -127,6 +127,17 @@ def test_the_functions_have_the_commands_options():
         halebook.hale(counts(), draw=5)
 
 
+def test_the_common_options_are_taken_by_a_command_that_has_no_use_for_them(cli, data):
+    quiet = cli("read", data, "--json", "--draws", 0, "--seed", 1, "--lang", "en")
+    asked = cli("read", data, "--json", "--draws", 10, "--confidence", 0.9)
+    assert quiet.json == cli("read", data, "--json").json
+    assert asked.json["warnings"][-2:] == [
+        "--confidence has no effect on read.",
+        "--draws has no effect on read.",
+    ]
+    assert cli("read", data, "--draws", "many").status == 2
+
+
 def test_help_groups_the_commands_with_an_example_each(cli):
     text = cli("--help").out
     assert text.index("Life expectancy and health") < text.index("Files and workbooks")

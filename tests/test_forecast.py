@@ -224,6 +224,18 @@ def test_a_corrected_series_is_taken_as_it_is():
     assert not any("left out" in line for line in result.warnings)
 
 
+@pytest.mark.parametrize("health", [{}, {"disability": 0.1}])
+def test_deaths_of_unknown_age_are_spread_within_their_year(health, tmp_path):
+    data = series(SHORT).assign(**health)
+    in_2012 = data["year"] == 2012
+    unknown = {"year": 2012, "age": "unknown", "deaths": data["deaths"][in_2012].sum() / 10}
+    result = forecast(stack(data, pd.DataFrame([unknown])), draws=0, horizon=2)
+    spread = forecast(data.assign(deaths=data["deaths"] * (1 + in_2012 / 10)), draws=0, horizon=2)
+    assert_allclose(result.tables["year"]["kt"], spread.tables["year"]["kt"], atol=1e-8)
+    assert any("unknown age are spread" in line for line in result.warnings)
+    assert_sound(result, tmp_path / "book.xlsx")
+
+
 def test_pooling_adds_the_counts():
     women, men = series(sex="female"), series(sex="male", seed=2)
     both = (

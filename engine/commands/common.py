@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from ..text import languages
-from .declare import FILE, Kind, choice, number, option, several, text
+from .declare import FILE, Kind, Option, choice, number, offered, option, settle, several, text
 
 DEFAULT_SEED = 2003
 
@@ -78,3 +79,27 @@ class ConfidenceOptions:
 class DrawOptions(ConfidenceOptions):
     draws: int = option(1000, number(0, 10**7, whole=True), "Monte Carlo draws; 0 for none.")
     seed: int = option(DEFAULT_SEED, number(0, 2**64, whole=True), "Seed of the draws.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Common(DrawOptions, ReadOptions, BookOptions):
+    pass
+
+
+def idle(options: type) -> dict[str, tuple[Any, Option]]:
+    """Options that a script may give to every command, and that this one has no use for."""
+    common = offered(_Common)
+    names = ("lang", "confidence", "draws", "seed", "sheet")
+    return {name: common[name] for name in names if name not in offered(options)}
+
+
+def without_idle(options: type, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The options that count, and the names of the others that asked for something."""
+    unused = idle(options)
+    values = settle(_Common, {name: given[name] for name in unused if name in given})
+    asked = [
+        name
+        for name, (default, __) in unused.items()
+        if name != "seed" and getattr(values, name) not in (default, 0)
+    ]
+    return {name: value for name, value in given.items() if name not in unused}, asked

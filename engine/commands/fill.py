@@ -37,7 +37,7 @@ COMMAND = Command(
     "halebook fill province.xlsx -o province-hale.xlsx",
     (
         Argument("BOOK", "A workbook of counts, or a halebook template or workbook."),
-        Argument("[DATA]", "New inputs for a halebook workbook.", required=False),
+        Argument("DATA", "New inputs for a halebook workbook.", required=False),
     ),
     FillOptions,
     output="{stem}-{command}{suffix}",

@@ -29,7 +29,7 @@ from .basis import add_basis
 from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
 from .future_disability import Surveys, add_assumption, add_surveys
 from .hale import COLUMNS, SECOND
-from .inputs import add_input, add_settings, read, read_second
+from .inputs import add_input, add_settings, read_second
 from .matching import member_of
 from .model import Inputs, Model, public
 from .outlook import Outlook, stacked
@@ -54,7 +54,9 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, ForecastOp
     """Read and check the inputs."""
     faults, options = Faults(), settle(ForecastOptions, given)
     by = None if options.by is None else tuple(dict.fromkeys((*options.by, "year")))
-    table = read(source, Schema(MEASURES + survey.MEASURES), replace(options, by=by), faults)
+    table = mortality.read_mortality(
+        source, replace(options, by=by), faults, survey.MEASURES, MEASURES
+    )
     options, inputs = life_table.resume(options, given, table)  # type: ignore[type-var]
     if given.get("below_survey") is not None:
         options = replace(options, below_value=None)
@@ -109,7 +111,8 @@ def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | No
     elif SECOND in table.tables:
         second = read_second(table.path, Schema(measures, table=SECOND), table, faults)
     elif own:
-        second = replace(table.without("deaths", "mx", "male_share"), sha256="", notes=[])
+        others = ("deaths", "mx", "male_share", "deaths_unknown", "population_unknown")
+        second = replace(table.without(*others), sha256="", notes=[])
     else:
         return None
     if "disability" not in second and "yld" not in second:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from importlib import import_module
@@ -25,11 +24,11 @@ from ..excel.reopen import Reopened
 from ..intake.tidy import Tidy
 from ..text import _
 from ..version import VERSION
+from .api import public as public
 from .result import Result, checked, frame
 
 Inputs = Mapping[str, Tidy]  # by the name of their table in the workbook
 O = TypeVar("O")
-F = TypeVar("F", bound=Callable[..., Result])
 
 
 @dataclass(frozen=True)
@@ -188,22 +187,3 @@ def rebuild(file: Reopened, prefix: str = "") -> Book:
     }
     book = model.book(saved_inputs(file, prefix), model.command.options(**values))
     return rename_aliases(book, file.recipe.get("aliases", {}))
-
-
-def public(command: Command) -> Callable[[F], F]:
-    """Give a job's function the signature and help of its command, for notebooks and editors."""
-
-    def describe(function: F) -> F:
-        signature = inspect.signature(function)
-        *arguments, __ = signature.parameters.values()
-        options = offered(command.options)
-        keywords = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default)
-            for name, (default, __) in options.items()
-        ]
-        vars(function)["__signature__"] = signature.replace(parameters=[*arguments, *keywords])
-        lines = [f"{name}: {option.help}" for name, (__, option) in options.items()]
-        function.__doc__ = "\n".join([inspect.getdoc(function) or command.summary, "", *lines])
-        return function
-
-    return describe

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..commands.common import ReadOptions
 from ..commands.life_table import LifeTableOptions
 from ..errors import InputError
 from ..intake.tidy import Faults, Measure, Schema, Tidy
@@ -28,10 +29,14 @@ MOST_HAZARD = 300  # beyond it the survivors are too few for a spreadsheet to ho
 
 
 def read_mortality(
-    source: object, options: LifeTableOptions, faults: Faults, more: tuple[Measure, ...] = ()
+    source: object,
+    options: ReadOptions,
+    faults: Faults,
+    more: tuple[Measure, ...] = (),
+    forms: tuple[Measure, ...] = MEASURES,
 ) -> Tidy:
     """The main input of a life table, with any further measures that stand in it."""
-    table = read_counts(source, Schema(MEASURES + more), options, faults)
+    table = read_counts(source, Schema(forms + more), options, faults)
     # Disability is weighted by the population on its own row, or on the rows under it.
     if (
         any(measure.name in table for measure in more)

@@ -8,16 +8,19 @@ import inspect
 import io
 import sys
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperCommand, TyperGroup
 
 from ..commands import commands
+from ..commands.common import ReadOptions, idle
 from ..commands.declare import SWITCH, Command, Group, Option, flag, offered
 from ..version import VERSION
 
 ABOUT = "Life tables and healthy life expectancy, as checked workbooks of live formulas."
+SECTIONS = ARGUMENTS, OWN, READING, OUTPUT = "Arguments", "Options", "Reading the input", "Output"
 HELP = ["-h", "--help"]
 EPILOG = (
     "halebook COMMAND --help lists a command's options. halebook FILE.xlsx runs a filled "
@@ -37,6 +40,20 @@ class _ByTask(TyperGroup):
                     formatter.write(f"{'':<18}{command.example}\n")
 
 
+class _InSections(TyperCommand):
+    """Lists a command's own options apart from those that all commands share."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {title: [] for title in SECTIONS}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections[getattr(parameter, "rich_help_panel", None) or OUTPUT].append(record)
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)
+
+
 def _keyword(name: str, kind: Any, option: Any, default: object = None) -> inspect.Parameter:
     annotation = Annotated[kind, option]
     return inspect.Parameter(
@@ -44,14 +61,15 @@ def _keyword(name: str, kind: Any, option: Any, default: object = None) -> inspe
     )
 
 
-def _option(name: str, default: object, option: Option) -> inspect.Parameter:
+def _option(name: str, default: object, option: Option, hidden: bool = False) -> inspect.Parameter:
     """Values stay text here: the job reads them, just as it does when called from Python."""
-    kind = option.kind
+    kind, section = option.kind, READING if name in offered(ReadOptions) else OWN
+    declare = partial(typer.Option, flag(name), rich_help_panel=section, hidden=hidden)
     if kind is SWITCH:
-        return _keyword(name, bool | None, typer.Option(flag(name), help=option.help))
+        return _keyword(name, bool | None, declare(help=option.help))
     help = option.help if default in (None, ()) else f"{option.help} [default: {default}]"
     complete = (lambda: list(kind.choices)) if kind.choices else None
-    declared = typer.Option(flag(name), help=help, metavar=kind.metavar, autocompletion=complete)
+    declared = declare(help=help, metavar=kind.metavar, autocompletion=complete)
     return _keyword(name, list[str] | None if kind.many else str | None, declared)
 
 
@@ -75,12 +93,13 @@ def _callback(command: Command) -> Callable[..., None]:
         _keyword(
             f"argument{index}",
             str if argument.required else str | None,
-            typer.Argument(metavar=argument.metavar, help=argument.help),
+            typer.Argument(metavar=argument.metavar, help=argument.help, rich_help_panel=ARGUMENTS),
             inspect.Parameter.empty if argument.required else None,
         )
         for index, argument in enumerate(command.arguments)
     ]
     options = [_option(name, *declared) for name, declared in offered(command.options).items()]
+    options += [_option(name, *declared, True) for name, declared in idle(command.options).items()]
     outputs = _output_options(command)
 
     def callback(**values: Any) -> None:
@@ -126,7 +145,8 @@ def application(first: str | None = None) -> typer.Typer:
     needed = [] if first in HELP else [known[first]] if first in known else known.values()
     for command in needed:
         epilog = f"\b\nExample: {command.example}"
-        app.command(command.name, help=command.summary, epilog=epilog)(_callback(command))
+        add = app.command(command.name, cls=_InSections, help=command.summary, epilog=epilog)
+        add(_callback(command))
     return app
 
 
