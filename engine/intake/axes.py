@@ -45,6 +45,7 @@ def age_column(
     """How much a column looks like the ages. The score is 0 if not at all."""
     cells = {row: grid.cell(row, column) for row in rows if grid.codes[row, column]}
     words = set(np.flatnonzero(grid.content[: rows[-1] + 1, column] == Content.TEXT).tolist())
+    words |= {row for row, cell in cells.items() if cell == "x" and _has_symbols(grid, row)}
     texts = {row: cell for row, cell in cells.items() if row in words}
     headed = (row for row, cell in texts.items() if column_name(cell) == "age" or cell == "x")
     exact = next(headed, None)
@@ -80,6 +81,11 @@ def age_column(
     else:
         score = float(_is_age_run(run) and (run[2] != 2 or len(run) > 50))
     return AgeColumn(column, named, starts, written, score)
+
+
+def _has_symbols(grid: Grid, row: int) -> bool:
+    """Elsewhere x marks a figure that is withheld."""
+    return any(phrase(grid.text(row, column)).letter for column in grid.filled(row)[:9])
 
 
 def _is_age_run(run: list[float]) -> bool:
@@ -141,6 +147,12 @@ def is_age_row(grid: Grid, row: int, numbers: bool) -> int:
 def age_row(grid: Grid, best: AgeColumn | None) -> int | None:
     """The first row of ages, if they run across."""
     for row in sample_rows(grid)[:60]:
+        if best is not None and best.named == row and len(best.starts) < 2:
+            starts = [
+                age_label(grid.cell(row, c)).start for c in grid.filled(row) if c > best.column
+            ]
+            if len(starts) > 3 and np.all(np.diff(starts) > 0):
+                return row  # "Age", and then rising numbers
         if count := is_age_row(grid, row, numbers=True):
             if best is None or best.score < 2:
                 return row

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from dataclasses import dataclass, field
 
@@ -89,8 +88,6 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
     strips: list[Strip] = []
     levels = [level for level, row in enumerate(block.header) if row in panel.age_rows]
     _spell_sexes(texts)
-    for column in panel.numeric if not levels else ():
-        _join_broken(texts[column])
     for column in panel.used:
         stated, over = asked.stated(column, texts[column]), texts[column]
         strip = Strip(column, [phrase(text) for text in over], is_headed=any(over))
@@ -156,16 +153,6 @@ def _says_nothing(strip: Strip) -> bool:
     return not (told or strip.exact or strip.age_row or column_name(strip.header) == "value")
 
 
-def _join_broken(over: list[str]) -> None:
-    """A name may be typed over several rows: "Probability", "of dying"."""
-    for first, last in itertools.combinations(range(len(over)), 2):
-        parts = over[first : last + 1]
-        said, apart = phrase(" ".join(parts)), [phrase(part) for part in parts]
-        if said.measure and not any(said.measure in each.measures or each.labels for each in apart):
-            over[first : last + 1] = [*[""] * (last - first), said.text]
-            return
-
-
 def _spell_sexes(texts: dict[int, list[str]]) -> None:
     spelt = spelt_sexes(text for over in texts.values() for text in over)
     for over in texts.values():
@@ -221,6 +208,8 @@ def _stub_name(
     text = next(filter(None, reversed(over)), "")
     if column not in panel.numeric and phrase(text).labels and not phrase(text).rest:
         text = ""  # "Males" in the corner is the block's name, and not the column's
+    if panel.age_rows and column_name(text) == "age":
+        text = ""  # it names the row of ages
     name, said = asked.name_of(text), phrase(text)
     if name in asked.measures:
         return None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import combinations, product
+
 from .axes import names_age
 from .grid import Grid
 from .panels import Block, Panel
@@ -152,11 +154,35 @@ def header_texts(block: Block) -> dict[int, list[str]]:
         for c in panel.columns
         if c != panel.age and (c not in stubs or c > min(panel.numeric, default=0))
     ]
+    typed = [dict(level) for level in levels]
     for depth in range(len(levels) - 2, -1, -1):
         _carry(levels, depth, spanned, panel)
+    if not panel.age_rows:
+        _join_broken(levels, typed, panel.numeric)
     for level in levels[1:]:
         _carry_unit(level, [other for other in levels if other is not level], panel.numeric)
     return {column: [level[column] for level in levels] for column in panel.columns}
+
+
+def _join_broken(
+    levels: list[dict[int, str]], typed: list[dict[int, str]], columns: list[int]
+) -> None:
+    """A name may be typed over several rows: "Probability", "of dying". It then spans nothing."""
+    joined = set()
+    for column, (first, last) in product(columns, combinations(range(len(levels)), 2)):
+        parts = [level[column] for level in levels[first : last + 1]]
+        said = phrase(" ".join(parts)) if all(parts) else None
+        if (
+            said
+            and said.measure
+            and not any(said.measure in p.measures or p.labels for p in map(phrase, parts))
+        ):
+            joined |= {(depth, levels[depth][column]) for depth in range(first, last)}
+            for depth in range(first, last + 1):
+                levels[depth][column] = said.text if depth == last else ""
+    for (depth, text), column in product(joined, columns):
+        if levels[depth][column] == text and not typed[depth][column]:
+            levels[depth][column] = ""
 
 
 def _carry_unit(level: dict[int, str], others: list[dict[int, str]], columns: list[int]) -> None:

@@ -79,7 +79,8 @@ def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[R
     for numbers, part in frame.groupby(list(texts), sort=False):
         own = {column: said[column][int(str(n))] for column, n in zip(texts, numbers, strict=True)}
         named = any(own[column].measures for column in naming)
-        strange = "" if named else next((own[c].text for c in naming if own[c].rest), "")
+        other = (own[c].text for c in naming if own[c].rest or own[c].columns)
+        strange = "" if named else next(other, "")
         result.append(Run(rows[part.index], list(own.values()), strange))
     return result
 
