@@ -127,6 +127,12 @@ def distinct_cells(column: Array) -> tuple[Array, list[Any]]:
 def _figures(cells: Sequence[Any]) -> Floats:
     """The rows are content, point, comma and scale. Plain numbers are converted in bulk."""
     result = np.ones((4, len(cells)))
+    plain = len(cells) - 200  # a long column of numbers ends with the few cells of its head
+    if plain > 1000 and set(map(type, cells[:plain])) == {float}:
+        result[1:3, :plain] = np.array(cells[:plain])
+        if np.all(np.abs(result[1]) < LARGEST):
+            result[:, plain:] = _figures(cells[plain:])
+            return result
     whole = np.array(
         [type(c) in (float, int) or (type(c) is str and c.isdecimal()) for c in cells], bool
     )

@@ -61,7 +61,8 @@ class Reader:
         )
         self._check_stated(asked)
         long = self._without_total_years(long)
-        long = long.take(self._order(long))
+        if (np.diff(order := self._order(long)) != 1).any():
+            long = long.take(order)
         numbers = read_numbers(
             long, opened.grids, self.reading, self.origins.where, Faults(), account
         )
@@ -235,7 +236,8 @@ class Reader:
         for name in numbers:
             if np.isnan(numbers[name].values).all() and not self.faults:
                 del columns[name]
-            for factor in set(np.unique(long.factors[name]).tolist()) - {1}:
+            factors = long.factors[name]
+            for factor in np.unique(factors[factors != 1]).tolist():
                 account.notes.append(
                     _(
                         "{measure} is multiplied by {factor}.",

@@ -9,20 +9,18 @@ from html.parser import HTMLParser
 from itertools import islice
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ..blocks import Array
 from ..errors import InputError
 from ..excel.limits import check_cells
 from .age_labels import Kind, age_label
 from .grid import Grid, Span
+from .large_text import large_grid
 from .phrases import phrase
-from .values import LARGEST, Content, figure
+from .values import Content, figure
 
 DELIMITERS = "\t;|,،؛"  # a tie goes to the first, as commas also stand inside numbers
 LARGE = 2**20  # characters, above which pandas splits the text
-HEAD = 100  # lines of such a file that may hold titles
 PIECE = re.compile(r"\S+(?: \S+)*")
 Piece = tuple[int, int, str]
 
@@ -105,7 +103,7 @@ def _delimited(name: str, text: str, delimiter: str) -> Grid:
     unclosed = InputError(f"{name}: damaged: a quotation mark is never closed. Remove or close it.")
     try:
         if len(text) > LARGE and delimiter.isascii():
-            return _large(name, text.encode(), delimiter)
+            return large_grid(name, text.encode(), delimiter)
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         rows = _checked(name, list(reader))
     except (csv.Error, pd.errors.ParserError):
@@ -113,66 +111,6 @@ def _delimited(name: str, text: str, delimiter: str) -> Grid:
     if text.count('"') % 2 and any(cell.count("\n") > 1 for cell in rows[-1]):
         raise unclosed  # it has swallowed the rest of the file
     return Grid.of_rows("", rows)
-
-
-def _large(name: str, data: bytes, delimiter: str) -> Grid:
-    raw = np.frombuffer(data, dtype=np.uint8)
-    ends = np.append(np.flatnonzero(raw == 10), len(raw))
-    before = np.searchsorted(np.flatnonzero(raw == ord(delimiter)), ends)
-    width = int(np.diff(before, prepend=0).max()) + 1
-    check_cells(name, len(ends), width)
-    cut = int(ends[min(HEAD, len(ends) - 1)]) + 1
-    whole = _whole_columns(data, cut, delimiter)
-    parts = (
-        [_frame(data, delimiter, width, [])]
-        if not whole
-        else [_frame(data[:cut], delimiter, width, []), _frame(data[cut:], delimiter, width, whole)]
-    )
-    if not all(_as_written(parts[-1][column]) for column in whole):
-        parts = [_frame(data, delimiter, width, [])]
-    return Grid.of_columns("", (_distinct(parts, column) for column in range(width)))
-
-
-def _as_written(column: pd.Series) -> bool:
-    """Whole numbers, or text where pandas met a word, and nothing that it converted."""
-    if column.dtype == np.int64:
-        return bool(column.max() < LARGEST)
-    return pd.api.types.infer_dtype(column) == "string"
-
-
-def _whole_columns(data: bytes, cut: int, delimiter: str) -> list[int]:
-    """The columns that may be read as integers under the head, which is twice as quick."""
-    line = data[cut:].partition(b"\n")[0].decode()
-    padded = re.search(rb"0(?<![\w.]0)\d", data)  # 007 is a code; A007 is no number anyway
-    if padded or re.search(rb"\+\d", data) or '"' in line or data.count(b'"', 0, cut) % 2:
-        return []
-    return [index for index, cell in enumerate(line.split(delimiter)) if cell.isdecimal()]
-
-
-def _frame(data: bytes, delimiter: str, width: int, inferred: list[int]) -> pd.DataFrame:
-    return pd.read_csv(
-        io.BytesIO(data),
-        sep=delimiter,
-        names=range(width),
-        dtype={column: object for column in range(width) if column not in inferred},
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-        low_memory=False,
-    )
-
-
-def _distinct(parts: list[pd.DataFrame], column: int) -> tuple[Array, list[Any]]:
-    codes, cells = pd.factorize(parts[-1][column].to_numpy())
-    distinct = (cells.astype(float) if cells.dtype == np.int64 else cells).tolist()
-    if len(parts) == 1:
-        return codes, distinct
-    # A cell of the head keeps the code of its like in the body.
-    known = {cell: code for code, cell in enumerate(distinct)}
-    as_number = cells.dtype == np.int64
-    head = [float(c) if as_number and c.isdecimal() else c for c in parts[0][column].tolist()]
-    first = [known.setdefault(cell, len(known)) for cell in head]
-    return np.concatenate([first, codes]), list(known)
 
 
 def _pieces(line: str) -> list[Piece]:

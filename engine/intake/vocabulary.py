@@ -7,11 +7,13 @@ import tomllib
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import filterfalse
 from pathlib import Path
 from typing import Any
 
 IDEOGRAPHS = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # written without spaces: each is a token
 TOKEN = re.compile(rf"[{IDEOGRAPHS}]|\d+|[^\W\d_{IDEOGRAPHS}]+|[%‰<>≤≥+&-]")
+CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 RAISED = re.compile("[¹²³⁰⁴-⁹⁽⁾*†‡]")  # footnote marks; NFKC would turn them into digits
 NOTE = re.compile(r"(?i)(?<=\S)\s*\[notes? ?\d[^\]]{0,20}\]")
 UNSEEN = re.compile("[\u200b\u200d-\u200f\u202a-\u202e\u2066-\u2069\ufeff\u061c\u0640\xad]")
@@ -43,15 +45,24 @@ def tidy_text(cell: object) -> str:
 
 def tokens(cell: object) -> list[str]:
     """Words, numbers and signs, spelt so that variants of a word are equal."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", tidy_text(cell)).casefold()
+    text = CAMEL.sub(" ", tidy_text(cell)).casefold()
     if not text.isascii():
-        bare = (c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
-        text = unicodedata.normalize("NFC", "".join(bare)).translate(LETTERS)
+        text = _bare(text)
     return TOKEN.findall(text.replace("<=", "≤").replace(">=", "≥"))
+
+
+def _bare(text: str) -> str:
+    """Without accents, and with one form of each letter."""
+    apart = unicodedata.normalize("NFD", text)
+    if any(map(unicodedata.combining, apart)):
+        apart = "".join(filterfalse(unicodedata.combining, apart))
+    return unicodedata.normalize("NFC", apart).translate(LETTERS)
 
 
 def key(cell: object) -> str:
     """The form in which terms are compared."""
+    if isinstance(cell, str) and cell.isascii() and (word := cell.replace(" ", "")).isalnum():
+        return word.lower()
     parts = tokens(cell)
     return "".join(part for part in parts if part != "-" or len(parts) == 1)
 

@@ -1,0 +1,105 @@
+"""A large delimited file, split by pandas, which also converts the numbers that are in no doubt."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Array
+from ..excel.limits import check_cells
+from .grid import Grid
+from .values import LARGEST, figure
+from .vocabulary import column_name, is_measure
+
+HEAD = 100  # lines that may hold titles, and are always read as text
+
+
+def large_grid(name: str, data: bytes, delimiter: str) -> Grid:
+    raw = np.frombuffer(data, dtype=np.uint8)
+    ends = np.append(np.flatnonzero(raw == 10), len(raw))
+    before = np.searchsorted(np.flatnonzero(raw == ord(delimiter)), ends)
+    width = int(np.diff(before, prepend=0).max()) + 1
+    check_cells(name, len(ends), width)
+    cut = int(ends[min(HEAD, len(ends) - 1)]) + 1
+    if not data.count(b'"', 0, cut) % 2 and data[cut:].strip():
+        head = _frame(data[:cut], delimiter, width, [], [])
+        whole, decimal = _whole_columns(data, cut, delimiter), _decimal_columns(head)
+        body = _frame(data[cut:], delimiter, width, whole, decimal)
+        if all(_as_written(body[column], column in decimal) for column in (*whole, *decimal)):
+            return Grid.of_columns("", (_distinct(body[c], head[c]) for c in range(width)))
+    frame = _frame(data, delimiter, width, [], [])
+    return Grid.of_columns("", (_distinct(frame[c], frame[c][:0]) for c in range(width)))
+
+
+def _as_written(column: pd.Series, is_decimal: bool) -> bool:
+    """Numbers, or text where pandas met a word, and nothing else that it converted."""
+    if column.dtype == np.int64 or (is_decimal and column.dtype == np.float64):
+        return not column.max() >= LARGEST
+    return pd.api.types.infer_dtype(column) == "string"
+
+
+def _whole_columns(data: bytes, cut: int, delimiter: str) -> list[int]:
+    """The columns that may be read as integers under the head, which is twice as quick."""
+    padded = re.search(rb"0(?<![\w.]0)\d", data)  # 007 is a code; A007 is no number anyway
+    if padded or re.search(rb"\+\d", data):
+        return []
+    line = data[cut : cut + 2**16].partition(b"\n")[0].decode(errors="ignore")
+    cells = next(csv.reader([line], delimiter=delimiter), [])
+    return [index for index, cell in enumerate(cells) if cell.isdecimal()]
+
+
+def _decimal_columns(head: pd.DataFrame) -> list[int]:
+    """Measures in which a cell such as 0.25 has shown that the point is decimal."""
+    found = []
+    for column in range(head.shape[1]):
+        cells = head[column].tolist()
+        names = (column_name(cell) for cell in cells[:20] if cell[:1].isalpha())
+        if any(is_measure(name) or name == "value" for name in names) and any(
+            each.point >= 0 and math.isnan(each.comma) for each in map(figure, cells[::-1])
+        ):
+            found.append(column)
+    return found
+
+
+def _frame(
+    data: bytes, delimiter: str, width: int, whole: list[int], decimal: list[int]
+) -> pd.DataFrame:
+    return pd.read_csv(
+        io.BytesIO(data),
+        sep=delimiter,
+        names=range(width),
+        dtype={column: object for column in range(width) if column not in (*whole, *decimal)},
+        na_filter=bool(decimal),
+        na_values={column: [""] for column in decimal},
+        keep_default_na=False,
+        float_precision="round_trip",
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,
+    )
+
+
+def _distinct(body: pd.Series, head: pd.Series) -> tuple[Array, list[Any]]:
+    first = head.tolist()
+    if body.dtype == np.float64:  # few are repeated, so none is looked for
+        values = body.to_numpy()
+        codes = np.where(np.isnan(values), -1, np.arange(len(values)))
+        own = np.arange(len(first)) + len(values)
+        return np.concatenate([own, codes]), [*np.nan_to_num(values).tolist(), *first]
+    codes, cells = pd.factorize(body.to_numpy())
+    as_number = cells.dtype == np.int64
+    # A cell of the head keeps the code of its like in the body.
+    known = {
+        cell: code
+        for code, cell in enumerate((cells.astype(float) if as_number else cells).tolist())
+    }
+    own = [
+        known.setdefault(float(c) if as_number and c.isdecimal() else c, len(known)) for c in first
+    ]
+    return np.concatenate([np.array(own, np.intp), codes]), list(known)
