@@ -15,12 +15,11 @@ from support import (
     assert_valid_package,
     column,
     edit,
-    needs_libreoffice,
-    recalculated,
     reference,
 )
 
 import halebook
+from halebook.excel.reopen import Reopened
 from halebook.jobs.capture import capture
 from halebook.methods import loglinear
 
@@ -317,13 +316,12 @@ def test_a_workbook_can_be_run_again_with_its_names_and_settings(tmp_path):
     pd.testing.assert_frame_equal(again["summary"], fresh)
 
 
-@needs_libreoffice
 def test_the_template_works_once_filled(tmp_path):
     assert_sound(halebook.template("capture"), path := tmp_path / "t.xlsx")
     edit(path, input_count=GORGAN, input_population={0: 200_000})
-    assert column(recalculated(path), "summary_corrected_rate") == pytest.approx(
-        [1324.486651 / 200]
-    )
+    book = Reopened(path)
+    (rate,) = book.live.values(book.place("summary", "corrected_rate"))
+    assert rate == pytest.approx(1324.486651 / 200)
     assert halebook.verify(path).tables["differences"].empty
     assert capture(path).tables["summary"]["model"].item() == "12 13"
 

@@ -6,10 +6,11 @@ import pytest
 import simulated
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import ABRIDGED, assert_sound, column, edit, needs_libreoffice, recalculated, stack
+from support import ABRIDGED, assert_sound, edit, stack
 
 import halebook
 from halebook import InputError
+from halebook.excel.reopen import Reopened
 from halebook.jobs.population import population
 
 PAIR = pd.DataFrame({"age": [0, 15, 65], "pop1": [100, 200, 30], "pop2": [80, 300, 50]})
@@ -132,13 +133,14 @@ def test_the_workbook_is_sound_and_can_be_run_again(frame, options, tmp_path):
     pd.testing.assert_frame_equal(again.tables["population"], result.tables["population"])
 
 
-@needs_libreoffice
 def test_the_template_calculates(tmp_path):
     path = tmp_path / "book.xlsx"
     halebook.template("population", open_age=10).to_excel(path)
     counts = {"input_pop1": [10, 40, 50, 200], "input_pop2": [20, 40, 30, 300]}
     edit(path, **counts, facts_time1=[2000.5], facts_time2=[2010.5], wanted_year=[2005])
-    assert column(recalculated(path), "population_population") == pytest.approx([15, 40, 40, 250])
+    book = Reopened(path)
+    shown = book.live.values(book.place("population", "population"))
+    assert list(shown) == pytest.approx([15, 40, 40, 250])
     assert people(path) == pytest.approx([15, 40, 40, 250])
 
 
