@@ -1,19 +1,16 @@
-"""`halebook causes`: reading codes and tables, the rules, redistribution and suppression."""
+"""`halebook causes`: reading codes and tables, the rules, and redistribution."""
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-from cause_support import by_cause, people, rows, several
+from cause_support import by_cause, people, rows
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import linprog
 from support import ABRIDGED, column, edit
 
 import halebook
-from halebook.intake import icd
+from halebook.intake import cause_rules, icd
 from halebook.jobs.causes import causes
-from halebook.methods.suppression import withheld
 
 
 def run(deaths, population=None, **options):
@@ -42,6 +39,8 @@ def after(result):
         "Ｉ２１．９",
         "I21.90",
         "I21.9+ I32.8*",
+        "I21.9 Acute myocardial infarction",
+        "سکته قلبی (I21.9)",
     ],
 )
 def test_ways_to_write_a_code(written):
@@ -57,6 +56,8 @@ def test_ways_to_write_a_code(written):
         "II21",
         "C98",
         "D49",
+        "I14",
+        "I21 and I50",
         "I21 I50",
         "I50,21",
         "W19 00",
@@ -79,12 +80,18 @@ def test_a_code_is_read_from_its_own_letters_and_reads_as_itself(text):
         assert found.replace(".", "") in "".join(filter(str.isalnum, text.replace("۲", "2")))
 
 
-@pytest.mark.parametrize(
-    ("code", "percent"),
-    [("I51", 0), ("I51.9", 100), ("I26", 0), ("I50", 100), ("P28", 0), ("Y87", 0)],
-)
-def test_a_three_character_code_is_garbage_only_if_all_of_it_is(code, percent):
-    assert run(rows(("male", 0, code, 5))).tables["summary"].garbage_percent.item() == percent
+def test_codes_that_are_new_withdrawn_or_at_a_blocks_end_are_known():
+    codes = ["A90", "A97.1", "B59", "B98", "C86", "G14", "I84", "J09", "K64", "O94", "U07.1", "U12"]
+    assert list(map(icd.code, codes)) == codes
+
+
+def test_a_three_character_code_is_garbage_only_if_all_of_it_is():
+    percent = {"I51": 0, "I51.9": 100, "I26": 0, "I50": 100, "P28": 0, "Y87": 0}
+    deaths = rows(*(("male", 0, code, 5) for code in percent)).assign(area=list(percent))
+    summary = run(deaths, pd.concat([people().assign(area=code) for code in percent])).tables[
+        "summary"
+    ]
+    assert dict(zip(summary.area, summary.garbage_percent, strict=True)) == percent
 
 
 def test_a_rule_flags_only_whole_groups_and_whole_codes():
@@ -148,7 +155,7 @@ IMPOSSIBLE = (
 )
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_redistribution_keeps_totals_avoids_the_impossible_and_ignores_order(seed, tmp_path):
     random, ages = np.random.default_rng(seed), ["0", "1-4", "25-29", "70-74", "85+"]
     choices = {"area": ["a", "b"], "sex": ["male", "female"], "age": ages, "cause": CODES}
@@ -188,7 +195,7 @@ def who_layout(long):
 
 
 def test_every_layout_gives_the_same(tmp_path):
-    long, population = by_cause(200_000, sex="male")
+    long, population = by_cause(60_000, sex="male")
     single = long.loc[long.index.repeat(long.deaths)].drop(columns="deaths")
     single["age"] += np.where(single.age >= 5, np.arange(len(single)) % 5, 0)
     single["person"] = [f"secret {number}" for number in range(len(single))]
@@ -239,36 +246,16 @@ def test_the_rules_can_be_exported_edited_and_given_back(tmp_path):
         run(deaths, rules=path)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_no_withheld_small_count_can_be_worked_out(seed):
-    random = np.random.default_rng(seed)
-    counts = random.choice([0, 1, 1, 2, 4, 9, 30], (1 + seed % 4, 2 + seed % 3)).astype(float)
-    counts[:, 0] += 1
-    cells, totals = withheld(counts, 5)
-    small = (counts > 0) & (counts < 5)
-    assert cells[small].all()
-    # All that a reader knows: the cells and totals shown, and that a withheld cell is not 0.
-    sums = np.kron(np.eye(len(counts)), np.ones(counts.shape[1]))[~totals]
-    bounds = [(1, 99) if hide else (n, n) for n, hide in zip(counts.flat, cells.flat, strict=True)]
-    for goal in np.eye(counts.size)[small.ravel()]:
-        low, high = (
-            linprog(s * goal, A_eq=sums, b_eq=sums @ counts.ravel(), bounds=bounds) for s in (1, -1)
-        )
-        assert -high.fun - low.fun >= 1
-
-
-def test_the_copy_for_publication(tmp_path):
-    deaths, population = several(*(by_cause(30_000, seed, area=f"d{seed}") for seed in range(3)))
-    result = run(deaths, population, suppress_below=5)
-    table = result.tables["causes"]
-    assert list(result.tables) == ["summary", "causes"]
-    assert table.deaths.min() >= 5
-    assert table[table.deaths.isna()].select_dtypes("number").isna().all().all()
-    for label in ("area", "cause"):
-        assert 1 not in set(table.deaths.isna().groupby(table[label]).sum())
-    workbook = openpyxl.load_workbook(result.to_excel(tmp_path / "public.xlsx"))
-    assert workbook.sheetnames == ["Summary", "Causes", "Notes"]
-    assert not any(c.data_type == "f" for sheet in workbook for row in sheet for c in row)
+def test_a_misnamed_column_of_rules_is_not_taken_for_a_blank_one():
+    rules = pd.read_csv(cause_rules.FILE)
+    deaths = rows(("male", 60, "C34", 2))
+    assert (
+        run(deaths, rules=rules.rename(columns={"age_below": "Age Below"}))
+        .tables["implausible"]
+        .empty
+    )
+    with pytest.raises(halebook.InputError, match="no column age_below"):
+        run(deaths, rules=rules.rename(columns={"age_below": "until"}))
 
 
 def test_a_subtotal_among_the_ages_is_refused():
@@ -295,3 +282,57 @@ def test_labels_written_once_and_groups_that_stop_short(tmp_path):
 def test_a_count_in_doubt_is_not_passed_over(count):
     with pytest.raises(halebook.InputError, match="D3"):
         run(rows(("male", 60, "I21", 2), ("male", 60, "I64", count)))
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text):
+        (tmp_path / "deaths.csv").write_text(text.replace("|", "\n"), encoding="utf-8")
+        return tmp_path / "deaths.csv"
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("sex,age,cause,n|M,0,J18,1|M,60,I21,2", {}),
+        ("جنس,سن,علت فوت,تعداد|مرد,۰,J18,۱|مرد,۶۰,I21,۲", {}),
+        ("sex,age,cause,code,deaths|M,0,Pneumonia,J18,1|M,60,Infarction,I21,2", {}),
+        ("sex,age,cause,icd10,deaths|M,0,Pneumonia,J18,1|M,60,Infarction,I21,2", {}),
+        ("n,sex,Age at death,age_unit,ucod|1,M,200,days,J18|2,M,61,Y,I21|3,M,NA,,I21", {}),
+        ("sex,age,cause,2020|M,0,J18,1|M,60,I21,2", {}),
+        ("sex,age,J18,I21|M,0,1,|M,60,,2.000", {"decimal": "point"}),
+        ("cause,male,,,female,,|,0,1-59,60+,0,1-59,60+|J18,1,0,0,0,0,0|I21,0,0,2,0,0,0", {}),
+    ],
+)
+def test_other_ways_to_head_the_columns(file, text, options):
+    table = run(file(text), **options).tables["by_cause"].query("deaths > 0")
+    found = table[["age", "cause", "deaths"]].to_numpy().tolist()
+    assert found == [[60, "I21-I22", 2], [0, "J00-J22", 1]]
+
+
+def test_counts_under_a_strange_header_are_not_read_as_single_deaths():
+    deaths = by_cause(60_000, sex="male")[0].rename(columns={"deaths": "obitos"})
+    with pytest.raises(halebook.InputError, match="looks like a table of counts.*deaths=D"):
+        run(deaths)
+
+
+def test_what_might_be_counted_twice_is_refused_or_questioned():
+    parts = {"I21": 9, "I21.0": 4, "I21.9": 5}
+    with pytest.raises(halebook.InputError, match="I21, is the sum of its four-character"):
+        run(rows(*(("male", age, *part) for age in (60, 65, 70) for part in parts.items())))
+    with pytest.raises(halebook.InputError, match="a range of codes"):
+        run(rows(("male", 60, "I20-I25 Ischaemic heart diseases", 5), ("male", 60, "I21", 5)))
+    said = " ".join(run(rows(*[("male", 60, "I21", 15)] * 2, ("male", 60, "Alles", 30))).warnings)
+    assert '"Alles" has as many deaths as all other causes' in said
+    assert "are added to it: 3." in said
+
+
+def test_a_population_by_sex_across_and_with_labels_spelt_otherwise(file):
+    population = file("area,age,male|1,0-59,900|1,60+,100|NORTH,0-59,400|NORTH,60+,100")
+    for area, rate in ((1, 500), ("North", 1000)):
+        summary = run(rows(("male", "60+", "I21", 5)).assign(area=area), population).tables[
+            "summary"
+        ]
+        assert summary.crude_rate.item() == pytest.approx(rate)

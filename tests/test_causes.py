@@ -5,6 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from cause_support import by_cause, people, rows, several
+from scipy.stats import gamma
 from support import (
     ABRIDGED,
     EXAMPLES,
@@ -133,12 +134,13 @@ def test_life_expectancy_without_neoplasms_matches_the_textbook():
     us, wanted = (reference(f"life_tables/cause_deleted_{n}.csv") for n in ("input", "expected"))
     dying = us.lx.diff(-1).fillna(us.lx)
     years = (us.age.diff().shift(-1) * us.lx.shift(-1)).fillna(0) + us.ax * dying
-    parts = [("C34", us.cause_deaths), ("I21", us.deaths - us.cause_deaths)]
+    parts = [("C91", us.cause_deaths), ("J18", us.deaths - us.cause_deaths)]
     deaths = pd.concat([us[["age"]].assign(cause=code, deaths=n) for code, n in parts])
     gains = run(deaths, us[["age"]].assign(population=us.deaths * years / dying), remove="C00-D48")
     found = gains.tables["gains"].ex_deleted.item()
+    # Chiang's rule also moves a, and the reference puts its own two rules 0.07 years apart.
     assert found == pytest.approx(wanted.ex_deleted[0], abs=0.07)
-    assert found == pytest.approx(wanted.ex_deleted_constant_hazard[0], abs=0.07)
+    assert found == pytest.approx(wanted.ex_deleted_constant_hazard[0], abs=0.005)
 
 
 @pytest.fixture(scope="module")
@@ -247,6 +249,32 @@ def test_age_groups_that_do_not_allow_40q30(ages, tmp_path):
     assert result.tables["summary"].q30_70.isna().all()
     assert any("no probability of dying between 30 and 70" in line for line in result.warnings)
     result.to_excel(tmp_path / "book.xlsx")
+
+
+def test_a_table_of_ages_30_to_69_alone(tmp_path):
+    ages = [f"{age}-{age + 4}" for age in range(30, 70, 5)]
+    deaths = rows(*(("male", age, "I21", 10 + at) for at, age in enumerate(ages)))
+    result = run(deaths, people(ages=ages), standard="segi", remove="C34")
+    summary = result.tables["summary"].iloc[0]
+    assert summary.q30_70 == pytest.approx(q_by_hand(range(10, 18), [10_000] * 8))
+    rate = np.average(range(100, 180, 10), weights=[6, 6, 6, 6, 5, 4, 4, 3])
+    assert summary.standardised_rate == pytest.approx(rate)
+    assert any("ages 30-69 only" in line for line in result.warnings)
+    assert_sound(result, tmp_path / "book.xlsx")
+
+
+def test_births_by_the_mothers_age_are_of_both_sexes():
+    deaths, population = rows(("male", 0, "P07", 6), ("female", 0, "P07", 4)), people()
+    mothers = (population.sex == "female") & population.age.isin([20, 25])
+    population.loc[mothers, "births"] = [400, 600]
+    assert run(deaths, population).tables["summary"].infant_mortality.isna().all()
+    assert run(deaths, population, pool="sex").tables["summary"].infant_mortality.item() == 10
+
+
+def test_exact_limits_of_few_deaths_match_the_gamma_distribution():
+    counts = np.arange(1.0, 100)
+    wanted = gamma.ppf(0.005, counts), gamma.ppf(0.995, counts + 1)
+    np.testing.assert_allclose(count_limits(counts, 0.99, 100), wanted, rtol=1e-11)
 
 
 def test_deaths_with_no_population(cli, tmp_path):

@@ -16,7 +16,7 @@ from ..text import _
 from . import cause_cells, icd, values
 from .distinct import MISSING, Distinct, is_blank, named_columns
 from .files import Raw
-from .tidy import Faults, Tidy
+from .tidy import Faults, Reading, Tidy
 from .vocabulary import column_name, is_remark, value_meaning
 
 COUNTS = ("deaths", "count", "number", "frequency", "freq", "number_of_deaths", "تعداد_فوت")
@@ -34,13 +34,13 @@ def has_age(raw: Raw) -> bool:
     return any(column_name(header) in AGES for header in raw.headers)
 
 
-def death_columns(raw: Raw, dash_is_zero: bool) -> Columns:
+def death_columns(raw: Raw, reading: Reading) -> Columns:
     """Of two columns that are both named as the cause, the one in words loses its name."""
     causes = [at for at, header in enumerate(raw.headers) if column_name(header) == "cause"]
     worded = [at for at in causes if not any(map(icd.code, _sample(raw.columns[at])))]
     if len(worded) < len(causes):
         raw = replace(raw, headers=["" if at in worded else h for at, h in enumerate(raw.headers)])
-    return named_columns(raw, dash_is_zero)
+    return named_columns(raw, reading)
 
 
 def plain_rows(table: Tidy, columns: Columns, labels: pd.DataFrame, faults: Faults) -> pd.DataFrame:

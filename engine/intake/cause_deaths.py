@@ -39,7 +39,7 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
     """
     found = raw = None
     try:
-        if not (reading.measure or reading.unit or reading.decimal or reading.sheet == "*"):
+        if not (reading.measure or reading.unit or reading.sheet == "*"):
             raw = load_plain(source, reading)
             found = _plain(raw, reading, Faults())
     except InputError as error:
@@ -113,7 +113,7 @@ def _refuse_reserved(labels: Iterable[str]) -> None:
 
 def _plain(raw: Raw, reading: Reading, faults: Faults) -> Found:
     """A table under one header row."""
-    columns, table = death_columns(raw, reading.dash == "zero"), empty_table(raw)
+    columns, table = death_columns(raw, reading), empty_table(raw)
     if who_layout.is_who(raw, "deaths"):
         labels, rows = _from_who(table, columns, faults)
         columns = {}

@@ -23,7 +23,7 @@ def read_population(source: object, reading: Reading, faults: Faults, more: str 
     with suppress(InputError):  # the general reader may make more of it, or will say what is wrong
         raw = load_plain(source, reading)
     if raw is not None and who_layout.is_who(raw, "pop"):
-        table = _from_who(raw, faults)
+        table = _from_who(raw, reading, faults)
     else:
         schema = Schema((Measure("population"), Measure(more)), widths=True)
         table = read_measure(source, schema, reading, faults)
@@ -41,8 +41,8 @@ def read_population(source: object, reading: Reading, faults: Faults, more: str 
     return table.with_frame(table.frame.assign(sex=sex)[sex != "unknown"])
 
 
-def _from_who(raw: Raw, faults: Faults) -> Tidy:
-    columns, table = named_columns(raw), empty_table(raw)
+def _from_who(raw: Raw, reading: Reading, faults: Faults) -> Tidy:
+    columns, table = named_columns(raw, reading), empty_table(raw)
     rows = who_layout.by_age(raw, columns, "pop", faults)
     rows = rows[rows["age"].notna()].sort_values(["row", "age"]).reset_index(drop=True)
     row, labels = rows["row"].to_numpy(), who_layout.labels(columns)

@@ -15,11 +15,13 @@ from . import icd, values
 from .cause_cells import sex_of
 from .distinct import empty_table, is_blank, load_plain
 from .tidy import Faults, Reading, Tidy
+from .vocabulary import plain
 
 FILE = Path(__file__).parents[1] / "data" / "icd10" / "rules.csv"
 IMPLAUSIBLE = ("impossible", "doubtful", "non-lethal")
 KINDS = ("cause", "garbage", "target", *IMPLAUSIBLE)
 WORDS = ("kind", "name", "codes", "sex", "target")
+TITLES = {"icd-10_codes": "codes", "goes_to_target": "target", "broad_group": "group"}
 NUMBERS = ("age_from", "age_below", "group")
 
 
@@ -50,8 +52,10 @@ def read_rules(source: object, faults: Faults) -> Tidy:
             ours[name] = pd.Series([text and _(text) for text in ours[name]], dtype=object)
         return Tidy(ours)
     raw = load_plain(source, Reading(), "rules")
-    cells = {h.strip().lower(): c for h, c in zip(raw.headers, raw.columns, strict=True)}
-    if missing := [name for name in ("kind", "name", "codes") if name not in cells]:
+    cells = dict(zip(map(_symbol, raw.headers), raw.columns, strict=True))
+    missing = [name for name in (*WORDS, *NUMBERS) if name not in cells]
+    # A column that is only misnamed would otherwise turn its rules into ones for every age.
+    if missing and (set(cells) - {*WORDS, *NUMBERS} or {"kind", "name", "codes"} & set(missing)):
         raise InputError(
             f"{raw.name}: no column {', '.join(missing)}. Start from: halebook template cause-rules"
         )
@@ -69,6 +73,12 @@ def read_rules(source: object, faults: Faults) -> Tidy:
         for fault in _faults(frame, index):
             faults.add(f"{raw.name}, row {number}", fault)
     return empty_table(raw).with_frame(frame)
+
+
+def _symbol(header: str) -> str:
+    """Our name for a column, also from a copy of the template's sheet."""
+    name = plain(header.rpartition("(")[2].rstrip(") "))
+    return TITLES.get(name, name)
 
 
 def _faults(frame: pd.DataFrame, index: int) -> list[str]:

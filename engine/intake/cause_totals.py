@@ -10,6 +10,7 @@ from . import icd
 from .tidy import Faults, Tidy, population_name
 
 ALL = -1.0  # the age of a row for all ages
+CHANCE = 20  # deaths; sums of fewer may be equal without one being a total
 NAMED = 5  # totals that differ, after which they are only counted
 
 
@@ -73,6 +74,22 @@ def refuse_overlaps(table: Tidy, faults: Faults) -> None:
             "another. Give each age once, and remove subtotals.",
         )
     _refuse_subtotals(table, faults)
+    _question_unnamed_total(table)
+
+
+def _question_unnamed_total(table: Tidy) -> None:
+    """Under a name that we do not know, it is counted as deaths of unknown cause."""
+    frame = table.frame
+    sums = frame[frame["cause"] == ""].groupby("written", observed=True)["deaths"].sum()
+    for text in sums.index[np.isclose(2 * sums, frame["deaths"].sum()) & (sums >= CHANCE)]:
+        table.warnings.append(
+            _(
+                '{file}: "{cause}" has as many deaths as all other causes together. If it is their '
+                "total, every death is now counted twice: write AAA in its place.",
+                file=table.name,
+                cause=text,
+            )
+        )
 
 
 def _refuse_subtotals(table: Tidy, faults: Faults) -> None:
@@ -81,11 +98,12 @@ def _refuse_subtotals(table: Tidy, faults: Faults) -> None:
     rows = table.frame.assign(stem=cause.str[:3], short=cause.str.len() == 3)[cause != ""]
     keys = [*table.labels, "age", "stem"]
     sums = [
-        part.groupby(keys, observed=True)["deaths"].sum()
+        part.groupby(keys, observed=True)["deaths"].agg(["sum", "size"])
         for part in (rows[rows["short"]], rows[~rows["short"]])
     ]
     whole, parts = sums[0].align(sums[1], join="inner")
-    if (whole > 0).sum() >= 3 and whole.sum() >= 10 and (whole == parts).all():
+    added = (parts["size"] > 1).any() and (whole["sum"] == parts["sum"]).all()
+    if added and len(whole) >= 3 and whole["sum"].sum() >= CHANCE:
         faults.add(
             table.name,
             f"each three-character code, such as {whole.index[0][-1]}, is the sum of its "

@@ -29,7 +29,7 @@ class Distinct:
     header: str
     letter: str
     written: list[Any]
-    dash_is_zero: bool
+    reading: Reading
 
     @cached_property
     def _factored(self) -> tuple[Rows, list[Any]]:
@@ -70,27 +70,36 @@ class Distinct:
 
     def counts(self, faults: Faults, what: str) -> Floats:
         """Numbers of 0 or more, with NaN for a blank."""
-        dashes = [values.figure(cell).content is values.Content.DASH for cell in self.cells]
-        read = [
-            0 if d and self.dash_is_zero else values.number(c)
-            for c, d in zip(self.cells, dashes, strict=True)
-        ]
-        if not self.dash_is_zero:
+        figures, decimal = list(map(values.figure, self.cells)), self.reading.decimal
+        read = [number_of(cell, decimal) for cell in self.cells]
+        dashes = [figure.content is values.Content.DASH for figure in figures]
+        if self.reading.dash == "zero":
+            read = [0 if dash else number for dash, number in zip(dashes, read, strict=True)]
+        else:
             self.refuse(
                 np.array(dashes)[self.index], faults, "a dash. If it is 0, give --dash zero."
             )
         numbers = np.array([np.nan if n is None else n for n in read], dtype=float)[self.index]
-        figures = [values.figure(cell) for cell in self.cells]
         absent = [figure.content is values.Content.MISSING for figure in figures]
         self.refuse(np.array(absent)[self.index], faults, what + MISSING)
-        twofold = [figure.comma > figure.point for figure in figures]
-        if sum(twofold) >= sum(figure.point % 1 > 0 for figure in figures):
+        twofold = np.array([abs(figure.comma - figure.point) > 0 for figure in figures])
+        fractions = sum(figure.point % 1 > 0 for figure in figures)
+        if decimal is None and twofold.sum() >= fractions:
             doubt = " {} may be in thousands. Write it plainly, or give --decimal."
-            self.refuse(np.array(twofold)[self.index], faults, what + doubt)
+            self.refuse(twofold[self.index], faults, what + doubt)
         unread = np.array([n is None for n in read])[self.index]
         self.refuse(unread, faults, what + ' "{}" is not a number. Type digits, or 0 for none.')
         self.refuse(numbers < 0, faults, what + " {} is negative. Correct it.")
         return numbers
+
+
+def number_of(cell: object, decimal: str | None) -> float | None:
+    """`values.number`, with the decimal mark that the user named."""
+    found = values.figure(cell)
+    if decimal is None or found.content is not values.Content.NUMBER:
+        return values.number(cell)
+    value = found.comma if decimal == "comma" else found.point
+    return None if np.isnan(value) else value * found.scale
 
 
 def is_blank(cell: object) -> bool:
@@ -101,7 +110,7 @@ def load_plain(source: object, reading: Reading, table: str = "input") -> Raw:
     return load(source, Schema((), age="none", table=table), reading)
 
 
-def named_columns(raw: Raw, dash_is_zero: bool = False) -> dict[str, Distinct]:
+def named_columns(raw: Raw, reading: Reading) -> dict[str, Distinct]:
     """The columns that hold anything, under our names for them."""
     columns: dict[str, Distinct] = {}
     for header, cells, letter in zip(raw.headers, raw.columns, raw.letters, strict=True):
@@ -113,7 +122,7 @@ def named_columns(raw: Raw, dash_is_zero: bool = False) -> dict[str, Distinct]:
                 f"{raw.name}: columns {columns[name].letter} and {letter} are both {name}. "
                 "Rename or remove one."
             )
-        columns[name] = Distinct(raw, header, letter, cells, dash_is_zero)
+        columns[name] = Distinct(raw, header, letter, cells, reading)
     return columns
 
 

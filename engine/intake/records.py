@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..excel.reopen import Reopened
 from ..text import _
 from . import values
+from .distinct import number_of
 from .files import load
 from .tidy import Faults, Reading, Schema, Tidy
 from .vocabulary import column_name, is_label, is_remark, plain
@@ -97,7 +98,7 @@ class Records:
     def numbers(self, column: str, low: float = 0, required: bool = True) -> Floats:
         result = np.full(len(self), np.nan)
         for row, cell in enumerate(self.cells.pop(column)):
-            value = self._number(cell)
+            value = number_of(cell, self.reading.decimal)
             if value is None:
                 self.fault(
                     row,
@@ -111,13 +112,6 @@ class Records:
             else:
                 result[row] = value
         return result
-
-    def _number(self, cell: object) -> float | None:
-        found = values.figure(cell)
-        if self.reading.decimal is None or found.content is not values.Content.NUMBER:
-            return values.number(cell)
-        value = found.comma if self.reading.decimal == "comma" else found.point
-        return None if np.isnan(value) else value * found.scale
 
     def identifiers(self, column: str) -> list[str]:
         """Text to be matched exactly, "" for a blank. No message may quote one."""

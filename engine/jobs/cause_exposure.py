@@ -181,6 +181,18 @@ def closed_at(people: Tidy, limit: float) -> Tidy:
     return people.with_frame(frame.sort_index(kind="stable"))
 
 
+def _births(frame: pd.DataFrame, people: Tidy, kept: tuple[str, ...]) -> pd.Series:
+    """By `order`. One figure repeated down the ages is the total; others are by mother's age."""
+    each = frame.groupby(numbered(frame, people.labels))
+    repeated = each["births"].nunique() == 1
+    births = each["births"].first().where(repeated, each["births"].sum(min_count=1))
+    if "sex" in people.labels and births.notna().any():
+        male = each["sex"].first() == "male"
+        if male.any() and births[male].isna().all():  # the women's births are of boys and girls
+            births = births * np.nan if "sex" in kept else births.mask(male, 0)
+    return births.groupby(each["order"].first()).agg(lambda part: part.sum(skipna=False))
+
+
 def pooled(people: Tidy, kept: tuple[str, ...], age: Floats) -> Tidy:
     """Added up to one row for each population and age, with any births on its first row."""
     frame = people.frame.assign(age=age, order=numbered(people.frame, kept))
@@ -190,13 +202,6 @@ def pooled(people: Tidy, kept: tuple[str, ...], age: Floats) -> Tidy:
     )
     result = sums.reset_index().astype(dict.fromkeys(kept, object))
     if "births" in people:
-        each = frame.groupby(numbered(frame, people.labels))
-        # One figure repeated down the ages is the total; others are by the mother's age.
-        births = (
-            each["births"]
-            .first()
-            .where(each["births"].nunique() == 1, each["births"].sum(min_count=1))
-        )
-        totals = births.groupby(each["order"].first()).agg(lambda part: part.sum(skipna=False))
-        result["births"] = result["order"].map(totals).where(~result["order"].duplicated())
+        result["births"] = result["order"].map(_births(frame, people, kept))
+        result["births"] = result["births"].where(~result["order"].duplicated())
     return replace(people, frame=result.drop(columns="order"), labels=kept)

@@ -88,6 +88,7 @@ def _read(source: Source, options: CausesOptions, faults: Faults) -> tuple[Tidy,
             also_labels=reading.by or (),
             unit=units,
             decimal=reading.decimal,
+            encoding=reading.encoding,
             dash=reading.dash,
             totals=reading.totals,
         )

@@ -184,7 +184,7 @@ def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Tex
         missing = np.isnan([totals[column.name] for column in sheet.CHILDREN]).any(axis=0)
         for index in np.flatnonzero(missing).tolist():
             yield _(
-                "{who}: infant and under-five mortality need births, and groups that end at ages "
-                "1 and 5.",
+                "{who}: infant and under-five mortality need births, and groups that end "
+                "at ages 1 and 5. With births of both sexes together, give --pool sex.",
                 who=deaths.populations.name(index),
             )
