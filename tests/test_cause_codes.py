@@ -303,7 +303,7 @@ def file(tmp_path):
         ("n,sex,Age at death,age_unit,ucod|1,M,200,days,J18|2,M,61,Y,I21|3,M,NA,,I21", {}),
         ("sex,age,cause,2020|M,0,J18,1|M,60,I21,2", {}),
         ("sex,age,J18,I21|M,0,1,|M,60,,2.000", {"decimal": "point"}),
-        ("cause,male,,,female,,|,0,1-59,60+,0,1-59,60+|J18,1,0,0,0,0,0|I21,0,0,2,0,0,0", {}),
+        ("cause,male,,,female,,|,0-4,5-59,60+,0-4,5-59,60+|J18,1,0,0,0,0,0|I21,0,0,2,0,0,0", {}),
     ],
 )
 def test_other_ways_to_head_the_columns(file, text, options):
@@ -313,8 +313,8 @@ def test_other_ways_to_head_the_columns(file, text, options):
 
 
 def test_counts_under_a_strange_header_are_not_read_as_single_deaths():
-    deaths = by_cause(60_000, sex="male")[0].rename(columns={"deaths": "obitos"})
-    with pytest.raises(halebook.InputError, match="looks like a table of counts.*deaths=D"):
+    deaths = by_cause(60_000, sex="male")[0].rename(columns={"deaths": "tally"})
+    with pytest.raises(halebook.InputError, match=r"looks like a table of counts.*deaths=D"):
         run(deaths)
 
 

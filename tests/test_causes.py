@@ -140,7 +140,9 @@ def test_life_expectancy_without_neoplasms_matches_the_textbook():
     found = gains.tables["gains"].ex_deleted.item()
     # Chiang's rule also moves a, and the reference puts its own two rules 0.07 years apart.
     assert found == pytest.approx(wanted.ex_deleted[0], abs=0.07)
-    assert found == pytest.approx(wanted.ex_deleted_constant_hazard[0], abs=0.005)
+    assert wanted.ex_deleted_constant_hazard[0] < found < wanted.ex_deleted[0]
+    left = dying / years * (1 - us.cause_deaths / us.deaths)
+    assert found == pytest.approx(by_hand(us.age, left)[0][0], rel=1e-9)
 
 
 @pytest.fixture(scope="module")

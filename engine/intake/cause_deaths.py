@@ -57,12 +57,13 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
         frame = groups["deaths"].sum().reset_index()
     table = without_total_rows(table.with_frame(frame), faults)
     written = table.frame["written"].cat
+    at = written.codes.to_numpy()
     codes = [icd.code(text) or "" for text in written.categories]
     unread = ["" if code else text for code, text in zip(codes, written.categories, strict=True)]
-    table = table.with_frame(table.frame.assign(cause=pd.Categorical(codes)[written.codes]))
+    table = table.with_frame(table.frame.assign(cause=pd.Categorical(codes)[at]))
     if not single:
         refuse_overlaps(table, faults)
-    frame = table.frame.assign(written=pd.Categorical(unread)[written.codes])
+    frame = table.frame.assign(written=pd.Categorical(unread)[at])
     return table.with_frame(frame), people
 
 

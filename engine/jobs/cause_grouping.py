@@ -84,6 +84,7 @@ def _read(source: Source, options: CausesOptions, faults: Faults) -> tuple[Tidy,
     if options.population is not None or options.population_sheet is not None:
         units = tuple(unit for unit in reading.unit if unit.startswith(("population", "births")))
         second = Reading(
+            is_second=True,
             sheet=options.population_sheet,
             also_labels=reading.by or (),
             unit=units,
@@ -110,7 +111,9 @@ def _read(source: Source, options: CausesOptions, faults: Faults) -> tuple[Tidy,
 def _reference(source: Source, people: Tidy, faults: Faults) -> Tidy:
     """Deaths and population, by those of the input's labels that tell its rows apart."""
     table = by_sex_or_not(
-        read_population(source, Reading(also_labels=people.labels), faults, "deaths")
+        read_population(
+            source, Reading(is_second=True, also_labels=people.labels), faults, "deaths"
+        )
     )
     table = spelt_as(table, people)
     if np.isnan(table["deaths"]).any():
@@ -137,8 +140,8 @@ def _grouped(
     deaths = _with_idle(deaths, people, labels)
     key, classes = classify(deaths, rules, options.remove, options.diseases is not None)
     rows = deaths.frame.assign(key=key, age=deaths["group"])
-    rows = rows.groupby([*labels, "age", "key"], dropna=False, observed=True)["deaths"].sum()
-    rows = rows.reset_index().astype(dict.fromkeys(labels, object))
+    sums = rows.groupby([*labels, "age", "key"], dropna=False, observed=True)["deaths"].sum()
+    rows = sums.reset_index().astype(dict.fromkeys(labels, object))
     unknown = rows["age"].isna() | (rows["sex"] == UNKNOWN if "sex" in labels else False)
     places = _places(rows[~unknown], rows[unknown], people, classes, of_kind(rules, "impossible"))
     known = pd.concat([rows[~unknown], places], ignore_index=True)

@@ -88,7 +88,7 @@ def loss_per_death(age: Floats, blocks: Blocks, own: Tidy | None, faults: Faults
 
 def _own(source: object, names: tuple[str, ...], faults: Faults) -> Tidy:
     """A file of one value for each age, in any of the columns `names`; it takes the first name."""
-    table = read_table(source, Schema(tuple(map(Measure, names))), Reading(), faults)
+    table = read_table(source, Schema(tuple(map(Measure, names))), Reading(is_second=True), faults)
     found = next((name for name in names if name in table), None)
     if found is None:
         faults.add(table.name, f"a standard needs the columns age and {names[0]}. Add them.")

@@ -9,7 +9,8 @@ from ..blocks import Flags, Floats
 
 def whole(counts: Floats) -> Floats:
     """Rounded along the last axis so that their total is kept."""
-    return np.diff(np.floor(np.round(np.cumsum(counts, axis=-1), 6) + 0.5), prepend=0)
+    running = np.floor(np.round(np.cumsum(counts, axis=-1), 6) + 0.5)
+    return np.asarray(np.diff(running, prepend=0))
 
 
 def withheld(counts: Floats, below: float) -> tuple[Flags, Flags]:
