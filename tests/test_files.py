@@ -6,9 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from support import counts
 
 import halebook
 from halebook.commands import commands
+from halebook.excel import limits
 
 WRITERS = [command for command in commands().values() if command.writes != "never"]
 EMPTY_ZIP = b"PK\x05\x06" + bytes(18)
@@ -46,3 +48,21 @@ def test_the_earlier_file_stays_whole(cli, tmp_path, monkeypatch, command, misha
     arguments = ["in.xlsx"] * len(command.arguments)
     assert cli(command.name, *arguments, "-o", earlier, "--force").status == status
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == {earlier: b"earlier"}
+
+
+@pytest.mark.parametrize("limit", ["FILE_BYTES", "UNPACKED_BYTES", "VALUES"])
+@pytest.mark.parametrize(
+    "words", ["hale", "verify", "audit", "fill", "explain Sheet1!A1", "diff book.xlsx"]
+)
+def test_an_oversized_workbook_is_refused(cli, tmp_path, monkeypatch, words, limit):
+    counts().to_excel(tmp_path / "book.xlsx", index=False)
+    monkeypatch.setattr(limits, limit, 50)
+    monkeypatch.setattr(limits, "VALUES_ONE_BY_ONE", limits.VALUES)
+    command, *more = words.split()
+    run = cli(command, "book.xlsx", *more)
+    assert (run.status, "the limit of" in run.err) == (2, True)
+
+
+def test_a_text_file_wider_than_a_sheet_is_refused(cli, tmp_path):
+    (tmp_path / "wide.csv").write_text("age," * 20_000 + "\n" + "1," * 20_000)
+    assert "20,001 columns, past the limit" in cli("read", "wide.csv").err

@@ -22,8 +22,8 @@ from ..errors import InputError
 from . import libreoffice
 from .cells import ErrorValue, is_number
 from .implied import Implied
+from .limits import read_bytes
 from .links import RELATION
-from .live import LIMITS
 from .notation import Address, Area, CellIndex, Formula, parse
 
 DATES = (datetime.date, datetime.time, datetime.timedelta)
@@ -51,12 +51,7 @@ class Foreign:
         self.names: dict[tuple[str, str], Formula] = {}  # by sheet ("" for all) and folded name
         self.iterates = False
         self.package = b""  # as xlsx; empty if the formulas could not be read
-        try:
-            self.original = path.read_bytes()
-        except OSError as error:
-            raise InputError(
-                f"{path}: cannot be read ({error.strerror}). Check the name."
-            ) from None
+        self.original = read_bytes(path, one_by_one=True)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # openpyxl's, on what it would lose in saving
@@ -88,8 +83,6 @@ class Foreign:
         if self.original.startswith(COMPOUND_FILE):
             return []
         with zipfile.ZipFile(io.BytesIO(self.original)) as package:
-            if sum(part.file_size for part in package.infolist()) > LIMITS["max_expanded_bytes"]:
-                raise InputError(f"{self.path}: too large once unpacked. Split the workbook.")
             return package.namelist()
 
     @property

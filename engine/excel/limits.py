@@ -6,22 +6,26 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from itertools import accumulate
 from pathlib import Path
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ..errors import InputError
+from .places import MAX_COLUMNS
 
 MEGABYTE = 2**20
 FILE_BYTES = 300 * MEGABYTE
 UNPACKED_BYTES = 2000 * MEGABYTE
 CELLS = 30_000_000  # in a sheet, from A1 to the last row and column that hold a value
+VALUES = 20_000_000  # in a workbook
+VALUES_ONE_BY_ONE = 5_000_000  # where each cell becomes an object, and no rectangle is made
 REMEDY = "Split it, or copy the table into a file of its own."
 FILLED = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>(?!</)')
 REPEATED = re.compile(rb"<table:(table-row|table-cell|covered-table-cell|table)(?=[\s/>])([^>]*)>")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, one_by_one: bool = False) -> bytes:
     """A file's content, if it is within the limits."""
     try:
         size = path.stat().st_size
@@ -34,11 +38,15 @@ def read_bytes(path: Path) -> bytes:
             f"{path.name}: the file is over the limit of {FILE_BYTES // MEGABYTE} MB. {REMEDY}"
         )
     if data.startswith(b"PK"):
-        _check_package(path.name, data)
+        _check_package(path.name, data, one_by_one)
     return data
 
 
 def check_cells(name: str, rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name}: it has {columns:,} columns, past the limit of {MAX_COLUMNS:,}. {REMEDY}"
+        )
     if rows * columns > CELLS:
         raise InputError(
             f"{name}: its values reach over {rows:,} rows and {columns:,} columns, past the limit "
@@ -58,7 +66,7 @@ def chunks(package: zipfile.ZipFile, part: str, end: bytes = b"row>") -> Iterato
         yield rest
 
 
-def _check_package(name: str, data: bytes) -> None:
+def _check_package(name: str, data: bytes, one_by_one: bool) -> None:
     """A sheet is read into a full rectangle, so one far cell can ask for gigabytes."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as package:
@@ -67,15 +75,24 @@ def _check_package(name: str, data: bytes) -> None:
                     f"{name}: it unpacks to more than the limit of "
                     f"{UNPACKED_BYTES // MEGABYTE:,} MB. {REMEDY}"
                 )
-            for part in package.namelist():
-                if re.search(r"worksheets/[^/]+\.xml$", part):
-                    _check_xlsx(name, package, part)
-                elif part == "content.xml":
-                    _check_ods(name, package)
+            sheets = [p for p in package.namelist() if re.search(r"worksheets/[^/]+\.xml$", p)]
+            _check_values(name, package, sheets, VALUES_ONE_BY_ONE if one_by_one else VALUES)
+            for part in () if one_by_one else sheets:
+                _check_xlsx(name, package, part)
+            if "content.xml" in package.namelist():
+                _check_ods(name, package)
     except (InputError, MemoryError):
         raise
     except Exception:  # zipfile and zlib have many kinds
         raise InputError(f"{name}: damaged or not a workbook. Save it again as xlsx.") from None
+
+
+def _check_values(name: str, package: zipfile.ZipFile, sheets: list[str], most: int) -> None:
+    if sum(package.getinfo(part).file_size for part in sheets) < most * len("<c><v>1</v></c>"):
+        return
+    ends = (c.count(b"/c>") + c.count(b":c>") for part in sheets for c in chunks(package, part))
+    if any(values > most for values in accumulate(ends)):
+        raise InputError(f"{name}: it holds more than the limit of {most:,} values. {REMEDY}")
 
 
 def _check_xlsx(name: str, package: zipfile.ZipFile, part: str) -> None:
