@@ -4,6 +4,7 @@ import inspect
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support import ROOT, by_hand, column, counts, edit, stack, two_sexes
@@ -180,6 +181,15 @@ def test_a_kill_in_mid_write_leaves_the_earlier_file(cli, data, tmp_path):
     code = "import os, halebook.terminal.main as m; os.fsync = lambda _: os._exit(9); m.main()"
     run = subprocess.run([sys.executable, "-c", code, "hale", data, "--seed", "5"], check=False)
     assert (run.returncode, (tmp_path / "data-hale.xlsx").read_bytes()) == (9, before)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="no device that is always full")
+def test_json_sent_to_a_full_disk_is_an_error_in_words(data):
+    command = [sys.executable, ROOT / "cli.py", "read", data, "--json"]
+    with Path("/dev/full").open("w") as full:
+        run = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert run.returncode == 2
+    assert run.stderr.endswith("(No space left on device). Free some space.\n")
 
 
 def test_labels_reach_an_old_console_as_plain_text(tmp_path):

@@ -46,9 +46,9 @@ def run(
     except KeyboardInterrupt:
         printing.errors(["Interrupted. No file is half written."])
         return INTERRUPTED
-    except BrokenPipeError:  # as after `| head`; the files are written by then
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return DONE
+    except OSError as error:  # a full temporary folder, say
+        printing.errors([f"{error}. Check the disk's free space and your access to it."])
+        return BAD_INPUT
 
 
 def _run(
@@ -63,11 +63,23 @@ def _run(
     result: Result = job(*arguments, **options)
     result._write(workbook, Path(output.csv) if output.csv else None, output.force)
     printing.warnings(result.warnings)
-    if output.json:
-        printing.as_json(result)
-    else:
-        printing.summary(result, workbook)
+    _print(result, workbook, output)
     return DONE if result._passed else FOUND
+
+
+def _print(result: Result, workbook: Path | None, output: Output) -> None:
+    try:
+        if output.json:
+            printing.as_json(result)
+        else:
+            printing.summary(result, workbook)
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python would try again
+        if not isinstance(error, BrokenPipeError):  # as after `| head`, which is no fault
+            raise InputError(
+                f"The results cannot be printed ({error.strerror}). Free some space."
+            ) from None
 
 
 def _workbook(command: Command, first: str | None, output: Output) -> Path | None:
