@@ -336,3 +336,9 @@ def test_a_population_by_sex_across_and_with_labels_spelt_otherwise(file):
             "summary"
         ]
         assert summary.crude_rate.item() == pytest.approx(rate)
+
+
+def test_a_footnote_is_no_death_but_a_record_with_only_its_number_is(file):
+    result = run(file("id,sex,age,cause|101,M,61,I21|102,F,72,I64|103,,,|,,,|Source: registry,,,"))
+    assert result.tables["summary"].deaths.sum() == pytest.approx(3)
+    assert "deaths.csv: left out as footnotes: rows from 6." in result.warnings

@@ -30,8 +30,34 @@ MANY = 20  # rows; so many single deaths in groups of age are seldom all differe
 Columns = dict[str, Distinct]
 
 
-def has_age(raw: Raw) -> bool:
-    return any(column_name(header) in AGES for header in raw.headers)
+def not_counts(raw: Raw) -> set[str]:
+    """Beside a column of ages, the letters of those that no header calls counts.
+
+    The general reader might take one for the deaths, though it holds a person's number.
+    """
+    names = dict(zip(raw.letters, map(column_name, raw.headers), strict=True))
+    if not set(names.values()) & set(AGES):
+        return set()
+    counts = (*COUNTS, *PERHAPS_COUNTS)
+    return {at for at, name in names.items() if name not in counts and not value_meaning(name)}
+
+
+def without_footnotes(raw: Raw) -> Raw:
+    """Less the lines of words at its foot, each of which would be a death of unknown cause."""
+    end = len(raw.rows)
+    while end > 1 and len(raw.columns) > 2:
+        cells = [str(column[end - 1]) for column in raw.columns if not is_blank(column[end - 1])]
+        apart = raw.rows[end - 1] > raw.rows[end - 2] + 1
+        if len(cells) != 1 or icd.code(cells[0]):
+            break
+        if not (apart or " " in cells[0].strip() or icd.is_total(cells[0])):
+            break
+        end -= 1
+    if end == len(raw.rows):
+        return raw
+    note = _("{file}: left out as footnotes: rows from {row}.", file=raw.name, row=raw.rows[end])
+    columns = [column[:end] for column in raw.columns]
+    return replace(raw, columns=columns, rows=raw.rows[:end], warnings=[*raw.warnings, note])
 
 
 def death_columns(raw: Raw, reading: Reading) -> Columns:

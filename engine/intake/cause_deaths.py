@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -13,10 +13,11 @@ from ..errors import InputError
 from ..text import _
 from . import cause_cells, icd, who_layout
 from .cause_cells import NO_SEX, RANGE, sex_of, sexes
-from .cause_columns import Columns, death_columns, has_age, plain_rows
+from .cause_columns import Columns, death_columns, not_counts, plain_rows, without_footnotes
 from .cause_totals import ALL, refuse_overlaps, without_total_rows
 from .distinct import MISSING, empty_table, load_plain
 from .files import Raw
+from .grid import letter
 from .read import read_table
 from .tidy import Faults, Measure, Reading, Schema, Tidy
 from .vocabulary import column_name, is_label
@@ -40,13 +41,13 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
     found = raw = None
     try:
         if not (reading.measure or reading.unit or reading.sheet == "*"):
-            raw = load_plain(source, reading)
+            raw = without_footnotes(load_plain(source, reading))
             found = _plain(raw, reading, Faults())
     except InputError as error:
         if all(fault.endswith(MISSING) for fault in error.faults):
             raise  # the general reader would leave those rows out
         try:
-            found = _dressed(source, reading, raw is not None and not has_age(raw))
+            found = _dressed(source, reading, not_counts(raw) if raw else ())
         except InputError:
             raise error from None
     table, people, single = found or _dressed(source, reading)
@@ -67,23 +68,14 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
     return table.with_frame(frame), people
 
 
-def read_measure(source: object, schema: Schema, reading: Reading, faults: Faults) -> Tidy:
-    """Through the general reader. Figures that nothing names are the schema's first measure."""
-    try:
-        return read_table(source, schema, reading, faults)
-    except InputError as error:
-        if reading.measure or "No header or title says" not in str(error):
-            raise
-    return read_table(source, schema, replace(reading, measure=schema.measures[0].name), faults)
-
-
-def _dressed(source: object, reading: Reading, ages_across: bool = False) -> Found:
+def _dressed(source: object, reading: Reading, doubtful: Collection[str] = ()) -> Found:
     """Counts under titles, merged headers or labels written once, through the general reader."""
     faults = Faults()
     schema = Schema((Measure("deaths"),), ("cause",), unknown_age=True, widths=True)
-    # Beside a column of ages, figures that nothing names might be a person's number.
-    table = (read_measure if ages_across else read_table)(source, schema, reading, faults)
-    if "deaths" not in table:
+    table = read_table(source, schema, reading, faults)
+    ends = (table.cell(row, "deaths") for row in (0, len(table) - 1))
+    used = {letter(cell.column) for cell in ends if cell}
+    if "deaths" not in table or (len(used) == 1 and used <= set(doubtful)):
         raise InputError(
             f"{table.name}: no column deaths with values. Add it, or rename its header."
         )

@@ -11,9 +11,10 @@ import pandas as pd
 from ..errors import InputError
 from . import who_layout
 from .cause_cells import sex_of, sexes
-from .cause_deaths import read_measure
 from .distinct import empty_table, load_plain, named_columns
 from .files import Raw
+from .measures import Unnamed
+from .read import read_table
 from .tidy import Faults, Measure, Reading, Schema, Tidy
 
 
@@ -26,7 +27,10 @@ def read_population(source: object, reading: Reading, faults: Faults, more: str 
         table = _from_who(raw, reading, faults)
     else:
         schema = Schema((Measure("population"), Measure(more)), widths=True)
-        table = read_measure(source, schema, reading, faults)
+        try:
+            table = read_table(source, schema, reading, faults)
+        except Unnamed:  # such as columns headed male and female
+            table = read_table(source, schema, replace(reading, measure="population"), faults)
     if "population" not in table:
         faults.add(table.name, "no column population with values. Add it, or rename its header.")
         faults.stop()

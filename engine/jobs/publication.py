@@ -33,7 +33,7 @@ LEFT_OUT = {
 }
 # All the digits of a standardised rate would tell the age of each death.
 DIGITS = {COUNT: 0, TENTHS: 1, SHARE: 4}
-HARMLESS = {"file", "columns", "groups", "label", "value", "encoding"}  # fields of a warning
+HARMLESS = {"file", "columns", "groups", "label", "value", "encoding", "row"}  # fields of a warning
 STATUS = fixed("status", _("Status"))
 
 
