@@ -18,8 +18,10 @@ MARKS = (
 )
 CODE_PAGES = (
     *("cp1252", "cp1256", "gb18030", "cp950", "cp932", "cp949", "euc_jp"),
-    *("cp1251", "cp1250", "cp1253", "cp1254", "cp850", "mac_roman"),
+    *("cp1251", "cp1250", "cp1253", "cp1254", "cp874", "cp850", "mac_roman"),
 )
+LATIN = ("cp1252", "cp1250", "cp1254", "cp850", "mac_roman")
+KNOWN = 0.15  # of the letters are in known words, for a code page to be taken with no warning
 
 
 def decode(name: str, data: bytes, encoding: str | None, warnings: list[str]) -> tuple[str, str]:
@@ -68,19 +70,19 @@ def _code_page(name: str, data: bytes, warnings: list[str]) -> str:
         line for line in data[: 2**22].splitlines()[:-1] or [data] if not line.isascii()
     )
     sample = b"\n".join(list(lines)[:300]) or data
-    texts = {page: text for page in CODE_PAGES if (text := _decoded(sample, page)) is not None}
-    scores = {page: _known_letters(text) for page, text in texts.items()}
-    best = max(scores, key=scores.__getitem__)
+    texts = _readings(sample)
+    scores = {page: _known_share(text) for page, text in texts.items()}
+    best = max(scores, key=scores.__getitem__, default="")
     rivals = {texts[page] for page in scores if scores[page] == scores[best]}
-    if scores[best] > 1 and (len(rivals) == 1 or best == "cp1252"):
+    if scores.get(best, 0) > KNOWN and (len(rivals) == 1 or best == "cp1252"):
         return best
-    # Western text has its accented letters singly, among plain ones.
     if "cp1252" in texts and not re.search(rb"[\x80-\xff]{3}", sample):
         best = "cp1252"
-    elif scores[best] < 2:
+    elif scores.get(best, 0) <= KNOWN / 2 and len(texts) != 1:
         from charset_normalizer import from_bytes
 
-        guess = from_bytes(sample, cp_isolation=list(texts)).best()
+        words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\n]*[\x80-\xff][^,;\t\n]*", sample)))
+        guess = from_bytes(words, cp_isolation=list(texts)).best() if texts else None
         if guess is None:
             raise InputError(
                 f"{name}: not a table in a known encoding. Name it with --encoding, such as "
@@ -100,8 +102,22 @@ def _code_page(name: str, data: bytes, warnings: list[str]) -> str:
     return best
 
 
-def _known_letters(text: str) -> int:
+def _readings(sample: bytes) -> dict[str, str]:
+    """The text in each code page that it could be in."""
+    texts = {page: text for page in CODE_PAGES if (text := _decoded(sample, page)) is not None}
+    # Latin text has its accented letters singly, among plain ones.
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    if sum(size for size in runs if size > 2) * 2 > sum(runs):
+        texts = {page: text for page, text in texts.items() if page not in LATIN}
+    if re.search("[\u3400-\u9fff]", texts.get("cp949", "")):
+        del texts["cp949"]  # Chinese, read as Korean
+    return texts
+
+
+def _known_share(text: str) -> float:
+    """Of the letters in words that are not plain ASCII, the share that is in known ones."""
     known = terms("ages") | terms("values") | terms("columns")
     words = {word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
-    found = {term for word in words for term, meaning in scan(tokens(word), known) if meaning}
-    return sum(len(term) for term in found if len(term) > 1 or not term.isascii())
+    found = [term for word in words for term, meaning in scan(tokens(word), known) if meaning]
+    letters = sum(len(term) for term in found if len(term) > 2 or not term.isascii())
+    return letters / sum(map(len, words)) if letters > 1 else 0

@@ -140,6 +140,8 @@ def header_texts(block: Block) -> dict[int, list[str]]:
     """For each column its text on each header row, with spanning cells carried across."""
     panel, grid = block.panel, block.panel.grid
     levels = [{column: grid.text(row, column) for column in panel.columns} for row in block.header]
+    for row, level in zip(block.header, levels, strict=True):  # a dash says there is no unit
+        level |= {c: "" for c in level if grid.content[row, c] == Content.DASH}
     for (top, left), (__, right) in grid.merged:
         if top in block.header and left < grid.codes.shape[1]:
             for column in set(range(left, right + 1)) & set(panel.columns):

@@ -78,7 +78,6 @@ def _frame(
         na_filter=bool(decimal),
         na_values={column: [""] for column in decimal},
         keep_default_na=False,
-        float_precision="round_trip",
         skip_blank_lines=False,
         skipinitialspace=True,
         low_memory=False,

@@ -266,6 +266,8 @@ class Sheet:
                 for n, cells in columns.items()
                 if n not in labels or n in own
             }
+            for name in own.keys() & columns.keys():
+                self.account.sources[f"{name}_2"] = self.account.sources[name][-1:]
             places = {s.measure or "": place_of(self.index, rows, s.column) for s in group}
             age = ages[rows]
             if group and group[0].age_row is not None:

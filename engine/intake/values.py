@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -113,7 +114,8 @@ def text_of(cell: object) -> str:
         return f"{cell:.0f}"
     if isinstance(cell, dt.datetime) and cell.time() == dt.time():
         return str(cell.date())
-    return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(cell)).strip(" \ufeff\u200b\u200e\u200f")
+    text = unicodedata.normalize("NFC", str(cell))
+    return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", text).strip(" \ufeff\u200b\u200e\u200f")
 
 
 def labels(cells: list[object]) -> list[object]:

@@ -21,10 +21,10 @@ from .burden_summary import add_chart, add_totals
 from .by_cause import Diseases, add_diseases
 from .counts import Counts
 from .disability import add_disability, gather_diseases
-from .disease_population import with_population, without_population
+from .disease_population import with_population
 from .diseases import leading, read_diseases
 from .expectancy import Expectancy, add_life_table
-from .inputs import add_settings, inherit, read
+from .inputs import add_settings, inherit, read, without_population
 from .model import Inputs, Model, public
 from .picker import Picker
 from .rates import add_rates

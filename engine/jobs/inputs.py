@@ -48,33 +48,50 @@ def read_counts(
     source: object, schema: Schema, options: ReadOptions, faults: Faults, spread: bool = True
 ) -> Tidy:
     """Counts for `add_counts`: with --population joined, and unknown ages set aside to spread."""
-    reading, second = reading_of(options), getattr(options, "population", None)
-    sheet = getattr(options, "population_sheet", None)
     if spread:
         kept = (*schema.measures, *(Measure(column.name) for column in sheets.UNKNOWN))
         schema = replace(schema, measures=kept, texts=(*schema.texts, PART), unknown_age=True)
-    if second is None and sheet is None:
+    if getattr(options, "population", None) is None and not getattr(
+        options, "population_sheet", None
+    ):
         try:
-            return set_aside(read_table(source, schema, reading, faults), faults)
+            return set_aside(read_table(source, schema, reading_of(options), faults), faults)
         except GroupsDiffer:
             pass  # the file has the two on sheets of their own
+    table = without_population(source, replace(schema, widths=True), options, faults)
+    people = read_population(source, table, options, faults, spread)
+    joined = join(set_aside(table, faults), people, faults)
+    return joined if schema.widths else joined.without("n")
+
+
+def without_population(
+    source: object, schema: Schema, options: ReadOptions, faults: Faults
+) -> Tidy:
+    """The main input, where its population is to come from elsewhere."""
+    reading = reading_of(options)
+    units = tuple(unit for unit in reading.unit if not unit.startswith("population"))
     others = tuple(measure for measure in schema.measures if measure.name != "population")
-    own_units = tuple(unit for unit in reading.unit if not unit.startswith("population"))
-    main = replace(schema, measures=others, widths=True)
-    table = read_table(source, main, replace(reading, unit=own_units), faults)
-    people = read_table(
-        source if second is None else second,
-        Schema((Measure("population"),), unknown_age=spread, widths=True),
-        Reading(
-            sheet=sheet,
-            also_labels=table.labels,
-            decimal=reading.decimal,
-            dash=reading.dash,
-            totals=reading.totals,
-            unit=tuple(set(reading.unit) - set(own_units)),
-        ),
-        faults,
+    return read_table(
+        source, replace(schema, measures=others), replace(reading, unit=units), faults
     )
+
+
+def read_population(
+    source: object, main: Tidy, options: ReadOptions, faults: Faults, spread: bool = False
+) -> Tidy:
+    """From the file of --population, or else from `source`, which `main` was read from."""
+    own, second = reading_of(options), getattr(options, "population", None)
+    reading = Reading(
+        sheet=getattr(options, "population_sheet", None),
+        is_second=True,
+        also_labels=main.labels,
+        decimal=own.decimal,
+        dash=own.dash,
+        totals=own.totals,
+        unit=tuple(unit for unit in own.unit if unit.startswith("population")),
+    )
+    schema = Schema((Measure("population"),), unknown_age=spread, widths=True)
+    people = read_table(source if second is None else second, schema, reading, faults)
     if "population" not in people:
         raise InputError(
             f"{people.name}: no population was found in it. Head its column population."
@@ -82,8 +99,7 @@ def read_counts(
     people = set_aside(people, faults)
     require(people, "population", faults)
     faults.stop()
-    joined = join(set_aside(table, faults), people, faults)
-    return joined if schema.widths else joined.without("n")
+    return people
 
 
 def set_aside(table: Tidy, faults: Faults) -> Tidy:
