@@ -12,7 +12,7 @@ from support import counts
 ROWS, AGES = 500_000, 20
 
 
-def tidy(folder: Path) -> Path:
+def tidy(folder: Path, decimals: bool = False) -> Path:
     row, random = np.arange(ROWS) // AGES, np.random.default_rng(1)
     frame = pd.DataFrame(
         {
@@ -24,6 +24,8 @@ def tidy(folder: Path) -> Path:
             "deaths": random.integers(0, 900, ROWS),
         }
     )
+    if decimals:
+        frame[["population", "deaths"]] += random.random((ROWS, 2)).round(2)
     frame.to_csv(folder / "tidy.csv", index=False)
     return folder / "tidy.csv"
 
@@ -45,8 +47,9 @@ def formatted(folder: Path) -> tuple[Path, Path]:
 
 if __name__ == "__main__":
     with scratch() as name:
-        path = tidy(Path(name))
-        baseline = python(f"import pandas; pandas.read_csv({str(path)!r})")
-        report("500,000 tidy rows / pandas", halebook("read", path), baseline, 3)
+        for kind, decimals in (("whole numbers", False), ("decimals", True)):
+            path = tidy(Path(name), decimals)
+            baseline = python(f"import pandas; pandas.read_csv({str(path)!r})")
+            report(f"500,000 tidy rows of {kind} / pandas", halebook("read", path), baseline, 3)
         small, long = formatted(Path(name))
         report("formatted to row 1,048,576 / not", halebook("read", long), halebook("read", small))

@@ -11,7 +11,9 @@ import xlsxwriter
 
 from halebook import InputError
 from halebook.excel import limits
-from halebook.intake import values
+from halebook.intake import text_files, values
+from halebook.intake.read import read_table
+from halebook.intake.tidy import Faults, Measure, Reading, Schema
 from halebook.intake.vocabulary import column_name
 from halebook.jobs.read import read
 
@@ -117,6 +119,33 @@ def test_encodings(text, encoding, header):
     assert rows(text(f"{header}\r\n0;5\r\n1+;7,5\r\n", encoding)) == [(0, 5), (1, 7.5)]
 
 
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("gbk", "脑血管病 冠心病 糖尿病"),
+        ("cp949", "서울특별시 부산광역시 경기도"),
+        ("cp1256", "تهران اصفهان فارس كرمان"),
+    ],
+)
+def test_a_code_page_with_no_known_word_is_a_guess_and_says_so(text, encoding, name):
+    result = read(text(f"area,age,deaths\n{name},0,1\n{name},1,2\n", encoding))
+    assert result.tables["data"]["area"][0] == name
+    assert "--encoding" in result.warnings[0]
+
+
+def test_a_rate_of_unknown_unit_is_left_out_beside_counts(text):
+    result = read(text("age,deaths,death rate\n0,50,12.5\n1,3,0.4\n60,90,14"))
+    assert list(result.tables["data"]) == ["age", "n", "deaths"]
+    assert "--unit mx" in result.warnings[0]
+
+
+def test_infant_ages_that_are_added_up_name_their_cells(text):
+    path = text("age,deaths\n0-27 days,5\n28-364 days,2\n1+,4\nTotal,11")
+    table = read_table(path, Schema((Measure("deaths"),)), Reading(), Faults())
+    assert table.frame[["deaths", "source"]].to_numpy().tolist() == [[7, "B2 ... B3"], [4, "B4"]]
+    assert table.cell(0, "deaths") is None
+
+
 def test_a_doubtful_comma_is_settled_by_evidence_or_asked_about(text):
     doubtful = "age;deaths\n0;1,234\n1;2,500\n"
     with pytest.raises(InputError, match=r"B2.*--decimal"):
@@ -197,6 +226,8 @@ def test_totals_are_checked_and_never_counted(text):
             "Population\nIndex,Code,Year,0-4,5-9,10+\n1,900,1950,7,8,9",
             [(1950, 0, 7), (1950, 5, 8), (1950, 10, 9)],
         ),
+        ("x,q(x),l(x)\n60,0.5,1\n61,1,0.5", [(60, 0.5, 1), (61, 1, 0.5)]),
+        ("age,deaths\n,-\n0,1\n1,2", [(0, 1), (1, 2)]),
         ("age deaths\n0 12\n1 345\n", [(0, 12), (1, 345)]),
         (
             "<html><table><tr><th>Age<th>Deaths<tr><td>&lt;1<td>5<tr><td>1+<td>6</table>",
@@ -224,6 +255,11 @@ def test_layouts(text, content, expected):
             "no column of figures",
         ),
         ("Deaths and death rates\nage,male,female\n0,1,2\n1,3,4", "--measure"),
+        ("Population\n(per cent)\nage,male,female\n0,40.5,45.5\n1,59.5,54.5", "no column of"),
+        ("Population change by age\nage,2020\n0,400\n1,600", "no column of figures"),
+        ("age,mx\n0,12.5\n1,0.4\n60,14", "B2.*--unit mx"),
+        ("age,deaths\n0,1200\n" + "".join(f"{n},100\n" for n in range(1, 13)), "A2.*a code"),
+        ("age,deaths\n0-27 days,5\n28-364 days,2\n1+,4", "A2.*not an age"),
         ("%PDF-1.7", "a PDF"),
         ("<html><body>Session expired</body></html>", "web page"),
     ],
@@ -302,11 +338,16 @@ def test_limits(book, monkeypatch, tmp_path):
         read(path)
 
 
-def test_a_large_file_reads_as_a_small_one_does(text):
-    lines = (f"{n // 20},{n % 20},{n / 4}," + "x" * 9 for n in range(60_000))
-    data = read(text("A title\n\narea,age,deaths,note\n" + "\n".join(lines))).tables["data"]
-    assert np.array_equal(data["deaths"], np.arange(60_000) / 4)
-    assert data["area"].iat[-1] == 2999
+def test_a_large_file_reads_as_a_small_one_does(text, monkeypatch):
+    monkeypatch.setattr(text_files, "LARGE", 1000)
+    deaths = np.where(np.arange(2000) == 1500, np.nan, np.arange(2000) / 8)
+    lines = (f"{n // 20},{n % 20},{d},x".replace("nan", "") for n, d in enumerate(deaths))
+    content = "A title\n\narea,age,deaths,note\n" + "\n".join(lines)
+    data = read(text(content)).tables["data"]
+    assert np.array_equal(data["deaths"], deaths, equal_nan=True)
+    assert data["area"].tolist() == (np.arange(2000) // 20).tolist()
+    with pytest.raises(InputError, match=r"C1004.*not a number"):
+        read(text(content.replace(",125.0,", ",many,")))
 
 
 def test_a_label_spelt_differently_on_one_row_does_not_split_its_population_unseen(text):

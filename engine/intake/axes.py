@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -131,6 +132,8 @@ def worded_column(grid: Grid) -> AgeColumn | None:
 def is_age_row(grid: Grid, row: int, numbers: bool) -> int:
     """How many ages run across a row; 0 if it is no row of ages. `numbers` allows bare ones."""
     ages = [age_in_header(grid.cell(row, column)) for column in grid.filled(row)]
+    if any(re.fullmatch(r"\[[1-9]\]", grid.text(row, c)) for c in grid.filled(row)[:4]):
+        return 0  # the columns' numbers
     groups = [age for age in ages if age.kind is Kind.GROUP]
     run = list(dict.fromkeys(age.start for age in groups))
     if (

@@ -76,7 +76,7 @@ def _frame(
         names=range(width),
         dtype={column: object for column in range(width) if column not in (*whole, *decimal)},
         na_filter=bool(decimal),
-        na_values={column: [""] for column in decimal},
+        na_values={column: [""] for column in decimal},  # type: ignore[misc]
         keep_default_na=False,
         skip_blank_lines=False,
         skipinitialspace=True,
@@ -89,8 +89,8 @@ def _distinct(body: pd.Series, head: pd.Series) -> tuple[Array, list[Any]]:
     if body.dtype == np.float64:  # few are repeated, so none is looked for
         values = body.to_numpy()
         codes = np.where(np.isnan(values), -1, np.arange(len(values)))
-        own = np.arange(len(first)) + len(values)
-        return np.concatenate([own, codes]), [*np.nan_to_num(values).tolist(), *first]
+        after = np.arange(len(first)) + len(values)
+        return np.concatenate([after, codes]), [*np.nan_to_num(values).tolist(), *first]
     codes, cells = pd.factorize(body.to_numpy())
     as_number = cells.dtype == np.int64
     # A cell of the head keeps the code of its like in the body.

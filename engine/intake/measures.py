@@ -76,11 +76,12 @@ def _from_capitals(strips: list[Strip]) -> None:
     if "Q" in used or "D" not in used:
         return
     commutation = {"N", "M", "l"} <= used
-    counts = used & set("PEN") and ("L" not in used or "l" in used)
+    counts = "L" not in used or "l" in used
+    people = next((symbol for symbol in "PEN" if symbol in used), "")
     for strip, symbol in letters.items():
         if commutation and symbol in set("DNMCRSAa"):
             strip.measure, strip.dropped = None, DERIVED
-        elif counts and symbol in set("DPEN") and "(" not in strip.said[-1].text:
+        elif counts and people and symbol in ("D", people) and "(" not in strip.said[-1].text:
             strip.measure, strip.exact = "deaths" if symbol == "D" else "population", False
 
 

@@ -35,10 +35,8 @@ def _find(grid: Grid, column: int, height: int) -> tuple[Array, Array] | None:
     if pairs < 2:
         return None
     right = grid.content[rows, column + 1 :]
-    figures, alone = (
-        ((right != Content.BLANK) & (right != Content.TEXT)).any(axis=1),
-        ~right.any(axis=1),
-    )
+    alone = np.asarray(~right.any(axis=1))
+    figures = ((right != Content.BLANK) & (right != Content.TEXT)).any(axis=1)
     # "Total" is a sex after a label with no figures, or where no sex follows it.
     vague = (meaning == "total") | (meaning == "unknown")
     named = np.roll(alone & ~sex & ~vague, 1) | (np.roll(alone & vague, 1) & ~alone)

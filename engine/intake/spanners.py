@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 
 from ..errors import InputError
 from ..text import _
@@ -14,6 +15,9 @@ from .vocabulary import (
     is_measure,
     plain,
 )
+
+# No method starts from these, so a doubt about one need not stop the reading.
+DEPENDENT = ("px", "dx", "person_years", "tx", "hale", "healthy_years", "healthy_tx")
 
 
 def name_populations(strips: list[Strip], asked: Asked) -> None:
@@ -42,6 +46,7 @@ def _from_level(strips: list[Strip], level: int, names: set[str]) -> None:
     """Words that are not known take their meaning from those beside them on the row."""
     here = [name for name in sorted(names) if any(name in s.said[level].labels for s in strips)]
     has_names = any(strip.said[level].is_free and not strip.exact for strip in strips)
+    has_names &= _spans_alike(strips, level)
     for strip in strips:
         said = strip.said[level]
         lacking = next((name for name in here if name not in strip.labels), None)
@@ -56,6 +61,17 @@ def _from_level(strips: list[Strip], level: int, names: set[str]) -> None:
             strip.dropped = _("its header is not understood")
         elif has_names and (said.is_free or said.catch_all):
             strip.labels[f"{GUESS}header{level}"] = said.text
+
+
+def _spans_alike(strips: list[Strip], level: int) -> bool:
+    """Names of populations have the same measures under each. Descriptions of columns do not."""
+    pairs = {(strip.said[level].text, strip.measure) for strip in strips}
+    return len({text for text, __ in pairs}) == 1 or _mostly_repeated(m for __, m in pairs)
+
+
+def _mostly_repeated(measures: Iterable[str | None]) -> bool:
+    counts = Counter(measures).values()
+    return sum(count > 1 for count in counts) * 2 >= len(counts)
 
 
 def _tell_apart(strips: list[Strip], asked: Asked) -> None:
@@ -81,6 +97,9 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
             for strip in group:
                 if strip is not plain_ones[0]:
                     strip.dropped = _("another column is {measure}", measure=strip.measure)
+        elif group[0].measure in DEPENDENT and not _mostly_repeated(s.measure for s in strips):
+            for strip in group:
+                strip.dropped = _("another column is {measure}", measure=strip.measure)
         elif (
             len(set(words)) == len(group) and not plain_ones and is_measure(group[0].measure or "")
         ):
