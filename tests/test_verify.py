@@ -1,9 +1,11 @@
 """verify names the cell where each kind of fault starts."""
 
+import openpyxl
 import pytest
-from support import column, edit, needs_libreoffice, patch, recalculated, two_sexes
+from support import cells, column, counts, edit, needs_libreoffice, patch, recalculated, two_sexes
 
 import halebook
+from halebook.excel.live import same_formula
 from halebook.jobs import limits
 from halebook.methods import sampling
 
@@ -19,12 +21,11 @@ def found(path, **options):
 
 
 @pytest.mark.parametrize("engine", ["formualizer", "formulas"])
-@pytest.mark.parametrize(
-    ("value", "kind"), [("=0.01", "altered"), (None, "emptied"), (0.01, "typed_over")]
-)
-def test_only_the_damaged_formula_is_named(book, value, kind, engine):
-    [cell] = edit(book, life_table_qx={7: value})
-    assert found(book, engine=engine) == [(*cell, kind)]
+def test_only_the_damaged_formulas_are_named(tmp_path, engine):
+    book = halebook.life_table(counts(ages=range(0, 90, 10)), draws=0).to_excel(tmp_path / "b.xlsx")
+    damaged = edit(book, life_table_qx={2: "=0.01", 4: None, 6: 0.01})
+    kinds = ("altered", "emptied", "typed_over")
+    assert found(book, engine=engine) == [(*c, k) for c, k in zip(damaged, kinds, strict=True)]
 
 
 def test_the_right_number_typed_over_is_named(book, cli):
@@ -80,6 +81,11 @@ def test_a_save_in_libreoffice_passes(book):
     assert found(book) == []
 
 
+def test_a_truth_value_may_be_respelt_as_a_function():
+    assert same_formula("IF(A1>0,A1>B1,FALSE)", "=IF(A1 > 0, A1 > B1, FALSE())")
+    assert not same_formula("IF(A1>0,A1>B1,FALSE)", "=IF(A1 > 0, A1 > B1, TRUE())")
+
+
 def test_other_random_numbers_are_a_warning_and_no_fault(book, monkeypatch):
     sound = sampling.generator
     monkeypatch.setattr(sampling, "generator", lambda seed, *more: sound(seed + 1, *more))
@@ -104,3 +110,13 @@ def test_what_is_not_our_workbook_is_refused(cli, tmp_path):
     ):
         run = cli("verify", f"{name}.xlsx")
         assert (run.status, cause in run.err) == (2, True)
+
+
+def test_formulas_that_excel_has_saved_as_shared_pass(book):
+    workbook = openpyxl.load_workbook(book)
+    first, second = cells(workbook, "life_table_dx")[2:4]
+    part = f"xl/worksheets/sheet{workbook.index(first.parent) + 1}.xml"
+    top, below = first.coordinate, second.coordinate
+    patch(book, part, rf'(<c r="{top}"[^>]*><f)', rf'\1 t="shared" ref="{top}:{below}" si="0"')
+    patch(book, part, rf'(<c r="{below}"[^>]*>)<f>[^<]*</f>', r'\1<f t="shared" si="0"/>')
+    assert found(book) == []

@@ -105,5 +105,6 @@ def _bare(formula: str) -> str:
     # Even parts lie outside quoted text.
     parts = formula.lstrip("=").split('"')
     outside = '"'.join(parts[::2]).replace(" ", "").replace("'", "").replace("$", "")
-    parts[::2] = outside.upper().split('"')
+    outside = outside.upper().replace("TRUE()", "TRUE").replace("FALSE()", "FALSE")  # LibreOffice
+    parts[::2] = outside.split('"')
     return '"'.join(parts)
