@@ -1,7 +1,8 @@
 import openpyxl
+import pandas as pd
 import pytest
 from office import plain_book
-from support import ABRIDGED, by_hand, cells, counts, edit, stack, two_sexes
+from support import ABRIDGED, EXAMPLES, by_hand, cells, column, counts, edit, stack, two_sexes
 
 import halebook
 from halebook.jobs.diff import diff
@@ -108,6 +109,7 @@ def test_an_offices_workbook_with_a_row_inserted_and_a_formula_cut_short(tmp_pat
         ["Counts", "C17", "input"],
         ["Totals", "A2", "formula"],
     ]
+    assert changes(result, "row", "column")[1] == ["70", "deaths"]
     result = diff(plain_book(tmp_path / "a.xlsx", fewer), plain_book(tmp_path / "b.xlsx", frame))
     assert moved(result, "hale")["difference"].item() == pytest.approx(
         headline(frame)[1] - headline(fewer)[1]
@@ -182,3 +184,23 @@ def test_a_translated_verdict_is_no_effect_and_a_whole_table_is_one_change(write
     survey = counts([0, 15, 65])[["age", "disability"]]
     result = diff(write("old", counts(), disability=survey), write("new", counts()))
     assert changes(result, "kind") == [["sheet_removed"], ["column_added"]]
+
+
+def test_a_name_that_is_given_another_meaning(tmp_path):
+    def book(name, meaning):
+        def more(workbook, _):
+            workbook.define_name("per", meaning)
+            workbook.add_worksheet("Rates").write("A1", "=per*Counts!C2/Counts!B2")
+
+        return plain_book(tmp_path / name, counts(), more)
+
+    result = diff(book("a.xlsx", "=1000"), book("b.xlsx", "=100"), sheet="Counts")
+    assert changes(result, "kind", "column", "old", "new") == [["name", "per", "=1000", "=100"]]
+
+
+def test_a_fit_that_is_out_of_date_is_made_again_for_the_effects(tmp_path):
+    lists = pd.read_csv(EXAMPLES / "gorgan.csv")
+    old, new = (halebook.capture(lists).to_excel(tmp_path / f"{n}.xlsx") for n in ("a", "b"))
+    edit(new, input_count={column(new, "input_count").index(145): 300})
+    wanted = halebook.capture(lists.replace({"count": {145: 300}})).tables["summary"]["n_hat"]
+    assert moved(diff(old, new), "n_hat")["new"].item() == pytest.approx(wanted.item())

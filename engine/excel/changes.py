@@ -11,7 +11,7 @@ from typing import Any
 from ..text import Text, catalogue, translate
 from .areas import Area, repoint
 from .book import Book
-from .cells import ErrorValue, differ, is_number, objects
+from .cells import ErrorValue, differ, is_number, objects, shown
 from .check import columns
 from .declare import SUMMARY, Role
 from .formula import render
@@ -125,6 +125,14 @@ class Version:
         key = "edits", "edited"
         return key in self.places and any(self.values(key))
 
+    @cached_property
+    def is_renewed(self) -> bool:
+        """Out of date, but with all our formulas: so `book` has the results that `fill` would."""
+        return self.is_out_of_date and self.is_whole and not self.altered()
+
+    def results(self, key: Key) -> list[Any]:
+        return shown(self.book[key[0]][key[1]], "en") if self.is_renewed else self.values(key)
+
 
 class Comparison:
     def __init__(self, old: Version, new: Version) -> None:
@@ -210,8 +218,8 @@ class Comparison:
             if not (_alike(old[before], new[after]) or self._translates(old[before], new[after])):
                 yield self._change(key, after, kind, old[before], new[after])
             elif bool(formulas[0]) != bool(formulas[1]):  # a link was made or broken
-                shown = map(as_typed, formulas, (old[before], new[after]))
-                yield self._change(key, after, "formula", *shown)
+                held = map(as_typed, formulas, (old[before], new[after]))
+                yield self._change(key, after, "formula", *held)
 
     def _translates(self, old: object, new: object) -> bool:
         """Inputs that we filled in, such as the names of rules, are in the workbook's language."""
@@ -257,7 +265,7 @@ class Comparison:
 
     def effects(self) -> Iterator[Effect]:
         """The figures of the Summary, as each version's own formulas give them."""
-        stale = self.old.is_out_of_date or self.new.is_out_of_date
+        stale = any(v.is_out_of_date and not v.is_renewed for v in (self.old, self.new))
         for table, pairs in self.pairs.items():
             spec = self.new.book[table].spec
             if spec.sheet != SUMMARY:
@@ -281,7 +289,7 @@ class Comparison:
 
 
 def _at(version: Version, key: Key, row: int | None) -> object:
-    return version.values(key)[row] if row is not None and key in version.places else None
+    return version.results(key)[row] if row is not None and key in version.places else None
 
 
 def _role(version: Version, key: Key) -> Role:

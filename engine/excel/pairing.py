@@ -17,7 +17,7 @@ def identifiers(spec: Spec, recipes: Iterable[Mapping[str, Any]]) -> list[str]:
     """The columns that say which row is which: labels, and year and age."""
     if spec.upright:
         return []
-    named = {*AXES}
+    named = {*AXES, *(c.name for c in spec.columns[: spec.frozen] if c.role is Role.INPUT)}
     for recipe in recipes:
         for held in recipe["inputs"].values():
             named |= {*held["labels"], *held["text"]} if len(held["columns"]) > 1 else set()

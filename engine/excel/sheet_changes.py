@@ -118,7 +118,14 @@ class _Sheet:
                 continue
             kind = "formula" if Formula in (type(old), type(new)) else "input"
             who = _said(self.labels[1][row])
-            yield Change(self.name, address((row, column)), kind, _shown(old), _shown(new), who)
+            where, header = address((row, column)), self._header(row, column)
+            yield Change(self.name, where, kind, _shown(old), _shown(new), who, header)
+
+    def _header(self, row: int, column: int) -> str:
+        """The nearest words above a cell."""
+        above = (self.new.get((line, column)) for line in reversed(range(row)))
+        words = (x for x in above if isinstance(x, str) and any(map(str.isalpha, x)))
+        return " ".join(next(words, "").split())
 
     def _lone(
         self, cells: Cells, rows: Mapping[int, int], columns: Mapping[int, int], word: str
@@ -153,10 +160,19 @@ def _said(values: Sequence[object]) -> str:
     return ", ".join(str(_shown(value)) for value in values if value != Formula(""))
 
 
+def names_of(book: Foreign) -> dict[tuple[str, str], str]:
+    """The defined names that its formulas use, by sheet and name."""
+    used = {name.casefold() for formula in book.formulas.values() for name in formula.names}
+    return {key: formula.text for key, formula in book.names.items() if key[1] in used}
+
+
 def sheet_changes(
-    old: Mapping[str, Cells], new: Mapping[str, Cells], otherwise: Follow = lambda area: area
+    old: Mapping[str, Cells],
+    new: Mapping[str, Cells],
+    otherwise: Follow = lambda area: area,
+    defined: Sequence[Mapping[tuple[str, str], str]] = ({}, {}),
 ) -> Iterator[Change]:
-    """`otherwise` follows references to sheets that are not among these."""
+    """`otherwise` follows references to other sheets. `defined` are each version's names."""
     gone, come = (
         [name for name in old if name not in new],
         [name for name in new if name not in old],
@@ -181,3 +197,7 @@ def sheet_changes(
 
     for sheet in sheets.values():
         yield from sheet.changes(follow)
+    for (scope, name), was in defined[0].items():
+        now = defined[1].get((names.get(scope, scope), name))
+        if now is not None and not same(repoint(was, scope, follow), now):
+            yield Change(names.get(scope, scope), "", "name", f"={was}", f"={now}", column=name)

@@ -41,7 +41,7 @@ def diff(old: str | os.PathLike[str], new: str | os.PathLike[str], **options: An
     tables["effects"] = tables["effects"].infer_objects()
     closing = f"{len(changes):,} change{'s' * (len(changes) != 1)}." if changes else "No changes."
     if effects == []:
-        closing += " The headline results are the same."
+        closing += f" The headline results {'that were compared ' * bool(warnings)}are the same."
     return Result(tables, warnings, inputs=paths, shown=dict.fromkeys(tables), closing=closing)
 
 
@@ -62,6 +62,11 @@ def _ours(*files: Reopened) -> tuple[list[Change], list[Effect] | None, list[str
             warnings.append(
                 f"{name}: rows or names were inserted or deleted by hand, so its formulas may "
                 "not cover its inputs. The effects are what those formulas give. Run fill on it."
+            )
+        elif version.is_renewed:
+            warnings.append(
+                f"{name}: its stored results are out of date, so the effects are on those that "
+                "fill would give it."
             )
         elif version.is_out_of_date:
             warnings.append(

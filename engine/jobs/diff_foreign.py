@@ -11,7 +11,7 @@ from ..excel.afresh import recalculate
 from ..excel.changes import Change, Effect, effect
 from ..excel.foreign import Foreign
 from ..excel.pairing import pair_rows, row_name, with_unpaired
-from ..excel.sheet_changes import sheet_changes, sheets_of
+from ..excel.sheet_changes import names_of, sheet_changes, sheets_of
 from .audit_ages import age_runs
 from .audit_columns import life_tables
 from .audit_life_table import HEADLINES
@@ -31,7 +31,7 @@ def compare(
         if not book.package
     ]
     old, new = (sheets_of(book, formulas=not warnings) for book in books)
-    changes = list(sheet_changes(old, new))
+    changes = list(sheet_changes(old, new, defined=[names_of(book) for book in books]))
     stated = [_stated(book, warnings) for book in books]
     if all(stated):
         return changes, list(_effects("life_table", *stated)), warnings
