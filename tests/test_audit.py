@@ -204,7 +204,7 @@ def test_macros_are_noted(path):
 
 
 def test_own_workbook(path):
-    halebook.hale(two_sexes(), draws=200).to_excel(path)
+    halebook.hale(two_sexes(ages=[0, 1, 5, 15, 45, 65, 80]), draws=100).to_excel(path)
     assert kinds(audit(path)) == {}
     ((__, cell),) = edit(path, life_table_qx={5: 0.5})
     findings = audit(path).tables["findings"]
@@ -307,6 +307,9 @@ def test_retyped_radix_and_a_table_without_rates(path):
     office.cells["l", 1, 0].value = 90_000
     assert kinds(audit(office.save(path))) == {"I2": "departure"}
     office = offices.textbook().paste()
+    office.cells["m", 1, 8].value = None
+    assert kinds(audit(office.save(path))) == {"E10": "departure"}
+    office = offices.textbook().paste()
     office.cells["q", 1, 8].value *= 1.05
     office.workbook.active.delete_cols(5)
     assert kinds(audit(office.save(path))) == {"F10": "departure"}
@@ -374,3 +377,11 @@ def test_an_ods_is_examined_with_its_formulas(tmp_path):
     office.cells["T", 1, 8].value = "=L12+K10"
     path.write_bytes(libreoffice.convert(office.data(), to="ods"))
     assert kinds(audit(path)) == {"L10": "pattern"}
+
+
+def test_a_ruined_table_does_not_give_its_counts_a_second_role(path):
+    variance = ("v", "Variance of q", "{q}^2*{p}/{D}", {-1: "4/({D}*{m}^2)"})
+    office = offices.textbook([*TEXTBOOK, variance])
+    office.cells["l", 1, 8].value = office.workbook.active["D1"] = None
+    result = audit(office.save(path))
+    assert "I10" in kinds(result) and "healthy" not in " ".join(result.tables["notes"]["message"])

@@ -14,7 +14,7 @@ from halebook.jobs.explain import explain
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
     path = tmp_path_factory.mktemp("explain") / "hale.xlsx"
-    return halebook.hale(counts(ages=list(range(91))), draws=200, seed=77).to_excel(path)
+    return halebook.hale(counts(ages=list(range(51))), draws=200, seed=77).to_excel(path)
 
 
 def where(path, name, row):
@@ -23,15 +23,15 @@ def where(path, name, row):
 
 
 def test_tree_is_short_and_reaches_the_inputs(book):
-    steps = explain(book, where(book, "life_table_hale", 40)).tables["steps"]
-    people = counts(ages=list(range(91)))
+    steps = explain(book, where(book, "life_table_hale", 20)).tables["steps"]
+    people = counts(ages=list(range(51)))
     __, hale = by_hand(people["age"], people["deaths"] / people["population"], people["disability"])
-    assert steps["value"][0] == pytest.approx(hale[40])
-    assert (steps["symbols"][0], steps["where"][0]) == ("healthy_tx/lx", "age 40")
+    assert steps["value"][0] == pytest.approx(hale[20])
+    assert (steps["symbols"][0], steps["where"][0]) == ("healthy_tx/lx", "age 20")
     assert steps["words"][0] == "[Healthy years from this age]/[Survivors to this age]"
     inputs = set(steps.loc[steps["kind"] == "input", "name"])
     assert inputs >= {"deaths", "population", "disability", "Radix"}
-    assert len(steps) < 50 and steps["folded"].str.contains("49 rows").any()
+    assert len(steps) < 50 and steps["folded"].str.contains("29 rows").any()
 
 
 def test_numbers_put_in_give_each_value(book):

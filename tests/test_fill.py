@@ -353,7 +353,8 @@ def test_audit_leaves_the_cells_beside_their_table_to_verify(tmp_path):
     unknown = lambda __, sheet: sheet.write_row(len(frame) + 1, 0, ["Unknown", 0, 12])  # noqa: E731
     result = fill(plain_book(tmp_path / "a.xlsx", frame, unknown), draws=0, beside=True)
     result.to_excel(out)
-    assert "Counts'!C21" in cells(openpyxl.load_workbook(out), "input_deaths_unknown")[0].value
+    link = cells(openpyxl.load_workbook(out), "input_deaths_unknown")[0].value
+    assert link == """=IF(ISNUMBER('Counts'!C21),'Counts'!C21,"")"""
     assert not any("do not follow an edit" in line for line in result.warnings)
     found = halebook.audit(out).tables
     assert found["findings"].empty and found["life_tables"].empty

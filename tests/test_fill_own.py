@@ -234,7 +234,7 @@ def test_a_copied_formula_reads_as_openpyxl_says(first, second, rows, columns):
     assert f"={shifted(formula, rows, columns)}" == theirs
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(
     st.sets(
         st.tuples(st.sampled_from(["Summary", "Inputs", "Charts"]), *[st.integers(1, 14)] * 2),

@@ -111,7 +111,7 @@ class Implied:
         name = (found["table"] if found["specifier"] else found[0]).casefold()
         own = (t for t in self.tables.values() if t.area.sheet == sheet and t.area.holds(spot))
         table = self.tables.get(name) if name else next(own, None)
-        return table and table.part(found["specifier"] or "[]", spot[0])
+        return table.part(found["specifier"] or "[]", spot[0]) if table else None
 
     def _named(self, text: str, sheet: str) -> Area | None:
         known = (

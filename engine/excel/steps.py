@@ -109,7 +109,7 @@ class ForeignSteps:
         under = isinstance(self.book.value(at.moved(-1)), str)
         across = bool(left) and (not above or (beside and not (under or on or (up and down))))
         texts = left[-1:] if across else [t for t in above if not re.fullmatch(r"\[\w+\]", t)]
-        if not texts:
+        if not texts or (len(texts) > 1 and isinstance(self.book.value(at), str)):  # among labels
             return "", "", False
         words = [text for text in texts if len(text) > 5] or texts
         return " ".join(words).rstrip(" =:"), min(reversed(texts), key=len).rstrip(" =:"), across

@@ -88,7 +88,11 @@ def _tables(run: AgeRun, lines: list[Line]) -> list[Recognised]:
     free = [line for line in lines if line not in anchors]
     assign(tables, free, ("n", "person_years", "qx", "px", "dx", "tx", "ex", "mx", "ax"))
     assign_counts(tables, free)
-    assign_health(tables, free)
+    counts = [line for table in tables for line in table.lines.values()]
+    assign_health(tables, [line for line in free if line not in counts])
+    for table in tables:  # a column keeps the first role that it was given
+        first = {line.position: name for name, line in reversed(table.lines.items())}
+        table.lines = {name: x for name, x in table.lines.items() if first[x.position] == name}
     return [table for table in tables if _is_life_table(table)]
 
 

@@ -77,7 +77,7 @@ class Review:
             factor = ratio(self.table["mx"] * self.table["population"], self.table["deaths"])
             factor = factor[np.isfinite(factor)]
             if len(factor) > 2 and np.allclose(factor, factor[0], rtol=1e-9):
-                return True
+                return not np.isclose(factor[0], 1, rtol=1e-9)
         return 2 * count > len(self.age)
 
     def _set_aside(self) -> bool:

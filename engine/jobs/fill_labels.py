@@ -44,14 +44,14 @@ class Labels:
                         self._words[sheet, row][column] = _word(value)
                         self._spots[sheet, _word(value)].append((row, column))
 
-    def of(self, table: Tidy, cells: Mapping[int, Cell]) -> dict[int, list[Place]]:
+    def of(self, table: Tidy, cells: Mapping[int, Cell], has_age: bool) -> dict[int, list[Place]]:
         """For each row of a measure, the cells that hold its labels."""
         found: dict[int, list[Place]] = {row: [] for row in cells}
         labels = [table.text(label) for label in table.labels]
         for block in table.blocks():
             own = {row: cells[row] for row in range(block.start, block.stop) if row in cells}
             guards = [self._label(_word(label[block.start]), own) for label in labels]
-            for places in (*guards, self._ages(table, own)):
+            for places in (*guards, self._ages(table, own) if has_age else {}):
                 for row, place in places.items():
                     found[row].append(place)
         return found

@@ -102,7 +102,8 @@ class _Linker:
     ) -> dict[int, str]:
         link = self._age if name == "age" else self._formula
         found = {row: link(cell, values[row]) for row, cell in cells.items()}
-        labels = {} if name == "age" else self.labels.of(table, cells)
+        has_age = not name.endswith("_unknown")
+        labels = {} if name == "age" else self.labels.of(table, cells, has_age)
         return {
             row: self._guarded(text, labels.get(row, [])) for row, text in found.items() if text
         }
