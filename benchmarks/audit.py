@@ -258,4 +258,4 @@ def measure(layouts, each, path, first_seed=1000):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for layouts in (LAYOUTS, FURTHER):
-            measure(layouts, int(sys.argv[1]) if sys.argv[1:] else 50, Path(folder, "book.xlsx"))
+            measure(layouts, int(sys.argv[1]) if sys.argv[1:] else 30, Path(folder, "book.xlsx"))
