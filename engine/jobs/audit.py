@@ -28,11 +28,11 @@ from ..sheets import audit as sheet
 from ..text import Text, _, joined
 from ..version import VERSION
 from . import progress
+from .api import public
 from .audit_ages import AgeRun, age_runs, wrong_labels
 from .audit_columns import life_tables
 from .audit_life_table import Review
 from .audit_own import own_part
-from .model import public
 from .result import Result, checked, frame
 
 NUMBERS = {"expected", "age", "count"} | {

@@ -17,6 +17,7 @@ from ..sheets import separation
 from ..sheets.diseases import FACTOR
 from ..sheets.life_table import RADIX
 from ..text import _
+from .api import public
 from .burden_summary import add_chart, add_totals
 from .by_cause import Diseases, add_diseases
 from .counts import Counts
@@ -25,7 +26,7 @@ from .disease_population import with_population
 from .diseases import leading, read_diseases
 from .expectancy import Expectancy, add_life_table
 from .inputs import add_settings, inherit, read, without_population
-from .model import Inputs, Model, public
+from .model import Inputs, Model
 from .picker import Picker
 from .rates import add_rates
 from .residuals import Life, cells_of

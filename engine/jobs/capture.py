@@ -27,11 +27,12 @@ from ..sheets import loglinear as model_sheet
 from ..sheets.undercount import ENOUGH
 from ..text import _
 from . import list_groups, loglinear, overlap, undercount
+from .api import public
 from .basis import add_basis
 from .blank import Template, job_options
 from .inputs import add_input, add_settings, inherit, reading_of
 from .loglinear import Study
-from .model import Inputs, Model, public
+from .model import Inputs, Model
 from .populations import Populations
 from .presentation import quantile
 from .result import Result

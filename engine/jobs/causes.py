@@ -23,13 +23,14 @@ from ..sheets import premature as premature_sheet
 from ..sheets import redistribution as redistribution_sheet
 from ..text import _
 from . import cause_rates, cause_report, cause_templates, premature, publication
+from .api import public
 from .basis import add_basis
 from .blank import Template
 from .cause_ages import add_ages
 from .cause_deleted import add_gains
 from .cause_grouping import group_inputs
 from .inputs import add_settings
-from .model import Inputs, Model, public, saved_inputs
+from .model import Inputs, Model, saved_inputs
 from .presentation import quantile
 from .redistribution import add_deaths, add_given
 from .result import Result

@@ -20,13 +20,14 @@ from ..sheets import census as sheet
 from ..sheets import census_corrections, common, life_table, separation
 from ..text import _
 from . import mortality
+from .api import public
 from .blank import Template, blank, job_options
 from .census_corrections import add_corrections, add_pyramid
 from .census_indices import Census, add_ages, add_indices
 from .common_ages import Common, on_common_ages, taken_as
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import add_input, add_settings, inherit, read, require
-from .model import Inputs, Model, public
+from .model import Inputs, Model
 from .populations import Populations
 from .result import Result
 

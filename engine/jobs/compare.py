@@ -12,9 +12,10 @@ from ..sheets import compare as sheet
 from ..sheets.life_table import SHEET
 from ..text import _
 from . import gap_by_cause, hale, life_table
+from .api import public
 from .basis import add_basis
 from .contrasts import Comparison
-from .model import Inputs, Model, public
+from .model import Inputs, Model
 from .pairs import Pairs, add_difference, add_split, pair_up
 from .picker import Picker
 from .ranking import add_ranking

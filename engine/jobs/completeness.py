@@ -22,6 +22,7 @@ from ..sheets import adair_lopez as model_sheet
 from ..sheets import completeness as sheet
 from ..text import _
 from . import adair_lopez, growth_balance, intercensal, intercensal_corrections
+from .api import public
 from .blank import Template, ages, blank, job_options
 from .common_ages import Common, five_year_groups
 from .completeness_facts import TWO_CENSUS, methods_of
@@ -30,7 +31,7 @@ from .completeness_report import add_report
 from .counts import kept_labels
 from .inputs import add_input
 from .lines import Estimate, Study
-from .model import Inputs, Model, public
+from .model import Inputs, Model
 from .populations import Populations
 from .result import Result, frame
 

@@ -21,9 +21,10 @@ from ..excel.pages import RECIPE_NAME
 from ..excel.reopen import Reopened, is_halebook
 from ..excel.sheet_changes import Cells, sheet_changes, sheets_of
 from . import diff_foreign, progress
+from .api import public
 from .completeness_inputs import FACT_OPTIONS
 from .fill_office import closed_format
-from .model import model_of, public, rebuild
+from .model import model_of, rebuild
 from .result import Result
 
 

@@ -16,7 +16,8 @@ from ..commands.example import COMMAND, ExampleOptions
 from ..errors import InputError
 from ..excel.book import Book
 from ..text import _
-from .model import Inputs, Model, public
+from .api import public
+from .model import Inputs, Model
 from .result import Result
 
 FOLDER = Path(__file__).parents[1] / "data" / "examples"

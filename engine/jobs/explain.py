@@ -24,7 +24,8 @@ from ..excel.notation import Address, Area, parse
 from ..excel.reopen import Reopened, is_halebook
 from ..excel.steps import ForeignSteps, OwnSteps, Step, figure
 from . import progress
-from .model import public, rebuild
+from .api import public
+from .model import rebuild
 from .result import Result
 
 DEEPEST = 200

@@ -17,7 +17,7 @@ from ..excel.package_index import Index
 from ..excel.pages import RECIPE_NAME
 from ..excel.reopen import Reopened, is_halebook
 from . import fill_office, fill_own
-from .model import public
+from .api import public
 from .result import Result
 
 Patch = Callable[[], tuple[bytes, Check, list[str]]]

@@ -24,6 +24,7 @@ from ..sheets.life_table import RADIX
 from ..text import _
 from . import forecast_report, life_table, mortality, progress, survey
 from . import outlook as tables
+from .api import public
 from .backtest import add_backtest
 from .basis import add_basis
 from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
@@ -31,7 +32,7 @@ from .future_disability import Surveys, add_assumption, add_surveys
 from .hale import COLUMNS, SECOND
 from .inputs import add_input, add_settings, read_second
 from .matching import member_of
-from .model import Inputs, Model, public
+from .model import Inputs, Model
 from .outlook import Outlook, stacked
 from .presentation import quantile
 from .result import Result

@@ -18,13 +18,14 @@ from ..sheets.diseases import FACTOR
 from ..text import _
 from . import life_table, mortality, survey
 from .alternatives import with_typed
+from .api import public
 from .blank import Template, job_options
 from .counts import pooled_labels, without_totals
 from .diseases import leading
 from .expectancy import Expectancy
 from .hale_diseases import DISEASES, add_from_diseases, in_order_of, read_for_hale
 from .inputs import add_input, read_second, require
-from .model import Inputs, Model, public
+from .model import Inputs, Model
 from .prevalence import add_prevalence, below_value
 from .residuals import link_life_table
 from .result import Result

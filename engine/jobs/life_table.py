@@ -20,6 +20,7 @@ from ..sheets.life_table import RADIX, SHEET
 from ..text import _
 from . import limits, mortality, presentation, thin_data
 from .alternatives import changes, check_alternatives, other_population, with_typed
+from .api import public
 from .basis import add_basis
 from .blank import Template, ages, blank, job_options
 from .corrections import add_corrections, gather_corrections
@@ -27,7 +28,7 @@ from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels,
 from .error_sources import add_error_sources
 from .expectancy import Expectancy, add_life_table
 from .inputs import add_input, add_settings, inherit
-from .model import Inputs, Model, public, saved_inputs
+from .model import Inputs, Model, saved_inputs
 from .rates import Rates, add_rates
 from .result import Result
 from .saved import Saved

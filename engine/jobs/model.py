@@ -24,7 +24,6 @@ from ..excel.reopen import Reopened
 from ..intake.tidy import Tidy
 from ..text import _
 from ..version import VERSION
-from .api import public as public
 from .result import Result, checked, frame
 
 Inputs = Mapping[str, Tidy]  # by the name of their table in the workbook

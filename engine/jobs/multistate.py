@@ -23,10 +23,11 @@ from ..sheets import multistate as sheet
 from ..sheets.life_table import RADIX
 from ..text import _
 from . import panel_fit
+from .api import public
 from .basis import add_basis
 from .chain import Chain, add_given, by_state
 from .inputs import add_input, add_settings, inherit, reading_of
-from .model import Inputs, Model, public, saved_inputs
+from .model import Inputs, Model, saved_inputs
 from .panel import Panel, common_months
 from .panel_sullivan import add_sullivan
 from .picker import Picker

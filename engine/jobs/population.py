@@ -23,12 +23,13 @@ from ..sheets import completeness as census_sheet
 from ..sheets import intercensal as years_sheet
 from ..sheets import population as sheet
 from ..text import _
+from .api import public
 from .blank import Template, ages, blank, job_options
 from .common_ages import Common
 from .counts import kept_labels
 from .inputs import add_input, add_settings
 from .intercensal import Grid
-from .model import Inputs, Model, public
+from .model import Inputs, Model
 from .picker import Picker
 from .population_inputs import gather
 from .populations import Populations

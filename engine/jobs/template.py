@@ -11,8 +11,8 @@ from ..commands import commands
 from ..commands.declare import settle
 from ..commands.template import COMMAND, TemplateOptions
 from ..errors import InputError
+from .api import public
 from .blank import Template
-from .model import public
 from .result import Result
 
 

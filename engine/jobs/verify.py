@@ -23,7 +23,8 @@ from ..excel.saved import SavedValues
 from ..excel.tampering import Difference, Examination
 from ..sheets.basis import PREFIX
 from . import progress
-from .model import public, rebuild
+from .api import public
+from .model import rebuild
 from .result import Result
 
 ENGINES = ("formualizer", "formulas", "libreoffice")
