@@ -139,6 +139,11 @@ def test_a_rate_of_unknown_unit_is_left_out_beside_counts(text):
     assert "--unit mx" in result.warnings[0]
 
 
+def test_ages_that_may_be_codes_bring_a_warning(text):
+    table = "age,deaths\n" + "".join(f"{code},7\n" for code in range(1, 19))
+    assert "codes for groups" in read(text(table)).warnings[0]
+
+
 def test_infant_ages_that_are_added_up_name_their_cells(text):
     path = text("age,deaths\n0-27 days,5\n28-364 days,2\n1+,4\nTotal,11")
     table = read_table(path, Schema((Measure("deaths"),)), Reading(), Faults())
@@ -228,6 +233,16 @@ def test_totals_are_checked_and_never_counted(text):
         ),
         ("x,q(x),l(x)\n60,0.5,1\n61,1,0.5", [(60, 0.5, 1), (61, 1, 0.5)]),
         ("age,deaths\n,-\n0,1\n1,2", [(0, 1), (1, 2)]),
+        (
+            "age,deaths\n0,3\n1,1\n5,2\n10,4\n15,4\nTotal,14\nUnder 15,10",
+            [(0, 3), (1, 1), (5, 2), (10, 4), (15, 4)],
+        ),
+        ("Population\nage,total,male,M/F\n0,7,3,0.75", [("total", 0, 7), ("male", 0, 3)]),
+        (
+            "age,COVID deaths,total deaths,population 1 January\n0,1,7,70\n1,2,8,80",
+            [(0, 70, 7), (1, 80, 8)],
+        ),
+        ("age,population,deaths 2019,deaths 2020\n0,70,1,2", [(2019, 0, 70, 1), (2020, 0, 70, 2)]),
         ("age deaths\n0 12\n1 345\n", [(0, 12), (1, 345)]),
         (
             "<html><table><tr><th>Age<th>Deaths<tr><td>&lt;1<td>5<tr><td>1+<td>6</table>",

@@ -97,6 +97,16 @@ class Evidence:
 
     def _doubt_codes(self, blocks: Blocks) -> None:
         """Groups may be numbered 1, 2, 3, with 0 or 99 for all ages."""
+        ages = self.long.start[: blocks.sizes[0]]
+        numbered = 10 <= len(ages) <= 25 and np.array_equal(ages, np.arange(len(ages)) + 1)
+        if numbered and np.isnan(self.long.width[: len(ages)]).all():
+            self.account.warnings.append(
+                _(
+                    "Ages 1 to {last} are taken as single years. If they are codes for groups, "
+                    "write each as 5-9 or 85+.",
+                    last=len(ages),
+                )
+            )
         for name in {"population", "deaths"} & self.numbers.keys():
             values = np.nan_to_num(self._values(name))
             whole = (values * 2 == blocks.sum(values)[blocks.owner]) & (values > 100)

@@ -59,10 +59,22 @@ def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
         values = [strip for strip in unnamed if any("value" in said.columns for said in strip.said)]
         for strip in values or unnamed:
             _from_title(strip, context, asked, strips)
+        _drop_ratios(strips)
         return
     for strip in unnamed:
         strip.measure = measure
         _refine(strip, strip.said)
+
+
+def _drop_ratios(strips: list[Strip]) -> None:
+    """Among whole counts, a column of decimals with no known name is worked out from them."""
+    counts = [strip for strip in strips if is_count(strip.measure or "") and not strip.dropped]
+    odd = [strip for strip in counts if strip.fractional]
+    for strip in odd if len(odd) * 2 < len(counts) else ():
+        if any("/" in said.text and "year" not in said.labels for said in strip.said[-1:]) or all(
+            said.is_free for said in strip.said
+        ):
+            strip.dropped = DERIVED
 
 
 def _from_capitals(strips: list[Strip]) -> None:

@@ -188,8 +188,8 @@ class Sheet:
     def _size_up(self, strip: Strip, rows: Rows) -> None:
         figures, codes = self.grid.figures, self.grid.codes[rows[:2000], strip.column]
         values = np.nan_to_num(np.fmax(figures.point[codes], figures.comma[codes]))
-        strip.fractional = bool((values % 1).any())
-        strip.whole = not strip.fractional and values.max(initial=0) > 100
+        strip.fractional = bool(np.sum(values % 1 > 0) * 2 > np.sum(values > 0))
+        strip.whole = not (values % 1).any() and values.max(initial=0) > 100
 
     def _account(self, strips: list[Strip], wanted: list[Strip], spare: dict[int, str]) -> None:
         for strip in strips:

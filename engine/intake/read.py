@@ -96,6 +96,9 @@ class Reader:
         if total.all() or not total.any():
             return long
         self.account.leave("year total", SEVERAL)
+        for name in long.factors:
+            if (long.places[name][~total] == NOWHERE).all():
+                self.account.unused.append(name)
         return long.take(np.flatnonzero(~total))
 
     def _order(self, long: Long) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 
 from ..errors import InputError
 from ..text import _
@@ -30,6 +31,7 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
     if max(counts.values()) == 1 and len({strip.labels.get("year") for strip in strips}) > 1:
         for strip in strips:  # "Population 2016" goes with "Deaths 2015-2017"
             strip.labels.pop("year", None)
+    _share_population(strips)
     sexes = {strip.labels["sex"] for strip in strips if "sex" in strip.labels}
     if max(counts.values()) == 1 == len(sexes) and not any(is_count(m or "") for m in counts):
         for strip in strips:  # a life table for men, of which only some headers say so
@@ -40,6 +42,16 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
     for strip in strips:
         strip.labels = dict.fromkeys(sorted(names), "total") | strip.labels
     _tell_apart([strip for strip in strips if not strip.dropped], asked)
+
+
+def _share_population(strips: list[Strip]) -> None:
+    """One population beside the deaths of several years goes with each of them."""
+    years = list(dict.fromkeys(strip.labels["year"] for strip in strips if "year" in strip.labels))
+    people = [strip for strip in strips if strip.measure == "population"]
+    if years and not any("year" in strip.labels for strip in people):
+        for strip in people:
+            strips += [replace(strip, labels=strip.labels | {"year": year}) for year in years[1:]]
+            strip.labels["year"] = years[0]
 
 
 def _from_level(strips: list[Strip], level: int, names: set[str]) -> None:
@@ -93,6 +105,10 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
         plain_ones = [strip for strip in group if strip.exact] or [
             s for s, w in zip(group, words, strict=True) if not w
         ]
+        if not plain_ones and len(strips) > len(group) == sum(
+            s.measure == group[0].measure for s in strips
+        ):
+            plain_ones = [s for s, w in zip(group, words, strict=True) if w == "total"]
         if len(plain_ones) == 1:
             for strip in group:
                 if strip is not plain_ones[0]:

@@ -70,6 +70,17 @@ class Sifting:
         kind = self.long.kind[rows]
         return np.asarray(rows[np.any([kind == each for each in kinds], axis=0) & self.keep[rows]])
 
+    def _ends(self, groups: Rows) -> Floats:
+        """A bare age is a single year, unless the bare ages run 0, 1, 5, 10."""
+        start, width = self.long.start[groups], self.long.width[groups]
+        end, bare = start + np.nan_to_num(width, nan=1, posinf=np.inf), np.isnan(width)
+        steps = np.diff(start[bare])
+        if len(steps) > 2 and np.median(steps) in (4, 4.5, 5, 10) and steps.all():
+            edges = np.append(np.unique(start), np.inf)
+            later = edges[np.searchsorted(edges, start[bare], side="right")]
+            end[bare] = np.append(start[bare][1:], later[-1])
+        return np.asarray(end)
+
     def _population(self, rows: Rows) -> None:
         self.drop(self._of(rows, Kind.STATISTIC), _("not an age group"))
         self._open_group(rows)
@@ -139,7 +150,7 @@ class Sifting:
         if empty.all() or not empty.any():
             return groups
         start = long.start[groups]
-        end = start + np.nan_to_num(long.width[groups], nan=1, posinf=np.inf)
+        end = self._ends(groups)
         overlap = (start[:, None] < end[~empty]) & (end[:, None] > start[~empty])
         within = (start[:, None] >= start[~empty]) & (end[:, None] <= end[~empty])
         # An empty row inside a subtotal is a zero or a gap, if others fill the rest of it.
@@ -154,7 +165,7 @@ class Sifting:
     def _without_summaries(self, groups: Rows) -> Rows:
         """Under the full run of ages a table may list others, such as 5-13, or some again."""
         start = self.long.start[groups]
-        end = start + np.nan_to_num(self.long.width[groups], nan=1, posinf=np.inf)
+        end = self._ends(groups)
         if np.all(end[:-1] <= start[1:]) or len(groups) > 2000:
             return groups
         chains: dict[float, list[int]] = {start[0]: []}  # the most groups that reach each age
@@ -178,7 +189,7 @@ class Sifting:
     def _leaves(self, groups: Rows) -> Rows:
         """The finest groups that cover the ages. Wider ones are checked against them."""
         start = self.long.start[groups]
-        end = start + np.nan_to_num(self.long.width[groups], nan=1, posinf=np.inf)
+        end = self._ends(groups)
         if np.all(end[:-1] <= start[1:]) or len(groups) > 2000:
             return groups
         size = np.minimum(end, 999) - start

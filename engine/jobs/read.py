@@ -105,7 +105,8 @@ def _populations(
     ]
     for name in filter(is_count, measures):
         values = data[name].to_numpy()
-        frame[name] = np.where(
-            blocks.any(~np.isnan(values)), blocks.sum(np.nan_to_num(values)), np.nan
-        )
+        sums = blocks.sum(np.nan_to_num(values))
+        frame[name] = np.where(blocks.any(~np.isnan(values)), sums, np.nan)
+        if not (sums % 1).any() and sums.max() < 2**53:
+            frame[name] = frame[name].astype("Int64")
     return frame
