@@ -133,6 +133,11 @@ def test_a_code_page_with_no_known_word_is_a_guess_and_says_so(text, encoding, n
     assert "--encoding" in result.warnings[0]
 
 
+def test_a_code_page_gains_nothing_by_turning_letters_into_signs(text):
+    table = "Année;Âge;Décès\n2020;0 à 4 ans;1\n2020;5 à 9 ans;2\n"
+    assert rows(text(table, "cp1252")) == [(2020, 0, 1), (2020, 5, 2)]
+
+
 def test_a_rate_of_unknown_unit_is_left_out_beside_counts(text):
     result = read(text("age,deaths,death rate\n0,50,12.5\n1,3,0.4\n60,90,14"))
     assert list(result.tables["data"]) == ["age", "n", "deaths"]

@@ -71,14 +71,15 @@ def _code_page(name: str, data: bytes, warnings: list[str]) -> str:
     )
     sample = b"\n".join(list(lines)[:300]) or data
     texts = _readings(sample)
-    scores = {page: _known_share(text) for page, text in texts.items()}
+    scores = {page: _known_letters(text) for page, text in texts.items()}
     best = max(scores, key=scores.__getitem__, default="")
     rivals = {texts[page] for page in scores if scores[page] == scores[best]}
-    if scores.get(best, 0) > KNOWN and (len(rivals) == 1 or best == "cp1252"):
+    share = scores[best] / sum(map(len, _words(texts[best]))) if scores.get(best, 0) > 1 else 0
+    if share > KNOWN and (len(rivals) == 1 or best == "cp1252"):
         return best
     if "cp1252" in texts and not re.search(rb"[\x80-\xff]{3}", sample):
         best = "cp1252"
-    elif scores.get(best, 0) <= KNOWN / 2 and len(texts) != 1:
+    elif share <= KNOWN / 2 and len(texts) != 1:
         from charset_normalizer import from_bytes
 
         words = b" ".join(dict.fromkeys(re.findall(rb"[^,;\t\n]*[\x80-\xff][^,;\t\n]*", sample)))
@@ -114,10 +115,14 @@ def _readings(sample: bytes) -> dict[str, str]:
     return texts
 
 
-def _known_share(text: str) -> float:
-    """Of the letters in words that are not plain ASCII, the share that is in known ones."""
+def _words(text: str) -> set[str]:
+    """Those that are not plain ASCII."""
+    return {word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
+
+
+def _known_letters(text: str) -> int:
     known = terms("ages") | terms("values") | terms("columns")
-    words = {word for word in re.findall(r"[^\W\d_]+", text) if not word.isascii()}
-    found = [term for word in words for term, meaning in scan(tokens(word), known) if meaning]
-    letters = sum(len(term) for term in found if len(term) > 2 or not term.isascii())
-    return letters / sum(map(len, words)) if letters > 1 else 0
+    found = (
+        term for word in _words(text) for term, meaning in scan(tokens(word), known) if meaning
+    )
+    return sum(len(term) for term in found if len(term) > 2 or not term.isascii())

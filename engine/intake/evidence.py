@@ -122,7 +122,7 @@ class Evidence:
         """Rates of more than a death a year are rare before the oldest ages."""
         values = self._values("mx")
         rows = np.flatnonzero((values > 1) & (self.long.start < 80))
-        few = len(rows) <= np.sum(values > 0) / 10 or not (values > 5).any()
+        few = len(rows) <= max(np.sum(values > 0) / 10, 1) or not (values > 5).any()
         if few or not self._has_no_unit("mx"):
             return
         doubt = _(
