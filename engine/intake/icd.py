@@ -168,14 +168,3 @@ def _run(text: str) -> tuple[str, slice]:
         raise ValueError(text)
     name = f"{first}-{last}" if ends else first
     return name, slice(_span(first)[0], sum(_span(last)))
-
-
-def chapter_of(text: object) -> str | None:
-    """The Roman numeral of a chapter given as such, as its number, or by a code in it."""
-    plain, numerals = _plain(text).removesuffix(".0"), list(CHAPTERS)
-    if plain in numerals:
-        return plain
-    if plain in map(str, range(1, len(numerals) + 1)):
-        return numerals[int(plain) - 1]
-    spelt = code(text) or ""
-    return next((n for n, (codes, __) in CHAPTERS.items() if code_set(codes).covers(spelt)), None)

@@ -212,15 +212,11 @@ BOOTSTRAP = ("boot_se", "boot_log_ci_lower", "boot_log_ci_upper", "preferred")
 
 
 class _Model(Model[CaptureOptions]):
-    def result(self, book: Book, inputs: Inputs) -> Result:
-        result = super().result(book, inputs)
+    def frames(self, book: Book) -> dict[str, pd.DataFrame]:
+        tables = super().frames(book)
         if list_groups.named("summary", 1) in book:
-            for name, table in list_groups.stacked(book, self.tables).items():
-                promised = result.tables.get(name, table).columns
-                result.tables[name] = table.reindex(
-                    columns=table.columns.union(promised, sort=False)
-                )
-        return result
+            tables |= list_groups.stacked(book, self.tables)
+        return tables
 
 
 MODEL = _Model(

@@ -56,13 +56,7 @@ def causes(source: Source, **options: Any) -> Result:
     inputs, settled = gather(source, options)
     if settled.suppress_below is not None:
         return publication.publish(MODEL.book(inputs, settled), inputs, settled)
-    result = MODEL.run(inputs, settled)
-    for name in ("all_causes", "by_age", "by_cause", "chapters", "garbage"):
-        if name in result.tables:
-            result.tables[name] = result.tables[name].drop(columns=WORKING, errors="ignore")
-    for name, columns in LISTS.items():
-        result.tables.setdefault(name, pd.DataFrame(columns=list(columns)))
-    return result
+    return MODEL.run(inputs, settled)
 
 
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CausesOptions]:
@@ -151,17 +145,6 @@ def _add_lists(book: Book, inputs: Inputs) -> None:
             add_given(book, spec, inputs[spec.name])
 
 
-# Steps of the workbook, which are no results.
-WORKING = [
-    "count_lower",
-    "count_upper",
-    "per_death",
-    "variance",
-    "stands_for",
-    "weight",
-    "loss",
-    "number",
-]
 LISTS = {
     "implausible": ("age", "cause", "deaths", "kind", "rule"),
     "unrecognised": ("cause", "deaths"),
@@ -185,7 +168,18 @@ SHOWN = (
     "q30_70_redistributed",
     "yll",
 )
-MODEL = Model(
+
+
+class _Model(Model[CausesOptions]):
+    def frames(self, book: Book) -> dict[str, pd.DataFrame]:
+        """A list of faults that has no sheet, as there are none, is an empty table."""
+        tables = super().frames(book)
+        for name, columns in LISTS.items() if "all_causes" in book else ():
+            tables.setdefault(name, pd.DataFrame(columns=list(columns)))
+        return tables
+
+
+MODEL = _Model(
     COMMAND,
     build,
     (*TABLES, "life_table", "correction", "rules"),

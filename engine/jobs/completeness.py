@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..blocks import Array, Blocks
+from ..blocks import Blocks
 from ..commands.completeness import COMMAND, CompletenessOptions
 from ..commands.declare import Source
 from ..commands.template import TemplateOptions
@@ -146,22 +146,19 @@ def _add_corrected(study: Study, counts: Table, estimate: Estimate) -> None:
 
 
 class _Model(Model[CompletenessOptions]):
-    def result(self, book: Book, inputs: Inputs) -> Result:
+    def frames(self, book: Book) -> dict[str, pd.DataFrame]:
         """Each method has tables of its own in the workbook. Here those of a kind are stacked."""
-        result = super().result(book, inputs)
-        methods: Array = book["completeness"]["method"]
+        tables, summary = super().frames(book) | {"points": pd.DataFrame()}, book["completeness"]
+        after_labels = summary.spec.columns.index(sheet.METHOD)
         for name, suffix in (("points", "points"), ("fits", "fit"), ("ranges", "ranges")):
             parts = []
-            for method in dict.fromkeys(methods):
+            for method in dict.fromkeys(summary["method"]):
                 if (table := f"{method.replace('-', '_')}_{suffix}") in book:
                     parts.append(frame(book[table]))
-                    parts[-1].insert(
-                        book["completeness"].spec.columns.index(sheet.METHOD), "method", method
-                    )
-            stacked = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-            if parts or name == "points":
-                result.tables[name] = stacked.drop(columns=sheet.WORKING, errors="ignore")
-        return result
+                    parts[-1].insert(after_labels, "method", method)
+            if parts:
+                tables[name] = pd.concat(parts, ignore_index=True)
+        return tables
 
 
 def _blank_book(options: TemplateOptions, method: str, *columns: str, **facts: float) -> Result:

@@ -24,6 +24,7 @@ from ..excel.reopen import Reopened
 from ..intake.tidy import Tidy
 from ..text import _
 from ..version import VERSION
+from . import working
 from .result import Result, checked, frame
 
 Inputs = Mapping[str, Tidy]  # by the name of their table in the workbook
@@ -64,8 +65,15 @@ class Model(Generic[O]):
         book.recipe = _recipe(self.command, book, inputs, options)
         return book
 
+    def frames(self, book: Book) -> dict[str, pd.DataFrame]:
+        """The tables of the Result, for a job to rearrange where they are not the book's own."""
+        return {name: frame(book[name]) for name in self.tables if name in book}
+
     def result(self, book: Book, inputs: Inputs) -> Result:
-        tables = {name: frame(book[name]) for name in self.tables if name in book}
+        tables = self.frames(book)
+        for name, columns in working.BY_COMMAND.get(self.command.name, {}).items():
+            if name in tables:
+                tables[name] = tables[name].drop(columns=list(columns), errors="ignore")
         for name, columns in (self.promised or {}).items():
             for column in columns:
                 if name in tables and column not in tables[name]:

@@ -128,8 +128,6 @@ MEAN_POPULATION = Column(
     format=COUNT,
 )
 SUMMED = ("pop1", "pop2", "population", "deaths", "net_migrants")
-# Columns that only serve the formulas, and are left out of a Result.
-WORKING = ["age_used", "x_used", "y_used", "ratio_used", "half", "rank", "height", "row"]
 YEARLY_DEATHS = _("Deaths a year")
 
 
