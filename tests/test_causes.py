@@ -76,7 +76,7 @@ def test_the_manuals_worked_figures():
 
 
 def test_iran_in_1986():
-    tables = run(*one_cause(pd.read_csv(EXAMPLES / "iran-1986.csv")), between="15-20").tables
+    tables = run(*one_cause(pd.read_csv(EXAMPLES / "iran-1986.csv")), ages="15-20").tables
     assert tables["summary"].crude_rate.item() / 100 == pytest.approx(10.2, abs=0.05)
     assert tables["summary"].q30_70.item() == pytest.approx(0.41764, abs=5e-6)
     assert tables["probability"].q.iloc[6] == pytest.approx(0.01242, abs=5e-6)
@@ -157,7 +157,7 @@ PLACES = [("north", 2015), ("north", 2020), ("south", 2015), ("south", 2020)]
 def test_indicators_against_plain_sums(areas):
     deaths, population = areas
     births = population.assign(births=np.where(population.age == 0, 15_000, np.nan))
-    tables = run(deaths, births, between="2-17", remove="V01-V99").tables
+    tables = run(deaths, births, ages="2-17", remove="V01-V99").tables
     mine, lived = (
         deaths.query("area == 'south' and year == 2020"),
         population.population[-19:].to_numpy(),

@@ -5,8 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .common import BookOptions, DrawOptions, ReadOptions
-from .declare import FILE, Argument, Command, Group, Kind, Source, number, option, several, text
+from .common import BookOptions, CountOptions, DrawOptions, ReadOptions
+from .declare import (
+    FILE,
+    Argument,
+    Command,
+    Group,
+    Kind,
+    Source,
+    as_in,
+    number,
+    option,
+    several,
+    text,
+)
 
 
 def _sources(value: Any) -> tuple[Any, ...]:
@@ -23,7 +35,7 @@ class CaptureOptions(DrawOptions, ReadOptions, BookOptions):
         Kind("FILE", _sources, many=True),
         "Another list of identifiers, where each source has a file of its own. Repeat for more.",
     )
-    pool: tuple[str, ...] = option((), several("COLUMN"), "Add the counts up over this label.")
+    pool: tuple[str, ...] = as_in(CountOptions, "pool")
     population: Source | float | None = option(
         None, FILE, "Each stratum's population, for the rates; or a number, for one stratum."
     )

@@ -2,30 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
-from typing import Any
 
 from .burden import DiseaseOptions
 from .common import BookOptions, CountOptions, DrawOptions, ReadOptions
-from .corrections import CompletenessOptions
-from .declare import FILE, Argument, Command, Group, Source, number, offered, option, several
+from .corrections import FactorOptions
+from .declare import FILE, Argument, Command, Group, Source, as_in, number, option, several
+from .ranges import age_range
 
-
-def _span(value: Any) -> str:
-    found = re.fullmatch(r"([0-9]{1,3})-([0-9]{1,3})", value)
-    if not found or int(found[1]) >= int(found[2]):
-        raise ValueError("two exact ages, the lower first, such as 15-60")
-    return f"{int(found[1])}-{int(found[2])}"
-
-
-def _as_in_burden(name: str) -> Any:
-    default, declared = offered(DiseaseOptions)[name]
-    return option(default, declared.kind, declared.help)
+SPAN = age_range("two exact ages, the lower first, such as 15-60")
 
 
 @dataclass(frozen=True, kw_only=True)
-class CausesOptions(CompletenessOptions, CountOptions, DrawOptions, ReadOptions, BookOptions):
+class CausesOptions(FactorOptions, CountOptions, DrawOptions, ReadOptions, BookOptions):
     population: Source | None = option(
         None, FILE, "The population by age, with live births if you have them."
     )
@@ -43,8 +32,10 @@ class CausesOptions(CompletenessOptions, CountOptions, DrawOptions, ReadOptions,
         FILE,
         "Deaths and population by age that mortality ratios refer to; by default, all the areas.",
     )
-    between: tuple[str, ...] = option(
-        (), several("FROM-TO", _span), "Also give the probability of dying between these ages."
+    ages: tuple[str, ...] = option(
+        (),
+        several(SPAN.metavar, SPAN.parse),
+        "Also give the probability of dying between these ages.",
     )
     base_year: int | None = option(
         None, number(1, 9999, whole=True), "Year that progress is measured from; else the first."
@@ -59,8 +50,8 @@ class CausesOptions(CompletenessOptions, CountOptions, DrawOptions, ReadOptions,
     diseases: Source | None = option(
         None, FILE, "A table of diseases, as for burden, to give the gains in HALE too."
     )
-    comorbidity: str = _as_in_burden("comorbidity")
-    factor: float = _as_in_burden("factor")
+    comorbidity: str = as_in(DiseaseOptions, "comorbidity")
+    factor: float = as_in(DiseaseOptions, "factor")
     suppress_below: int | None = option(
         None,
         number(2, 1000, whole=True),

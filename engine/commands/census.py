@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
-from typing import Any
 
-from .common import BookOptions, ReadOptions
-from .declare import SWITCH, Argument, Command, Group, Kind, number, option, several
+from .common import BookOptions, CountOptions, ReadOptions
+from .declare import SWITCH, Argument, Command, Group, Kind, as_in, number, option
+from .ranges import age_range
 
 
 def _span(step: int) -> Kind:
-    def parse(value: Any) -> str:
-        found = re.fullmatch(r"(\d{1,3})-(\d{1,3})", str(value).strip())
-        ages = int(found[2]) - int(found[1]) + 1 if found else 0
-        if ages < 20 or ages % step:
-            raise ValueError(f"a first and last age that span a multiple of {step}, 20 at least")
-        return str(value).strip()
-
-    return Kind("FROM-TO", parse)
+    return age_range(
+        f"a first and last age that span a multiple of {step}, 20 at least",
+        lambda first, last: last - first + 1 >= 20 and (last - first + 1) % step == 0,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
 class CensusOptions(ReadOptions, BookOptions):
-    pool: tuple[str, ...] = option((), several("COLUMN"), "Add the counts up over this label.")
+    pool: tuple[str, ...] = as_in(CountOptions, "pool")
     whipple_ages: str = option("23-62", _span(5), "The ages of Whipple's index.")
     myers_ages: str | None = option(
         None, _span(10), "The ages of Myers's index: by default 10-89, or as far as single ages go."

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
-from typing import Any
 
 from .common import BookOptions, CountOptions, ReadOptions
 from .corrections import EntryOptions
@@ -13,7 +11,6 @@ from .declare import (
     Argument,
     Command,
     Group,
-    Kind,
     Source,
     choice,
     number,
@@ -21,21 +18,16 @@ from .declare import (
     several,
     text,
 )
+from .ranges import age_range
 
 METHODS = ("brass", "ggb", "seg", "seg-delta", "ggb-seg", "adair-lopez")
 LINES = ("group-means", "sd-ratio", "ols", "orthogonal", "resistant")
 STEPS = ("mid-year", "coverage", "completeness")
 
 
-def _age_range(value: Any) -> str:
-    said = "-".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
-    found = re.fullmatch(r"\s*(\d{1,3})\s*[-–]\s*(\d{1,3})\s*", said)
-    if found is None or int(found[1]) >= int(found[2]):
-        raise ValueError("the first and last point's age, such as 15-55")
-    return f"{int(found[1])}-{int(found[2])}"
-
-
-AGES = choice("auto", "auto-rmse", otherwise=Kind("FROM-TO", _age_range))
+AGES = choice(
+    "auto", "auto-rmse", otherwise=age_range("the first and last point's age, such as 15-55")
+)
 YEAR = number(1000, 2500, whole=True, metavar="YEAR")
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .declare import FILE, Kind, Source, choice, number, option
+from .ranges import age_range
 
 SHARE = number(0.05, 2)
 
@@ -17,13 +18,7 @@ def _share(value: Any) -> Any:
 
 
 COMPLETENESS = choice("brass", otherwise=Kind(SHARE.metavar, _share))
-
-
-def _ages(value: Any) -> str:
-    found = re.fullmatch(r"(\d+)-(\d+)", str(value).strip())
-    if not found or not 5 <= int(found[1]) < int(found[2]):
-        raise ValueError("the first and last age, from 5 up, such as 15-55")
-    return found[0]
+POINTS = age_range("the first and last age, from 5 up, such as 15-55", lambda first, __: first >= 5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,17 +31,17 @@ class EntryOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CompletenessOptions(EntryOptions):
+class FactorOptions(EntryOptions):
     completeness: str | float | None = option(
         None,
         COMPLETENESS,
         "The share of deaths from age five that are registered, or brass to estimate it.",
     )
-    brass_ages: str = option("5-65", Kind("FROM-TO", _ages), "The points of Brass's line.")
+    brass_ages: str = option("5-65", POINTS, "The points of Brass's line.")
 
 
 @dataclass(frozen=True, kw_only=True)
-class CorrectionOptions(CompletenessOptions):
+class CorrectionOptions(FactorOptions):
     child_mortality: Source | None = option(
         None, FILE, "Mortality under five from a survey, in place of the registered deaths."
     )

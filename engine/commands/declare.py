@@ -80,6 +80,12 @@ def offered(options: type) -> dict[str, tuple[Any, Option]]:
     return {name: (declared[name].default, declared[name].metadata["option"]) for name in order}
 
 
+def as_in(options: type, name: str) -> Any:
+    """A field that is the option of that name in another command."""
+    default, declared = offered(options)[name]
+    return option(default, declared.kind, declared.help)
+
+
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 

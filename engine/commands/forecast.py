@@ -2,36 +2,26 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
-from typing import Any
 
 from .common import BookOptions, CountOptions, DrawOptions, ReadOptions
-from .declare import SWITCH, Argument, Command, Group, Kind, Source, choice, number, option, several
+from .declare import (
+    SWITCH,
+    Argument,
+    Command,
+    Group,
+    Source,
+    as_in,
+    choice,
+    number,
+    option,
+    several,
+)
 from .hale import HaleOptions
 from .life_table import RuleOptions
+from .ranges import years
 
-
-def _run(text: str) -> range:
-    found = re.fullmatch(r"(\d{1,4})(?:\s*-\s*(\d{1,4}))?", text)
-    years = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
-    if not years:
-        raise ValueError("years such as 2003 or 2020-2022, separated by commas")
-    return years
-
-
-def _years(value: Any) -> tuple[int, ...]:
-    return tuple(sorted({year for run in several("", _run).parse(value) for year in run}))
-
-
-def _as_in_hale(name: str) -> Any:
-    declared = HaleOptions.__dataclass_fields__[name]
-    return option(
-        declared.default, declared.metadata["option"].kind, declared.metadata["option"].help
-    )
-
-
-YEARS = Kind("YEARS", _years, many=True)
+YEARS = years("YEARS", number(0, 9999, whole=True))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,14 +53,14 @@ class ForecastOptions(RuleOptions, CountOptions, DrawOptions, ReadOptions, BookO
         number(1, 500, whole=True, metavar="YEARS"),
         "Refit without this many of the last years, and score the forecast on them.",
     )
-    disability: Source | None = _as_in_hale("disability")
+    disability: Source | None = as_in(HaleOptions, "disability")
     disability_change: str = option(
         "constant",
         choice("constant", "trend"),
         "Future disability: that of the latest survey, or moving on the trend of its log odds.",
     )
-    disability_base: str | float = _as_in_hale("disability_base")
-    below_survey: str | float | None = _as_in_hale("below_survey")
+    disability_base: str | float = as_in(HaleOptions, "disability_base")
+    below_survey: str | float | None = as_in(HaleOptions, "below_survey")
     below_value: float | None = None
 
 

@@ -3,27 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from .common import BookOptions, CountOptions, ReadOptions
 from .completeness import YEAR, CensusDates
-from .declare import FILE, Argument, Command, Group, Kind, Source, number, option, several, text
-
-
-def _years(value: Any) -> tuple[int, ...]:
-    years: set[int] = set()
-    for part in several("").parse(value):
-        ends = [YEAR.parse(end) for end in part.split("-", 1)]
-        if ends[0] > ends[-1]:
-            raise ValueError("the earlier year first, as 1997-2005")
-        years.update(range(ends[0], ends[-1] + 1))
-    return tuple(sorted(years))
+from .declare import FILE, Argument, Command, Group, Source, number, option, text
+from .ranges import years
 
 
 @dataclass(frozen=True, kw_only=True)
 class PopulationOptions(CensusDates, CountOptions, ReadOptions, BookOptions):
     to: tuple[int, ...] = option(
-        (), Kind("YEAR", _years, many=True), "The year wanted, or several, as 1997-2005."
+        (), years("YEAR", YEAR), "The year wanted, or several, as 1997-2005."
     )
     date: str | None = option(None, text("DATE"), "Date of the census that is carried forward.")
     births: Source | None = option(

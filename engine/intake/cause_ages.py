@@ -6,9 +6,10 @@ import numpy as np
 
 from ..blocks import Floats
 from ..text import _
+from .age_labels import OLDEST
 from .tidy import Tidy
 
-OLDEST = 155
+BEYOND = OLDEST + 5  # so that the oldest group has an end
 MANY = 10  # deaths in a group, after which none at all in the next means that there is no next
 
 
@@ -45,8 +46,8 @@ def _grid(starts: Floats, population: Floats) -> Floats:
     """The finest groups that the deaths may be in."""
     adult = starts[starts >= 5]
     if (adult % 5).any():
-        return population if np.isin(starts, population).all() else np.arange(float(OLDEST))
-    fives = np.arange(5.0, OLDEST, 5)
+        return population if np.isin(starts, population).all() else np.arange(float(BEYOND))
+    fives = np.arange(5.0, BEYOND, 5)
     if np.isin(adult, population).all():
         fives = np.intersect1d(fives, population)
     if np.isin(starts, (2, 3, 4)).any():

@@ -13,6 +13,7 @@ from ..blocks import Array, Flags, Floats
 from ..errors import InputError
 from ..text import _
 from . import identifiers, values
+from .alike import numbered
 from .records import IDENTIFIER, Records, further, is_blank, own_name, some_rows
 from .tidy import Faults, Reading, Tidy, population_name
 from .vocabulary import column_name, is_label, value_meaning
@@ -179,7 +180,7 @@ def _from_marks(
     rows = pd.DataFrame(records.labels(strata), index=range(len(records)), dtype=object)
     # A list that is blank throughout a stratum is one that the stratum lacks.
     lacking = (
-        pd.DataFrame(blank).groupby(_group(rows, list(rows.columns))).transform("all").to_numpy()
+        pd.DataFrame(blank).groupby(numbered(rows, list(rows.columns))).transform("all").to_numpy()
     )
     for row, index in np.argwhere(blank & ~lacking).tolist():
         records.fault(row, marked[index], f"{marked[index]} is blank. {TYPE_A_MARK}")
@@ -260,7 +261,7 @@ def _cells(
         raise InputError(f"{records.table.name}: nobody is on any list. Type the counts.")
     rows = _without_totals(records, rows.assign(_pattern=_codes(on)), pool)
     kept, lists = [name for name in labels if name not in pool], on.shape[1]
-    stratum, size = _group(rows, kept), 2**lists - 1
+    stratum, size = numbered(rows, kept), 2**lists - 1
     counts = np.zeros((stratum.max() + 1, size))
     np.add.at(counts, (stratum, rows["_pattern"].to_numpy() - 1), rows["count"].to_numpy())
     first = np.unique(stratum, return_index=True)[1]
@@ -271,12 +272,6 @@ def _cells(
     if "population" in rows:
         cells.loc[::size, "population"] = _populations(records, rows, labels, stratum)
     return cells
-
-
-def _group(rows: pd.DataFrame, labels: list[str]) -> Array:
-    if not labels:
-        return np.zeros(len(rows), dtype=np.intp)
-    return rows.groupby(labels, sort=False).ngroup().to_numpy()
 
 
 def _without_totals(records: Records, rows: pd.DataFrame, pool: list[str]) -> pd.DataFrame:
@@ -292,7 +287,7 @@ def _without_totals(records: Records, rows: pd.DataFrame, pool: list[str]) -> pd
 
 def _populations(records: Records, rows: pd.DataFrame, labels: list[str], pooled: Array) -> Floats:
     """Each stratum's population is given once or repeated; pooled strata add theirs up."""
-    stratum = _group(rows, labels)
+    stratum = numbered(rows, labels)
     given = rows["population"].groupby(stratum)
     differs = rows["population"].notna() & (rows["population"] != given.transform("first"))
     for row in rows.index[differs]:

@@ -11,6 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..text import _
 from . import values
+from .alike import numbered
 from .records import IDENTIFIER, Records, is_blank, own_name
 from .states import States, find_death, order_states, state_names
 from .tidy import Tidy
@@ -59,7 +60,7 @@ def read_panel(records: Records, asked: Asked) -> tuple[Tidy, States, tuple[str,
     covariates = _covariates(records, rows, asked.covariates)
     labels = _labels(records, rows, person, asked.pool)
     records.faults.stop()
-    rows["person"] = rows.groupby([*labels, "person"], sort=False).ngroup()
+    rows["person"] = numbered(rows, [*labels, "person"])
     rows = _histories(records, rows, dead, asked.alive)
     _fill_covariates(records, rows, covariates)
     after = rows.groupby("person")["state"].shift(-1)
@@ -179,7 +180,7 @@ def _histories(records: Records, rows: pd.DataFrame, dead: str, alive: str | Non
 
 def _renumbered(rows: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
     """People in order of age at entry, so that their numbers say nothing of the file's order."""
-    population = rows.groupby(labels, sort=False).ngroup() if labels else 0
+    population = numbered(rows, labels)
     ages = rows.groupby("person")["age"]
     rows = rows.assign(
         _population=population, _entry=ages.transform("min"), _exit=ages.transform("max")

@@ -16,7 +16,6 @@ from ..sheets import brass as sheet
 from ..text import Text, _
 from .counts import Counts
 
-AGES = (5, 65)
 FEWEST_POINTS = 4
 LOWEST = 0.6  # completeness under which a correction is not to be trusted
 MOST_SCATTER = 0.1  # see methods.brass.scatter
@@ -135,7 +134,7 @@ class Fit:
     last: Rows
 
 
-def add_brass(book: Book, counts: Counts, entries: str, ages: tuple[float, float] = AGES) -> Fit:
+def add_brass(book: Book, counts: Counts, entries: str, ages: tuple[int, int]) -> Fit:
     """Add `brass_points`, and `brass` with the line through the group means."""
     populations, found = counts.populations, points(counts, entries)
     first, last = found.between(*ages)

@@ -86,11 +86,11 @@ def _add_life(book: Book, diseases: Diseases, ages: Table, options: BurdenOption
             "taken as all deaths."
         )
     )
-    for index in np.flatnonzero(np.isnan(result.values["ex"][result.blocks.first])).tolist():
+    for who in diseases.populations.names(np.isnan(result.values["ex"][result.blocks.first])):
         book.warnings.append(
             _(
                 "{who}: no values, as the open group has no deaths to make that life table.",
-                who=diseases.populations.name(index),
+                who=who,
             )
         )
     return cells_of(diseases, result, np.arange(len(diseases.populations)))

@@ -13,6 +13,7 @@ from ..blocks import Array, Blocks, Flags, Floats, Rows
 from ..errors import InputError
 from ..excel.book import Book, Link, Table
 from ..excel.declare import INPUTS, Spec
+from ..intake.alike import numbered
 from ..intake.tidy import Faults, Tidy
 from ..methods import disability, yll
 from ..methods.rates import first_given
@@ -66,8 +67,8 @@ class Diseases:
 
     def numbered(self, *keys: Array) -> Rows:
         """A number for each distinct set of keys, in the order in which they first appear."""
-        frame = pd.DataFrame(dict(enumerate(keys)))
-        return frame.groupby(list(frame), sort=False).ngroup().to_numpy().astype(np.intp)
+        frame = pd.DataFrame({str(place): key for place, key in enumerate(keys)})
+        return numbered(frame, list(frame.columns))
 
     def table(
         self,

@@ -15,6 +15,7 @@ from ..commands.declare import Source, settle
 from ..commands.template import TemplateOptions
 from ..errors import InputError
 from ..excel.book import Book
+from ..excel.cells import objects
 from ..intake import values
 from ..intake.lists import Asked, read_lists
 from ..intake.records import Records, further
@@ -30,8 +31,10 @@ from . import list_groups, loglinear, overlap, undercount
 from .api import public
 from .basis import add_basis
 from .blank import Template, job_options
+from .draws import check_draws
 from .inputs import add_input, add_settings, inherit, reading_of
 from .loglinear import Study
+from .matching import spelt_like
 from .model import Inputs, Model
 from .populations import Populations
 from .presentation import quantile
@@ -56,8 +59,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CaptureOpt
         if len(found.names) == 2:
             raise InputError("--model needs three lists or more: two allow only independence.")
         loglinear.check_model(options.model, len(found.names))
-    if options.draws == 1:
-        raise InputError("Limits need two draws or more. Give --draws 1000.")
+    check_draws(options)
     inputs = {"input": found.table} | {
         f"list {n}": file for n, file in enumerate(found.more_files, 2)
     }
@@ -97,7 +99,7 @@ def _matched(table: Tidy, file: Records, faults: Faults) -> Floats:
     for row in table.blocks().first.tolist():
         same = np.ones(len(file), dtype=bool)
         for name in table.labels:
-            same &= np.array(labels[name], dtype=str) == str(table.text(name)[row])
+            same &= spelt_like(name, objects(labels[name]), table.text(name)[row])
         if same.sum() != 1:
             faults.add(
                 file.table.name, f"{same.sum()} rows are for {table.who(row)}. Give just one."

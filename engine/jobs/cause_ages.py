@@ -11,13 +11,14 @@ from ..blocks import Array, Blocks, Floats, Rows
 from ..commands.causes import CausesOptions
 from ..errors import InputError
 from ..excel.book import Book, Link, Table
+from ..intake.alike import locate
 from ..intake.tidy import Tidy
 from ..methods import yll
+from ..methods.age_groups import shared_spans, start_of
 from ..methods.cause_rates import PER
 from ..methods.rates import ratio
 from ..sheets import cause_inputs, common
 from ..sheets import cause_rates as sheet
-from .cause_exposure import locate
 from .completeness_factor import add_factor
 from .counts import Counts
 from .model import Inputs
@@ -47,7 +48,7 @@ def add_ages(book: Book, inputs: Inputs, deaths: Deaths, options: CausesOptions)
     k = None
     if options.completeness is not None:
         k = add_factor(book, inputs, exposed, options).table["k"].astype(np.float64)
-        if unfit := [populations.name(index) for index in np.flatnonzero(~(k > 0)).tolist()]:
+        if unfit := populations.names(~(k > 0)):
             raise InputError(
                 *(f"{who}: Brass's method gives no completeness. Give a number." for who in unfit)
             )
@@ -70,15 +71,6 @@ def add_ages(book: Book, inputs: Inputs, deaths: Deaths, options: CausesOptions)
         values["expected"] = exposed["population"] * rates
     spec = sheet.by_age(labels, deaths.counted, rates is not None)
     return Ages(book.add(populations.table(spec, values, blocks, links)), exposed, k)
-
-
-def shared_spans(ours: Floats, theirs: Floats) -> tuple[Rows, Rows, Rows, Rows]:
-    """For each of our groups: the first and last of ours, and of theirs, in their common group."""
-    cuts = np.intersect1d(ours, theirs)
-    index = np.searchsorted(cuts, ours, side="right") - 1
-    start, end = cuts[index], np.append(cuts, np.inf)[index + 1]
-    first, other_first = np.searchsorted(ours, start), np.searchsorted(theirs, start)
-    return first, np.searchsorted(ours, end) - 1, other_first, np.searchsorted(theirs, end) - 1
 
 
 def _sums(values: Floats, link: Link) -> Floats:
@@ -116,7 +108,7 @@ def _peers(people: Tidy) -> tuple[Tidy, Rows] | None:
         rows = home == first
         starts, times = np.unique(age[rows], return_counts=True)
         cuts = starts[times == times.max()]
-        group[rows] = cuts[np.searchsorted(cuts, age[rows], side="right") - 1]
+        group[rows] = start_of(age[rows], cuts)
     pairs = np.column_stack([home, group])
     __, first, row = np.unique(pairs, axis=0, return_index=True, return_inverse=True)
     return Tidy(people.frame.iloc[first][[*shared, "age"]].reset_index(drop=True), shared), row

@@ -9,9 +9,11 @@ import pandas as pd
 
 from ..blocks import Floats
 from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..methods.age_groups import start_of
 from ..text import _
-from .diseases import GROUP, listed, read_causes
+from .diseases import GROUP, read_causes
 from .inputs import read_second, require
+from .listing import figures, some_names
 from .matching import keys
 from .populations import Populations
 
@@ -33,7 +35,7 @@ def with_deaths(diseases: Tidy, source: object, faults: Faults) -> Tidy:
     _check_ages(diseases, deaths, ages, faults)
     rows = deaths.frame.assign(
         cause=_our_names(diseases, deaths),
-        age=ages[np.searchsorted(ages, deaths["age"], side="right") - 1],
+        age=start_of(deaths["age"], ages),
         deaths=deaths[used],
         source=deaths.name + ", " + deaths.frame["source"].astype(str),
     )[(deaths["age"] >= ages[0]) & (deaths[used] > 0)]
@@ -80,21 +82,21 @@ def _our_names(diseases: Tidy, deaths: Tidy) -> list[str]:
 
 def _check_ages(diseases: Tidy, deaths: Tidy, ages: Floats, faults: Faults) -> None:
     """An age with no rows may have no deaths, or lie in a wider group."""
-    if lacking := [f"{age:g}" for age in np.setdiff1d(ages, deaths["age"])]:
+    if lacking := figures(np.setdiff1d(ages, deaths["age"])):
         faults.add(
             deaths.name,
-            f"no group starts at age {', '.join(lacking)}, as in {diseases.name}. Use the same "
+            f"no group starts at age {lacking}, as in {diseases.name}. Use the same "
             "groups, with a row of 0 deaths where there are none.",
         )
         return
     for rows in deaths.blocks():
-        if lacking := [f"{age:g}" for age in np.setdiff1d(ages, deaths["age"][rows])]:
+        if lacking := figures(np.setdiff1d(ages, deaths["age"][rows])):
             deaths.warnings.append(
                 _(
                     "{who}: {file} has no rows at age {ages}, so no deaths there.",
                     who=deaths.who(rows.start),
                     file=deaths.name,
-                    ages=", ".join(lacking),
+                    ages=lacking,
                 )
             )
 
@@ -109,7 +111,7 @@ def _warn_of_twins(diseases: Tidy, rows: pd.DataFrame, rest: pd.DataFrame, file:
                 "{file} has no deaths for: {causes}. If it has them under another name, spell "
                 "them alike, or they count again as residual causes.",
                 file=file,
-                causes=listed(own["cause"].to_numpy()),
+                causes=some_names(own["cause"].to_numpy()),
             )
         )
 
@@ -135,7 +137,7 @@ def _on_our_labels(diseases: Tidy, deaths: Tidy, faults: Faults) -> Tidy:
             _(
                 "{file}: left out, as the other file lacks them: {who}.",
                 file=deaths.name,
-                who=listed(np.array(spare)),
+                who=some_names(spare),
             )
         )
     owner = np.array(found)[deaths.blocks().owner]

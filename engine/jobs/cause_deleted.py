@@ -9,6 +9,7 @@ import numpy as np
 from ..blocks import Array, Blocks
 from ..commands.causes import CausesOptions
 from ..excel.book import Book, Link
+from ..intake.alike import locate
 from ..methods import life_table
 from ..methods.cause_rates import PER
 from ..methods.separation import Rule
@@ -16,7 +17,6 @@ from ..methods.sullivan import sullivan
 from ..sheets import cause_deleted as sheet
 from ..text import _
 from .cause_ages import Ages, each_population
-from .cause_exposure import locate
 from .expectancy import Expectancy, add_life_table
 from .model import Inputs
 from .rates import add_rates
@@ -28,12 +28,12 @@ def add_gains(
 ) -> None:
     populations, rates = deaths.populations, add_rates(book, ages.exposed, rule)
     whole = add_life_table(book, Expectancy(rates, None, options.radix), {})
-    for index in np.flatnonzero(np.isnan(whole["ex"][whole.blocks.first])).tolist():
+    for who in populations.names(np.isnan(whole["ex"][whole.blocks.first])):
         book.warnings.append(
             _(
                 "{who}: no life expectancy, and so no gains, as an age group has no people or the "
                 "open group has no deaths. Pool years, or use wider groups.",
-                who=populations.name(index),
+                who=who,
             )
         )
     classes = inputs["classes"].frame

@@ -14,14 +14,15 @@ from ..excel.book import Book
 from ..intake import icd
 from ..intake.cause_rules import Rule
 from ..intake.tidy import Faults, Tidy
+from ..methods.age_groups import shared_spans
 from ..methods.disability import Sets, comorbidity
 from ..methods.rates import ratio
 from ..text import _
 from . import burden
 from .by_cause import Diseases
-from .cause_ages import shared_spans
 from .cause_classes import of_kind, removals
 from .disability import units_of
+from .listing import some_names
 from .matching import blocks_for
 from .populations import Populations
 
@@ -68,7 +69,7 @@ def disability_by_cause(
         table.notes.append(
             _("Diseases removed with {cause}: {diseases}.", cause=name, diseases=found)
         )
-    if kept := ", ".join(map(str, names[taken == 0].unique()[:12])):
+    if kept := some_names(names[taken == 0]):
         table.warnings.append(
             _(
                 "These diseases match no cause that is removed, so their disability stays in every "

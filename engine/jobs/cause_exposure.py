@@ -8,30 +8,16 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from ..blocks import Floats, Rows
+from ..blocks import Floats
+from ..intake.alike import locate, numbered
 from ..intake.tidy import Faults, Tidy, population_name
+from ..methods.age_groups import start_of
 from ..text import _
+from .listing import some_names
 
 SEXES = ("male", "female")
 OLDEST_GROUP = 100
 OLDEST_LIMIT = 80  # a last group such as 95-99 stands for all older ages too
-
-
-def numbered(frame: pd.DataFrame, columns: list[str] | tuple[str, ...]) -> Rows:
-    """The same number for rows that agree in `columns`, in order of appearance."""
-    if not columns:
-        return np.zeros(len(frame), dtype=np.intp)
-    return np.asarray(
-        frame.groupby(list(columns), sort=False, dropna=False, observed=True).ngroup(), np.intp
-    )
-
-
-def locate(rows: pd.DataFrame, among: pd.DataFrame, columns: list[str] | tuple[str, ...]) -> Rows:
-    """For each of `rows`, the first row of `among` that agrees in `columns`, or -1."""
-    both = numbered(pd.concat([among[list(columns)], rows[list(columns)]]), columns)
-    first = np.full(both.max(initial=0) + 1, -1)
-    first[both[: len(among)][::-1]] = np.arange(len(among))[::-1]
-    return first[both[len(among) :]]
 
 
 def by_sex_or_not(table: Tidy) -> Tidy:
@@ -66,7 +52,7 @@ def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -
                 people.warnings.append(
                     _(
                         "The pool leaves out the population of {who}, as no deaths are listed.",
-                        who=", ".join(others[:10]),
+                        who=some_names(others),
                     )
                 )
             frame = frame[frame[label].isin(wanted)]
@@ -110,7 +96,7 @@ def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -
         people.warnings.append(
             _(
                 "No deaths are listed for {who}, so none are counted. Check that none are missing.",
-                who="; ".join(population_name(list(r)) for r in idle[shared].to_numpy()[:10]),
+                who=some_names(population_name(list(r)) for r in idle[shared].to_numpy()),
             )
         )
     return chosen
@@ -160,8 +146,8 @@ def on_common_ages(
                 f"start at the same age. Give the population from age {youngest:g}.",
             )
             continue
-        group[rows] = cuts[np.maximum(np.searchsorted(cuts, age[rows], side="right") - 1, 0)]
-        people_group[mine] = cuts[np.searchsorted(cuts, starts[mine], side="right") - 1]
+        group[rows] = start_of(age[rows], cuts)
+        people_group[mine] = start_of(starts[mine], cuts)
     faults.stop()
     return np.where(np.isnan(age), np.nan, group), pooled(people, kept, people_group)
 

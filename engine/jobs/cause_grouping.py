@@ -11,6 +11,7 @@ import pandas as pd
 from ..commands.causes import CausesOptions
 from ..commands.declare import Source
 from ..errors import InputError
+from ..intake.alike import locate
 from ..intake.cause_ages import group_ends
 from ..intake.cause_deaths import read_deaths
 from ..intake.cause_population import read_population
@@ -24,7 +25,6 @@ from .cause_exposure import (
     age_limit,
     by_sex_or_not,
     closed_at,
-    locate,
     members,
     on_common_ages,
     pooled,

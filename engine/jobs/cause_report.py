@@ -175,16 +175,16 @@ def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Tex
             )
     by_age = book["by_age"]
     too_many = (by_age["deaths"] > by_age["population"]) & (by_age["age"] < 95)
-    for index in np.flatnonzero(by_age.blocks.any(too_many)).tolist():
+    for who in deaths.populations.names(by_age.blocks.any(too_many)):
         yield _(
             "{who}: an age group has more deaths than people. Check the population and its unit.",
-            who=deaths.populations.name(index),
+            who=who,
         )
     if "births" in totals.spec:
         missing = np.isnan([totals[column.name] for column in sheet.CHILDREN]).any(axis=0)
-        for index in np.flatnonzero(missing).tolist():
+        for who in deaths.populations.names(missing):
             yield _(
                 "{who}: infant and under-five mortality need births, and groups that end "
                 "at ages 1 and 5. With births of both sexes together, give --pool sex.",
-                who=deaths.populations.name(index),
+                who=who,
             )

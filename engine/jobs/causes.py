@@ -29,6 +29,7 @@ from .blank import Template
 from .cause_ages import add_ages
 from .cause_deleted import add_gains
 from .cause_grouping import group_inputs
+from .draws import check_draws, too_few_draws
 from .inputs import add_settings
 from .model import Inputs, Model, saved_inputs
 from .presentation import quantile
@@ -41,7 +42,7 @@ RENEWABLE = {
     "confidence",
     "draws",
     "seed",
-    "between",
+    "ages",
     "base_year",
     "target",
     "suppress_below",
@@ -62,6 +63,7 @@ def causes(source: Source, **options: Any) -> Result:
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CausesOptions]:
     """Read and check the inputs, and group the deaths to the cause list."""
     options = settle(CausesOptions, given)
+    check_draws(options)
     if isinstance(source, str | os.PathLike) and is_halebook(Path(source)):
         return _resume(Reopened(Path(source)), options, given)
     return group_inputs(source, options)
@@ -132,6 +134,7 @@ def build(inputs: Inputs, options: CausesOptions) -> Book:
     book.methods += [redistribution_sheet.METHOD, rates_sheet.METHOD, premature_sheet.METHOD]
     book.methods += [life_table.METHOD, separation.DESCRIPTIONS["simple"], cause_deleted.METHOD]
     if options.draws:
+        book.warnings += too_few_draws(options)
         add_basis(book, _("Monte Carlo limits"), premature_sheet.SHEET)
     return book
 

@@ -12,6 +12,7 @@ import numpy as np
 from ..commands.census import COMMAND, CensusOptions
 from ..commands.declare import Source, settle
 from ..commands.life_table import LifeTableOptions
+from ..commands.ranges import ends
 from ..commands.template import TemplateOptions
 from ..errors import InputError
 from ..excel.book import Book
@@ -91,7 +92,7 @@ def _with_ranges(options: CensusOptions, given: Mapping[str, Any], table: Tidy) 
     ranges: dict[str, Any] = {}
     for name, span in ages.items():
         if given.get(f"{name}_ages") is not None or f"{name}_from" not in table.settings:
-            ranges[f"{name}_from"], ranges[f"{name}_to"] = map(int, span.split("-"))
+            ranges[f"{name}_from"], ranges[f"{name}_to"] = ends(span)
     return replace(options, **ranges)
 
 

@@ -54,12 +54,12 @@ def add_corrections(book: Book, census: Census, options: CensusOptions) -> None:
         cases = np.where(male == female, "", np.where(own == male, "male", "female")).tolist()
         links = {"male_life": Link("life_table", male), "female_life": Link("life_table", female)}
         links["other"] = Link(before.partition(".")[0], male + female - own)
-        for index in np.flatnonzero(np.isnan(expected[blocks.first])).tolist():
+        for who in populations.names(np.isnan(expected[blocks.first])):
             book.warnings.append(
                 _(
                     "{who}: the sex ratio is not corrected, as it needs both sexes and a life "
                     "table for each.",
-                    who=populations.name(index),
+                    who=who,
                 )
             )
     book.add(

@@ -18,6 +18,7 @@ from ..text import _
 from .matching import member_of
 
 TEXTS = ("date", "date1", "date2", "flows")
+FRACTION = "Give a fraction, not a figure per 100 or per 1000."
 UNDATED = _("A census with no date is taken as at mid-year. If it was not, give its date.")
 
 

@@ -179,12 +179,12 @@ def _verdict(name: str, value: float) -> str:
 
 
 def _explain_gaps(book: Book, census: Census, heaping: dict[str, Floats], men: list[int]) -> None:
-    for index in np.flatnonzero(np.isnan(heaping["whipple"] + heaping["myers"])).tolist():
+    for who in census.populations.names(np.isnan(heaping["whipple"] + heaping["myers"])):
         book.warnings.append(
             _(
                 "{who}: Whipple's or Myers's index has no value, as it needs people at every "
                 "single year of age in its range.",
-                who=census.populations.name(index),
+                who=who,
             )
         )
     if (

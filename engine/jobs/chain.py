@@ -17,6 +17,7 @@ from ..sheets import state_years
 from ..sheets import transitions as sheet
 from ..text import _
 from .inputs import add_input
+from .listing import figures
 from .populations import Populations
 from .stack import Stack
 
@@ -55,7 +56,7 @@ class Chain(Stack):
         """The steps that start at these ages."""
         near = np.abs(self.age[:-1] - np.array(ages)[:, None]) < NEAR
         if not near.any(1).all():
-            wrong = ", ".join(f"{age:g}" for age in np.array(ages)[~near.any(1)])
+            wrong = figures(np.array(ages)[~near.any(1)])
             raise InputError(
                 f"--ages cannot be {wrong}: the steps start at {self.age[0]:g}, {self.age[1]:g} "
                 f"and so on, up to {self.age[-2]:g}. Give ages among those."

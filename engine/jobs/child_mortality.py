@@ -205,11 +205,11 @@ def _warn_if_low(book: Book, counts: Counts, rows: Rows, figure: Floats, measure
     rate = figure if measure == "mx" else figure / n  # near enough
     surveyed = np.bincount(owner, rate * counts["population"][rows])
     registered = np.bincount(owner, counts["deaths"][rows])
-    for index in np.flatnonzero((registered >= FEWEST) & (surveyed < registered / 2)).tolist():
+    for who in counts.populations.names((registered >= FEWEST) & (surveyed < registered / 2)):
         book.warnings.append(
             _(
                 "{who}: the survey's child mortality is under half of that registered. Check its "
                 "unit.",
-                who=counts.populations.name(index),
+                who=who,
             )
         )

@@ -15,6 +15,7 @@ from ..commands.common import ReadOptions
 from ..excel.book import Link
 from ..intake.measures import Unnamed
 from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
+from ..methods.age_groups import start_of
 from ..methods.rates import ratio, widths
 from ..text import _
 from .census_facts import whole_years
@@ -180,7 +181,7 @@ def _grouped(
     owners = _keys(table, kept, blocks.first)
     for key, rows in zip(owners, blocks, strict=True):
         starts = np.array(sorted(shared[key]))
-        group[rows] = starts[np.searchsorted(starts, age[rows], side="right") - 1]
+        group[rows] = start_of(age[rows], starts)
     frame = table.frame.fillna({column: 0.0 for column in columns if column in table})
     if (group != age).any():
         frame = frame.assign(common_age=group)
@@ -221,14 +222,3 @@ class Common:
 
     def migrants(self) -> Floats:
         return self.runs.sum(np.nan_to_num(self.table["net_migrants"]))
-
-
-def five_year_groups(age: Floats, blocks: Blocks) -> Floats:
-    """Each row's five-year group. The open group starts where five-year groups end."""
-    result = age - age % 5
-    for rows in blocks:
-        start = last = age[rows.start]
-        while last + 5 in age[rows]:
-            last += 5
-        result[rows] = np.clip(result[rows], start, last)
-    return result

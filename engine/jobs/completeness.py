@@ -17,6 +17,7 @@ from ..errors import InputError
 from ..excel.book import Book, Link, Table
 from ..excel.declare import Role
 from ..intake.tidy import Tidy
+from ..methods.age_groups import five_year_groups
 from ..methods.rates import ratio
 from ..sheets import adair_lopez as model_sheet
 from ..sheets import completeness as sheet
@@ -24,7 +25,7 @@ from ..text import _
 from . import adair_lopez, growth_balance, intercensal, intercensal_corrections
 from .api import public
 from .blank import Template, ages, blank, job_options
-from .common_ages import Common, five_year_groups
+from .common_ages import Common
 from .completeness_facts import TWO_CENSUS, methods_of
 from .completeness_inputs import gather
 from .completeness_report import add_report

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..blocks import Flags
-from ..commands.corrections import CompletenessOptions
+from ..commands.corrections import FactorOptions
+from ..commands.ranges import ends
 from ..errors import InputError
 from ..excel.book import Book, Link, Table
 from ..methods.rates import first_given
@@ -27,7 +28,7 @@ class Factor:
     estimated: Flags  # the populations whose K is Brass's
 
 
-def add_factor(book: Book, inputs: Inputs, counts: Counts, options: CompletenessOptions) -> Factor:
+def add_factor(book: Book, inputs: Inputs, counts: Counts, options: FactorOptions) -> Factor:
     """A completeness typed in the workbook's table `correction` overrides the option."""
     populations, fit = counts.populations, None
     size = len(populations)
@@ -35,8 +36,7 @@ def add_factor(book: Book, inputs: Inputs, counts: Counts, options: Completeness
     if options.completeness == "brass":
         if not ("deaths" in counts.table.spec and "population" in counts.table.spec):
             raise InputError("--completeness brass needs deaths and population. Give both.")
-        low, high = map(float, options.brass_ages.split("-"))
-        fit = brass.add_brass(book, counts, options.entries, (low, high))
+        fit = brass.add_brass(book, counts, options.entries, ends(options.brass_ages))
         estimate = fit.table["completeness"]
     else:
         known[:] = options.completeness

@@ -14,9 +14,11 @@ from ..commands.declare import Source, flag, settle
 from ..errors import InputError
 from ..excel.reopen import Reopened
 from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..methods.age_groups import five_year_groups
 from ..methods.lines import FEWEST
 from ..text import _
 from . import census_facts, common_ages, intercensal_inputs
+from .census_facts import FRACTION
 from .completeness_facts import TWO_CENSUS, Facts, methods_of
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import inherit, read, require
@@ -24,7 +26,6 @@ from .matching import member_of
 from .model import Inputs, saved_inputs
 
 COUNTS = ("population", "pop1", "pop2", "deaths")
-FRACTION = "Give a fraction, not a figure per 100 or per 1000."
 MODEL_FACTS = (
     Measure("q5", 0.0001, 0.9, FRACTION),
     Measure("under5_completeness", high=1, remedy=FRACTION),
@@ -195,7 +196,7 @@ def _check_ages(
 ) -> None:
     common = common_ages.Common(table, kept)
     runs, blocks, age = common.runs, common.blocks, common.age
-    groups = common_ages.five_year_groups(age, blocks)
+    groups = five_year_groups(age, blocks)
     for rows in blocks:
         first, last, who = (
             age[rows.start],

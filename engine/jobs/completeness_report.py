@@ -169,11 +169,11 @@ def _warnings(study: Study, estimate: Estimate) -> Iterator[Text]:
 def _correction_doubts(study: Study, fit: Table) -> Iterator[Text]:
     """About the estimate that corrects the counts."""
     if "deaths_years" in study.facts.spec:
-        for index in np.flatnonzero(fit["completeness"] > SUMMED).tolist():
+        for who in study.populations.names(fit["completeness"] > SUMMED):
             yield _(
                 "{who}: if the deaths are those of several years, give --flows total, or a column "
                 "deaths_years.",
-                who=study.populations.name(index),
+                who=who,
             )
     if "coverage1" in fit.spec:
         scale = np.maximum(fit["coverage1"], fit["coverage2"])

@@ -20,6 +20,7 @@ from . import by_cause
 from .by_cause import Diseases
 from .cause_deaths import with_deaths
 from .diseases import arrange, measure
+from .listing import figures
 from .model import Inputs
 from .residuals import Life, Residuals, residuals
 from .saved import Saved
@@ -185,6 +186,6 @@ def _warn(book: Book, diseases: Diseases, table: Table) -> None:
                     "{who}: at age {ages} the combined disability is held between its largest "
                     "part and 1. Check the cases, the weights and the dependence factor.",
                     who=diseases.populations.name(index),
-                    ages=", ".join(f"{age:g}" for age in diseases.age[rows][held[rows]]),
+                    ages=figures(diseases.age[rows][held[rows]]),
                 )
             )

@@ -11,12 +11,14 @@ import pandas as pd
 
 from ..blocks import Flags
 from ..errors import InputError
+from ..intake.alike import numbered
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..intake.values import number
 from ..intake.vocabulary import value_meaning
 from ..sheets.diseases import WEIGHTS
 from ..text import _
 from .inputs import require
+from .listing import figures, some_names
 from .matching import member_of
 
 Reader = Callable[[Schema, Faults], Tidy]
@@ -126,9 +128,7 @@ def measure(table: Tidy) -> str:
 
 def _in_any(table: Tidy, flags: Flags, *keys: str) -> Flags:
     """The rows that share their population and `keys` with a flagged one."""
-    member = (
-        table.frame.groupby([*table.labels, *keys], sort=False, dropna=False).ngroup().to_numpy()
-    )
+    member = numbered(table.frame, [*table.labels, *keys])
     return np.asarray(np.bincount(member, flags)[member] > 0)
 
 
@@ -221,10 +221,10 @@ def _check_ages(table: Tidy, ages: np.ndarray, faults: Faults) -> None:
     owner = member_of(table)
     for index in range(owner.max() + 1):
         rows = np.flatnonzero(owner == index)
-        if lacking := [f"{age:g}" for age in np.setdiff1d(ages, ages[step[rows]])]:
+        if lacking := figures(np.setdiff1d(ages, ages[step[rows]])):
             faults.add(
                 table.place(rows[0]),
-                f"{table.who(rows[0])} has no rows at age {', '.join(lacking)}. Give every "
+                f"{table.who(rows[0])} has no rows at age {lacking}. Give every "
                 "population the same age groups.",
             )
     rows = np.flatnonzero(frame["residual"] == 0)
@@ -246,14 +246,9 @@ def _check_ages(table: Tidy, ages: np.ndarray, faults: Faults) -> None:
         table.warnings.append(
             _(
                 "These causes have no rows at the oldest ages, so no cases there: {causes}.",
-                causes=listed(table.text("cause")[ends]),
+                causes=some_names(table.text("cause")[ends]),
             )
         )
-
-
-def listed(names: np.ndarray, most: int = 12) -> str:
-    distinct = list(dict.fromkeys(map(str, names)))
-    return "; ".join(distinct[:most]) + ("; ..." if len(distinct) > most else "")
 
 
 def _check_incidence(table: Tidy, faults: Faults) -> None:

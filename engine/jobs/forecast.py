@@ -28,16 +28,18 @@ from .api import public
 from .backtest import add_backtest
 from .basis import add_basis
 from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
+from .draws import check_draws, too_few_draws
 from .future_disability import Surveys, add_assumption, add_surveys
 from .hale import COLUMNS, SECOND
 from .inputs import add_input, add_settings, read_second
+from .listing import in_runs
 from .matching import member_of
 from .model import Inputs, Model
 from .outlook import Outlook, stacked
 from .presentation import quantile
 from .result import Result
 from .separation import add_rule, with_constants
-from .series import listed, project, split
+from .series import project, split
 
 MEASURES = tuple(
     m for m in mortality.MEASURES if m.name in ("population", "deaths", "mx", "male_share")
@@ -54,6 +56,7 @@ def forecast(source: Source, **options: Any) -> Result:
 def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, ForecastOptions]:
     """Read and check the inputs."""
     faults, options = Faults(), settle(ForecastOptions, given)
+    check_draws(options)
     by = None if options.by is None else tuple(dict.fromkeys((*options.by, "year")))
     table = mortality.read_mortality(
         source, replace(options, by=by), faults, survey.MEASURES, MEASURES
@@ -147,11 +150,9 @@ def _check_options(table: Tidy, options: ForecastOptions, health: bool, faults: 
     if outside:
         faults.add(
             table.name,
-            f"--skip-years names {listed(np.array(outside))}, but the data run from "
+            f"--skip-years names {in_runs(np.array(outside))}, but the data run from "
             f"{years.min():g} to {years.max():g}. Correct it.",
         )
-    if options.draws == 1:
-        faults.add(table.name, "limits need two draws or more. Give --draws 1000.")
 
 
 def build(inputs: Inputs, options: ForecastOptions) -> Book:
@@ -208,14 +209,14 @@ def _check_choices(outlook: Outlook, file: str) -> None:
         if len(ages := np.setdiff1d(options.ages, series.schedule.age)):
             faults.add(
                 file,
-                f"{series.name}: --ages names {listed(ages)}, where no group starts. Choose from "
-                f"{listed(series.schedule.age)}.",
+                f"{series.name}: --ages names {in_runs(ages)}, where no group starts. Choose from "
+                f"{in_runs(series.schedule.age)}.",
             )
         if len(years := np.setdiff1d(options.life_tables, projection.years)):
             faults.add(
                 file,
-                f"{series.name}: --life-tables names {listed(years)}, but the forecast covers "
-                f"{listed(projection.years)}. Choose from those, or change --horizon.",
+                f"{series.name}: --life-tables names {in_runs(years)}, but the forecast covers "
+                f"{in_runs(projection.years)}. Choose from those, or change --horizon.",
             )
     faults.stop()
 
@@ -234,10 +235,7 @@ def _add_settings(book: Book, options: ForecastOptions, surveys: list[Surveys] |
 def _limits(book: Book, outlook: Outlook, surveys: list[Surveys] | None) -> dict[str, Floats]:
     """On the rows of `projected`: at the first age, the chosen ages and the chosen years."""
     options, table = outlook.options, book["projected"]
-    if options.draws * (1 - options.confidence) < 4.999:
-        book.warnings.append(
-            _("{draws} draws are too few for limits at this level.", draws=options.draws)
-        )
+    book.warnings += too_few_draws(options)
     chosen = np.logical_or(*tables.wanted(book, outlook)) | table.blocks.is_first
     masks = np.split(chosen, np.cumsum(outlook.ages.sizes * options.horizon)[:-1])
     inner = tuple(level for level in FAN if level < options.confidence)

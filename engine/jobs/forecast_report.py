@@ -15,10 +15,11 @@ from ..methods.lee_carter import signal_to_noise
 from ..sheets import forecast_charts as sheet
 from ..sheets import life_table, separation, sullivan
 from ..text import Text, _
+from .listing import in_runs
 from .model import Inputs
 from .outlook import Outlook
 from .picker import Picker
-from .series import Fitted, Series, listed
+from .series import Fitted, Series
 
 SHORT = 15  # years; with fewer, sigma is so rough that normal limits are too narrow
 SHOCK = 4  # robust standard deviations, both into a year and out of it
@@ -45,7 +46,7 @@ def _on_data(series: Series, e0: Floats, skipped: tuple[int, ...]) -> Iterator[T
             "{who}: there is a gap in the years, with no data for {years}. The drift and its "
             "limits allow for the gap.",
             who=who,
-            years=listed(gaps),
+            years=in_runs(gaps),
         )
     if series.used.sum() < SHORT:
         yield _(
@@ -65,13 +66,13 @@ def _on_data(series: Series, e0: Floats, skipped: tuple[int, ...]) -> Iterator[T
             "{who}: no observed life expectancy in {years}, as a group has no people or the open "
             "group has no deaths.",
             who=who,
-            years=listed(years[np.isnan(e0)]),
+            years=in_runs(years[np.isnan(e0)]),
         )
     if (excess := series.deaths[:, :-1] > series.exposure[:, :-1]).any():
         yield _(
             "{who}: at age {ages} there are more deaths than people.",
             who=who,
-            ages=listed(age[:-1][excess.any(axis=0)]),
+            ages=in_runs(age[:-1][excess.any(axis=0)]),
         )
 
 
@@ -88,7 +89,7 @@ def _on_fit(series: Series, fitted: Fitted, projection: Projection, actual: bool
             "{who}: mortality in {years} is far off its trend. If that was a shock, leave it out "
             "with --skip-years.",
             who=who,
-            years=listed(shocks),
+            years=in_runs(shocks),
         )
     if series.counted and signal_to_noise(fitted.fit, series.exposure[series.used]) < CLEAR:
         yield _(
@@ -102,14 +103,14 @@ def _on_fit(series: Series, fitted: Fitted, projection: Projection, actual: bool
             "{who}: the death rate at age {ages} is forecast to rise by more than a quarter. "
             "Check that this is a trend, and not chance or better registration.",
             who=who,
-            ages=listed(age[rising]),
+            ages=in_runs(age[rising]),
         )
     if actual and (none := ~(fitted.rates[series.latest] > 0)).any():
         yield _(
             "{who}: age {ages} has no deaths in the last fitted year, so it starts from the "
             "fitted rate.",
             who=who,
-            ages=listed(age[none]),
+            ages=in_runs(age[none]),
         )
 
 
@@ -183,7 +184,7 @@ def add_words(book: Book, outlook: Outlook) -> None:
     if options.pool:
         book.remarks.append(_("Counts are pooled over: {labels}.", labels=", ".join(options.pool)))
     if options.skip_years:
-        years = listed(np.array(options.skip_years, dtype=float))
+        years = in_runs(np.array(options.skip_years, dtype=float))
         book.remarks.append(_("Left out of the fit: {years}.", years=years))
     if options.draws:
         book.remarks.append(

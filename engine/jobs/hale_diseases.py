@@ -15,6 +15,7 @@ from ..commands.hale import HaleOptions
 from ..errors import InputError
 from ..excel.book import Book
 from ..intake.tidy import Faults, Tidy
+from ..methods.age_groups import group_of
 from ..sheets.diseases import TEMPLATE
 from ..text import _
 from .burden_summary import add_totals
@@ -167,7 +168,7 @@ def add_from_diseases(book: Book, inputs: Inputs, rates: Rates, options: HaleOpt
 
 def _people(main: Tidy, diseases: Diseases, members: list[Rows]) -> list[Rows]:
     ages = np.unique(diseases.age)
-    group = np.searchsorted(ages, main["age"], side="right") - 1
+    group = group_of(main["age"], ages)
     return [rows[group[rows] == at] for rows in members for at in range(len(ages))]
 
 

@@ -16,6 +16,7 @@ from ..intake.read import read_table
 from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ..text import _
 from . import census_facts, common_ages
+from .census_facts import FRACTION
 from .counts import kept_labels, without_totals
 from .inputs import read_second, set_aside
 from .matching import Key, keys, member_of, row_keys
@@ -26,7 +27,6 @@ DEATHS = Schema(
     table="registered",
     unknown_age=True,
 )
-FRACTION = "Give a fraction, not a figure per 100 or per 1000."
 YEARLY = Schema(
     (
         Measure("births"),

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..blocks import Array, Blocks, Flags, Floats, Rows
 from ..commands.completeness import CompletenessOptions
+from ..commands.ranges import ends
 from ..errors import InputError
 from ..excel.book import Book, Link, Table
 from ..excel.declare import Column
@@ -102,9 +103,9 @@ def runs(study: Study, points: Points) -> Runs:
     for index, rows in enumerate(blocks):
         open_age = groups["age"][groups.blocks.last[index]]
         youngest = groups["age"][groups.blocks.first[index]] + 5
-        ends = [run for run in lines.runs(open_age) if run[0] >= youngest]
-        found.append(rows.start + np.searchsorted(age[rows], ends).reshape(-1, 2))
-    if few := [index for index, ends in enumerate(found) if not len(ends)]:
+        spans = [run for run in lines.runs(open_age) if run[0] >= youngest]
+        found.append(rows.start + np.searchsorted(age[rows], spans).reshape(-1, 2))
+    if few := [index for index, own in enumerate(found) if not len(own)]:
         raise InputError(
             *(
                 f"{study.populations.name(index)}: too few age groups to choose among ranges, "
@@ -114,7 +115,7 @@ def runs(study: Study, points: Points) -> Runs:
             )
         )
     first, last = np.concatenate(found).T
-    return Runs(Blocks.sized([len(ends) for ends in found]), first, last)
+    return Runs(Blocks.sized([len(own) for own in found]), first, last)
 
 
 def _whole(points: Points, each: Runs) -> list[Floats]:
@@ -156,9 +157,9 @@ def _switches(study: Study, points: Points, ages: str) -> Floats:
     if saved is not None:
         study.book.warnings.append(_("The age groups have changed, so the switches were set anew."))
     if ages.startswith("auto"):
-        low, high = (ends[blocks.owner] for ends in _best(study, points, ages))
+        low, high = (end[blocks.owner] for end in _best(study, points, ages))
     else:
-        low, high = (np.full(blocks.rows, float(end)) for end in ages.split("-"))
+        low, high = (np.full(blocks.rows, float(end)) for end in ends(ages))
     closed = age < study.groups["age"][study.groups.blocks.last][blocks.owner]
     use = (age >= low) & (age <= high) & closed
     if few := np.flatnonzero(blocks.sum(use) < lines.FEWEST).tolist():

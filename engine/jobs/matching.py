@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..blocks import Array, Rows
+from ..blocks import Array, Flags, Rows
+from ..excel.cells import objects
+from ..intake.alike import numbered
 from ..intake.tidy import Faults, Tidy
 from ..intake.vocabulary import value_meaning
 from .populations import Populations
@@ -21,10 +23,7 @@ def typed_labels(table: Tidy) -> list[str]:
 
 def member_of(table: Tidy, labels: Sequence[str] | None = None) -> Rows:
     """Each row's population, numbered as they first appear, wherever its rows lie."""
-    names = list(table.labels if labels is None else labels)
-    if not names:
-        return np.zeros(len(table), dtype=np.intp)
-    return table.frame.groupby(names, sort=False).ngroup().to_numpy().astype(np.intp)
+    return numbered(table.frame, table.labels if labels is None else labels)
 
 
 def keys(labels: Mapping[str, Array], names: Sequence[str], size: int) -> list[Key]:
@@ -37,6 +36,15 @@ def keys(labels: Mapping[str, Array], names: Sequence[str], size: int) -> list[K
         }
         columns.append([spelt[value] for value in labels[name]])
     return list(zip(*columns, strict=True)) if columns else [()] * size
+
+
+def spelt_like(name: str, values: Array, wanted: object) -> Flags:
+    """The values of a label that are `wanted` exactly, or failing those in another spelling."""
+    exact = np.array([str(value) == str(wanted) for value in values], dtype=bool)
+    if exact.any():
+        return exact
+    *spelt, key = keys({name: objects([*values, wanted])}, [name], 0)
+    return np.array([each == key for each in spelt], dtype=bool)
 
 
 def row_keys(table: Tidy, names: Sequence[str]) -> list[Key]:

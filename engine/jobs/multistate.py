@@ -26,6 +26,7 @@ from . import panel_fit
 from .api import public
 from .basis import add_basis
 from .chain import Chain, add_given, by_state
+from .draws import check_draws, too_few_draws
 from .inputs import add_input, add_settings, inherit, reading_of
 from .model import Inputs, Model, saved_inputs
 from .panel import Panel, common_months
@@ -69,8 +70,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Multistate
         options = replace(options, start=None)
     elif table.path and "given_shares" in table.tables and not options.start:
         inputs["given_shares"] = saved_inputs(Reopened(table.path))["given_shares"]
-    if options.draws == 1:
-        raise InputError("Limits need two draws or more. Give --draws 1000.")
+    check_draws(options)
     ages = tuple(sorted(options.ages)) or _usual_ages(inputs, is_panel)
     options = replace(options, states=states.living, dead=states.dead, ages=ages)
     if is_panel:
@@ -164,6 +164,7 @@ def _add_panel(book: Book, panel: Panel, options: MultistateOptions) -> None:
     book.methods.append(state_years.logit(options.step_months))
     book.sources.append(state_years.SOURCE)
     if options.draws:
+        book.warnings += too_few_draws(options)
         book.remarks.append(
             _(
                 "The {level}% limits are percentiles over {draws} draws of the parameters (seed "

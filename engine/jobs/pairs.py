@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -18,7 +19,8 @@ from ..methods.contrasts import in_equilibrium, measures, verdict
 from ..sheets import compare as sheet
 from ..text import _
 from .contrasts import Comparison
-from .matching import keys
+from .listing import figures
+from .matching import spelt_like
 from .populations import Populations
 
 SPLITS = {"andreev": decomposition.andreev, "nusselder-looman": decomposition.nusselder_looman}
@@ -82,10 +84,8 @@ def pair_up(book: Book, comparison: Comparison, between: tuple[str, ...]) -> Pai
 def _named(file: str, label: str, values: Array, words: tuple[str, ...]) -> list[object]:
     """The label's values that the words name: exactly, or else in another spelling."""
     known, faults, found = list(dict.fromkeys(values)), Faults(), []
-    spelt = keys({label: objects([*known, *words])}, [label], 0)
-    for word, key in zip(words, spelt[len(known) :], strict=True):
-        alike = [value for value, other in zip(known, spelt, strict=False) if other == key]
-        matches = [value for value in known if str(value) == word] or alike
+    for word in words:
+        matches = list(compress(known, spelt_like(label, objects(known), word)))
         found += matches
         if len(matches) != 1:
             listing = ", ".join(map(str, known[:LISTED])) + (", ..." if known[LISTED:] else "")
@@ -103,7 +103,7 @@ def _common_ages(book: Book, comparison: Comparison, members: Rows) -> list[Rows
         who = _("{a} and {b}", a=result.populations.name(a), b=result.populations.name(b))
         shared, in_a, in_b = np.intersect1d(age[runs[a]], age[runs[b]], return_indices=True)
         if not len(shared) or (start is not None and start not in shared):
-            choices = ", ".join(f"{value:g}" for value in shared) or "none"
+            choices = figures(shared) or "none"
             faults.add(
                 comparison.file,
                 f"{who} can be compared only at an age where both start a group: {choices}.",

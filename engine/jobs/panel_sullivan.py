@@ -10,6 +10,7 @@ from ..excel.book import Book
 from ..intake.panel import NUMBERED
 from ..methods import life_table, multistate
 from ..methods import panel as method
+from ..methods.age_groups import group_of
 from ..methods.rates import ratio, widths
 from ..methods.sullivan import healthy_expectancy
 from ..sheets import state_years
@@ -24,7 +25,7 @@ def add_sullivan(
     """Its column of table `expectancy`, and the age group of each age reported."""
     top = options.open_age or options.ages[-1]
     edges = np.unique(np.round([*options.ages, *np.arange(options.ages[0], top, GROUP), top], 6))
-    members, group = panel.members(), np.searchsorted(edges, panel.table["age"], side="right") - 1
+    members, group = panel.members(), group_of(panel.table["age"], edges)
     counts = [
         method.tally(panel.intervals.take(rows[panel.rows]), panel.design, edges)
         for rows in members
@@ -61,12 +62,12 @@ def add_sullivan(
             len(edges),
         )
     )
-    for index in np.flatnonzero(~usable).tolist():
+    for who in chain.populations.names(~usable):
         book.warnings.append(
             _(
                 "{who}: Sullivan's method needs interviews in every age group and deaths in the "
                 "last, so it has no value.",
-                who=chain.populations.name(index),
+                who=who,
             )
         )
     at = np.searchsorted(edges, np.round(options.ages, 6))

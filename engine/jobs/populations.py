@@ -42,6 +42,10 @@ class Populations:
     def name(self, index: int) -> str:
         return population_name(list(self.key(index).values()))
 
+    def names(self, flags: ArrayLike) -> list[str]:
+        """Of those that are flagged, for a message about each."""
+        return [self.name(index) for index in np.flatnonzero(flags).tolist()]
+
     def take(self, chosen: Rows, **more: Array) -> Populations:
         """Some of them, repeats allowed, perhaps with more labels."""
         labels = {name: values[chosen] for name, values in self.labels.items()}

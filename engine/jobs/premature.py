@@ -7,8 +7,10 @@ import pandas as pd
 
 from ..blocks import Array, Blocks, Floats, Rows
 from ..commands.causes import CausesOptions
+from ..commands.ranges import ends
 from ..errors import InputError
 from ..excel.book import Book, Link, Table
+from ..intake.alike import locate
 from ..methods import premature, sampling
 from ..methods.cause_rates import PER
 from ..methods.rates import ratio, widths
@@ -17,7 +19,6 @@ from ..sheets.cause_rates import SUFFIXES
 from ..text import _
 from .cause_ages import Ages, each_population
 from .cause_classes import UNKNOWN
-from .cause_exposure import locate
 from .redistribution import Deaths
 
 SDG = (30, 70)
@@ -42,8 +43,7 @@ def _groups(age: Floats, people: Floats, start: int, end: int) -> Rows:
 
 def add_probability(book: Book, deaths: Deaths, ages: Ages, options: CausesOptions) -> Table:
     populations, by_age = deaths.populations, ages.table
-    asked = [tuple(map(int, span.split("-"))) for span in options.between]
-    spans = list(dict.fromkeys([SDG, *asked]))
+    spans = list(dict.fromkeys([SDG, *map(ends, options.ages)]))
     blocks, place = each_population(len(populations), len(spans) * len(SETS))
     span, which = np.divmod(place, len(SETS))
     rows: list[Rows] = []
@@ -126,8 +126,6 @@ def _figures(
         figures["q" + suffix] = np.array([premature.dying(risk["px" + suffix][r]) for r in runs])
     if not options.draws:
         return figures
-    if options.draws < 2:
-        raise InputError("Limits need two draws or more. Give --draws 1000.")
     limits = []
     for rows in runs:
         stream = " ".join(str(risk[name][rows.start]) for name in ("age_from", "age_to", "cause"))

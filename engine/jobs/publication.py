@@ -12,11 +12,11 @@ from ..blocks import Array, Blocks, Flags, Floats
 from ..commands.causes import COMMAND, CausesOptions
 from ..excel.book import Book, Table
 from ..excel.declare import COUNT, SHARE, TENTHS, Spec, fixed
+from ..intake.alike import numbered
 from ..methods.rates import ratio
 from ..methods.suppression import whole, withheld
 from ..sheets import cause_rates, premature
 from ..text import Text, _
-from .cause_exposure import numbered
 from .cause_rates import indicators
 from .model import Inputs, Model
 from .premature import FOUR

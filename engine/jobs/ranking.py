@@ -14,6 +14,7 @@ from ..methods.contrasts import ranks, slope_weights
 from ..sheets import ranking as sheet
 from ..text import _
 from .contrasts import Comparison
+from .listing import figures
 from .picker import Picker
 from .populations import Populations
 
@@ -63,7 +64,7 @@ def _rows(book: Book, comparison: Comparison) -> Rows:
     ages, counts = np.unique(table["age"], return_counts=True)
     shared = ages[counts == len(table.blocks)]
     if not len(shared) or (start is not None and start not in shared):
-        choices = ", ".join(f"{value:g}" for value in shared) or "none"
+        choices = figures(shared) or "none"
         raise InputError(
             f"{comparison.file}: populations can be ranked only at an age where all start a "
             f"group: {choices}."

@@ -13,13 +13,13 @@ from ..blocks import Array, Blocks, Floats, Rows
 from ..errors import InputError
 from ..excel.book import Book, Link, Table
 from ..excel.declare import Spec
+from ..intake.alike import locate
 from ..intake.tidy import Tidy
 from ..methods import redistribution
 from ..sheets import cause_inputs, common
 from ..sheets import redistribution as sheet
 from ..text import _
 from .cause_classes import ALL_CAUSES, UNKNOWN
-from .cause_exposure import locate
 from .model import Inputs
 from .populations import Populations
 

@@ -15,8 +15,8 @@ from ..sheets import residuals as sheet
 from ..sheets.diseases import WEIGHTS
 from ..text import _
 from .by_cause import Diseases
-from .diseases import listed
 from .expectancy import Expectancy
+from .listing import some_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +158,7 @@ def _add_words(book: Book, values: dict[str, Array], modelled_yll: Floats, conve
     book.remarks.append(
         _(
             "Residual causes, whose YLD is estimated from their deaths: {causes}.",
-            causes=listed(values["cause"]),
+            causes=some_names(values["cause"]),
         )
     )
     if (unknown := (modelled_yll <= 0) & (values["yll"] > 0)).any():
@@ -166,6 +166,6 @@ def _add_words(book: Book, values: dict[str, Array], modelled_yll: Floats, conve
             _(
                 "These residual causes get no YLD, as no modelled cause in their chapter has "
                 "deaths: {causes}.",
-                causes=listed(values["cause"][unknown]),
+                causes=some_names(values["cause"][unknown]),
             )
         )

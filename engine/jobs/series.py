@@ -15,6 +15,7 @@ from ..methods.forecast import EXTREME, Projection, Schedule, Walk
 from ..methods.graduation import graduate
 from ..methods.rates import ratio
 from ..text import Text, _
+from .listing import in_runs
 from .mortality import MOST_HAZARD
 from .populations import Populations
 from .rates import Rates
@@ -53,12 +54,6 @@ class Fitted:
     rates: Floats  # in every year, smoothed where they were
     diagnostics: dict[str, float]
     trouble: Text | None = None
-
-
-def listed(values: Floats) -> str:
-    """Whole numbers, with runs as ranges."""
-    runs = np.split(values, np.flatnonzero(np.diff(values) != 1) + 1)
-    return ", ".join(f"{r[0]:g}" + (f"-{r[-1]:g}" if len(r) > 1 else "") for r in runs)
 
 
 def split(rates: Rates, skipped: tuple[int, ...], file: str) -> tuple[Populations, list[Series]]:
@@ -102,8 +97,8 @@ def _misshapen(years: Floats, used: Flags, ages: list[Floats]) -> str | None:
     if odd.any():
         differing = np.setxor1d(ages[int(odd.argmax())], usual)
         return (
-            f"the age groups of {listed(years[odd])} are not those of the other years (see age "
-            f"{listed(differing)}). Give every year the same groups."
+            f"the age groups of {in_runs(years[odd])} are not those of the other years (see age "
+            f"{in_runs(differing)}). Give every year the same groups."
         )
     return None
 
@@ -155,15 +150,15 @@ def _uncounted(series: Series) -> Text | None:
         return _(
             "in {years} a count is missing, or there are deaths but no people (age {ages}). "
             "Correct it.",
-            years=listed(years[wrong.any(axis=1)]),
-            ages=listed(series.schedule.age[wrong.any(axis=0)]),
+            years=in_runs(years[wrong.any(axis=1)]),
+            ages=in_runs(series.schedule.age[wrong.any(axis=0)]),
         )
     if not np.all(series.schedule.n[:-1] > 0):
         return _("the ages do not rise. Correct them.")
     if not deaths.any(axis=1).all():
         return _(
             "there are no deaths at all in {years}. Correct that, or use --skip-years.",
-            years=listed(years[~deaths.any(axis=1)]),
+            years=in_runs(years[~deaths.any(axis=1)]),
         )
     return None
 
@@ -174,14 +169,14 @@ def _too_thin(series: Series, deaths: Floats, method: str) -> Text | None:
         return _(
             "age {ages} has no deaths in any year. Join it to a neighbouring group, or for an age "
             "between infancy and the open group use --smooth.",
-            ages=listed(age[~deaths.any(axis=0)]),
+            ages=in_runs(age[~deaths.any(axis=0)]),
         )
     if method != "poisson" and not deaths.all():
         return _(
             "age {ages} has no deaths in {years}, and SVD needs the log of every rate. "
             "Use --fit poisson.",
-            ages=listed(age[~deaths.all(axis=0)]),
-            years=listed(series.years[series.used][~deaths.all(axis=1)]),
+            ages=in_runs(age[~deaths.all(axis=0)]),
+            years=in_runs(series.years[series.used][~deaths.all(axis=1)]),
         )
     return None
 

@@ -13,7 +13,9 @@ from ..errors import InputError
 from ..intake.read import read_table
 from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ..methods import yll
+from ..methods.age_groups import group_of
 from ..text import _
+from .listing import figures
 
 FOLDER = Path(__file__).parents[1] / "data" / "standards"
 POPULATIONS = {
@@ -81,9 +83,9 @@ def loss_per_death(age: Floats, blocks: Blocks, own: Tidy | None, faults: Faults
         return blocks.map(lambda age: {"ex": yll.loss_per_death(age, *tables)}, age=age)["ex"]
     starts = own["age"]
     if lacking := sorted(set(age[age < starts[-1]].tolist()) - set(starts.tolist())):
-        ages = ", ".join(f"{start:g}" for start in lacking)
+        ages = figures(lacking)
         faults.add(own.name, f"the standard has no row for age {ages}. Add it.")
-    return own["ex"][np.maximum(np.searchsorted(starts, age, side="right") - 1, 0)]
+    return own["ex"][np.maximum(group_of(age, starts), 0)]
 
 
 def _own(source: object, names: tuple[str, ...], faults: Faults) -> Tidy:

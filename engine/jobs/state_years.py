@@ -19,6 +19,7 @@ from ..sheets import multistate as sheet
 from ..sheets import state_years, transitions
 from ..text import _
 from .chain import NEAR, Chain, by_state
+from .matching import spelt_like
 
 STILL_ALIVE = 0.01  # of the cohort: more than this at the table's end cuts the expectancies short
 
@@ -56,7 +57,7 @@ def start_of(chain: Chain, options: MultistateOptions, given: Tidy | None) -> St
     for population, age in np.ndindex(rows.shape):
         same = np.abs(given["age"] - options.ages[age]) < NEAR
         for name in given.labels:
-            same &= given.text(name).astype(str) == str(chain.populations.labels[name][population])
+            same &= spelt_like(name, given.text(name), chain.populations.labels[name][population])
         if not same.any():
             raise InputError(
                 f"The shares have no rows for {chain.populations.name(population)} at age "
@@ -147,12 +148,12 @@ class Tables:
     def _warn_of_empty_start(self) -> None:
         """Without recovery, the only shares that last may be those with nobody left healthy."""
         empty = ~(self.shares[..., 0] > 1e-6).all(1) & (self.blank == 0)
-        for index in np.flatnonzero(empty).tolist():
+        for who in self.chain.populations.names(empty):
             self.book.warnings.append(
                 _(
                     "{who}: the stable shares have nobody in {state}. For the population's "
                     "figures, give --shares.",
-                    who=self.chain.populations.name(index),
+                    who=who,
                     state=self.names[0],
                 )
             )

@@ -1,0 +1,75 @@
+"""What must mean the same in every command."""
+
+import pandas as pd
+import pytest
+from support import EXAMPLES, counts
+
+import halebook
+from halebook.commands import commands
+from halebook.commands.declare import settle
+
+CODED = counts().drop(columns="disability").assign(cause="I21")
+
+
+@pytest.mark.parametrize("command", ["capture", "causes", "forecast", "multistate"])
+def test_one_draw_is_refused(command):
+    source = {"capture": "gorgan", "multistate": "panel"}.get(command, command)
+    with pytest.raises(halebook.InputError, match="Limits need two draws or more"):
+        getattr(halebook, command)(EXAMPLES / f"{source}.csv", draws=1)
+
+
+@pytest.mark.parametrize(("draws", "warned"), [(0, False), (99, True), (100, False)])
+def test_causes_warns_of_too_few_draws_as_the_life_table_does(draws, warned):
+    for result in (halebook.causes(CODED, draws=draws), halebook.life_table(counts(), draws=draws)):
+        assert any("too few for limits" in line for line in result.warnings) == warned
+
+
+def test_a_panel_warns_of_too_few_draws():
+    result = halebook.multistate(EXAMPLES / "panel.csv", pool="sex", step_months=12, draws=20)
+    assert "20 draws are too few for limits at this level." in result.warnings
+
+
+@pytest.mark.parametrize("given", ["15-54", " 15 – 54", (15, 54)])
+@pytest.mark.parametrize(
+    ("command", "option"),
+    [("completeness", "ages"), ("hale", "brass_ages"), ("census", "whipple_ages")],
+)
+def test_a_range_of_ages_is_written_alike(command, option, given):
+    assert getattr(settle(commands()[command].options, {option: given}), option) == "15-54"
+
+
+@pytest.mark.parametrize(("command", "option"), [("population", "to"), ("forecast", "skip_years")])
+def test_years_are_written_alike(command, option):
+    options = commands()[command].options
+    assert getattr(settle(options, {option: "2005 - 2006,2001"}), option) == (2001, 2005, 2006)
+    with pytest.raises(halebook.InputError, match="earlier year first"):
+        settle(options, {option: "2006-2005"})
+
+
+def test_capture_finds_a_population_in_another_spelling():
+    lists = pd.DataFrame({"a": [1, 1, 0], "b": [1, 0, 1], "count": [20, 30, 40]})
+    table = pd.concat(lists.assign(area=area) for area in ("North", "South"))
+    people = pd.DataFrame({"area": ["SOUTH", "north"], "population": [2000, 1000]})
+    summary = halebook.capture(table, population=people, draws=0).tables["summary"]
+    assert list(summary["population"]) == [1000, 2000]
+
+
+def test_multistate_finds_shares_in_another_spelling():
+    moves = [("well", "ill"), ("well", "dead"), ("ill", "well"), ("ill", "dead")]
+    rows = [
+        (area, age, *move, 0.2) for area in ("North", "South") for age in (0, 1) for move in moves
+    ]
+    table = pd.DataFrame(rows, columns=["area", "age", "from", "to", "probability"])
+    shares = pd.DataFrame(
+        {"area": ["SOUTH", "north"], "age": 0, "state": ["ill", "well"], "share": 1}
+    )
+    found = halebook.multistate(table, states="well,ill", shares=shares).tables["shares"]
+    assert list(found["share"]) == [1, 0, 0, 1]
+
+
+def test_an_example_has_the_columns_of_its_command():
+    ours = halebook.capture(EXAMPLES / "gorgan.csv").tables
+    example = halebook.example("gorgan").tables
+    assert {n: list(t) for n, t in example.items()} == {n: list(t) for n, t in ours.items()}
+    assert "row" not in example["best_models"]
+    assert "per_death" not in halebook.example("causes").tables["all_causes"]
