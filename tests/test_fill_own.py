@@ -334,3 +334,9 @@ def test_a_study_given_as_data_brings_its_further_inputs(small, tmp_path):
     study = halebook.hale(counts(), child_mortality=child, draws=0)
     found = fill(small, study.to_excel(tmp_path / "study.xlsx")).tables["life_table"]
     assert found["qx"][0] == pytest.approx(0.03)
+
+
+def test_a_workbooks_defaults_are_not_questioned_as_if_they_were_given(tmp_path):
+    data = EXAMPLES / "brass.csv"
+    blank = halebook.template("brass").to_excel(tmp_path / "blank.xlsx")
+    assert not any("no effect" in line for line in fill(blank, data).warnings)

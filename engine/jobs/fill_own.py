@@ -9,7 +9,7 @@ from dataclasses import fields, replace
 from importlib import import_module
 from inspect import signature
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 import pandas as pd
 
@@ -140,6 +140,8 @@ def _with_data(
         saved.pop("below_value", None)
     # An option overrides a column, so the old census interval would override DATA's own.
     inherited = {n: v for n, v in saved.items() if n in public and n not in FACTS and v != ()}
+    if not _is_ours(data):  # no settings to override, and a default passed on counts as given
+        inherited = {name: value for name, value in inherited.items() if value != public[name][0]}
     tables = tuple(file.recipe["inputs"])
     if "rules" in tables and "rules" in public:
         inherited["rules"] = file.path
@@ -163,8 +165,12 @@ def _with_data(
     return {**inputs, **coefficients}, options
 
 
+def _is_ours(data: Source) -> TypeGuard[str | os.PathLike[str]]:
+    return isinstance(data, str | os.PathLike) and is_halebook(Path(data))
+
+
 def _brings_further_inputs(data: Source) -> bool:
-    if not (isinstance(data, str | os.PathLike) and is_halebook(Path(data))):
+    if not _is_ours(data):
         return False
     recipe = Reopened(Path(data)).recipe
     return recipe["model"] in ("hale", "life-table") and not recipe["inputs"].keys() <= {*PLAIN}
