@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..blocks import Array, Flags, Floats
+from ..blocks import Flags, Floats
 from ..errors import InputError
 from ..text import _
 from . import identifiers, values
 from .alike import numbered
+from .list_counts import pattern_codes, pattern_counts
 from .records import IDENTIFIER, Records, further, is_blank, own_name, some_rows
 from .tidy import Faults, Reading, Tidy, population_name
-from .vocabulary import column_name, is_label, value_meaning
+from .vocabulary import column_name, is_label
 
 FEWEST, MOST = 2, 5
 OTHER_COUNTS = ("freq", "frequency", "number", "n", "deaths", "cases", "تعداد")
@@ -69,7 +70,7 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
         _warn_of_empty(records, list(compress(names, ~used)), [])
         names, seen = list(compress(names, used)), np.flatnonzero(on[:, used].any(axis=1))
         rows, on = rows.iloc[seen], on[seen][:, used]
-    cells = _cells(records, rows, on, labels, [own_name(name) for name in asked.pool])
+    cells = pattern_counts(records, rows, on, labels, [own_name(name) for name in asked.pool])
     faults.stop()
     labels = [name for name in labels if name in cells]
     table = records.tidy(_without_empty_lists(records, cells, labels, names), labels)
@@ -176,7 +177,7 @@ def _from_marks(
         columns["population"] = records.numbers(population, required=False)
     strata = records.label_columns()
     if counted and records.reading.by is None:
-        strata += records.needed_labels(pd.DataFrame({"_pattern": _codes(on)}), strata)
+        strata += records.needed_labels(pd.DataFrame({"_pattern": pattern_codes(on)}), strata)
     rows = pd.DataFrame(records.labels(strata), index=range(len(records)), dtype=object)
     # A list that is blank throughout a stratum is one that the stratum lacks.
     lacking = (
@@ -223,7 +224,7 @@ def _counts(records: Records, name: str, on: Flags) -> Floats:
 def _check_patterns(records: Records, strata: pd.DataFrame, on: Flags, counted: str) -> None:
     if records.faults or records.reading.by is not None:  # --by adds up over other columns
         return
-    repeated = np.flatnonzero(strata.assign(_pattern=_codes(on)).duplicated()).tolist()
+    repeated = np.flatnonzero(strata.assign(_pattern=pattern_codes(on)).duplicated()).tolist()
     if repeated:
         records.faults.add(
             f"{records.table.name}, rows {some_rows(records.table, repeated)}",
@@ -234,65 +235,10 @@ def _check_patterns(records: Records, strata: pd.DataFrame, on: Flags, counted: 
 
 def _check_people(records: Records, on: Flags) -> None:
     """A table of patterns that has lost its counts would pass for a handful of people."""
-    times = np.unique(_codes(on), return_counts=True)[1]
+    times = np.unique(pattern_codes(on), return_counts=True)[1]
     if len(set(times.tolist())) == 1 and not records.faults:
         records.faults.add(
             records.table.name,
             "every pattern occurs equally often, as in a table of counts. Add the column count, or "
             "an id if each row is one person.",
         )
-
-
-def _codes(on: Flags) -> Array:
-    """Each pattern as a binary number, with the first list as its highest digit."""
-    return np.asarray(on @ 2 ** np.arange(on.shape[1])[::-1])
-
-
-def _cells(
-    records: Records, rows: pd.DataFrame, on: Flags, labels: list[str], pool: list[str]
-) -> pd.DataFrame:
-    """A row for each pattern of each stratum. One that the file lacks has nobody."""
-    if unknown := [name for name in pool if name not in labels]:
-        raise InputError(
-            f"{records.table.name}: --pool names {', '.join(unknown)}, but the labels are: "
-            f"{', '.join(labels) or 'none'}."
-        )
-    if not rows["count"].sum():
-        raise InputError(f"{records.table.name}: nobody is on any list. Type the counts.")
-    rows = _without_totals(records, rows.assign(_pattern=_codes(on)), pool)
-    kept, lists = [name for name in labels if name not in pool], on.shape[1]
-    stratum, size = numbered(rows, kept), 2**lists - 1
-    counts = np.zeros((stratum.max() + 1, size))
-    np.add.at(counts, (stratum, rows["_pattern"].to_numpy() - 1), rows["count"].to_numpy())
-    first = np.unique(stratum, return_index=True)[1]
-    cells = rows[kept].iloc[np.repeat(first, size)].reset_index(drop=True)
-    for index in range(lists):
-        cells[f"list{index + 1}"] = (cells.index.to_numpy() % size + 1) >> (lists - 1 - index) & 1
-    cells["count"] = counts.ravel()
-    if "population" in rows:
-        cells.loc[::size, "population"] = _populations(records, rows, labels, stratum)
-    return cells
-
-
-def _without_totals(records: Records, rows: pd.DataFrame, pool: list[str]) -> pd.DataFrame:
-    for name in pool:
-        totals = [value for value in rows[name].unique() if value_meaning(value) == "total"]
-        if totals and len(totals) < rows[name].nunique():
-            rows = rows[~rows[name].isin(totals)]
-            records.table.warnings.append(
-                _("The totals in {label} are left out of the pooling.", label=name)
-            )
-    return rows
-
-
-def _populations(records: Records, rows: pd.DataFrame, labels: list[str], pooled: Array) -> Floats:
-    """Each stratum's population is given once or repeated; pooled strata add theirs up."""
-    stratum = numbered(rows, labels)
-    given = rows["population"].groupby(stratum)
-    differs = rows["population"].notna() & (rows["population"] != given.transform("first"))
-    for row in rows.index[differs]:
-        records.faults.add(
-            records.table.place(row), "its stratum has another population. Give each just one."
-        )
-    first = np.unique(stratum, return_index=True)[1]
-    return np.asarray(np.bincount(pooled[first], given.first().to_numpy()), dtype=np.float64)

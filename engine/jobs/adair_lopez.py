@@ -13,7 +13,7 @@ from ..methods import adair_lopez
 from ..methods.rates import ratio
 from ..sheets import adair_lopez as sheet
 from ..text import Text, _
-from .lines import Estimate, Study
+from .completeness_study import Estimate, Study
 
 COEFFICIENTS = Path(__file__).parents[1] / "data" / "adair_lopez.csv"
 OLD_AGE = 65

@@ -11,11 +11,11 @@ from ..intake.tidy import Faults
 from ..methods import sampling
 from ..methods.forecast import bands
 from ..methods.rates import ratio
-from ..sheets import forecast as sheet
+from ..sheets import backtest as sheet
 from ..text import Text, _
 from . import progress
-from .outlook import Outlook, stacked
-from .series import FEWEST_YEARS, Series, project
+from .forecast_series import FEWEST_YEARS, Series, project
+from .forecast_tables import Outlook, stacked
 
 POOR = 0.8  # of the stated level: coverage under this earns a warning
 

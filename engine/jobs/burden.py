@@ -19,11 +19,11 @@ from ..sheets.life_table import RADIX
 from ..text import _
 from .api import public
 from .burden_summary import add_chart, add_totals
-from .by_cause import Diseases, add_diseases
 from .counts import Counts
 from .disability import add_disability, gather_diseases
+from .disease_inputs import leading, read_diseases
 from .disease_population import with_population
-from .diseases import leading, read_diseases
+from .disease_years import Diseases, add_diseases
 from .expectancy import Expectancy, add_life_table
 from .inputs import add_settings, inherit, read, without_population
 from .model import Inputs, Model

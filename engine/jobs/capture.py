@@ -27,13 +27,13 @@ from ..sheets import common
 from ..sheets import loglinear as model_sheet
 from ..sheets.undercount import ENOUGH
 from ..text import _
-from . import list_groups, loglinear, overlap, undercount
+from . import capture_choice, capture_groups, capture_overlap, loglinear, undercount
 from .api import public
 from .basis import add_basis
 from .blank import Template, job_options
+from .capture_strata import SameLists
 from .draws import check_draws
 from .inputs import add_input, add_settings, inherit, reading_of
-from .loglinear import Study
 from .matching import spelt_like
 from .model import Inputs, Model
 from .populations import Populations
@@ -58,7 +58,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, CaptureOpt
     if options.model is not None:
         if len(found.names) == 2:
             raise InputError("--model needs three lists or more: two allow only independence.")
-        loglinear.check_model(options.model, len(found.names))
+        capture_choice.check_model(options.model, len(found.names))
     check_draws(options)
     inputs = {"input": found.table} | {
         f"list {n}": file for n, file in enumerate(found.more_files, 2)
@@ -124,7 +124,7 @@ def build(inputs: Inputs, options: CaptureOptions) -> Book:
     for group, study in enumerate(studies):
         own = replace(book, tables=list(shared))  # the words are still the book's
         _add_study(own, study, options)
-        list_groups.add_group(book, own.tables[len(shared) :], group)
+        capture_groups.add_group(book, own.tables[len(shared) :], group)
     undercount.add_total(book, studies)
     undercount.add_charts(book, studies[0], inputs)
     book.methods, book.remarks = (list(dict.fromkeys(w)) for w in (book.methods, book.remarks))
@@ -149,11 +149,11 @@ def build(inputs: Inputs, options: CaptureOptions) -> Book:
     return book
 
 
-def _add_study(book: Book, study: Study, options: CaptureOptions) -> None:
+def _add_study(book: Book, study: SameLists, options: CaptureOptions) -> None:
     before_pairs = len(book.tables)
-    overlap.add_pairs(book, study)
+    capture_overlap.add_pairs(book, study)
     models = {} if options.is_template else loglinear.add_models(book, study)
-    overlap.add_coverage(book, study, options)
+    capture_overlap.add_coverage(book, study, options)
     _add_totals(book, study, bool(models))
     if study.lists == 2:
         estimate = undercount.from_pair(book, study)
@@ -161,16 +161,16 @@ def _add_study(book: Book, study: Study, options: CaptureOptions) -> None:
         estimate = undercount.from_coverage(book, study, options.enough_coverage)
     else:
         estimate = undercount.from_models(book, study, models, options.model)
-    book.tables.insert(before_pairs, overlap.lists_table(study, estimate.values["n_hat"]))
+    book.tables.insert(before_pairs, capture_overlap.lists_table(study, estimate.values["n_hat"]))
     undercount.add_summary(book, study, estimate, options)
 
 
 def _add_counts(
     book: Book, table: Tidy, names: tuple[str, ...], options: CaptureOptions
-) -> list[Study]:
+) -> list[SameLists]:
     """A study for each set of lists that some stratum has, the fullest first."""
     columns = [f"list{number}" for number in range(1, len(names) + 1)]
-    blocks, has, marks = list_groups.layout(table.frame[columns].to_numpy(dtype=np.float64))
+    blocks, has, marks = capture_groups.layout(table.frame[columns].to_numpy(dtype=np.float64))
     # The formulas rely on this order, so `verify` must report a pattern that was retyped.
     proper = table.with_frame(table.frame.assign(**dict(zip(columns, marks.T, strict=True))))
     purpose = _("How many people are on each combination of lists.")
@@ -182,11 +182,11 @@ def _add_counts(
         counts = table["count"][blocks.take(chosen)[1]].reshape(len(chosen), -1)
         counts[np.isnan(counts).any(1)] = np.nan
         numbers, z = np.flatnonzero(lists) + 1, quantile(options.confidence)
-        studies.append(Study(strata.take(chosen), counts, names, numbers, z))
+        studies.append(SameLists(strata.take(chosen), counts, names, numbers, z))
     return studies
 
 
-def _add_totals(book: Book, study: Study, fitted: bool) -> None:
+def _add_totals(book: Book, study: SameLists, fitted: bool) -> None:
     labels, cells = study.populations.columns, study.cells
     more = model_sheet.margins(loglinear.term_names(study), cells) if fitted else []
     totals = {"observed": study.observed[:, None], **(loglinear.margins(study) if fitted else {})}
@@ -216,8 +216,8 @@ BOOTSTRAP = ("boot_se", "boot_log_ci_lower", "boot_log_ci_upper", "preferred")
 class _Model(Model[CaptureOptions]):
     def frames(self, book: Book) -> dict[str, pd.DataFrame]:
         tables = super().frames(book)
-        if list_groups.named("summary", 1) in book:
-            tables |= list_groups.stacked(book, self.tables)
+        if capture_groups.named("summary", 1) in book:
+            tables |= capture_groups.stacked(book, self.tables)
         return tables
 
 

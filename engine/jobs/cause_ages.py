@@ -17,10 +17,10 @@ from ..methods import yll
 from ..methods.age_groups import shared_spans, start_of
 from ..methods.cause_rates import PER
 from ..methods.rates import ratio
+from ..sheets import cause_ages as sheet
 from ..sheets import cause_inputs, common
-from ..sheets import cause_rates as sheet
-from .completeness_factor import add_factor
 from .counts import Counts
+from .death_factor import add_factor
 from .model import Inputs
 from .redistribution import Deaths, add_given
 

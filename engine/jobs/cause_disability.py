@@ -19,9 +19,9 @@ from ..methods.disability import Sets, comorbidity
 from ..methods.rates import ratio
 from ..text import _
 from . import burden
-from .by_cause import Diseases
 from .cause_classes import of_kind, removals
 from .disability import units_of
+from .disease_years import Diseases
 from .listing import some_names
 from .matching import blocks_for
 from .populations import Populations

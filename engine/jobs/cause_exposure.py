@@ -114,7 +114,7 @@ def _cuts(people: list[Floats], empty: Floats, age: Floats, end: Floats) -> Floa
     return cuts[keep] if len(spans) else cuts[:1]
 
 
-def on_common_ages(
+def group_alike(
     deaths: Tidy, people: Tidy, kept: tuple[str, ...], faults: Faults
 ) -> tuple[Floats, Tidy]:
     """Each row of deaths' group, and the population pooled into those groups.

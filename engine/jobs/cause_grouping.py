@@ -25,8 +25,8 @@ from .cause_exposure import (
     age_limit,
     by_sex_or_not,
     closed_at,
+    group_alike,
     members,
-    on_common_ages,
     pooled,
     spelt_as,
 )
@@ -74,7 +74,7 @@ def _on_shared_groups(
     kept = tuple(label for label in deaths.labels if label not in pool)
     end = group_ends(by_age, people["age"])
     limit = age_limit(people, end[by_age["deaths"] > 0])
-    group, people = on_common_ages(by_age.with_frame(frame.assign(end=end)), people, kept, faults)
+    group, people = group_alike(by_age.with_frame(frame.assign(end=end)), people, kept, faults)
     rows = deaths.frame.assign(end=end[at], group=group[at])
     return deaths.with_frame(rows[deaths["deaths"] > 0]), closed_at(people, limit)
 

@@ -101,7 +101,7 @@ def by_state(prefix: str, values: Floats) -> dict[str, Floats]:
     return {f"{prefix}{j + 1}": values[..., j] for j in range(values.shape[-1])}
 
 
-def add_given(book: Book, table: Tidy, options: MultistateOptions) -> tuple[Chain, Floats]:
+def add_transitions(book: Book, table: Tidy, options: MultistateOptions) -> tuple[Chain, Floats]:
     """From the sheet of inputs to the probabilities, shaped (population, step, from, to)."""
     states, ages = len(options.states), np.unique(table["age"])
     size = len(ages) * states**2

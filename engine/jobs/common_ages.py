@@ -18,10 +18,10 @@ from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ..methods.age_groups import start_of
 from ..methods.rates import ratio, widths
 from ..text import _
-from .census_facts import whole_years
 from .inputs import read_counts, require
 from .joining import added_up
 from .matching import member_of
+from .population_facts import whole_years
 
 Key = tuple[Any, ...]
 UNKNOWN = ("pop1_unknown", "pop2_unknown")

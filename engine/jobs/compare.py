@@ -9,14 +9,15 @@ from ..commands.compare import COMMAND, CompareOptions
 from ..commands.declare import Source, settle
 from ..excel.book import Book
 from ..sheets import compare as sheet
+from ..sheets import gap_by_cause as cause_sheet
 from ..sheets.life_table import SHEET
 from ..text import _
 from . import gap_by_cause, hale, life_table
 from .api import public
 from .basis import add_basis
-from .contrasts import Comparison
+from .compare_pairs import Pairs, add_difference, add_split, pair_up
+from .comparison import Comparison
 from .model import Inputs, Model
-from .pairs import Pairs, add_difference, add_split, pair_up
 from .picker import Picker
 from .ranking import add_ranking
 from .result import Result
@@ -68,10 +69,13 @@ def _present(book: Book, comparison: Comparison, pairs: Pairs) -> None:
     book.charts += sheet.charts([str(name) for name in pairs.names], health)
     if "gap_by_cause" in book:
         named = [
-            (sheet.CAUSE_SHOWN, lambda shown: book["gap_by_cause"]["cause"][shown["step"] - 1])
+            (
+                cause_sheet.CAUSE_SHOWN,
+                lambda shown: book["gap_by_cause"]["cause"][shown["step"] - 1],
+            )
         ]
         picker.points("chart_causes", book["gap_by_cause"], ["ex_contribution"], named)
-        book.charts.append(sheet.CAUSE_CHART)
+        book.charts.append(cause_sheet.CAUSE_CHART)
     if not picker.many:
         book.headline += book.charts[:2]
     book.methods.append(sheet.ARRIAGA)

@@ -29,9 +29,9 @@ from .common_ages import Common
 from .completeness_facts import TWO_CENSUS, methods_of
 from .completeness_inputs import gather
 from .completeness_report import add_report
+from .completeness_study import Estimate, Study
 from .counts import kept_labels
 from .inputs import add_input
-from .lines import Estimate, Study
 from .model import Inputs, Model
 from .populations import Populations
 from .result import Result, frame

@@ -10,7 +10,7 @@ from ..commands.completeness import CompletenessOptions
 from ..errors import InputError
 from ..intake.tidy import Faults, Tidy
 from ..intake.vocabulary import value_meaning
-from . import census_facts
+from . import population_facts
 
 TWO_CENSUS = ("ggb", "seg", "seg-delta", "ggb-seg")
 FLOWS = {"yearly": 0, "per_year": 0, "total": 1, "period_total": 1}
@@ -37,8 +37,8 @@ class Facts:
         faults: Faults,
     ) -> None:
         self.table, self.kept, self.options, self.faults = table, kept, options, faults
-        self.rows = census_facts.first_rows(table, kept)
-        self.names = census_facts.names(table, kept)
+        self.rows = population_facts.first_rows(table, kept)
+        self.names = population_facts.names(table, kept)
         self.saved = saved
         if saved is not None and len(saved) != len(self.rows):
             raise InputError(
@@ -49,7 +49,7 @@ class Facts:
 
     def read(self, name: str) -> Floats:
         given = getattr(self.options, name, None)
-        values = census_facts.fact(self.table, name, self.kept, given, self.faults)
+        values = population_facts.fact(self.table, name, self.kept, given, self.faults)
         return (
             values if self.saved is None else np.where(np.isnan(values), self.saved[name], values)
         )
@@ -62,14 +62,16 @@ class Facts:
     def interval(self) -> None:
         """The years between the censuses, and those that the deaths cover."""
         table, options, cover = self.table, self.options, self.read("deaths_years")
-        said = census_facts.one_each(table, "flows", self.kept, self.faults)
+        said = population_facts.one_each(table, "flows", self.kept, self.faults)
         said = [options.flows or str(word or "yearly").lower() for word in said]
         for word in set(said) - set(FLOWS):
             self.faults.add(table.name, f'flows cannot be "{word}". Give yearly or total.')
         totals = np.array([FLOWS.get(word) == 1 for word in said])
         if "pop1" in table:
-            first, second = census_facts.census_times(table, self.kept, options, None, self.faults)
-            census_facts.check_order(self.names, first, second, self.faults)
+            first, second = population_facts.census_times(
+                table, self.kept, options, None, self.faults
+            )
+            population_facts.check_order(self.names, first, second, self.faults)
             self.faults.stop()
             self.need("years", self._years(second - first), "Give --years, or --date1 and --date2.")
             cover = np.where(totals, self.found["years"], cover)

@@ -17,13 +17,13 @@ from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..methods.age_groups import five_year_groups
 from ..methods.lines import FEWEST
 from ..text import _
-from . import census_facts, common_ages, intercensal_inputs
-from .census_facts import FRACTION
+from . import common_ages, intercensal_inputs, population_facts
 from .completeness_facts import TWO_CENSUS, Facts, methods_of
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import inherit, read, require
 from .matching import member_of
 from .model import Inputs, saved_inputs
+from .population_facts import FRACTION
 
 COUNTS = ("population", "pop1", "pop2", "deaths")
 MODEL_FACTS = (
@@ -43,7 +43,7 @@ FACTS = (
 )
 BY_AGE = Schema(
     (*map(Measure, (*COUNTS, "common_age")), Measure("net_migrants", low=-np.inf), *FACTS),
-    texts=census_facts.TEXTS,
+    texts=population_facts.TEXTS,
 )
 FIGURES = (Measure("cdr", high=100), Measure("share_65_plus", high=1, remedy=FRACTION))
 BY_POPULATION = Schema((*FIGURES, *MODEL_FACTS), age="none")
@@ -91,7 +91,7 @@ def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, Completene
     _warn_of_unused(table, given, methods_of(options.method, table, "q5" in facts.found))
     faults.stop()
     table = table.without(
-        *census_facts.TEXTS, "year1", "year2", *(measure.name for measure in FACTS)
+        *population_facts.TEXTS, "year1", "year2", *(measure.name for measure in FACTS)
     )
     tables = [table] if registered is None else [table, registered]
     for each in tables:

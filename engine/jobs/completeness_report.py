@@ -16,7 +16,8 @@ from ..sheets import intercensal, lines, two_censuses
 from ..text import Text, _, joined
 from . import adair_lopez, brass
 from .basis import add_basis
-from .lines import Estimate, Study, padded
+from .completeness_lines import padded
+from .completeness_study import Estimate, Study
 from .picker import Picker
 
 MOST_DRIFT = 0.15  # between the censuses' coverage, beyond which migration is the likelier cause

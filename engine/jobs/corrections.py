@@ -20,8 +20,8 @@ from ..sheets import corrections as sheet
 from ..text import _
 from . import child_mortality
 from .child_mortality import END, Child, add_child, read_child
-from .completeness_factor import TABLE, Factor, add_factor
 from .counts import Counts, kept_labels
+from .death_factor import TABLE, Factor, add_factor
 from .matching import blocks_for
 from .model import Inputs
 from .populations import Populations

@@ -16,10 +16,11 @@ from ..methods.disability import Sets, comorbidity
 from ..sheets import disability as sheet
 from ..sheets import diseases as disease_sheet
 from ..text import _
-from . import by_cause
-from .by_cause import Diseases
-from .cause_deaths import with_deaths
-from .diseases import arrange, measure
+from . import disease_years
+from .disease_deaths import with_deaths
+from .disease_inputs import measure
+from .disease_order import arrange
+from .disease_years import Diseases
 from .listing import figures
 from .model import Inputs
 from .residuals import Life, Residuals, residuals
@@ -45,7 +46,7 @@ def gather_diseases(
     own, saved = standard_expectancy(options.standard_ex, faults), Saved(table)
     if own is None and "standard" in saved:
         own = saved["standard"]
-        if np.allclose(own["ex"], by_cause.standard(own, None, faults)["ex"]):
+        if np.allclose(own["ex"], disease_years.standard(own, None, faults)["ex"]):
             own = None  # still WHO's, which serves any ages
         elif not np.array_equal(own["age"], heads["age"]) or not (own["ex"] >= 0).all():
             faults.add(
@@ -54,7 +55,7 @@ def gather_diseases(
                 "Give --standard-ex FILE.",
             )
     faults.stop()
-    return {name: table, "standard": by_cause.standard(table, own, faults)}
+    return {name: table, "standard": disease_years.standard(table, own, faults)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +79,8 @@ def add_disability(
 ) -> Burden:
     """`life` is asked for a life table, given `disease_ages`, if residual causes need one."""
     tidy, links, rest = diseases.tidy, {}, None
-    ages = by_cause.add_ages(book, diseases, options.factor, people)
-    years = by_cause.add_years(book, inputs, diseases, ages)
+    ages = disease_years.add_ages(book, diseases, options.factor, people)
+    years = disease_years.add_years(book, inputs, diseases, ages)
     book.methods += [disease_sheet.METHOD, *([disease_sheet.LOSS_METHOD] * ("yll" in years))]
     if diseases.residual.any():
         rest = residuals(book, diseases, ages, years, life(ages) if "incidence" in tidy else None)
@@ -89,7 +90,7 @@ def add_disability(
         place = np.zeros(len(tidy), dtype=np.intp)
         place[rest.rows] = np.arange(len(rest.rows))
         links["residuals"] = Link("residuals", place)
-    causes = book.add(by_cause.by_cause(diseases, years, links))
+    causes = book.add(disease_years.by_cause(diseases, years, links))
     for table in rest.tables if rest else ():
         book.add(table)
     units = units_of(diseases, options.comorbidity)

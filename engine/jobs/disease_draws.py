@@ -10,7 +10,7 @@ from ..methods.disability import Sets, composite_weight
 from ..methods.rates import ratio
 from ..sheets.diseases import WEIGHTS
 from .disability import Burden
-from .diseases import measure
+from .disease_inputs import measure
 from .survey import Match
 
 

@@ -2,48 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..blocks import Floats
-from ..commands.declare import Source, settle
+from ..commands.declare import Source
 from ..commands.forecast import COMMAND, ForecastOptions
-from ..commands.life_table import LifeTableOptions
 from ..errors import InputError
 from ..excel.book import Book
-from ..excel.cells import numbers
-from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..intake.tidy import Faults
 from ..methods import sampling
 from ..methods.forecast import bands
 from ..sheets import common, prevalence, separation, sullivan
 from ..sheets import forecast as sheet
 from ..sheets.life_table import RADIX
 from ..text import _
-from . import forecast_report, life_table, mortality, progress, survey
-from . import outlook as tables
+from . import forecast_report, progress
+from . import forecast_tables as tables
 from .api import public
 from .backtest import add_backtest
 from .basis import add_basis
-from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
-from .draws import check_draws, too_few_draws
+from .counts import add_counts, kept_labels
+from .draws import too_few_draws
+from .forecast_inputs import gather
+from .forecast_series import project, split
+from .forecast_tables import Outlook, stacked
 from .future_disability import Surveys, add_assumption, add_surveys
-from .hale import COLUMNS, SECOND
-from .inputs import add_input, add_settings, read_second
+from .hale import SECOND
+from .inputs import add_input, add_settings
 from .listing import in_runs
-from .matching import member_of
 from .model import Inputs, Model
-from .outlook import Outlook, stacked
 from .presentation import quantile
 from .result import Result
 from .separation import add_rule, with_constants
-from .series import project, split
 
-MEASURES = tuple(
-    m for m in mortality.MEASURES if m.name in ("population", "deaths", "mx", "male_share")
-)
 FAN = (0.5, 0.8)
 
 
@@ -51,108 +45,6 @@ FAN = (0.5, 0.8)
 def forecast(source: Source, **options: Any) -> Result:
     """Death rates and life expectancy in the years to come, from deaths by year and age."""
     return MODEL.run(*gather(source, options))
-
-
-def gather(source: Source, given: Mapping[str, Any]) -> tuple[Inputs, ForecastOptions]:
-    """Read and check the inputs."""
-    faults, options = Faults(), settle(ForecastOptions, given)
-    check_draws(options)
-    by = None if options.by is None else tuple(dict.fromkeys((*options.by, "year")))
-    table = mortality.read_mortality(
-        source, replace(options, by=by), faults, survey.MEASURES, MEASURES
-    )
-    options, inputs = life_table.resume(options, given, table)  # type: ignore[type-var]
-    if given.get("below_survey") is not None:
-        options = replace(options, below_value=None)
-    table = _by_year(table, faults)
-    second = _surveys(table, options, faults)
-    both = [table] if second is None else [table, second]
-    options = replace(options, pool=pooled_labels(options.pool, faults, *both))
-    table = without_totals(table.without(*COLUMNS), options.pool, faults)
-    _check_options(table, options, second is not None, faults)
-    rules = LifeTableOptions(ax_rule=options.ax_rule, pool=options.pool)
-    table = mortality.prepare(table, rules, faults)
-    if second is not None:
-        inputs[SECOND] = survey.prepare(without_totals(second, options.pool, faults), faults, False)
-    faults.stop()
-    inputs["input"] = arrange_for_pooling(_in_series(table, options), options.pool, faults)
-    faults.stop()
-    return inputs, options
-
-
-def _by_year(table: Tidy, faults: Faults) -> Tidy:
-    if "year" not in table.labels:
-        raise InputError(f"{table.name}: no column year. A forecast needs the deaths of each year.")
-    text = table.frame["year"].astype(str)
-    for row in np.flatnonzero(~text.str.fullmatch(r"\d{1,4}") & ~text.duplicated()).tolist():
-        faults.cell(
-            table.place(row, "year"),
-            f'"{text[row]}" is not a year. Give a whole number; for a period, its middle year.',
-        )
-    if np.isnan(numbers(table.text("year"))).any():
-        faults.stop()
-    return table
-
-
-def _in_series(table: Tidy, options: ForecastOptions) -> Tidy:
-    """Each population's rows together, year after year."""
-    series = member_of(table.without(*options.pool, "year"))
-    return table.with_frame(table.frame.iloc[np.lexsort([numbers(table.text("year")), series])])
-
-
-def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | None:
-    """Disability as a table of its own, since most years have none."""
-    measures, own = (
-        (Measure("population"), *survey.MEASURES),
-        "disability" in table or "yld" in table,
-    )
-    if options.disability is not None:
-        second = read_second(options.disability, Schema(measures), table, faults)
-        if own:
-            table.warnings.append(
-                _("Disability is taken from the second file, not from {file}.", file=table.name)
-            )
-    elif SECOND in table.tables:
-        second = read_second(table.path, Schema(measures, table=SECOND), table, faults)
-    elif own:
-        others = ("deaths", "mx", "male_share", "deaths_unknown", "population_unknown")
-        second = replace(table.without(*others), sha256="", notes=[])
-    else:
-        return None
-    if "disability" not in second and "yld" not in second:
-        return second
-    blocks, given = second.blocks(), ~np.isnan(second["disability"]) | ~np.isnan(second["yld"])
-    if not given.any():
-        return second.without("disability", "yld")  # which survey.prepare refuses
-    second = second.with_frame(second.frame[blocks.any(given)[blocks.owner]])
-    late = survey.below_survey(second.without("yld") if "disability" in second else second)
-    return second.with_frame(second.frame[~late])
-
-
-def _check_options(table: Tidy, options: ForecastOptions, health: bool, faults: Faults) -> None:
-    if "year" in options.pool:
-        faults.add(table.name, "--pool year would leave one year. Pool another label.")
-    if "population" not in table and (options.smooth or options.fit in ("poisson", "svd-deaths")):
-        faults.add(
-            table.name,
-            "this fit needs counts. Give population and deaths, or for mx alone use --fit svd or "
-            "svd-e0 without --smooth.",
-        )
-    if "deaths" not in table and "mx" not in table:
-        faults.add(table.name, "no column deaths or mx has values. Add one.")
-        faults.stop()
-    if options.disability_change == "trend" and not health:
-        faults.add(
-            table.name, "--disability-change needs a column disability, or --disability FILE."
-        )
-    years = numbers(table.text("year"))
-    outside = [year for year in options.skip_years if not years.min() <= year <= years.max()]
-    if outside:
-        faults.add(
-            table.name,
-            f"--skip-years names {in_runs(np.array(outside))}, but the data run from "
-            f"{years.min():g} to {years.max():g}. Correct it.",
-        )
 
 
 def build(inputs: Inputs, options: ForecastOptions) -> Book:

@@ -15,11 +15,11 @@ from ..methods.lee_carter import signal_to_noise
 from ..sheets import forecast_charts as sheet
 from ..sheets import life_table, separation, sullivan
 from ..text import Text, _
+from .forecast_series import Fitted, Series
+from .forecast_tables import Outlook
 from .listing import in_runs
 from .model import Inputs
-from .outlook import Outlook
 from .picker import Picker
-from .series import Fitted, Series
 
 SHORT = 15  # years; with fewer, sigma is so rough that normal limits are too narrow
 SHOCK = 4  # robust standard deviations, both into a year and out of it

@@ -14,9 +14,9 @@ from ..excel.cells import numbers
 from ..intake.tidy import Faults, Tidy
 from ..methods import sampling
 from ..methods.forecast import DrawSurvey, log_odds, moved_share, odds_slope
-from ..sheets import forecast as sheet
+from ..sheets import future_disability as sheet
 from .counts import Counts
-from .outlook import Outlook, stacked
+from .forecast_tables import Outlook, stacked
 from .prevalence import Prevalence, add_prevalence
 
 

@@ -16,13 +16,13 @@ from ..intake.vocabulary import value_meaning
 from ..methods.decomposition import cause_part
 from ..methods.rates import ratio
 from ..sheets import common
-from ..sheets import compare as sheet
+from ..sheets import gap_by_cause as sheet
 from ..text import _
-from .contrasts import Comparison
+from .compare_pairs import Pairs
+from .comparison import Comparison
 from .counts import kept_labels, without_totals
 from .inputs import add_input, read_second, require
 from .matching import blocks_for, member_of
-from .pairs import Pairs
 from .saved import Saved
 
 TABLE = "cause_input"

@@ -13,8 +13,9 @@ from ..methods.rates import ratio
 from ..sheets import completeness as sheet
 from ..sheets import two_censuses as formulas
 from . import brass
+from .completeness_lines import Points, ReadOff, add_estimate
+from .completeness_study import Estimate, Study, Values
 from .counts import Counts
-from .lines import Estimate, Points, Reading, Study, Values, add_estimate
 
 
 def add_brass(study: Study) -> Estimate:
@@ -30,7 +31,7 @@ def add_brass(study: Study) -> Estimate:
         growth = np.exp(fit["intercept"] * lead[owner])  # of the people, from deaths to census
         return {"inverse_slope": inverse, "completeness": inverse * growth}
 
-    reading = Reading(sheet.brass_completeness("census_time" in study.facts.spec), completeness)
+    reading = ReadOff(sheet.brass_completeness("census_time" in study.facts.spec), completeness)
     return add_estimate(study, points, options.ages, reading)
 
 
@@ -65,7 +66,7 @@ def add_growth_balance(study: Study) -> Estimate:
         return {**found, "inverse_slope": ratio(1, fit["slope"])}
 
     ages = options.ggb_ages or options.ages
-    return add_estimate(study, points, ages, Reading(formulas.BALANCE, coverage))
+    return add_estimate(study, points, ages, ReadOff(formulas.BALANCE, coverage))
 
 
 def _start(study: Study, method: str, balance: Estimate) -> Values:
@@ -123,4 +124,4 @@ def add_generations(study: Study, method: str, balance: Estimate) -> Estimate:
         start,
         {"groups": Link(groups.name, blocks.first), "ggb": Link("ggb_fit", everyone)},
     )
-    return add_estimate(study, points, study.options.ages, Reading())
+    return add_estimate(study, points, study.options.ages, ReadOff())

@@ -21,7 +21,7 @@ from .alternatives import with_typed
 from .api import public
 from .blank import Template, job_options
 from .counts import pooled_labels, without_totals
-from .diseases import leading
+from .disease_inputs import leading
 from .expectancy import Expectancy
 from .hale_diseases import DISEASES, add_from_diseases, in_order_of, read_for_hale
 from .inputs import add_input, read_second, require

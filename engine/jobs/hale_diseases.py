@@ -19,11 +19,11 @@ from ..methods.age_groups import group_of
 from ..sheets.diseases import TEMPLATE
 from ..text import _
 from .burden_summary import add_totals
-from .by_cause import Diseases, add_diseases
 from .counts import kept_labels
 from .disability import Burden, add_disability, gather_diseases
 from .disease_draws import pools
-from .diseases import read_diseases
+from .disease_inputs import read_diseases
+from .disease_years import Diseases, add_diseases
 from .expectancy import Expectancy
 from .inputs import read_second
 from .matching import keys, member_of, row_keys, typed_labels

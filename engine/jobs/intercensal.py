@@ -14,10 +14,11 @@ from ..methods import intercensal
 from ..methods.rates import ratio
 from ..sheets import common, completeness
 from ..sheets import intercensal as sheet
+from ..sheets import mid_year as mid_year_sheet
 from ..text import _
 from .common_ages import Common
+from .completeness_study import Values
 from .inputs import add_input
-from .lines import Values
 from .model import Inputs
 from .populations import Populations
 
@@ -191,7 +192,9 @@ def _add_counts(
     counts["deaths"] = np.bincount(grid.group, weight * deaths) / (years - 1)
     counts["population"] = np.sqrt(counts["pop1"] * counts["pop2"])
     columns = (
-        *sheet.censuses(living.columns, "time1" in book["facts"].spec, series.given("births")),
+        *mid_year_sheet.censuses(
+            living.columns, "time1" in book["facts"].spec, series.given("births")
+        ),
         completeness.MEAN_POPULATION,
         sheet.mean_deaths(series.deaths),
         *([completeness.migrants()] if "net_migrants" in book["input"].spec else []),

@@ -12,9 +12,10 @@ from ..methods import intercensal
 from ..methods.rates import first_given, ratio
 from ..sheets import completeness
 from ..sheets import intercensal as sheet
+from ..sheets import mid_year as mid_year_sheet
+from .completeness_study import Estimate, Values
 from .inputs import add_settings
 from .intercensal import Series
-from .lines import Estimate, Values
 from .populations import Populations
 
 
@@ -65,7 +66,7 @@ def finish(
     settings = [sheet.DECLINE] if options.floor is not None else []
     if settings := [*settings, *(sheet.CHILD_SETTINGS if series.given("q0") else ())]:
         add_settings(book, settings, options)
-    book.methods += [sheet.MID_YEAR] * ("time1" in book["facts"].spec)
+    book.methods += [mid_year_sheet.MID_YEAR] * ("time1" in book["facts"].spec)
     book.methods += [sheet.VARYING] * series.given("on_time")
     book.sources.append(sheet.SOURCE)
 
@@ -79,7 +80,7 @@ def _cover(book: Book, series: Series, fit: Table, populations: Populations) -> 
         values = {f"counted{n}": counts[f"counted{n}"] / coverage[n] for n in coverage}
         values |= {"age": counts["age"], "n": counts["n"]}
         values |= series.at_mid_year(values, book["facts"])
-        spec = sheet.covered(populations.columns, series.deaths, series.given("births"))
+        spec = mid_year_sheet.covered(populations.columns, series.deaths, series.given("births"))
         links = {**grid.census_links(), "line": Link(fit.name, grid.ages.owner)}
         book.add(populations.table(spec, values, grid.ages, links))
         series.links["covered"] = Link("covered", grid.group)

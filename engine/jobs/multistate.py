@@ -25,7 +25,7 @@ from ..text import _
 from . import panel_fit
 from .api import public
 from .basis import add_basis
-from .chain import Chain, add_given, by_state
+from .chain import Chain, add_transitions, by_state
 from .draws import check_draws, too_few_draws
 from .inputs import add_input, add_settings, inherit, reading_of
 from .model import Inputs, Model, saved_inputs
@@ -34,7 +34,8 @@ from .panel_sullivan import add_sullivan
 from .picker import Picker
 from .result import Result
 from .state_shares import observed_shares, warn_of_shares
-from .state_years import Tables, start_of
+from .state_start import starting_states
+from .state_years import Tables
 
 USUAL_AGE = 65.0
 
@@ -127,14 +128,14 @@ def build(inputs: Inputs, options: MultistateOptions) -> Book:
         fitted = panel_fit.add_fit(book, panel, options)
         chain, chances = fitted.chain, fitted.chances
     else:
-        chain, chances = add_given(book, table, options)
+        chain, chances = add_transitions(book, table, options)
     if shares is not None:
         purpose = _("The share of the population in each state.")
         add_input(book, shares, transitions.SHARES, purpose, "given_shares", _("Given shares"))
     add_settings(
         book, [RADIX, sheet.START_WEIGHT, *([common.CONFIDENCE] if panel else [])], options
     )
-    start = start_of(chain, options, shares)
+    start = starting_states(chain, options, shares)
     tables, groups = Tables(book, chain, chances, start, options), None
     values = {"expectancy": tables.years(True), "no_recovery": tables.years(False)}
     if panel and shares is None:

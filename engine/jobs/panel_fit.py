@@ -18,7 +18,7 @@ from . import progress
 from .chain import Chain, add_usable, by_state, move_numbers
 from .panel import Panel, common_months
 from .stack import Stack
-from .state_years import Start
+from .state_start import Start
 
 RUN_IN = 20  # years that a cohort lives before the first age reported, for the period shares
 SHAKY = 2  # a standard error, in logits, at which normal draws are not to be trusted

@@ -17,13 +17,13 @@ from ..excel.reopen import Reopened
 from ..intake import values
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..text import _
-from . import census_facts, common_ages
+from . import common_ages, population_facts
 from .counts import kept_labels, pooled_labels, without_totals
 from .inputs import inherit, read_second, require
-from .intercensal_inputs import by_year
 from .matching import member_of
 from .model import Inputs, saved_inputs
 from .populations import Populations
+from .yearly_inputs import by_year
 
 MEASURES = ("pop1", "pop2", "common_age", "population", "deaths", "share", "total", "births")
 UNUSED = ("years", "net_migrants")  # in a file made for `completeness`, and not to become labels
@@ -33,7 +33,7 @@ SCHEMA = Schema(
         *(Measure(name, low=-np.inf) for name in UNUSED),
         Measure("mx", high=2, remedy="Give a rate per person, not per 1000."),
     ),
-    texts=census_facts.TEXTS,
+    texts=population_facts.TEXTS,
 )
 BIRTHS = Schema((Measure("births"),), age="none")
 FURTHEST = 50  # years, with death rates that never change
@@ -88,7 +88,7 @@ def _only(table: Tidy, *columns: str) -> Tidy:
                 columns=", ".join(unused),
             )
         )
-    return table.without(*unused, *census_facts.TEXTS, "total", "births", "year1", "year2")
+    return table.without(*unused, *population_facts.TEXTS, "total", "births", "year1", "year2")
 
 
 def _or_saved(found: Floats, saved: Saved, column: str) -> Floats:
@@ -112,10 +112,10 @@ def _without_year(table: Tidy) -> Tidy:
 
 def _nearest_two(table: Tidy, wanted: tuple[int, ...], faults: Faults) -> Tidy:
     """Of three censuses or more, those on either side of the years wanted."""
-    year, counted = census_facts.whole_years(table, faults), ~np.isnan(table["population"])
+    year, counted = population_facts.whole_years(table, faults), ~np.isnan(table["population"])
     labels = tuple(label for label in table.labels if label != "year")
     owner, keep = member_of(table, labels), np.ones(len(table), dtype=bool)
-    for index, name in enumerate(census_facts.names(table, labels)):
+    for index, name in enumerate(population_facts.names(table, labels)):
         own = owner == index
         years = np.unique(year[own & counted])
         if len(years) < 3:
@@ -142,13 +142,13 @@ def _interpolate(table: Tidy, options: PopulationOptions, saved: Saved, faults: 
         )
     table = without_totals(table, options.pool, faults)
     kept = kept_labels(table, options.pool)
-    names = census_facts.names(table, kept)
-    first, second = census_facts.census_times(table, kept, options, saved.get("facts"), faults)
+    names = population_facts.names(table, kept)
+    first, second = population_facts.census_times(table, kept, options, saved.get("facts"), faults)
     for name, start, end in zip(names, first, second, strict=True):
         if np.isnan(start) and np.isnan(end):
             faults.add(name, "the censuses have no dates. Give --date1 and --date2.")
     if not faults:
-        census_facts.check_order(names, first, second, faults)
+        population_facts.check_order(names, first, second, faults)
     faults.stop()
     for name, start, end in zip(names, first.astype(int), second.astype(int), strict=True):
         if min(options.to) < start or max(options.to) > end:
@@ -169,7 +169,7 @@ def _project(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faul
     rate = "deaths" if "deaths" in table else "mx"
     if "population" not in table or rate not in table:
         raise InputError(f"{table.name}: a projection needs population, with deaths or mx.")
-    blocks, names = table.blocks(), census_facts.names(table, table.labels)
+    blocks, names = table.blocks(), population_facts.names(table, table.labels)
     for column in ("population", rate):
         require(table, column, faults)
     for row in np.flatnonzero(table["deaths"] > 2 * table["population"]).tolist():
@@ -194,11 +194,11 @@ def _census_time(
     table: Tidy, options: PopulationOptions, saved: Saved, names: list[str], faults: Faults
 ) -> Floats:
     time = _or_saved(
-        census_facts.times(table, "date", table.labels, options.date, faults), saved, "time"
+        population_facts.times(table, "date", table.labels, options.date, faults), saved, "time"
     )
     year = np.full(len(names), np.nan)
     if "year" in table:
-        year = census_facts.whole_years(table, faults)[table.blocks().first].astype(np.float64)
+        year = population_facts.whole_years(table, faults)[table.blocks().first].astype(np.float64)
     year = _or_saved(year, saved, "census_year")
     faults.stop()
     for name, at, within in zip(names, time, year, strict=True):
@@ -228,7 +228,9 @@ def _births(
     else:
         if number is not None and (len(first) > 1 or not number >= 0):
             raise InputError("--births as a number is 0 or more, for one population. Give a file.")
-        each = np.repeat(census_facts.fact(table, "births", table.labels, number, faults), years)
+        each = np.repeat(
+            population_facts.fact(table, "births", table.labels, number, faults), years
+        )
         source = np.repeat([table.who(row) for row in table.blocks().first], years)
         yearly = Tidy(pd.DataFrame({"births": each, "source": source}), name=table.name)
     require(yearly, "births", faults)
@@ -244,12 +246,12 @@ def _spread(table: Tidy, options: PopulationOptions, saved: Saved, faults: Fault
         )
     require(table, column, faults)
     table = _without_year(table) if options.to else table
-    blocks, names = table.blocks(), census_facts.names(table, table.labels)
+    blocks, names = table.blocks(), population_facts.names(table, table.labels)
     sums, inputs = blocks.sum(table[column]), {}
     whole = np.isclose(sums, 1, rtol=0.02) | np.isclose(sums, 100, rtol=0.02)
     if options.total is None:
         known = _or_saved(
-            census_facts.fact(table, "total", table.labels, None, faults), saved, "total"
+            population_facts.fact(table, "total", table.labels, None, faults), saved, "total"
         )
         for index in np.flatnonzero(np.isnan(known)).tolist():
             faults.add(names[index], "it has no total. Give --total, or a column total.")

@@ -13,7 +13,7 @@ from ..excel.cells import numbers
 from ..methods.contrasts import ranks, slope_weights
 from ..sheets import ranking as sheet
 from ..text import _
-from .contrasts import Comparison
+from .comparison import Comparison
 from .listing import figures
 from .picker import Picker
 from .populations import Populations

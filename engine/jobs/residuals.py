@@ -14,7 +14,7 @@ from ..methods.rates import ratio
 from ..sheets import residuals as sheet
 from ..sheets.diseases import WEIGHTS
 from ..text import _
-from .by_cause import Diseases
+from .disease_years import Diseases
 from .expectancy import Expectancy
 from .listing import some_names
 

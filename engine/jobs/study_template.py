@@ -10,8 +10,8 @@ import pandas as pd
 from ..commands.template import TemplateOptions
 from ..intake.tidy import Faults, Tidy
 from .blank import ages, blank
-from .by_cause import standard
 from .child_mortality import PRINTED
+from .disease_years import standard
 
 CAUSES = {"A": 1, "B": 2, "C": 2, "D": 2, "E": 3}  # spare rows, by group
 COLUMNS = (

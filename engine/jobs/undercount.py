@@ -17,13 +17,13 @@ from ..methods import capture
 from ..methods.rates import ratio
 from ..sheets import undercount as sheet
 from ..text import _
-from . import list_groups, loglinear
-from .loglinear import Study
+from . import capture_choice, capture_groups
+from .capture_strata import SameLists
 from .model import Inputs
 from .picker import Picker
 
 
-class Estimate(NamedTuple):
+class Recommended(NamedTuple):
     """The Summary's columns that depend on the method, with one value for each stratum."""
 
     columns: list[Column]
@@ -31,7 +31,7 @@ class Estimate(NamedTuple):
     links: dict[str, Link]
 
 
-def from_pair(book: Book, study: Study) -> Estimate:
+def from_pair(book: Book, study: SameLists) -> Recommended:
     pairs = book["pairs"]
     usable = np.isfinite(pairs["log_ci_lower"])
     sources = {**sheet.SOURCE_COLUMNS, "n_hat": "chapman"}
@@ -48,10 +48,10 @@ def from_pair(book: Book, study: Study) -> Estimate:
     ]
     book.remarks.append(sheet.TWO_LIST_RULE)
     words = {"model": objects(["Chapman"] * len(usable)), "reason": objects(reasons)}
-    return Estimate(sheet.from_pair(), values | words, {})
+    return Recommended(sheet.from_pair(), values | words, {})
 
 
-def from_coverage(book: Book, study: Study, enough: float) -> Estimate:
+def from_coverage(book: Book, study: SameLists, enough: float) -> Recommended:
     __, n, n1 = book["coverage"]["n_hat"].reshape(-1, 3).T
     trusted = (book["coverage_terms"]["coverage"] >= enough) & np.isfinite(n)
     total, known = np.where(trusted, n, n1), np.isfinite(study.observed)
@@ -61,26 +61,28 @@ def from_coverage(book: Book, study: Study, enough: float) -> Estimate:
     ]
     model = np.where(known, np.where(trusted, "n", "n1"), "")
     values = {"model": model, "n_hat": total, "reason": objects(reasons)}
-    return Estimate(
+    return Recommended(
         sheet.from_coverage(), values, {"coverage": study.rows("coverage", 3, np.array([1]))}
     )
 
 
 def from_models(
-    book: Book, study: Study, models: Mapping[str, Array], asked: str | None
-) -> Estimate:
-    row = None if asked is None else loglinear.model_row(asked, study)
+    book: Book, study: SameLists, models: Mapping[str, Array], asked: str | None
+) -> Recommended:
+    row = None if asked is None else capture_choice.model_row(asked, study)
     overlap = study.counts[:, capture.patterns(study.lists).sum(1) > 1].sum(1) != 0
     each = [
         {name: values[i] for name, values in models.items()} for i in range(len(study.populations))
     ]
-    choices = [loglinear.recommend(own, row, some) for own, some in zip(each, overlap, strict=True)]
-    best = np.full((len(each), loglinear.SHORTLIST), np.nan)
+    choices = [
+        capture_choice.recommend(own, row, some) for own, some in zip(each, overlap, strict=True)
+    ]
+    best = np.full((len(each), capture_choice.SHORTLIST), np.nan)
     for index, (own, choice) in enumerate(zip(each, choices, strict=True)):
-        ranked = loglinear.ranking(own)[: loglinear.SHORTLIST]
+        ranked = capture_choice.ranking(own)[: capture_choice.SHORTLIST]
         best[index, : len(ranked)] = ranked
         if choice.row is not None:
-            book.warnings += loglinear.doubts(own, choice.row, study.populations.name(index))
+            book.warnings += capture_choice.doubts(own, choice.row, study.populations.name(index))
     labels, size = study.populations.columns, models["aic"].shape[1]
     values = {**_picked(models, best), "rank": np.arange(1, best.shape[1] + 1)}
     links = {"loglinear": study.spans("loglinear", size, best.shape[1])}
@@ -91,7 +93,7 @@ def from_models(
     book.remarks.append(sheet.RULE)
     values = {name: array[:, 0] for name, array in values.items()}
     values["reason"] = objects([choice.reason for choice in choices])
-    return Estimate(sheet.from_models(), values, {"loglinear": study.spans("loglinear", size)})
+    return Recommended(sheet.from_models(), values, {"loglinear": study.spans("loglinear", size)})
 
 
 def _picked(models: Mapping[str, Array], rows: Floats) -> dict[str, Array]:
@@ -117,7 +119,9 @@ def _undercount(observed: Floats, total: Floats) -> dict[str, Floats]:
     }
 
 
-def add_summary(book: Book, study: Study, estimate: Estimate, options: CaptureOptions) -> None:
+def add_summary(
+    book: Book, study: SameLists, estimate: Recommended, options: CaptureOptions
+) -> None:
     values = estimate.values | _undercount(study.observed, estimate.values["n_hat"])
     rates = "population" in book["input"].spec
     if rates:
@@ -135,9 +139,9 @@ def add_summary(book: Book, study: Study, estimate: Estimate, options: CaptureOp
         )
 
 
-def add_total(book: Book, studies: Sequence[Study]) -> None:
+def add_total(book: Book, studies: Sequence[SameLists]) -> None:
     """The sum of the strata, unless one of them is labelled as a total."""
-    parts = [book[list_groups.named("summary", group)] for group in range(len(studies))]
+    parts = [book[capture_groups.named("summary", group)] for group in range(len(studies))]
     labels = {label for s in studies for each in s.populations.labels.values() for label in each}
     if sum(part.rows for part in parts) < 2 or "se" not in parts[0].spec:
         return
@@ -152,7 +156,7 @@ def add_total(book: Book, studies: Sequence[Study]) -> None:
     book.add(Table(spec, values | _undercount(observed, total)))
 
 
-def add_charts(book: Book, study: Study, inputs: Inputs) -> None:
+def add_charts(book: Book, study: SameLists, inputs: Inputs) -> None:
     picker = Picker(book, study.populations, inputs)
 
     def points(name: str, table: str, category: str, columns: list[str]) -> None:

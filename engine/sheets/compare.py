@@ -55,9 +55,7 @@ MORTALITY = Column("mortality", _("Gap in HALE from mortality"), format=FINE)
 DISABILITY = Column("disability", _("Gap in HALE from disability"), format=FINE)
 
 
-def _both(
-    name: str, title: Text, formula: str, last: str | None, format: str, when: str
-) -> Columns:
+def both(name: str, title: Text, formula: str, last: str | None, format: str, when: str) -> Columns:
     """A column for each side, for which X stands in the formulas."""
     return tuple(
         Column(
@@ -76,11 +74,11 @@ def sides(labels: Columns, health: bool) -> Spec:
     """The links `a` and `b` lead to the two life tables."""
     known, later = "ISNUMBER({X.ex})", "{px_X}*{hale_X:below}"
     columns = [
-        *_both("ex", TITLES["ex"], "{X.ex}", None, YEARS, known),
-        *_both("survivors", _("Survivors"), "{X.lx}", None, COUNT, known),
-        *_both("lx", _("Share surviving"), "{survivors_X}/{survivors_X:first}", None, SHARE, known),
-        *_both("px", _("Probability of surviving"), "{lx_X:below}/{lx_X}", "0", RATE, known),
-        *_both(
+        *both("ex", TITLES["ex"], "{X.ex}", None, YEARS, known),
+        *both("survivors", _("Survivors"), "{X.lx}", None, COUNT, known),
+        *both("lx", _("Share surviving"), "{survivors_X}/{survivors_X:first}", None, SHARE, known),
+        *both("px", _("Probability of surviving"), "{lx_X:below}/{lx_X}", "0", RATE, known),
+        *both(
             "years",
             _("Years lived by one entering"),
             "{ex_X}-{px_X}*{ex_X:below}",
@@ -88,12 +86,12 @@ def sides(labels: Columns, health: bool) -> Spec:
             SHARE,
             known,
         ),
-        *_both("mx", _("Death rate"), "(1-{px_X})/{years_X}", None, RATE, known),
+        *both("mx", _("Death rate"), "(1-{px_X})/{years_X}", None, RATE, known),
     ]
     if health:
         known, share = "ISNUMBER({X.hale})", f"({{hale_X}}-{later})/{{years_X}}"
-        columns += _both("hale", TITLES["hale"], "{X.hale}", None, YEARS, known)
-        columns += _both(
+        columns += both("hale", TITLES["hale"], "{X.hale}", None, YEARS, known)
+        columns += both(
             "healthy", _("Healthy share of those years"), share, "{hale_X}/{years_X}", SHARE, known
         )
     purpose = _("The two life tables, on the age groups that they have in common.")
@@ -168,7 +166,7 @@ def limits(name: str, format: str) -> Columns:
     )
 
 
-def _total(column: Column, table: str) -> Column:
+def total(column: Column, table: str) -> Column:
     cells = f"{{{table}.{column.name}:span}}"
     return replace(column, formula=f"SUM({cells})", when=f"COUNT({cells})=ROWS({cells})")
 
@@ -203,7 +201,7 @@ def difference(labels: Columns, health: bool, simulated: bool) -> Spec:
     for name, formula in formulas.items():
         format = POINTS if name == "share" else YEARS
         known = "ISNUMBER({sides.ex_X})" if name == "ex" else "ISNUMBER({sides.hale_X})"
-        columns += _both(name, TITLES[name], formula, None, format, known)
+        columns += both(name, TITLES[name], formula, None, format, known)
         columns.append(
             Column(
                 f"{name}_difference",
@@ -215,7 +213,7 @@ def difference(labels: Columns, health: bool, simulated: bool) -> Spec:
         )
         columns += limits(name, format) if simulated else ()
     if health:
-        columns += [_total(MORTALITY, "by_age"), _total(DISABILITY, "by_age"), _verdict(simulated)]
+        columns += [total(MORTALITY, "by_age"), total(DISABILITY, "by_age"), _verdict(simulated)]
     purpose = _("B minus A, with the limits of each difference.")
     return Spec("difference", SHEET, purpose, tuple(columns), frozen=len(labels) + 2)
 
@@ -229,53 +227,6 @@ def headline(labels: Columns, source: Spec) -> Spec:
         elif not column.name.endswith(("_a", "_b", "lhe_lower", "lhe_upper")):
             columns.append(replace(copy_of(column, "difference"), width=11))
     return Spec("headline", SUMMARY, _("Differences, B minus A"), tuple(columns))
-
-
-CAUSE = fixed("cause", _("Cause"))
-CAUSE_INPUT = typed("cause", CAUSE.title, valid=None)
-
-
-def by_age_cause(labels: Columns) -> Spec:
-    """Each count has a link of its own name. A row's case lists those with no rows to add."""
-    names = {
-        "deaths_a": _("Deaths of the cause, A"),
-        "deaths_b": _("Deaths of the cause, B"),
-        "total_a": _("Deaths of all causes, A"),
-        "total_b": _("Deaths of all causes, B"),
-    }
-    every = [" ".join(n for bit, n in enumerate(names) if case >> bit & 1) for case in range(1, 16)]
-    counts = [
-        Column(
-            name,
-            title,
-            f"SUM({{{name}.deaths:each}})",
-            cases={case: "0" for case in every if name in case},
-            format=COUNT,
-        )
-        for name, title in names.items()
-    ]
-    share = "IF({total_X}>0,{deaths_X}/{total_X},0)"
-    pooled = "IF({total_a}+{total_b}>0,({deaths_a}+{deaths_b})/({total_a}+{total_b}),0)"
-    part = (
-        "{by_age.per_rate}*({share_b}*{sides.mx_b}-{share_a}*{sides.mx_a})"
-        "+({by_age.ex_contribution}-{by_age.per_rate}*({sides.mx_b}-{sides.mx_a}))*{share}"
-    )
-    columns = (
-        *labels,
-        age_from("by_age"),
-        *counts,
-        *_both("share", _("Share of deaths"), share, None, SHARE, ""),
-        Column("share", _("Share of both sides' deaths"), pooled, format=SHARE),
-        replace(CONTRIBUTION, formula=part, when="ISNUMBER({by_age.ex_contribution})"),
-    )
-    purpose = _("Each age group's part of the gap, shared out by the change in each cause's rate.")
-    return Spec("gap_by_age_cause", _("By age and cause"), purpose, columns, frozen=len(labels) + 1)
-
-
-def by_cause(labels: Columns) -> Spec:
-    purpose = _("What each cause adds to the gap in life expectancy, B minus A, in years.")
-    columns = (*labels, CAUSE, _total(CONTRIBUTION, "parts"))
-    return Spec("gap_by_cause", _("By cause"), purpose, columns, frozen=len(labels) + 1)
 
 
 def charts(names: Sequence[str], health: bool) -> list[Chart]:
@@ -303,16 +254,6 @@ def charts(names: Sequence[str], health: bool) -> list[Chart]:
         Chart(title, _("Age"), _("Years"), tuple(lines), y_format="0", y_range=(0, None)),
     ]
 
-
-CAUSE_SHOWN = Column("name", CAUSE.title, "INDEX({gap_by_cause.cause:all},{step})")
-CAUSE_CHART = Chart(
-    _("The gap in life expectancy, by cause"),
-    _("Cause"),
-    _("Years"),
-    (Series(CONTRIBUTION.title, "chart_causes.name", "chart_causes.ex_contribution"),),
-    "column",
-    y_format=YEARS,
-)
 
 ARRIAGA = _(
     "The gap in life expectancy is split by Arriaga's method, as the mean of both directions, so "

@@ -36,7 +36,7 @@ OBSERVED_E0 = Column("e0_observed", _("Observed life expectancy"), format=YEARS)
 MALE_SHARE = next(column for column in MEASURES if column.name == "male_share")
 
 
-def _spec(name: str, sheet: Text, purpose: Text, labels: Columns, *columns: Column) -> Spec:
+def spec(name: str, sheet: Text, purpose: Text, labels: Columns, *columns: Column) -> Spec:
     return Spec(name, sheet, purpose, (*labels, *columns), frozen=len(labels) + 1)
 
 
@@ -48,7 +48,7 @@ def smoothed(labels: Columns) -> Spec:
     note = _("Smoothed over age by penalised Poisson likelihood. A year left out is as observed.")
     purpose = _("The rates that the model is fitted to.")
     rate = stored("rate", _("Smoothed death rate"), RATE, note)
-    return _spec("smoothed", _("Smoothed rates"), purpose, labels, age_from("observed_rates"), rate)
+    return spec("smoothed", _("Smoothed rates"), purpose, labels, age_from("observed_rates"), rate)
 
 
 def by_age(labels: Columns, actual: bool) -> Spec:
@@ -56,7 +56,7 @@ def by_age(labels: Columns, actual: bool) -> Spec:
     start = "{ax}+{bx}*{level.kt}"
     if actual:
         start = f"IF(N({{latest.rate}})>0,LN({{latest.rate}}),{start})"
-    return _spec(
+    return spec(
         "age",
         BY_AGE,
         _("The model: log death rate = a(x) + b(x) k(t)."),
@@ -72,7 +72,7 @@ def by_year(labels: Columns) -> Spec:
     purpose = _("The level of mortality in each year. A year left out of the fit has none.")
     fitted = stored("e0_fitted", _("Fitted life expectancy"), YEARS, FITTED)
     observed = _showing(OBSERVED_E0, "{observed.ex}")
-    return _spec("year", BY_YEAR, purpose, labels, YEAR, INDEX, observed, fitted)
+    return spec("year", BY_YEAR, purpose, labels, YEAR, INDEX, observed, fitted)
 
 
 def walk(labels: Columns) -> Spec:
@@ -89,7 +89,7 @@ def walk(labels: Columns) -> Spec:
         ),
     )
     purpose = _("The steps of the level from one fitted year to the next.")
-    return _spec("walk", _("Random walk"), purpose, labels, YEAR, copy_of(INDEX, "level"), *steps)
+    return spec("walk", _("Random walk"), purpose, labels, YEAR, copy_of(INDEX, "level"), *steps)
 
 
 def limits(name: str) -> Columns:
@@ -113,14 +113,14 @@ def forecast(labels: Columns, known_drift: bool, health: bool, simulated: bool) 
         results += [_showing(HALE, "{table.hale}"), *(limits("hale") if simulated else ())]
     ahead = Column("ahead", _("Years ahead"), "{year}-{level.year}")
     purpose = _("The level of mortality, and expectancies at the first age, in each year to come.")
-    return _spec("forecast", SHEET, purpose, labels, YEAR, ahead, *level, *results)
+    return spec("forecast", SHEET, purpose, labels, YEAR, ahead, *level, *results)
 
 
 def fan(labels: Columns, names: Iterable[str]) -> Spec:
     note = _("A percentile of the simulated paths.")
     columns = (stored(name, _("Inner band"), YEARS, note) for name in names)
     purpose = _("The inner bands of the chart of life expectancy.")
-    return replace(_spec("fan", _("Fan"), purpose, labels, YEAR, *columns), plumbing=True)
+    return replace(spec("fan", _("Fan"), purpose, labels, YEAR, *columns), plumbing=True)
 
 
 def rates(labels: Columns, by_sex: bool, health: bool) -> Spec:
@@ -135,7 +135,7 @@ def rates(labels: Columns, by_sex: bool, health: bool) -> Spec:
         known = "ISNUMBER({assumed.disability})"
         columns.append(replace(sullivan.DISABILITY, formula=share, when=known))
     purpose = _("The rates in each year to come.")
-    return _spec("rates", _("Forecast rates"), purpose, labels, age_from("model"), *columns)
+    return spec("rates", _("Forecast rates"), purpose, labels, age_from("model"), *columns)
 
 
 def observed(labels: Columns) -> Spec:
@@ -163,8 +163,8 @@ def extract(name: str, labels: Columns, source: Spec, simulated: bool) -> Spec:
         if simulated and column.name in ("ex", "hale"):
             columns += limits(column.name)
     if whole:
-        return _spec(name, life_table.SHEET, _("The chosen years' life tables."), labels, *columns)
-    return _spec(name, EXPECTANCY, _("Expectancies at the chosen ages."), labels, *columns)
+        return spec(name, life_table.SHEET, _("The chosen years' life tables."), labels, *columns)
+    return spec(name, EXPECTANCY, _("Expectancies at the chosen ages."), labels, *columns)
 
 
 DIAGNOSTICS = {
@@ -206,89 +206,3 @@ def summary(labels: Columns, results: Spec, diagnostics: Iterable[str]) -> Spec:
         *(DIAGNOSTICS[name] for name in diagnostics),
     )
     return Spec("summary", SUMMARY, _("Forecast, and the fit behind it"), columns)
-
-
-def backtest_years(labels: Columns, simulated: bool) -> Spec:
-    note = _("Forecast by a fit to the earlier years alone.")
-    columns = [
-        stored("e0", _("Forecast life expectancy"), YEARS, note),
-        *(limits("e0") if simulated else ()),
-        copy_of(OBSERVED_E0, "level"),
-        Column(
-            "error",
-            _("Forecast less observed"),
-            "{e0}-{e0_observed}",
-            when="COUNT({e0},{e0_observed})=2",
-            format=YEARS,
-        ),
-    ]
-    if simulated:
-        known = "COUNT({error},{e0_lower},{e0_upper})=3"
-        inside = "IF(AND({e0_observed}>={e0_lower},{e0_observed}<={e0_upper}),1,0)"
-        columns += shown_when(
-            known,
-            Column("covered", _("Within the limits"), inside),
-            Column("width", _("Width of the limits"), "{e0_upper}-{e0_lower}", format=YEARS),
-        )
-    columns.append(
-        Column(
-            "miss", _("Size of the error"), "ABS({error})", when="ISNUMBER({error})", format=YEARS
-        )
-    )
-    purpose = _("The last years, forecast without their data and set beside what happened.")
-    return _spec("backtest_years", BACKTEST, purpose, labels, YEAR, *columns)
-
-
-def backtest(labels: Columns, simulated: bool) -> Spec:
-    def mean(name: str, title: Text, of: str, format: str = YEARS) -> Column:
-        cells = f"{{scored.{of}:span}}"
-        return Column(name, title, f"AVERAGE({cells})", when=f"COUNT({cells})>0", format=format)
-
-    columns = [
-        fixed("fitted_to", _("Last year fitted"), "0"),
-        Column("years", _("Years scored"), "COUNT({scored.error:span})"),
-        mean("mae", _("Mean size of the error"), "miss"),
-        mean("mean_error", _("Mean error"), "error"),
-    ]
-    if simulated:
-        columns.append(mean("coverage", _("Years within the limits"), "covered", "0%"))
-        columns.append(mean("width", _("Mean width of the limits"), "width"))
-    return Spec("backtest", SUMMARY, _("Back-test of life expectancy"), (*labels, *columns))
-
-
-def surveys(labels: Columns, below: str | None) -> Spec:
-    """A block for each population and age, and in it a row for each survey that is used."""
-    share = replace(sullivan.columns(below)[0], when="{prevalence.usable}=1")
-    odds = Column(
-        "log_odds",
-        _("Log odds"),
-        "LN({disability}/(1-{disability}))",
-        when="AND(N({disability})>0,N({disability})<1)",
-        format=SHARE,
-    )
-    year = fixed("survey_year", _("Year of the survey"), "0")
-    purpose = _("The shares with disability that the forecast rests on, age by age.")
-    return _spec(
-        "surveys", _("Disability by survey"), purpose, labels, age_from("model"), year, share, odds
-    )
-
-
-def assumed(labels: Columns, trend: bool) -> Spec:
-    odds = "{surveys.log_odds:span}"
-    slope = f"IF(COUNT({odds})=ROWS({odds}),SLOPE({odds},{{surveys.survey_year:span}}),0)"
-    return _spec(
-        "assumed",
-        _("Disability assumed"),
-        _("The latest share with disability at each age, and how it is taken to change."),
-        labels,
-        age_from("surveys"),
-        Column("survey_year", _("Year of the survey"), "{surveys.survey_year:last}", format="0"),
-        copy_of(sullivan.DISABILITY, "surveys", ":last"),
-        Column(
-            "slope",
-            _("Yearly change in the log odds"),
-            slope if trend else "0",
-            format=SHARE,
-            note=_("0 if disability is held constant, or a survey's share is 0 or 1."),
-        ),
-    )

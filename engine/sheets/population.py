@@ -19,11 +19,13 @@ from ..excel.declare import (
     typed,
 )
 from ..text import _
-from . import common, intercensal
+from . import common
+from . import mid_year as mid_year_sheet
 from .completeness import GROUP, POP1, POP2, TIME, UNKNOWN, added
 from .counts import total
-from .intercensal import WIDTH, YEAR
+from .intercensal import YEAR
 from .lines import AGE
+from .mid_year import WIDTH
 
 TITLE = _("Mid-year population")
 RATE_TITLE = _("Death rate")
@@ -140,7 +142,7 @@ def census(labels: tuple[Column, ...], given: Collection[str]) -> Spec:
             formula="IF({counted}>0,{deaths}/{counted},0)",
             when="COUNT({counted},{deaths})=2",
         )
-    start = intercensal.moved(
+    start = mid_year_sheet.moved(
         "start",
         TITLE,
         "counted",

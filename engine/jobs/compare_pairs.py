@@ -18,7 +18,7 @@ from ..methods import decomposition
 from ..methods.contrasts import in_equilibrium, measures, verdict
 from ..sheets import compare as sheet
 from ..text import _
-from .contrasts import Comparison
+from .comparison import Comparison
 from .listing import figures
 from .matching import spelt_like
 from .populations import Populations

@@ -20,10 +20,10 @@ from ..sheets import forecast as sheet
 from ..text import Text, _
 from .counts import Counts
 from .expectancy import Expectancy
+from .forecast_series import Fitted, Series
 from .populations import Populations
 from .presentation import quantile
 from .rates import Rates, add_rates
-from .series import Fitted, Series
 
 
 def stacked(parts: Iterable[ArrayLike]) -> Array:

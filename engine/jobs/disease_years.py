@@ -18,7 +18,7 @@ from ..intake.tidy import Faults, Tidy
 from ..methods import disability, yll
 from ..methods.rates import first_given
 from ..sheets import diseases as sheet
-from .diseases import measure
+from .disease_inputs import measure
 from .inputs import add_input
 from .model import Inputs
 from .populations import Populations

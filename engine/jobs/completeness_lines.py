@@ -7,46 +7,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..blocks import Array, Blocks, Flags, Floats, Rows
-from ..commands.completeness import CompletenessOptions
+from ..blocks import Blocks, Flags, Floats, Rows
 from ..commands.ranges import ends
 from ..errors import InputError
-from ..excel.book import Book, Link, Table
+from ..excel.book import Link, Table
 from ..excel.declare import Column
 from ..methods import lines
 from ..sheets import completeness as sheet
 from ..sheets import lines as line_sheet
 from ..text import _
-from .model import Inputs
-from .populations import Populations
+from .completeness_study import Estimate, Study, Values
 from .stack import Stack
-
-Values = dict[str, Array]
-
-
-@dataclass(frozen=True, eq=False)
-class Study:
-    """What the methods share. `groups` has five-year groups, and `facts` a row a population."""
-
-    book: Book
-    inputs: Inputs
-    options: CompletenessOptions
-    populations: Populations
-    facts: Table
-    groups: Table
-
-    def fact(self, name: str) -> Floats:
-        if name not in self.facts.spec:
-            return np.full(self.facts.rows, np.nan)
-        return self.facts[name].astype(np.float64)
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    method: str
-    fit: Table  # one row for each population
-    points: Table | None = None
-    ranges: Table | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +45,7 @@ class Points:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOff:
     """What a method reads from its line: the columns, and their values given each fit's owner."""
 
     columns: tuple[Column, ...] = ()
@@ -173,7 +144,7 @@ def _switches(study: Study, points: Points, ages: str) -> Floats:
     return use.astype(np.float64)
 
 
-def add_estimate(study: Study, points: Points, ages: str, reading: Reading) -> Estimate:
+def add_estimate(study: Study, points: Points, ages: str, reading: ReadOff) -> Estimate:
     """The points with their switches, the fit, and under --method all the fits by age range."""
     populations, blocks, values = study.populations, points.blocks, dict(points.values)
     labels, everyone = populations.columns, np.arange(len(populations))
@@ -253,7 +224,7 @@ def _on_points(points: Points, values: Values, fit: Values) -> Values:
     }
 
 
-def _add_ranges(study: Study, points: Points, reading: Reading) -> Table:
+def _add_ranges(study: Study, points: Points, reading: ReadOff) -> Table:
     each, age, table = runs(study, points), points.values["age"], f"{points.name}_points"
     fit = _fit(points, _whole(points, each))
     fit |= {"age_from": age[each.first], "age_to": age[each.last]}

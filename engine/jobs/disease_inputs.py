@@ -1,4 +1,4 @@
-"""Read a table of diseases, check it, and put its rows in the order of the sums."""
+"""Read a table of diseases, and check its rows."""
 
 from __future__ import annotations
 
@@ -18,8 +18,6 @@ from ..intake.vocabulary import value_meaning
 from ..sheets.diseases import WEIGHTS
 from ..text import _
 from .inputs import require
-from .listing import figures, some_names
-from .matching import member_of
 
 Reader = Callable[[Schema, Faults], Tidy]
 GROUP = (
@@ -43,7 +41,7 @@ GROUPS = {
 LEADING = 6  # causes in the chart
 
 
-def read_causes(read: Reader, schema: Schema, faults: Faults) -> Tidy:
+def read_by_cause(read: Reader, schema: Schema, faults: Faults) -> Tidy:
     """A table by age and cause. `group` is a number, or 0 where it is blank."""
     table = read(
         replace(schema, keys=("cause",), texts=(*schema.texts, "group", "chapter")), faults
@@ -88,10 +86,10 @@ def _without_total(table: Tidy) -> Tidy:
 
 def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
     schema = Schema(MEASURES, table=name, widths=True)
-    table = read_causes(read, schema, faults).without("residual")
+    table = read_by_cause(read, schema, faults).without("residual")
     if not table["group"].any() and not faults:
         raise InputError(f"{table.name}: no column group has values. {GROUP}")
-    _flag(table, table["group"] == 0, "group", f"group is missing. {GROUP}", faults)
+    fault_each(table, table["group"] == 0, "group", f"group is missing. {GROUP}", faults)
     if "weight" not in table or ("cases" not in table and "prevalence" not in table):
         faults.add(
             table.name, "diseases need the columns weight, and cases or prevalence. Add them."
@@ -111,10 +109,10 @@ def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
     _check_widths(table, faults)
     # A template has spare rows. An age with nothing typed at all is kept, to be found wanting.
     typed = table.frame[[m.name for m in MEASURES if m.name in table]].notna().any(axis=1)
-    used = _in_any(table, typed.to_numpy(), "cause")
-    _flag(
+    used = in_any(table, typed.to_numpy(), "cause")
+    fault_each(
         table,
-        ~_in_any(table, typed.to_numpy(), "age"),
+        ~in_any(table, typed.to_numpy(), "age"),
         None,
         "nothing is typed at this age. Type the cases, or 0.",
         faults,
@@ -126,13 +124,13 @@ def measure(table: Tidy) -> str:
     return "cases" if "cases" in table else "prevalence"
 
 
-def _in_any(table: Tidy, flags: Flags, *keys: str) -> Flags:
+def in_any(table: Tidy, flags: Flags, *keys: str) -> Flags:
     """The rows that share their population and `keys` with a flagged one."""
     member = numbered(table.frame, [*table.labels, *keys])
     return np.asarray(np.bincount(member, flags)[member] > 0)
 
 
-def _flag(table: Tidy, wrong: Flags, column: str | None, message: str, faults: Faults) -> None:
+def fault_each(table: Tidy, wrong: Flags, column: str | None, message: str, faults: Faults) -> None:
     for row in np.flatnonzero(wrong).tolist():
         faults.cell(table.place(row, column), message)
 
@@ -142,12 +140,14 @@ def _check_rows(table: Tidy, faults: Faults) -> None:
     has = {column: ~np.isnan(table[column]) for column in (name, *WEIGHTS, "incidence", "duration")}
     modelled = np.any(list(has.values()), axis=0)
     require(table, name, faults, modelled)
-    _flag(table, modelled & ~has["weight"], "weight", "weight is missing. Type it.", faults)
-    _flag(table, table.text("cause") == "", "cause", "the cause is missing. Name it.", faults)
+    fault_each(table, modelled & ~has["weight"], "weight", "weight is missing. Type it.", faults)
+    fault_each(table, table.text("cause") == "", "cause", "the cause is missing. Name it.", faults)
     first = table.frame.groupby("cause", sort=False)[["group", "chapter"]].transform("first")
     for column in ("group", "chapter"):
         message = f"this cause has another {column} on an earlier row. Give it one."
-        _flag(table, (first[column] != table.frame[column]).to_numpy(), column, message, faults)
+        fault_each(
+            table, (first[column] != table.frame[column]).to_numpy(), column, message, faults
+        )
 
 
 def _check_widths(table: Tidy, faults: Faults) -> None:
@@ -156,7 +156,7 @@ def _check_widths(table: Tidy, faults: Faults) -> None:
     width = np.append(np.diff(ages), np.inf)[np.searchsorted(ages, age)]
     last, said = np.isinf(width), ~np.isnan(stated)
     message = "this age group is not that of the other causes. Give all the same age groups."
-    _flag(table, said & ~last & (stated != width), "age", message, faults)
+    fault_each(table, said & ~last & (stated != width), "age", message, faults)
     if not (closed := last & np.isfinite(stated)).any():
         return
     if "cases" in table and "population" not in table:
@@ -173,106 +173,6 @@ def _check_widths(table: Tidy, faults: Faults) -> None:
                 age=f"{ages[-1]:g}",
             )
         )
-
-
-def arrange(table: Tidy, faults: Faults) -> Tidy:
-    """Mark the residual causes and give them every age; sort by age, group, chapter and cause."""
-    modelled = _in_any(table, ~np.isnan(table["weight"]), "cause")
-    message = f"this cause has no {measure(table)}, weight or deaths. Type them, or remove it."
-    _flag(
-        table,
-        ~modelled & ~_in_any(table, ~np.isnan(table["deaths"]), "cause"),
-        None,
-        message,
-        faults,
-    )
-    spelt = {name.casefold(): name for name in table.frame["chapter"].unique()[::-1]}
-    chapter = table.frame["chapter"].map(lambda name: spelt[name.casefold()]).astype(object)
-    table = table.with_frame(table.frame.assign(residual=(~modelled).astype(int), chapter=chapter))
-    ages = np.unique(table["age"])
-    _check_ages(table, ages, faults)
-    frame = table.frame
-    if frame["residual"].any() and "deaths" in table:
-        _check_incidence(table, faults)
-        keys = [*table.labels, "cause", "group", "chapter", "residual"]
-        grid = frame.loc[frame["residual"] == 1, keys].drop_duplicates()
-        grid = grid.merge(pd.DataFrame({"age": ages}), how="cross").assign(source="", deaths=0.0)
-        frame = pd.concat([frame, grid]).drop_duplicates([*keys, "age"])
-    else:
-        idle = [name for name in ("incidence", "duration") if name in table]
-        if idle:
-            table.warnings.append(
-                _("Incidence and duration are not used, as no cause is residual.")
-            )
-        frame = frame.drop(columns=["residual", *idle])
-    codes = [pd.factorize(frame[name])[0] for name in ("cause", "chapter")]
-    residual = frame["residual"] if "residual" in frame else np.zeros(len(frame))
-    owner = member_of(table.with_frame(frame))
-    order = np.lexsort([codes[0], residual, codes[1], frame["group"], frame["age"], owner])
-    table = table.with_frame(frame.iloc[order])
-    for name in ("population", "factor"):
-        table = _once_for_each_age(table, name, faults)
-    return table
-
-
-def _check_ages(table: Tidy, ages: np.ndarray, faults: Faults) -> None:
-    """A row left out may mean no cases, or a wider group, which would be counted at one age."""
-    frame, step = table.frame, np.searchsorted(ages, table["age"])
-    owner = member_of(table)
-    for index in range(owner.max() + 1):
-        rows = np.flatnonzero(owner == index)
-        if lacking := figures(np.setdiff1d(ages, ages[step[rows]])):
-            faults.add(
-                table.place(rows[0]),
-                f"{table.who(rows[0])} has no rows at age {lacking}. Give every "
-                "population the same age groups.",
-            )
-    rows = np.flatnonzero(frame["residual"] == 0)
-    causes = (
-        frame.iloc[rows]
-        .assign(step=step[rows])
-        .sort_values("step")
-        .groupby([*table.labels, "cause"])
-    )
-    ahead = causes["step"].shift(-1).reindex(frame.index).to_numpy()
-    # A row that states its population is checked by that instead.
-    unproven = (table[measure(table)] > 0) & np.isnan(table["population"])
-    message = (
-        "this cause has no row for the next age group. Add it, with 0 cases if there are none."
-    )
-    _flag(table, unproven & (ahead > step + 1), "age", message, faults)
-    ends = unproven & np.isnan(ahead) & (step < len(ages) - 1) & (frame["residual"] == 0)
-    if ends.any():
-        table.warnings.append(
-            _(
-                "These causes have no rows at the oldest ages, so no cases there: {causes}.",
-                causes=some_names(table.text("cause")[ends]),
-            )
-        )
-
-
-def _check_incidence(table: Tidy, faults: Faults) -> None:
-    """A chapter's ratio rests on incidence for all its modelled causes, or for none."""
-    given = ~np.isnan(table["incidence"])
-    asked = given | (_in_any(table, given, "group", "chapter") & (table[measure(table)] > 0))
-    for name in ("incidence", "duration"):
-        message = f"{name} is missing, and this chapter's ratio rests on incidence. Type it."
-        _flag(table, asked & np.isnan(table[name]), name, message, faults)
-
-
-def _once_for_each_age(table: Tidy, name: str, faults: Faults) -> Tidy:
-    """Keep the figure on one row of each age, so that there is one cell to edit."""
-    if name not in table:
-        return table
-    by_age = table.frame.groupby([*table.labels, "age"], sort=False)
-    first, top = by_age[name].transform("first").to_numpy(), by_age.cumcount().to_numpy() == 0
-    differs = ~np.isclose(table[name], first, rtol=1e-9, atol=0) & ~np.isnan(table[name])
-    message = f"{name} differs from another cause's at this age. Give all the same age groups."
-    _flag(table, differs, name, message, faults)
-    if name == "population":
-        message = "population is missing or 0 at this age. Type it, or join the group to the next."
-        _flag(table, top & ~(first > 0), name, message, faults)
-    return replace(table, frame=table.frame.assign(**{name: np.where(top, first, np.nan)}))
 
 
 def leading(table: Tidy) -> tuple[str, ...]:

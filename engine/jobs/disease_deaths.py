@@ -11,7 +11,7 @@ from ..blocks import Floats
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..methods.age_groups import start_of
 from ..text import _
-from .diseases import GROUP, read_causes
+from .disease_inputs import GROUP, read_by_cause
 from .inputs import read_second, require
 from .listing import figures, some_names
 from .matching import keys
@@ -22,7 +22,7 @@ SCHEMA = Schema((Measure("deaths"), Measure("deaths_redistributed")), texts=("na
 
 def with_deaths(diseases: Tidy, source: object, faults: Faults) -> Tidy:
     """Causes are matched by `cause` or `name`. One that has only deaths becomes residual."""
-    deaths = read_causes(
+    deaths = read_by_cause(
         lambda schema, found: read_second(source, schema, diseases, found), SCHEMA, faults
     )
     used = "deaths_redistributed" if "deaths_redistributed" in deaths else "deaths"

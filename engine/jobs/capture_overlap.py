@@ -11,16 +11,16 @@ from ..excel.declare import Spec
 from ..methods import capture, sampling
 from ..methods.rates import ratio
 from ..sheets import capture as sheet
-from .loglinear import Study
+from .capture_strata import SameLists
 
 
-def _cells(study: Study, chosen: Flags) -> Link:
+def _cells(study: SameLists, chosen: Flags) -> Link:
     """From a stratum's i-th row to its cells chosen[i] of the input."""
     starts = study.populations.input_row
     return Link.lists("input", [start + np.flatnonzero(on) for start in starts for on in chosen])
 
 
-def lists_table(study: Study, total: Floats) -> Table:
+def lists_table(study: SameLists, total: Floats) -> Table:
     on, terms = capture.patterns(study.lists).T, capture.sample_coverage(study.counts, study.lists)
     values = {
         "list": study.numbers,
@@ -34,7 +34,7 @@ def lists_table(study: Study, total: Floats) -> Table:
     return study.sheet(sheet.lists(study.populations.columns), values, study.lists, links)
 
 
-def add_pairs(book: Book, study: Study) -> None:
+def add_pairs(book: Book, study: SameLists) -> None:
     on, labels = capture.patterns(study.lists).T, study.populations.columns
     first, second = np.array(capture.pairs(study.lists)).T
     numbers, spec = study.numbers, sheet.pairs(labels)
@@ -46,7 +46,9 @@ def add_pairs(book: Book, study: Study) -> None:
         book.add(_two_lists(study, sheet.merged(labels), on.sum(0) > on, on, others, numbers))
 
 
-def _two_lists(study: Study, spec: Spec, a: Flags, b: Flags, name_a: Array, name_b: Array) -> Table:
+def _two_lists(
+    study: SameLists, spec: Spec, a: Flags, b: Flags, name_a: Array, name_b: Array
+) -> Table:
     values = capture.two_lists(study.counts, a, b, study.z)
     caution = np.full(values["n_both"].shape, "", dtype=object)
     for flags, words in (
@@ -59,7 +61,7 @@ def _two_lists(study: Study, spec: Spec, a: Flags, b: Flags, name_a: Array, name
     return study.sheet(spec, {**values, **named}, len(a), links)
 
 
-def add_coverage(book: Book, study: Study, options: CaptureOptions) -> None:
+def add_coverage(book: Book, study: SameLists, options: CaptureOptions) -> None:
     terms, labels = capture.sample_coverage(study.counts, study.lists), study.populations.columns
     solutions = capture.coverage_solutions(terms)
     estimates = capture.above(solutions, study.observed[:, None])
@@ -84,7 +86,7 @@ def add_coverage(book: Book, study: Study, options: CaptureOptions) -> None:
     book.add(_overlaps(study, terms))
 
 
-def _overlaps(study: Study, terms: capture.Coverage) -> Table:
+def _overlaps(study: SameLists, terms: capture.Coverage) -> Table:
     on = capture.patterns(study.lists).T
     first, second = np.array(capture.pairs(study.lists)).T
     links = {
@@ -98,7 +100,7 @@ def _overlaps(study: Study, terms: capture.Coverage) -> Table:
 
 
 def _bootstrap(
-    study: Study, estimates: Floats, coverage: Floats, options: CaptureOptions
+    study: SameLists, estimates: Floats, coverage: Floats, options: CaptureOptions
 ) -> dict[str, Floats]:
     se = np.full_like(estimates, np.nan)
     usable = np.isfinite(estimates) & (study.counts >= 0).all(1, keepdims=True)
