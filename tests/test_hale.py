@@ -121,3 +121,52 @@ def test_rates_alone_are_not_simulated(tmp_path):
     assert surveyed.tables["summary"].ex_lower.isna().all()
     assert_sound(plain, tmp_path / "a.xlsx")
     assert_sound(surveyed, tmp_path / "b.xlsx")
+
+
+def warned(words, data, **options):
+    return sum(words in line for line in halebook.hale(data, draws=0, **options).warnings)
+
+
+def test_a_survey_that_stops_early_is_a_warning():
+    survey = pd.DataFrame({"age": ["0-44", "45-64"], "disability": 0.1})
+    assert warned("stops at age 64", counts(), disability=survey) == 1
+    assert warned("stops at", counts(), disability=survey.assign(age=["0-44", "45+"])) == 0
+
+
+def test_overlapping_groups_are_a_warning_and_nested_ones_are_not():
+    survey = pd.DataFrame({"age": [0, 18, 45], "disability": 0.1, "population": 1000})
+    assert warned("wider ones, from age 0.", counts(), disability=survey) == 1
+    assert warned("overlap", counts(), disability=survey.assign(age=[0, 85, 90])) == 0
+
+
+def test_a_pool_with_only_some_samples_is_a_warning():
+    data = stack(counts(sex="male").assign(survey_n=100), counts(sex="female"))
+    assert warned("only some of those pooled", data, pool="sex") == 1
+    assert warned("only some", data) == 0
+
+
+def test_rows_that_seem_to_be_missing_at_either_end_are_warnings():
+    assert warned("ages 1-4", counts().drop(index=1)) == 1
+    assert warned("ages 1-4", counts(range(0, 90, 5))) == 0
+    whole, short = counts(area="a"), counts(area="b")[:-2].copy()
+    assert warned("b: the last group", stack(whole, short)) == 1
+    short.loc[16, "population"] = whole.population[16:].sum()
+    assert warned("the last group", stack(whole, short)) == 0
+
+
+def test_what_cannot_be_pooled_is_refused():
+    with pytest.raises(halebook.InputError, match="everyone twice"):
+        halebook.hale(stack(counts(definition="a"), counts(definition="b")), pool="definition")
+    rates = two_sexes().assign(mx=0.02).drop(columns="deaths")
+    rates.loc[rates.sex == "male", "population"] = None
+    with pytest.raises(halebook.InputError, match="population is missing"):
+        halebook.life_table(rates, pool="sex")
+
+
+def test_late_faults_are_listed_with_the_early_ones():
+    data = counts().rename(columns={"disability": "yld"})
+    data.loc[1, "deaths"], data.loc[4, "yld"] = -1, 1e9
+    with pytest.raises(halebook.InputError, match=r"(?s)negative.*more than the population"):
+        halebook.hale(data)
+    with pytest.raises(halebook.InputError, match=r"(?s)negative.*no column population"):
+        halebook.hale(data.drop(columns="population"))

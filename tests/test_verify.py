@@ -5,14 +5,24 @@ import pytest
 from support import cells, column, counts, edit, needs_libreoffice, patch, recalculated, two_sexes
 
 import halebook
-from halebook.excel.live import same_formula
+from halebook.excel.live import LiveBook, same_formula
 from halebook.jobs import limits
 from halebook.methods import sampling
 
 
+AGES = [0, 1, 5, 25, 45, 65, 80]
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    path = tmp_path_factory.mktemp("verify") / "book.xlsx"
+    return halebook.hale(two_sexes(ages=AGES), draws=200).to_excel(path).read_bytes()
+
+
 @pytest.fixture
-def book(tmp_path):
-    return halebook.hale(two_sexes(), draws=200).to_excel(tmp_path / "book.xlsx")
+def book(written, tmp_path):
+    (tmp_path / "book.xlsx").write_bytes(written)
+    return tmp_path / "book.xlsx"
 
 
 def found(path, **options):
@@ -49,7 +59,7 @@ def test_limits_go_out_of_date_and_a_retyped_one_still_stands_out(book):
     edit(book, input_deaths={0: 500})
     faults = found(book)
     assert {(sheet, kind) for sheet, __, kind in faults} == {("Life table", "out_of_date")}
-    assert max(int(cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")) for __, cell, __ in faults) < 25
+    assert max(int(cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")) for __, cell, __ in faults) < 13
     [cell] = edit(book, life_table_ex_lower={0: 1})
     assert [fault for fault in found(book) if fault[2] == "retyped"] == [(*cell, "retyped")]
 
@@ -60,7 +70,7 @@ def test_the_radix_leaves_the_limits_right(book):
 
 
 def test_bad_inputs_and_labels_are_named(book):
-    bad, label = edit(book, input_deaths={2: "many"}, life_table_sex={30: "female"})
+    bad, label = edit(book, input_deaths={2: "many"}, life_table_sex={10: "female"})
     assert {(*bad, "bad_input"), (*label, "label")} <= set(found(book))
 
 
@@ -120,3 +130,53 @@ def test_formulas_that_excel_has_saved_as_shared_pass(book):
     patch(book, part, rf'(<c r="{top}"[^>]*><f)', rf'\1 t="shared" ref="{top}:{below}" si="0"')
     patch(book, part, rf'(<c r="{below}"[^>]*>)<f>[^<]*</f>', r'\1<f t="shared" si="0"/>')
     assert found(book) == []
+
+
+def test_the_edit_that_outdated_the_limits_is_named(book):
+    [(sheet, cell)] = edit(book, input_deaths={3: 500})
+    assert any(f"made: {sheet}!{cell}." in warning for warning in halebook.verify(book).warnings)
+
+
+def test_a_retyped_copy_of_the_inputs_is_named(book):
+    [cell] = edit(book, as_run_input_deaths={2: 1})
+    assert found(book) == [(*cell, "retyped")]
+
+
+def sort_inputs(path, order):
+    names = [f"input_{name}" for name in ("sex", "age", "population", "deaths", "disability")]
+    workbook = openpyxl.load_workbook(path)
+    return edit(path, **{n: [cells(workbook, n)[row].value for row in order] for n in names})
+
+
+def row_order(path):
+    live = LiveBook(path.read_bytes())
+    return live.values(live.names["row_order_status"])[0]
+
+
+@pytest.mark.parametrize(
+    ("order", "first"),
+    [([*range(7, 14), *range(7)], 0), (sorted(range(14), key=lambda row: row % 7), 1)],
+)
+def test_sorted_inputs_show_on_the_summary_and_are_named(book, order, first):
+    assert row_order(book) == "In their places"
+    before = halebook.hale(book).tables["summary"].set_index("sex").hale.to_dict()
+    changed = sort_inputs(book, order)
+    assert row_order(book) == "Moved or renamed"
+    assert [f for f in found(book) if f[2] != "out_of_date"] == [(*changed[first], "structure")]
+    assert halebook.hale(book).tables["summary"].set_index("sex").hale.to_dict() == before
+
+
+def test_sorted_inputs_show_when_pooled(tmp_path):
+    result = halebook.hale(two_sexes(ages=AGES), pool="sex", draws=0)
+    book = result.to_excel(tmp_path / "book.xlsx")
+    changed = sort_inputs(book, [*range(0, 14, 2), *range(1, 14, 2)])
+    assert row_order(book) == "Moved or renamed"
+    assert (*changed[1], "structure") in found(book)
+
+
+def test_a_row_typed_below_the_inputs_is_named(book):
+    workbook = openpyxl.load_workbook(book)
+    below = cells(workbook, "input_age")[-1].offset(1, 0)
+    below.value = 90
+    workbook.save(book)
+    assert found(book) == [("Inputs", below.coordinate, "structure")]

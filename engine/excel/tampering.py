@@ -77,9 +77,25 @@ class Examination:
                     )
                     self.faulty[key][row] = True
 
-    def labels(self) -> None:
-        for key, flags in compare(self.book, self.places, self.file.live, Role.FIXED).items():
-            self._mismatch(key, flags, "label", "the inputs give")
+    def labels(self, among_inputs: Callable[[], list[Difference]]) -> None:
+        """Where several tables disagree with the inputs' labels, the fault is `among_inputs`."""
+        wrong = compare(self.book, self.places, self.file.live, Role.FIXED)
+        tables = {table for (table, __), flags in wrong.items() if flags.any()}
+        causes = among_inputs() if len(tables) > 1 else []
+        self.differences += causes
+        for key, flags in wrong.items():
+            if causes:
+                self.faulty[key] |= flags
+            else:
+                self._mismatch(key, flags, "label", "the inputs give")
+
+    def rows_below(self) -> None:
+        """A row typed under a table of inputs looks like part of it, but no formula reads it."""
+        for key, __, column in columns(self.book, Role.INPUT):
+            below = self.places[key].at(self.places[key].rows)
+            if column.name == "age" and is_number(self.file.live.values(below)[0]):
+                message = "no formula reads this row. Run halebook on this workbook to take it in"
+                self.differences.append(Difference(below.sheet, below.cell(), "structure", message))
 
     def stored_results(self, as_run: Callable[[], Book]) -> None:
         """Stored results that a fresh run does not give: out of date, or retyped.
@@ -97,11 +113,15 @@ class Examination:
             return
         for key, flags in basis.items():
             self.faulty[key] |= flags
-        earlier = as_run() if count(basis) and not intact else self.book
+        earlier = as_run() if count(basis) and count(wrong) and not intact else self.book
         for key, flags in (wrong if count(wrong) else basis).items():
             retyped = differ(earlier[key[0]][key[1]], found[key]) & (not intact)
             self._mismatch(key, retyped, "retyped", "the recorded inputs and seed give", earlier)
-            self._mismatch(key, flags & ~retyped, "out_of_date", "the edited inputs give")
+            outdated = flags & ~retyped
+            if key[0] == "draws":  # one stands for the thousands
+                self.faulty[key] |= outdated
+                outdated &= np.cumsum(outdated) == 1
+            self._mismatch(key, outdated, "out_of_date", "the edited inputs give")
 
     def _accept(self, wrong: Marks) -> None:
         """The results are as written, from the same inputs: only the random numbers differ."""

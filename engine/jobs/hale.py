@@ -68,6 +68,12 @@ def read_inputs(
     second = None if DISEASES in inputs else _second_file(table, options, faults)
     tables = [each for each in (table, second, inputs.get(DISEASES)) if each is not None]
     options = replace(options, pool=pooled_labels(options.pool, faults, *tables))
+    if "definition" in options.pool:
+        faults.add(
+            table.name,
+            "definitions of health describe the same people, so pooling them would count "
+            "everyone twice. Leave out --pool definition.",
+        )
     table = life_table.prepare(table, options, faults)
     if DISEASES in inputs:
         diseases = without_totals(inputs[DISEASES], options.pool, faults)
@@ -106,7 +112,9 @@ def _second_file(table: Tidy, options: HaleOptions, faults: Faults) -> Tidy | No
         table.warnings.append(
             _("Disability is taken from the second file, not from {file}.", file=table.name)
         )
-    second = read_second(source, Schema(measures), table, faults)
+    second = read_second(source, Schema(measures, widths=True), table, faults)
+    second.warnings.extend(survey.ends_early(second, table))
+    second = second.without("n")
     if _has_shares(second):  # rows left blank below the survey say nothing
         second = second.with_frame(second.frame[~survey.below_survey(second)])
     return second

@@ -31,6 +31,7 @@ from .inputs import add_input, add_settings, inherit
 from .model import Inputs, Model, saved_inputs
 from .rates import Rates, add_rates
 from .result import Result
+from .row_order import add_order_check
 from .saved import Saved
 from .sensitivity import Steps, add_sensitivity
 from .separation import add_rule, with_constants
@@ -159,10 +160,12 @@ def add_results(
 
 
 def present(book: Book, inputs: Inputs, options: LifeTableOptions, result: Expectancy) -> None:
-    """The charts, and the check that the limits are up to date."""
+    """The charts, and the checks that the limits are up to date and the rows in place."""
     presentation.add_charts(book, result, inputs, getattr(options, "leading", ()))
     if options.draws:
         add_basis(book, _("Monte Carlo limits"), SHEET)
+    if not options.is_template:
+        add_order_check(book, inputs["input"])
 
 
 def blank_input(options: TemplateOptions, *more: str) -> Tidy:

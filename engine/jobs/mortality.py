@@ -6,7 +6,6 @@ import numpy as np
 
 from ..commands.common import ReadOptions
 from ..commands.life_table import LifeTableOptions
-from ..errors import InputError
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..intake.vocabulary import value_meaning
 from ..methods import rates
@@ -50,7 +49,7 @@ def read_mortality(
 def prepare(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
     """Keep the columns that will be used, and check them."""
     pooling = any(label in options.pool for label in table.labels)
-    used = _used(table, pooling or PART in table)
+    used = _used(table, pooling or PART in table, faults)
     unused = [m.name for m in MEASURES if m.name in table and m.name not in (*used, "male_share")]
     if unused:
         table.warnings.append(
@@ -66,7 +65,7 @@ def prepare(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
         require(table, "deaths", faults, table.text(PART) != POPULATION)
         require(table, "population", faults, table.text(PART) != DEATHS)
     else:
-        _check_present(table, faults)
+        _check_present(table, pooling, faults)
         _check_possible(table, faults)
     return _with_sex(table, options)
 
@@ -87,7 +86,7 @@ def _with_unknown(table: Tidy) -> Tidy:
     return table
 
 
-def _used(table: Tidy, pooling: bool) -> list[str]:
+def _used(table: Tidy, pooling: bool, faults: Faults) -> list[str]:
     has = {measure.name for measure in MEASURES if measure.name in table}
     used = has & {"population", "qx", "ax"}
     counted = np.zeros(len(table), dtype=bool)
@@ -101,25 +100,25 @@ def _used(table: Tidy, pooling: bool) -> list[str]:
     if not used & {"qx", "lx"}:
         used.discard("ex")
     if not used & {"deaths", "mx", "qx", "lx"}:
-        raise InputError(
-            f"{table.name}: no mortality was found. Give columns deaths and population, or mx, qx "
-            f"or lx. It has: {', '.join(table.letters)}."
-        )
+        lacks = "mortality was found. Give columns deaths and population, or mx, qx or lx"
+        if "deaths" in has:
+            lacks = "column population has values. Add it, or give --population FILE"
+        faults.add(table.name, f"no {lacks}. It has: {', '.join(table.letters)}.")
+        faults.stop()
     if pooling:
         used &= {"population", "deaths"} if "deaths" in used else {"population", "mx"}
         if len(used) < 2:
-            raise InputError(
-                f"{table.name}: --pool adds up counts. Give population, with deaths or mx."
-            )
+            faults.add(table.name, "--pool adds up counts. Give population, with deaths or mx.")
+            faults.stop()
     return [measure.name for measure in MEASURES if measure.name in used]
 
 
-def _check_present(table: Tidy, faults: Faults) -> None:
+def _check_present(table: Tidy, pooling: bool, faults: Faults) -> None:
     blocks = table.blocks()
     if "population" in table and ("deaths" in table or "mx" in table):
         # A population may come as rates alone, but not with some of its counts left out.
         counted = blocks.any(~np.isnan(table["population"]) | ~np.isnan(table["deaths"]))
-        require(table, "population", faults, counted[blocks.owner])
+        require(table, "population", faults, counted[blocks.owner] | pooling)
     sources = [name for name in ("deaths", "mx", "qx", "lx") if name in table]
     blank = np.all([np.isnan(table[name]) for name in sources], axis=0)
     if "deaths" in table:  # q on the open row says nothing

@@ -19,7 +19,7 @@ from ..sheets import prevalence as sheet
 from .counts import Counts
 from .model import Inputs
 from .populations import Populations
-from .survey import Match, Matcher
+from .survey import Match, Matcher, refuse_excess
 
 BELOW = {"zero": 0.0, "first": 1.0, "half": 0.5}
 
@@ -118,18 +118,10 @@ def _measured(
     if "yld" in survey:
         values["disability"] = ratio(survey["yld"][rows], values["population"])
         if survey.name:  # a file being read, not a workbook being verified
-            _refuse_excess(survey, rows[values["disability"] > 1])
+            faults = Faults()
+            refuse_excess(survey, rows[values["disability"] > 1], faults)
+            faults.stop()
     return values, links, source
-
-
-def _refuse_excess(survey: Tidy, rows: Rows) -> None:
-    faults = Faults()
-    for row in rows.tolist():
-        faults.cell(
-            survey.place(row, "yld"),
-            "yld is more than the population, so disability is over 1. Correct it.",
-        )
-    faults.stop()
 
 
 def _pooled(runs: Blocks, values: dict[str, Floats]) -> dict[str, Floats]:

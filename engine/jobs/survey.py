@@ -10,7 +10,7 @@ import numpy as np
 
 from ..blocks import Floats, Rows
 from ..intake.tidy import Faults, Measure, Tidy, population_name
-from ..text import _
+from ..text import Text, _
 from .counts import Counts, kept_labels
 from .inputs import require
 from .matching import Key, row_keys
@@ -41,7 +41,29 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
     require(table, "survey_n", faults, asked & blocks.any(table["survey_n"] > 0)[blocks.owner])
     for row in np.flatnonzero(asked & (table["survey_n"] < 1)).tolist():
         faults.cell(table.place(row, "survey_n"), "survey_n is under 1. Give the people asked.")
+    refuse_excess(table, np.flatnonzero(table["yld"] > table["population"]), faults)
     return table
+
+
+def refuse_excess(table: Tidy, rows: Rows, faults: Faults) -> None:
+    for row in rows[table["population"][rows] != 0].tolist():  # nobody: thin data, and no fault
+        faults.cell(
+            table.place(row, "yld"),
+            "yld is more than the population, so disability is over 1. Correct it.",
+        )
+
+
+def ends_early(survey: Tidy, mortality: Tidy) -> list[Text]:
+    """A survey that stops at a stated age says nothing of the old, who have most disability."""
+    ends = (survey["age"] + survey["n"])[survey.blocks().last]
+    return [
+        _(
+            "Disability stops at age {age}. Its last share is used for all older ages, which is "
+            "likely to overstate HALE.",
+            age=f"{end - 1:g}",
+        )
+        for end in np.unique(ends[ends <= mortality["age"].max()])
+    ]
 
 
 def measure(table: Tidy) -> str:
@@ -83,6 +105,7 @@ class Matcher:
         self.input_keys = row_keys(table, self.shared)
         self.input_members = row_keys(table, list(table.labels))
         self.summed = "population" not in survey and "population" in table
+        self.sampled = survey["survey_n"] > 0
         self.uses: Counter[Key] = Counter()
         # Survey rows by shared labels, then by further labels, then by those pooled away.
         self.rows: dict[Key, dict[Key, dict[Key, list[int]]]] = {}
@@ -159,6 +182,7 @@ class Matcher:
             groups = np.maximum(np.searchsorted(bounds, starts, side="right") - 1, 0)
             for at in np.flatnonzero(ends > ages[0]).tolist():
                 pieces.append((int(groups[at]), int(rows[at]), key, starts[at], ends[at]))
+        self._warn_of_pooling(index, ages, members, bounds)
         sizes, offset = Counter(piece[0] for piece in pieces), len(match.group_owner)
         for group, row, key, start, end in sorted(pieces, key=lambda piece: piece[:2]):
             match.piece_row.append(row)
@@ -174,6 +198,37 @@ class Matcher:
         match.mortality.append(index)
         for label, values in match.extra.items():
             values.append(self.survey.frame[label].iat[members[0][1][0]])
+
+    def _warn_of_pooling(
+        self, index: int, ages: Floats, members: list[tuple[Key, Rows]], bounds: Floats
+    ) -> None:
+        """Groups that overlap those of mortality, and samples that only some members have."""
+
+        def divided(starts: Floats) -> Floats:
+            inside = starts[(starts > bounds[0]) & ~np.isin(starts, bounds)]
+            return np.asarray(bounds[np.searchsorted(bounds, inside) - 1])
+
+        if len(members) == 1 and len(members[0][1]) == len(bounds):
+            return
+        rows = np.concatenate([rows for __, rows in members])
+        who = self.counts.populations.name(index)
+        if len(joined := np.intersect1d(divided(ages), divided(self.ages[rows]))):
+            self.match.warnings.append(
+                _(
+                    "{who}: the age groups of disability and of mortality overlap, so both are "
+                    "joined into wider ones, from age {ages}. That blurs HALE; align them.",
+                    who=who,
+                    ages=", ".join(f"{age:g}" for age in joined),
+                )
+            )
+        if self.sampled[rows].any() and not self.sampled[rows].all():
+            self.match.warnings.append(
+                _(
+                    "{who}: only some of those pooled have survey_n, so it is not used and the "
+                    "limits leave out the survey's error.",
+                    who=who,
+                )
+            )
 
     def _people(
         self, inputs: slice, row: int, key: Key, span: tuple[float, float], weighs: bool

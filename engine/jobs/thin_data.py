@@ -6,13 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..blocks import Flags
+from ..blocks import Blocks, Flags, Floats
+from ..methods.rates import below, ratio
 from ..text import Text, _
 from .corrections import Corrected
 from .rates import Rates
 
 FEW_PEOPLE = 5000
 OLDEST_MEAN = 115  # a mean age at death that no open group reaches
+INFANTS = 0.35  # people a year of age, against the next group's: infants alone give about 0.2
+ENOUGH = 200  # people in a group, for its size to say something
 
 
 def warnings(rates: Rates) -> Iterator[Text]:
@@ -58,6 +61,18 @@ def warnings(rates: Rates) -> Iterator[Text]:
             "live past 115 on average. Check for missing rows or deaths.",
             **found,
         )
+    for found in where(_only_infants(age, table["n"], people)):
+        yield _(
+            "{who}: the first group has too few people for its width. Check that the row for "
+            "ages 1-4 is not missing.",
+            **found,
+        )
+    for found in where(_cut_off(blocks, age, people)):
+        yield _(
+            "{who}: the last group is taken as open ({ages}+), but has the people of a closed "
+            "one. Check that no older rows are missing.",
+            **found,
+        )
     for found in where((deaths > people) & ~nobody):
         yield _("{who}: at age {ages} there are more deaths than people.", **found)
     total = blocks.sum(people)
@@ -91,3 +106,24 @@ def warnings(rates: Rates) -> Iterator[Text]:
             "The table starts at age {age}, not at birth. Check that no row is missing.",
             age=f"{start[0]:g}",
         )
+
+
+def _only_infants(age: Floats, n: Floats, people: Floats) -> Flags:
+    """Without its row for ages 1-4, a table applies the infant rate for five years."""
+    density = people / np.where(n > 0, n, np.nan)
+    few = (density < INFANTS * below(density)) & (below(people) >= ENOUGH)
+    return np.asarray((age == 0) & (n == 5) & few)
+
+
+def _cut_off(blocks: Blocks, age: Floats, people: Floats) -> Flags:
+    """Last groups whose size is nearer to the same closed group's, in the longest table, than
+    to that of all its older people. Sizes are taken relative to the group before."""
+    flags, longest = np.zeros(len(age), bool), int(blocks.sizes.argmax())
+    model = slice(blocks.first[longest], blocks.last[longest] + 1)
+    for index in np.flatnonzero((blocks.sizes < blocks.sizes.max()) & (blocks.sizes > 1)).tolist():
+        size, last = blocks.sizes[index], blocks.last[index]
+        if np.array_equal(age[blocks.first[index] : last + 1], age[model][:size]):
+            older = people[model][size - 1 :]
+            between = ratio(np.sqrt(older[0] * older.sum()), people[model][size - 2])
+            flags[last] = people[last - 1] >= ENOUGH and people[last] < between * people[last - 1]
+    return flags

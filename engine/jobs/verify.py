@@ -12,10 +12,12 @@ import pandas as pd
 
 from ..commands.declare import settle
 from ..commands.verify import COMMAND, VerifyOptions
+from ..errors import InputError
 from ..excel import libreoffice, second_opinion
-from ..excel.book import Book
+from ..excel.book import Book, Table
 from ..excel.cells import differ, quote
-from ..excel.check import Check, columns, count
+from ..excel.check import LISTED, Check, columns, count
+from ..excel.declare import Role
 from ..excel.linked import examine_links
 from ..excel.places import Places, defined_name
 from ..excel.reopen import Reopened
@@ -26,6 +28,7 @@ from . import progress
 from .api import public
 from .model import rebuild
 from .result import Result
+from .row_order import displaced
 
 ENGINES = ("formualizer", "formulas", "libreoffice")
 
@@ -36,32 +39,47 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
     engine = settle(VerifyOptions, options).engine
     with progress.step("Recalculating"):
         file = Reopened(Path(book))
-        expected = rebuild(file)
+        try:
+            expected = rebuild(file)
+        except InputError as error:
+            if not error.faults[0].startswith(", "):  # a fault of the tables has no file's name
+                raise
+            if moved := displaced(file):
+                return _out_of_shape(file, moved)
+            cause = error.faults[0].partition(": ")[2]
+            raise InputError(f"{file.path}: an age or a label was edited, and {cause}") from None
     places, moved = _places(expected, file)
-    exam = Examination(expected, places, file)
     if moved:
-        exam.differences += moved
-        return _result(exam, [Check("formualizer", 0, len(moved))], [])
+        return _out_of_shape(file, displaced(file) or moved)
+    exam = Examination(expected, places, file)
     with progress.step("Comparing every cell"):
         exam.inputs()
         exam.formulas()
-        exam.labels()
+        exam.labels(lambda: displaced(file))
         examine_links(exam)
         exam.stored_results(lambda: rebuild(file, PREFIX))
         exam.stale_values()
+        exam.rows_below()
+        _name_edits(exam)
     engines = list(ENGINES) if engine == "all" else [engine]
     if engine == "all" and libreoffice.find() is None:
         engines.remove("libreoffice")
         exam.warnings.append("LibreOffice was not found, so it has not checked this workbook.")
     named = len(exam.differences)
     checks = [_recalculate(name, exam, named) for name in engines]
-    return _result(exam, checks, _try_draws(exam))
+    draws = _try_draws(exam)
+    return _result(file, exam.differences, exam.warnings, checks, draws)
+
+
+def _out_of_shape(file: Reopened, found: list[Difference]) -> Result:
+    warning = "No formula was checked, as the tables have changed shape. Put that right first."
+    return _result(file, found, [warning], [Check("formualizer", 0, len(found))], [])
 
 
 def _places(book: Book, file: Reopened) -> tuple[Places, list[Difference]]:
     """Columns are found by name, so that moving them or renaming a sheet is no fault."""
     places: Places = {}
-    moved = []
+    moved, resized = [], set()
     for key, table, column in columns(book):
         place, name = file.find(*key), defined_name(*key)
         if place is None:
@@ -69,14 +87,44 @@ def _places(book: Book, file: Reopened) -> tuple[Places, list[Difference]]:
                 Difference("", "", "structure", f"the name {name} or its cells were deleted")
             )
         elif place.rows != table.rows:
-            message = f"{name} covers {place.rows} rows, and the inputs call for {table.rows}"
-            moved.append(Difference(place.sheet, place.cell(), "structure", message))
+            if table.name not in resized:
+                message = f"{name} covers {place.rows} rows, and the inputs call for {table.rows}"
+                cell = place.cell(_first_shifted(book, table, file))
+                moved.append(Difference(place.sheet, cell, "structure", message))
+            resized.add(table.name)
         elif column.alias and file.live.names.get(column.alias.lower()) != place:
             message = f"the name {column.alias} no longer points at this cell"
             moved.append(Difference(place.sheet, place.cell(), "structure", message))
         else:
             places[key] = place
     return places, moved
+
+
+def _first_shifted(book: Book, table: Table, file: Reopened) -> int:
+    """The row at which one was inserted or deleted, going by the labels and ages."""
+    rows: list[int] = []
+    for column in table.spec.columns:
+        place = file.find(table.name, column.name)
+        if place and (column.role is Role.FIXED or column.name == "age"):
+            size = min(place.rows, table.rows)
+            wrong = differ(table[column.name][:size], file.live.values(place)[:size], book.lang)
+            rows += np.flatnonzero(wrong)[:1].tolist()
+    return min(rows, default=0)
+
+
+def _name_edits(exam: Examination) -> None:
+    """An edited input is no fault, but it is where stored results start to be out of date."""
+    cells = []
+    for (table, column), flags in exam.faulty.items():
+        if table.startswith(PREFIX):
+            place = exam.places[table.removeprefix(PREFIX), column]
+            cells += [f"{place.sheet}!{place.cell(row)}" for row in np.flatnonzero(flags).tolist()]
+    if cells and any(each.kind == "out_of_date" for each in exam.differences):
+        more = f" and {len(cells) - LISTED:,} more" if len(cells) > LISTED else ""
+        exam.warnings.append(
+            f"Edited since the stored results were made: {', '.join(cells[:LISTED])}{more}. "
+            "Run halebook on this workbook to renew them."
+        )
 
 
 def _recalculate(name: str, exam: Examination, named: int) -> Check:
@@ -126,8 +174,14 @@ def _try_draws(exam: Examination) -> list[dict[str, int]]:
     return rows_out
 
 
-def _result(exam: Examination, checks: list[Check], draws: list[dict[str, int]]) -> Result:
-    differences = list(dict.fromkeys(exam.differences))
+def _result(
+    file: Reopened,
+    found: list[Difference],
+    warnings: list[str],
+    checks: list[Check],
+    draws: list[dict[str, int]],
+) -> Result:
+    differences = list(dict.fromkeys(found))
     tables = {
         "checks": pd.DataFrame(map(asdict, checks)),
         "differences": pd.DataFrame(
@@ -141,7 +195,6 @@ def _result(exam: Examination, checks: list[Check], draws: list[dict[str, int]])
             f"{len(differences):,} to put right. Cells that only inherit a fault are not listed."
         )
     shown = dict.fromkeys(["checks", "differences"] if differences else ["checks"])
-    inputs = [exam.file.path]
     return Result(
-        tables, exam.warnings, inputs=inputs, shown=shown, passed=not differences, closing=closing
+        tables, warnings, inputs=[file.path], shown=shown, passed=not differences, closing=closing
     )
