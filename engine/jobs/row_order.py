@@ -27,14 +27,14 @@ def add_order_check(book: Book, table: Tidy) -> None:
 
 
 def displaced(file: Reopened) -> list[Difference]:
-    """The first input cell of each label, and of age, that the other sheets know otherwise."""
+    """The first label or age among the inputs that the other sheets know otherwise."""
     if file.recipe["model"] not in ("hale", "life-table"):
         return []
     copy = sheet.COPY if file.find(sheet.COPY, "age") else "rates"
     labels = file.recipe["inputs"]["input"]["labels"]
     if file.recipe["options"].get("is_template"):
         labels = []  # they are formulas there
-    found = []
+    found: dict[int, Difference] = {}
     for name in (*labels, "age"):
         place, other = file.find("input", name), file.find(copy, name)
         if place is None or other is None:
@@ -50,5 +50,5 @@ def displaced(file: Reopened) -> list[Difference]:
                 f"{name}: holds {quote(now[row])} where {other.sheet} has {quote(then[row])}. "
                 f"{cause}: undo that, or run halebook on this workbook"
             )
-            found.append(Difference(place.sheet, place.cell(row), "structure", message))
-    return found
+            found.setdefault(row, Difference(place.sheet, place.cell(row), "structure", message))
+    return [found[min(found)]] if found else []

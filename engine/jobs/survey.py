@@ -38,9 +38,12 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
     table.notes.append(_("Disability is taken from {used}.", used=name))
     asked = ~below_survey(table) if may_start_late else np.ones(len(table), dtype=bool)
     require(table, name, faults, asked)
-    require(table, "survey_n", faults, asked & blocks.any(table["survey_n"] > 0)[blocks.owner])
-    for row in np.flatnonzero(asked & (table["survey_n"] < 1)).tolist():
-        faults.cell(table.place(row, "survey_n"), "survey_n is under 1. Give the people asked.")
+    sampled = asked & blocks.any(table["survey_n"] >= 0)[blocks.owner]
+    for row in np.flatnonzero(sampled & ~(table["survey_n"] >= 1)).tolist():
+        faults.cell(
+            table.place(row, "survey_n"),
+            "survey_n is missing or under 1. Give the people asked on every row, or on none.",
+        )
     refuse_excess(table, np.flatnonzero(table["yld"] > table["population"]), faults)
     return table
 
