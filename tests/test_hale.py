@@ -145,13 +145,21 @@ def test_a_pool_with_only_some_samples_is_a_warning():
     assert warned("only some", data) == 0
 
 
-def test_rows_that_seem_to_be_missing_at_either_end_are_warnings():
-    assert warned("ages 1-4", counts().drop(index=1)) == 1
-    assert warned("ages 1-4", counts(range(0, 90, 5))) == 0
+def test_rows_that_seem_to_be_missing_are_warnings():
+    assert warned("age 0 has too few", counts().drop(index=1)) == 1
+    assert warned("too few", counts(range(0, 90, 5))) == 0
     whole, short = counts(area="a"), counts(area="b")[:-2].copy()
-    assert warned("b: the last group", stack(whole, short)) == 1
+    assert warned("b: the group from age 75 has too few", stack(whole, short)) == 1
     short.loc[16, "population"] = whole.population[16:].sum()
-    assert warned("the last group", stack(whole, short)) == 0
+    assert warned("too few", stack(whole, short)) == 0
+    uneven = [0, 1, 5, 25, 45, 65, 80]
+    gap = stack(counts(uneven, area="a"), counts(uneven, area="b").drop(index=3))
+    assert warned("b: the group from age 5 has too few", gap) == 1
+
+
+def test_yld_among_nobody_leaves_no_hale_and_says_so():
+    survey = pd.DataFrame({"age": [0, 45], "yld": [10, 0], "population": [1000, 0]})
+    assert warned("no HALE", MORTALITY, disability=survey) == 1
 
 
 def test_what_cannot_be_pooled_is_refused():

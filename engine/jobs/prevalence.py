@@ -16,6 +16,7 @@ from ..methods.disease_draws import Pool
 from ..methods.rates import first_given, ratio
 from ..methods.sullivan import share_variance
 from ..sheets import prevalence as sheet
+from ..text import Text, _
 from .counts import Counts
 from .model import Inputs
 from .populations import Populations
@@ -85,6 +86,12 @@ def add_prevalence(book: Book, inputs: Inputs, counts: Counts, options: HaleOpti
         columns = sheet.pooled(has)
     blocks = Blocks.of(owner)
     _add_precision(values, blocks, options.disability_base)
+    # Where mortality itself lacks the people, that has been said already.
+    said = counts.table.blocks.any(counts["population"] == 0)[mortality]
+    nobody = blocks.any((values["population"] == 0) & np.isnan(values["disability"]))
+    book.warnings += [
+        _no_hale(populations.name(i)) for i in np.flatnonzero(nobody & ~said).tolist()
+    ]
     spec = sheet.prevalence(populations.columns, columns)
     below = np.concatenate(match.row_below)
     kind = "multiple" if options.below_survey in ("first", "half") else "share"
@@ -97,6 +104,14 @@ def add_prevalence(book: Book, inputs: Inputs, counts: Counts, options: HaleOpti
         match,
         kind if below.any() else None,
         below_value(options),
+    )
+
+
+def _no_hale(who: str) -> Text:
+    return _(
+        "{who}: no HALE, as the share with disability rests on a population of zero. Join that "
+        "group to a neighbouring one.",
+        who=who,
     )
 
 

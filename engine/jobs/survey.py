@@ -109,6 +109,7 @@ class Matcher:
         self.input_members = row_keys(table, list(table.labels))
         self.summed = "population" not in survey and "population" in table
         self.sampled = survey["survey_n"] > 0
+        self.absent: dict[str, None] = {}  # in order, and each once
         self.uses: Counter[Key] = Counter()
         # Survey rows by shared labels, then by further labels, then by those pooled away.
         self.rows: dict[Key, dict[Key, dict[Key, list[int]]]] = {}
@@ -120,6 +121,11 @@ class Matcher:
         blocks = zip(self.input_blocks, self.counts.table.blocks, strict=True)
         for index, (inputs, rows) in enumerate(blocks):
             self._population(index, inputs, self.counts.table["age"][rows], below_given)
+        for who in self.absent:
+            self.faults.add(
+                self.survey.name,
+                f"no disability for {who}. Add its rows, or spell the labels alike.",
+            )
         one_each = self.summed and max(self.uses.values(), default=0) <= 1
         if "yld" in self.survey and "population" not in self.survey and not one_each:
             self.faults.add(
@@ -136,10 +142,7 @@ class Matcher:
         for extra in extras or [()]:
             if absent := [key for key in keys if extra not in self.rows.get(key, {})]:
                 who = population_name([*absent[0], *extra])
-                self.faults.add(
-                    self.survey.name,
-                    f"no disability for {who}. Add its rows, or spell the labels alike.",
-                )
+                self.absent[who] = None
                 continue
             members = [
                 (key, np.array(rows)) for key in keys for rows in self.rows[key][extra].values()

@@ -61,16 +61,10 @@ def warnings(rates: Rates) -> Iterator[Text]:
             "live past 115 on average. Check for missing rows or deaths.",
             **found,
         )
-    for found in where(_only_infants(age, table["n"], people)):
+    for found in where(_only_infants(age, table["n"], people) | _too_few(blocks, age, people)):
         yield _(
-            "{who}: the first group has too few people for its width. Check that the row for "
-            "ages 1-4 is not missing.",
-            **found,
-        )
-    for found in where(_cut_off(blocks, age, people)):
-        yield _(
-            "{who}: the last group is taken as open ({ages}+), but has the people of a closed "
-            "one. Check that no older rows are missing.",
+            "{who}: the group from age {ages} has too few people for the ages it covers. Check "
+            "that no row is missing after it.",
             **found,
         )
     for found in where((deaths > people) & ~nobody):
@@ -115,15 +109,19 @@ def _only_infants(age: Floats, n: Floats, people: Floats) -> Flags:
     return np.asarray((age == 0) & (n == 5) & few)
 
 
-def _cut_off(blocks: Blocks, age: Floats, people: Floats) -> Flags:
-    """Last groups whose size is nearer to the same closed group's, in the longest table, than
-    to that of all its older people. Sizes are taken relative to the group before."""
+def _too_few(blocks: Blocks, age: Floats, people: Floats) -> Flags:
+    """Groups that span several of the longest table's, yet have the size of the first alone.
+
+    Sizes are taken relative to the group before.
+    """
     flags, longest = np.zeros(len(age), bool), int(blocks.sizes.argmax())
     model = slice(blocks.first[longest], blocks.last[longest] + 1)
-    for index in np.flatnonzero((blocks.sizes < blocks.sizes.max()) & (blocks.sizes > 1)).tolist():
-        size, last = blocks.sizes[index], blocks.last[index]
-        if np.array_equal(age[blocks.first[index] : last + 1], age[model][:size]):
-            older = people[model][size - 1 :]
-            between = ratio(np.sqrt(older[0] * older.sum()), people[model][size - 2])
-            flags[last] = people[last - 1] >= ENOUGH and people[last] < between * people[last - 1]
+    for index in np.flatnonzero(blocks.sizes < blocks.sizes.max()).tolist():
+        rows = slice(blocks.first[index], blocks.last[index] + 1)
+        if np.isin(age[rows], age[model]).all() and (np.diff(age[model]) > 0).all():
+            starts, own = np.searchsorted(age[model], age[rows]), people[rows]
+            alone, whole = people[model][starts], np.add.reduceat(people[model], starts)
+            between = np.minimum(np.sqrt(np.abs(alone * whole)), 1.15 * alone)
+            few = own[1:] < own[:-1] * ratio(between[1:], whole[:-1])
+            flags[rows][1:] = few & (whole > 1.3 * alone)[1:] & (own[:-1] >= ENOUGH)
     return flags
