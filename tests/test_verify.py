@@ -9,7 +9,6 @@ from halebook.excel.live import LiveBook, same_formula
 from halebook.jobs import limits
 from halebook.methods import sampling
 
-
 AGES = [0, 1, 5, 25, 45, 65, 80]
 
 

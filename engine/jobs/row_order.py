@@ -6,6 +6,8 @@ otherwise give one population's results under another's name.
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from ..excel.book import Book, Table
@@ -17,13 +19,19 @@ from ..sheets import row_order as sheet
 
 
 def add_order_check(book: Book, table: Tidy) -> None:
-    names, copy = list(table.labels), "rates"
-    if "counts" in book or book["rates"].rows != len(table):  # no other table has the same rows
-        names, copy = [*names, "age"], sheet.COPY
-        book.add(Table(sheet.copy(book["input"].spec, names), book["input"].values))
-    elif len(book["rates"].blocks) == 1:
+    same_rows = "counts" not in book and book["rates"].rows == len(table)
+    if same_rows and len(book["rates"].blocks) == 1:
         return
-    book.add(Table(sheet.status(copy, names), {"status": [sheet.IN_PLACE]}))
+    names, copy = list(table.labels), "rates"
+    if not (same_rows and all(map(_in_formulas, names))):
+        names, copy = [name for name in (*names, "age", "source") if name in table], sheet.COPY
+        book.add(Table(sheet.copy(book["input"].spec, names), book["input"].values))
+    book.add(Table(sheet.status(copy, filter(_in_formulas, names)), {"status": [sheet.IN_PLACE]}))
+
+
+def _in_formulas(name: str) -> bool:
+    """Whether a formula can name the column. If not, `source` still shows a sort."""
+    return re.fullmatch(r"\w+", name) is not None
 
 
 def displaced(file: Reopened) -> list[Difference]:
