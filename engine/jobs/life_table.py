@@ -25,6 +25,7 @@ from .basis import add_basis
 from .blank import Template, ages, blank, job_options
 from .corrections import add_corrections, gather_corrections
 from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
+from .draws import check_draws, too_few_draws
 from .error_sources import add_error_sources
 from .expectancy import Expectancy, add_life_table
 from .inputs import add_input, add_settings, inherit
@@ -140,12 +141,10 @@ def add_results(
 ) -> None:
     """The life table with its limits, the Summary and the alternatives. `steps` made `result`."""
     plan = Plan(options.draws, options.seed, options.confidence, options.keep_draws)
-    if plan.draws < 2 and (plan.draws or plan.keep):
-        raise InputError("Limits need two draws or more. Give --draws 1000.")
-    if 0 < plan.draws * (1 - plan.confidence) < 4.999:
-        book.warnings.append(
-            _("{draws} draws are too few for limits at this level.", draws=plan.draws)
-        )
+    check_draws(options)
+    if plan.keep and not plan.draws:
+        raise InputError("--keep-draws needs draws to keep. Give --draws 1000.")
+    book.warnings += too_few_draws(options)
     outcomes = limits.run_draws(result, plan) if plan.draws else []
     found = limits.limits_of(book, result, outcomes) if plan.draws else {}
     add_life_table(book, result, found)

@@ -89,9 +89,7 @@ def add_prevalence(book: Book, inputs: Inputs, counts: Counts, options: HaleOpti
     # Where mortality itself lacks the people, that has been said already.
     said = counts.table.blocks.any(counts["population"] == 0)[mortality]
     nobody = blocks.any((values["population"] == 0) & np.isnan(values["disability"]))
-    book.warnings += [
-        _no_hale(populations.name(i)) for i in np.flatnonzero(nobody & ~said).tolist()
-    ]
+    book.warnings += map(_no_hale, populations.names(nobody & ~said))
     spec = sheet.prevalence(populations.columns, columns)
     below = np.concatenate(match.row_below)
     kind = "multiple" if options.below_survey in ("first", "half") else "share"

@@ -23,8 +23,9 @@ def add_order_check(book: Book, table: Tidy) -> None:
     if same_rows and len(book["rates"].blocks) == 1:
         return
     names, copy = list(table.labels), "rates"
-    if not (same_rows and all(map(_in_formulas, names))):
-        names, copy = [name for name in (*names, "age", "source") if name in table], sheet.COPY
+    odd = not all(map(_in_formulas, names))
+    if odd or not same_rows:
+        names, copy = [*names, "age", *["source"] * (odd and "source" in table)], sheet.COPY
         book.add(Table(sheet.copy(book["input"].spec, names), book["input"].values))
     book.add(Table(sheet.status(copy, filter(_in_formulas, names)), {"status": [sheet.IN_PLACE]}))
 

@@ -10,9 +10,11 @@ import numpy as np
 
 from ..blocks import Floats, Rows
 from ..intake.tidy import Faults, Measure, Tidy, population_name
+from ..methods.age_groups import group_of, start_of
 from ..text import Text, _
 from .counts import Counts, kept_labels
 from .inputs import require
+from .listing import figures
 from .matching import Key, row_keys
 
 MEASURES = (
@@ -185,7 +187,7 @@ class Matcher:
         for key, rows in members:
             starts = self.ages[rows]
             ends = np.append(starts[1:], np.inf)
-            groups = np.maximum(np.searchsorted(bounds, starts, side="right") - 1, 0)
+            groups = np.maximum(group_of(starts, bounds), 0)
             for at in np.flatnonzero(ends > ages[0]).tolist():
                 pieces.append((int(groups[at]), int(rows[at]), key, starts[at], ends[at]))
         self._warn_of_pooling(index, ages, members, bounds)
@@ -197,9 +199,7 @@ class Matcher:
                 weighs = sizes[group] > 1 or "yld" in self.survey
                 match.piece_people.append(self._people(inputs, row, key, (start, end), weighs))
         match.group_owner += [len(match.mortality)] * len(bounds)
-        match.row_group.append(
-            offset + np.maximum(np.searchsorted(bounds, ages, side="right") - 1, 0)
-        )
+        match.row_group.append(offset + np.maximum(group_of(ages, bounds), 0))
         match.row_below.append(ages < bounds[0])
         match.mortality.append(index)
         for label, values in match.extra.items():
@@ -211,8 +211,7 @@ class Matcher:
         """Groups that overlap those of mortality, and samples that only some members have."""
 
         def divided(starts: Floats) -> Floats:
-            inside = starts[(starts > bounds[0]) & ~np.isin(starts, bounds)]
-            return np.asarray(bounds[np.searchsorted(bounds, inside) - 1])
+            return start_of(starts[(starts > bounds[0]) & ~np.isin(starts, bounds)], bounds)
 
         if len(members) == 1 and len(members[0][1]) == len(bounds):
             return
@@ -224,7 +223,7 @@ class Matcher:
                     "{who}: the age groups of disability and of mortality overlap, so both are "
                     "joined into wider ones, from age {ages}. That blurs HALE; align them.",
                     who=who,
-                    ages=", ".join(f"{age:g}" for age in joined),
+                    ages=figures(joined),
                 )
             )
         if self.sampled[rows].any() and not self.sampled[rows].all():

@@ -10,6 +10,7 @@ from ..blocks import Blocks, Flags, Floats
 from ..methods.rates import below, ratio
 from ..text import Text, _
 from .corrections import Corrected
+from .listing import figures
 from .rates import Rates
 
 FEW_PEOPLE = 5000
@@ -25,7 +26,7 @@ def warnings(rates: Rates) -> Iterator[Text]:
     def where(flags: Flags) -> Iterator[dict[str, str]]:
         for index in np.flatnonzero(blocks.any(flags)).tolist():
             rows = slice(blocks.first[index], blocks.last[index] + 1)
-            ages = ", ".join(f"{value:g}" for value in age[rows][flags[rows]])
+            ages = figures(age[rows][flags[rows]])
             yield {"who": populations.name(index), "ages": ages}
 
     # A survey's child mortality has no count; the Summary says whether its error is drawn.
