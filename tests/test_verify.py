@@ -179,3 +179,23 @@ def test_a_row_typed_below_the_inputs_is_named(book):
     below.value = 90
     workbook.save(book)
     assert found(book) == [("Inputs", below.coordinate, "structure")]
+
+
+@pytest.mark.parametrize("table", ["input", "life_table"])
+def test_an_inserted_row_is_named(book, table):
+    workbook = openpyxl.load_workbook(book)
+    age = cells(workbook, f"{table}_age")[-1]
+    sheet, row = age.parent, age.row
+    sheet.insert_rows(row)
+    for place, value in enumerate(["male", 70, 1000, 50, 0.2] if table == "input" else [], 1):
+        sheet.cell(row, place, value)
+    # As a spreadsheet would, let the names and the age that reads the moved row follow it.
+    for name, target in workbook.defined_names.items():
+        if name.startswith(f"{table}_"):
+            target.attr_text = f"{target.attr_text.removesuffix(str(row))}{row + 1}"
+    if table == "input":
+        cells(workbook, "rates_age")[-1].value = f"=Inputs!B{row + 1}"
+    workbook.save(book)
+    assert [(name, int(cell[1:]), kind) for name, cell, kind in found(book)] == [
+        (sheet.title, row, "structure")
+    ]

@@ -36,20 +36,24 @@ SURVEY = pd.DataFrame({"age": [15, 45, 80], "disability": [0.1, 0.2, 0.5], "surv
 
 def everything():
     """A workbook with nearly every kind of sheet."""
-    thin = counts(people=3000, sex="male", area="thin", year=2020)
+    ages = [0, 1, 5, 10, 15, 45, 80, 85]  # few, as the `formulas` engine is slow
+    thin = counts(ages, 3000, sex="male", area="thin", year=2020)
     thin.loc[thin.age == 85, "deaths"] = 0
-    data = stack(two_sexes(area="a", year=2020), two_sexes(area="a", year=2021), thin)
+    data = stack(*(counts(ages, sex="male", area="a", year=y, seed=y) for y in (2020, 2021)), thin)
     survey = stack(SURVEY.assign(year=2020), SURVEY.assign(year=2021))
     options = {"below_survey": "half", "ax_rule": "un", "a0_rule": "cd", "pool": "year"}
     return halebook.hale(data, disability=survey, keep_draws=True, draws=200, **options)
 
 
 def from_survivors():
-    return halebook.life_table(halebook.life_table(counts()).tables["life_table"][["age", "lx"]])
+    table = halebook.life_table(counts(range(50, 90, 5)), draws=0).tables["life_table"]
+    return halebook.life_table(table[["age", "lx"]])
 
 
 @needs_libreoffice
-@pytest.mark.parametrize("make", [everything, from_survivors, lambda: halebook.template("hale")])
+@pytest.mark.parametrize(
+    "make", [everything, from_survivors, lambda: halebook.template("hale", open_age=40)]
+)
 def test_three_engines_and_the_schema_agree(make, tmp_path):
     assert_sound(make(), tmp_path / "book.xlsx", engine="all")
     assert_valid_package(tmp_path / "book.xlsx")
@@ -57,15 +61,19 @@ def test_three_engines_and_the_schema_agree(make, tmp_path):
 
 @needs_libreoffice
 def test_libreoffice_follows_edits(tmp_path):
-    data = counts()
-    path = halebook.hale(data).to_excel(tmp_path / "book.xlsx")
+    """The edits take the first population's values away, and give the second its own."""
+    data = counts(area="b")
+    data.loc[18, "deaths"] = 0
+    path = halebook.hale(stack(counts([65, 80], area="a"), data)).to_excel(tmp_path / "book.xlsx")
     assert column(path, "stored_status") == ["Up to date"]
-    edit(path, input_deaths={5: 900}, input_disability={9: 0.5}, Infant_a=[0.3], Radix=[1000])
-    data.loc[5, "deaths"], data.loc[9, "disability"] = 900, 0.5
+    typed = {"input_deaths": {1: 0, 7: 900, 20: 1500}, "input_disability": {11: 0.5}}
+    edit(path, **typed, Infant_a=[0.3], Radix=[1000], chart_choice_shown=["2. b"])
+    data.loc[[5, 18], "deaths"], data.loc[9, "disability"] = [900, 1500], 0.5
     saved = recalculated(path)
     expected = by_hand(data.age, data.deaths / data.population, data.disability, a0=0.3)
-    assert_allclose([column(saved, "life_table_ex"), column(saved, "life_table_hale")], expected)
-    assert column(saved, "life_table_lx")[0] == 1000
+    assert_allclose([column(saved, "life_table_ex")[2:], column(saved, "chart_hale")], expected)
+    assert column(saved, "life_table_lx")[:3] == [None, None, 1000]
+    assert column(saved, "row_order_status") == ["In their places"]
     assert column(saved, "stored_status") == ["Out of date"]
 
 
@@ -142,7 +150,7 @@ def test_a_mutant_of_each_sheet_is_caught():
 def test_users_text_stays_text(tmp_path):
     names = ["=1+1", "@x", "#N/A", "<r>a</r>", "{=A1}", 'a"*?~', "http://a.b", "تهران"]
     result = halebook.hale(
-        stack(*(counts(**{"area": n, "=نام": "x"}) for n in names)), by="area,=نام"
+        stack(*(counts([0, 50], **{"area": n, "=نام": "x"}) for n in names)), by="area,=نام"
     )
     assert_sound(result, tmp_path / "book.xlsx")
     workbook = openpyxl.load_workbook(tmp_path / "book.xlsx")

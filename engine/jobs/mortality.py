@@ -100,10 +100,10 @@ def _used(table: Tidy, pooling: bool, faults: Faults) -> list[str]:
     if not used & {"qx", "lx"}:
         used.discard("ex")
     if not used & {"deaths", "mx", "qx", "lx"}:
-        lacks = "mortality was found. Give columns deaths and population, or mx, qx or lx"
+        why = ". Give columns deaths and population, or mx, qx or lx"
         if "deaths" in has:
-            lacks = "column population has values. Add it, or give --population FILE"
-        faults.add(table.name, f"no {lacks}. It has: {', '.join(table.letters)}.")
+            why = ", as no column population has values. Add it, or give --population FILE"
+        faults.add(table.name, f"no mortality was found{why}. It has: {', '.join(table.letters)}.")
         faults.stop()
     if pooling:
         used &= {"population", "deaths"} if "deaths" in used else {"population", "mx"}
