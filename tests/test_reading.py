@@ -149,6 +149,12 @@ def test_ages_that_may_be_codes_bring_a_warning(text):
     assert "codes for groups" in read(text(table)).warnings[0]
 
 
+def test_a_closed_last_group_is_not_taken_as_open_in_silence(text):
+    path = text("age,deaths\n70-74,5\n75-79,9")
+    table = read_table(path, Schema((Measure("deaths"),)), Reading(), Faults())
+    assert "75-79, is taken as 75 and over" in table.warnings[0]
+
+
 def test_infant_ages_that_are_added_up_name_their_cells(text):
     path = text("age,deaths\n0-27 days,5\n28-364 days,2\n1+,4\nTotal,11")
     table = read_table(path, Schema((Measure("deaths"),)), Reading(), Faults())
@@ -280,6 +286,8 @@ def test_layouts(text, content, expected):
         ("age,mx\n0,12.5\n1,0.4\n60,14", "B2.*--unit mx"),
         ("age,deaths\n0,1200\n" + "".join(f"{n},100\n" for n in range(1, 13)), "A2.*a code"),
         ("age,deaths\n0-27 days,5\n28-364 days,2\n1+,4", "A2.*not an age"),
+        ("age,deaths\n0,1\n2,1\n3,1\n4,1\n5,1\n6,1", "missing between 0 and 2"),
+        ("age,deaths\n65,1\n70,1\n80,1\n85,1\n90,1", "missing between 70 and 80"),
         ("%PDF-1.7", "a PDF"),
         ("<html><body>Session expired</body></html>", "web page"),
     ],

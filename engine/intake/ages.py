@@ -36,6 +36,21 @@ def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Fau
         sound = before == (len(faults), len(table.warnings))
 
 
+def suspect_last_group(table: Tidy, stated: Floats) -> None:
+    """Every method takes the last group as open, whatever its label says."""
+    last = table.blocks().last
+    for row in last[np.isfinite(stated[last])][:1].tolist():
+        start = table["age"][row]
+        table.warnings.append(
+            _(
+                "The last group, {start}-{end}, is taken as {start} and over. Check that no "
+                "older rows are missing.",
+                start=f"{start:g}",
+                end=f"{start + stated[row] - 1:g}",
+            )
+        )
+
+
 def _like_the_last(blocks: Blocks, ages: Floats, stated: Floats) -> list[bool]:
     """Whether each population has the groups of the one before it, as most do."""
     above, widths = np.arange(blocks.rows) - blocks.sizes[blocks.owner], np.nan_to_num(stated)
@@ -67,15 +82,17 @@ def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faul
 def _suspect_gaps(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:
     """Where only starts are given, one wide group among regular ones is a row left out."""
     step = np.diff(age)
-    if len(step) < 5:
+    usual = float(np.median(step)) if len(step) else 0
+    doubled = len(step) == 4 and step[-1] == usual and sorted(step) == [*[usual] * 3, usual * 2]
+    if len(step) < 5 and not doubled:
         return
-    usual = float(np.median(step))
     infancy = (age[:-1] < 5) & (step <= usual)
     if usual == 0 or np.mean((step == usual) | infancy) < REGULAR:
         return
     for index in np.flatnonzero((step > usual) & np.isnan(said[:-1])).tolist():
         start, end = f"{age[index]:g}", f"{age[index + 1] - 1:g}"
-        if index and index + 1 < len(step) and step[index + 1] == usual >= step[index - 1]:
+        before = step[index - 1] if index else 0
+        if index + 1 < len(step) and step[index + 1] == usual >= before:
             faults.cell(
                 table.place(top + index, "age"),
                 f"an age group seems to be missing between {start} and {age[index + 1]:g}. "

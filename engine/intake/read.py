@@ -14,7 +14,7 @@ from ..text import _
 from . import values
 from .account import Account, some
 from .age_labels import Kind
-from .ages import check_groups
+from .ages import check_groups, suspect_last_group
 from .answers import check_answers
 from .columns import Asked
 from .evidence import Evidence
@@ -275,4 +275,8 @@ class Reader:
             aged = table if known.all() else table.with_frame(table.frame[known])
             if len(aged):
                 check_groups(aged, schema.keys, long.width[known], self.faults)
+                if {"deaths", "population", "mx"} & numbers.keys() and not (
+                    schema.shows or schema.keys
+                ):
+                    suspect_last_group(aged, long.width[known])
         return table
