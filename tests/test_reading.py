@@ -254,6 +254,10 @@ def test_totals_are_checked_and_never_counted(text):
             [(0, 70, 7), (1, 80, 8)],
         ),
         ("age,population,deaths 2019,deaths 2020\n0,70,1,2", [(2019, 0, 70, 1), (2020, 0, 70, 2)]),
+        (
+            "age,deaths\n0,1\n5,2\n10-14,3\n15,4\n20,5\nTotal,15",
+            [(0, 1), (5, 2), (10, 3), (15, 4), (20, 5)],
+        ),
         ("age deaths\n0 12\n1 345\n", [(0, 12), (1, 345)]),
         (
             "<html><table><tr><th>Age<th>Deaths<tr><td>&lt;1<td>5<tr><td>1+<td>6</table>",

@@ -76,9 +76,8 @@ class Sifting:
         end, bare = start + np.nan_to_num(width, nan=1, posinf=np.inf), np.isnan(width)
         steps = np.diff(start[bare])
         if len(steps) > 2 and np.median(steps) in (4, 4.5, 5, 10) and steps.all():
-            edges = np.append(np.unique(start), np.inf)
-            later = edges[np.searchsorted(edges, start[bare], side="right")]
-            end[bare] = np.append(start[bare][1:], later[-1])
+            edges = np.append(np.unique(start[bare | (start % 5 == 0) | (start == 1)]), np.inf)
+            end[bare] = edges[np.searchsorted(edges, start[bare], side="right")]
         return np.asarray(end)
 
     def _population(self, rows: Rows) -> None:
