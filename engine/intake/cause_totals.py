@@ -26,10 +26,8 @@ def without_total_rows(table: Tidy, faults: Faults) -> Tidy:
         totals["sex"] = frame["sex"] == "total"
     is_total = pd.DataFrame(totals)
     if is_total["written"].all():  # all causes, and nothing else: the causes are unknown
-        frame, is_total = (
-            frame.assign(written=pd.Categorical([""] * len(frame))),
-            is_total.assign(written=False),
-        )
+        frame = frame.assign(written=pd.Categorical([""] * len(frame)))
+        is_total = is_total.assign(written=False)
     depth = is_total.to_numpy().sum(axis=1)
     parts = frame[depth == 0]
     differences = []

@@ -35,11 +35,9 @@ class Asked(NamedTuple):
 
 def read_panel(records: Records, asked: Asked) -> tuple[Tidy, States, tuple[str, ...]]:
     """Labels, person, age, state_number and covariates; the states; and the covariates' names."""
-    person, age, state = (
-        records.find(*IDENTIFIER),
-        records.find("age"),
-        records.find(NUMBERED, "state", "health_state", "status", "وضعیت"),
-    )
+    person = records.find(*IDENTIFIER)
+    age = records.find("age")
+    state = records.find(NUMBERED, "state", "health_state", "status", "وضعیت")
     if not (person and age and state):
         raise InputError(
             f"{records.table.name}: give either the columns age, from, to and probability (or "
@@ -126,10 +124,8 @@ def _labels(records: Records, rows: pd.DataFrame, person: str, pool: Sequence[st
         del records.cells[column]
     names = []
     for column in records.label_columns():
-        name, cells = (
-            own_name(column),
-            pd.Series(values.labels(records.cells[column]), dtype=object),
-        )
+        name = own_name(column)
+        cells = pd.Series(values.labels(records.cells[column]), dtype=object)
         given = cells[rows.index].where(cells != "").groupby(rows["person"])
         if records.reading.by is None and (given.nunique() > 1).any():
             if name in WAVES:

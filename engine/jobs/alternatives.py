@@ -77,12 +77,10 @@ def other_population(
     found = blocks_for(Populations(labels, members.index.to_numpy()), other, "population", faults)
     member = member_of(table)
     first, people = np.zeros(len(table), dtype=np.intp), np.zeros(len(table))
-    age, other_age, counted, blocks = (
-        table["age"],
-        other["age"],
-        other["population"],
-        [*other.blocks()],
-    )
+    age = table["age"]
+    other_age = other["age"]
+    counted = other["population"]
+    blocks = [*other.blocks()]
     for index, block in enumerate(found.tolist()):
         ours, theirs = np.flatnonzero(member == index), blocks[block]
         if np.isin(age[ours], other_age[theirs]).all() and block not in found[:index]:

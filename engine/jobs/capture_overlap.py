@@ -11,6 +11,7 @@ from ..excel.declare import Spec
 from ..methods import capture, sampling
 from ..methods.rates import ratio
 from ..sheets import capture as sheet
+from ..sheets import sample_coverage
 from .capture_strata import SameLists
 
 
@@ -76,13 +77,15 @@ def add_coverage(book: Book, study: SameLists, options: CaptureOptions) -> None:
         values |= _bootstrap(study, estimates, terms.coverage, options)
     links = {"terms": study.spans("coverage_terms", 1, 3)}
     cases = capture.ESTIMATORS
-    book.add(study.sheet(sheet.coverage(labels, options.draws > 0), values, 3, links, cases))
+    book.add(
+        study.sheet(sample_coverage.coverage(labels, options.draws > 0), values, 3, links, cases)
+    )
     each |= {name: solutions[:, [index]] for index, name in enumerate(capture.ESTIMATORS)}
     links = {
         "lists": study.spans("lists", study.lists),
         "overlaps": study.spans("overlaps", terms.a.shape[1]),
     }
-    book.add(study.sheet(sheet.coverage_terms(labels), each, 1, links))
+    book.add(study.sheet(sample_coverage.coverage_terms(labels), each, 1, links))
     book.add(_overlaps(study, terms))
 
 
@@ -96,7 +99,9 @@ def _overlaps(study: SameLists, terms: capture.Coverage) -> Table:
     }
     values: dict[str, Array] = {"list_a": study.numbers[first], "list_b": study.numbers[second]}
     values |= {"a": terms.a, "weighted": terms.weighted}
-    return study.sheet(sheet.overlaps(study.populations.columns), values, len(first), links)
+    return study.sheet(
+        sample_coverage.overlaps(study.populations.columns), values, len(first), links
+    )
 
 
 def _bootstrap(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from ..blocks import Array, Blocks
 from ..commands.causes import CausesOptions
@@ -19,16 +20,16 @@ from ..text import _
 from .cause_ages import Ages, each_population
 from .expectancy import Expectancy, add_life_table
 from .model import Inputs
-from .rates import add_rates
+from .rates import Rates, add_rates
 from .redistribution import Deaths, add_given
 
 
 def add_gains(
     book: Book, inputs: Inputs, deaths: Deaths, ages: Ages, rule: Rule, options: CausesOptions
 ) -> None:
-    populations, rates = deaths.populations, add_rates(book, ages.exposed, rule)
+    rates = add_rates(book, ages.exposed, rule)
     whole = add_life_table(book, Expectancy(rates, None, options.radix), {})
-    for who in populations.names(np.isnan(whole["ex"][whole.blocks.first])):
+    for who in deaths.populations.names(np.isnan(whole["ex"][whole.blocks.first])):
         book.warnings.append(
             _(
                 "{who}: no life expectancy, and so no gains, as an age group has no people or the "
@@ -39,8 +40,15 @@ def add_gains(
     classes = inputs["classes"].frame
     removed = classes[(classes["removal"] > 0) & (classes["kind"] == 0)]
     removed = removed.drop_duplicates("removal").sort_values("removal")
-    if removed.empty:
-        return
+    if len(removed):
+        _add_deleted(book, inputs, deaths, rates, removed, options.radix)
+
+
+def _add_deleted(
+    book: Book, inputs: Inputs, deaths: Deaths, rates: Rates, removed: pd.DataFrame, radix: float
+) -> None:
+    """The tables `deleted` and `gains`. `removed` has a class of each cause to remove."""
+    populations, whole = deaths.populations, book["life_table"]
     pairs, which = each_population(len(populations), len(removed))
     blocks, at = whole.blocks.take(pairs.owner)
     number = removed["removal"].to_numpy(dtype=np.intp)
@@ -56,9 +64,9 @@ def add_gains(
         "removal": number[which][blocks.owner],
         "deaths": count,
     }
-    values["mx"] = np.where(possible, count * ages.table["per_death"][at] / PER, np.nan)
+    values["mx"] = np.where(possible, count * book["by_age"]["per_death"][at] / PER, np.nan)
     values |= blocks.map(
-        lambda **columns: life_table.life_table(**columns, radix=options.radix),
+        lambda **columns: life_table.life_table(**columns, radix=radix),
         n=values["n"],
         mx=values["mx"],
         ax=np.where(possible, rates.table["rule_a"][at], np.nan),

@@ -75,6 +75,14 @@ def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -
             _("{file} is for one sex, so the other file is taken to be too.", file=by_sex[0].name)
         )
     shared = [label for label in deaths.labels if label in frame]
+    chosen = replace(people, frame=frame, labels=tuple(dict.fromkeys([*shared, *people.labels])))
+    _check_both_ways(deaths, chosen, shared, faults)
+    return chosen
+
+
+def _check_both_ways(deaths: Tidy, people: Tidy, shared: list[str], faults: Faults) -> None:
+    """Deaths with no population are a fault. A population with no deaths may be true."""
+    frame = people.frame
     wanted_rows = deaths.frame[deaths.frame["deaths"] > 0].drop_duplicates(shared or None)
     lacking = locate(wanted_rows, frame, shared) < 0
     if "sex" in shared:
@@ -90,7 +98,6 @@ def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -
             f"there are deaths for {who}, but no population. Add it, or spell the labels alike.",
         )
     faults.stop()
-    chosen = replace(people, frame=frame, labels=tuple(dict.fromkeys([*shared, *people.labels])))
     idle = frame[locate(frame, deaths.frame, shared) < 0].drop_duplicates(shared or None)
     if len(idle):
         people.warnings.append(
@@ -99,7 +106,6 @@ def members(deaths: Tidy, people: Tidy, pool: tuple[str, ...], faults: Faults) -
                 who=some_names(population_name(list(r)) for r in idle[shared].to_numpy()),
             )
         )
-    return chosen
 
 
 def _cuts(people: list[Floats], empty: Floats, age: Floats, end: Floats) -> Floats:
@@ -122,10 +128,8 @@ def group_alike(
     The sexes of one area share their groups, as deaths of unknown sex are spread over them.
     """
     family = [label for label in kept if label != "sex"]
-    home, owner = (
-        locate(deaths.frame, people.frame, family),
-        locate(people.frame, people.frame, family),
-    )
+    home = locate(deaths.frame, people.frame, family)
+    owner = locate(people.frame, people.frame, family)
     member, whole = numbered(people.frame, people.labels), numbered(people.frame, kept)
     age, end, starts, alive = deaths["age"], deaths["end"], people["age"], people["population"] > 0
     group, people_group = np.full(len(deaths), np.nan), starts.copy()

@@ -89,10 +89,8 @@ def add_leading(book: Book, populations: Populations) -> None:
     blocks = Blocks.of(band[first])
     values = {"age": age[band[first]], **{n: parts[n][first] for n in ("cause", "name")}}
     values |= {"deaths" + s: runs.sum(parts["deaths" + s])[order] for s in SUFFIXES}
-    owners, links = (
-        populations.take(owner[first][blocks.first]),
-        {"parts": Link("by_cause", first, last)},
-    )
+    owners = populations.take(owner[first][blocks.first])
+    links = {"parts": Link("by_cause", first, last)}
     bands = owners.table(
         sheet.bands(populations.columns), values | ranked(values, blocks), blocks, links
     )
@@ -138,7 +136,11 @@ def add_charts(book: Book, populations: Populations, inputs: Inputs) -> None:
 
 def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Text]:
     """Those of the whole file come first, as the terminal shows only so many."""
-    totals = book["all_causes"]
+    yield from _on_codes(inputs, deaths)
+    yield from _on_populations(book, deaths)
+
+
+def _on_codes(inputs: Inputs, deaths: Deaths) -> Iterator[Text]:
     if "implausible" in inputs:
         yield _(
             "Deaths with an implausible cause: {count}. See table implausible.",
@@ -156,6 +158,10 @@ def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Tex
         yield _(
             "Deaths with a code that is not in the cause list: {count}.", count=f"{unlisted:,.10g}"
         )
+
+
+def _on_populations(book: Book, deaths: Deaths) -> Iterator[Text]:
+    totals = book["all_causes"]
     crude = 1000 * ratio(totals["deaths"], totals["population"])
     for index, share in enumerate(np.round(totals["garbage_percent"], 9)):
         who = deaths.populations.name(index)

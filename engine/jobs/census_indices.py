@@ -62,10 +62,8 @@ class Census:
 def add_ages(book: Book, census: Census, options: CensusOptions) -> None:
     """The tables `ages` and `digits`."""
     age, people, populations = census.table["age"], census.table["population"], census.populations
-    whipple, myers = (
-        (options.whipple_from, options.whipple_to),
-        (options.myers_from, options.myers_to),
-    )
+    whipple = (options.whipple_from, options.whipple_to)
+    myers = (options.myers_from, options.myers_to)
     values = methods.weights(age, whipple, myers)
     values |= {"age": age, "n": census.n, "people": np.nan_to_num(people)}
     values["single"] = ((census.n == 1) & ~np.isnan(people)) * 1.0

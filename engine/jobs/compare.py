@@ -60,10 +60,8 @@ def build(inputs: Inputs, options: CompareOptions) -> Book:
 
 
 def _present(book: Book, comparison: Comparison, pairs: Pairs) -> None:
-    picker, health = (
-        Picker(book, pairs.populations, comparison.inputs),
-        "hale" in comparison.measures,
-    )
+    picker = Picker(book, pairs.populations, comparison.inputs)
+    health = "hale" in comparison.measures
     picker.points("chart", book["by_age"], ["age", "ex_contribution", "mortality", "disability"])
     picker.points("chart_sides", book["sides"], ["age", "ex_a", "ex_b", "hale_a", "hale_b"])
     book.charts += sheet.charts([str(name) for name in pairs.names], health)

@@ -21,6 +21,7 @@ from ..methods.age_groups import five_year_groups
 from ..methods.rates import ratio
 from ..sheets import adair_lopez as model_sheet
 from ..sheets import completeness as sheet
+from ..sheets import completeness_report as report
 from ..text import _
 from . import adair_lopez, growth_balance, intercensal, intercensal_corrections
 from .api import public
@@ -108,10 +109,8 @@ def _add_groups(book: Book, counts: Table, populations: Populations) -> Table:
     values = {name: runs.sum(counts[name]) for name in sheet.SUMMED if name in counts.spec}
     if "pop1" in values:
         values["population"] = np.sqrt(values["pop1"] * values["pop2"])
-    blocks, links = (
-        Blocks.of(counts.blocks.owner[runs.first]),
-        {"counts": Link.spans("counts", runs)},
-    )
+    blocks = Blocks.of(counts.blocks.owner[runs.first])
+    links = {"counts": Link.spans("counts", runs)}
     return book.add(populations.table(spec, {**values, "age": age[runs.first]}, blocks, links))
 
 
@@ -150,7 +149,7 @@ class _Model(Model[CompletenessOptions]):
     def frames(self, book: Book) -> dict[str, pd.DataFrame]:
         """Each method has tables of its own in the workbook. Here those of a kind are stacked."""
         tables, summary = super().frames(book) | {"points": pd.DataFrame()}, book["completeness"]
-        after_labels = summary.spec.columns.index(sheet.METHOD)
+        after_labels = summary.spec.columns.index(report.METHOD)
         for name, suffix in (("points", "points"), ("fits", "fit"), ("ranges", "ranges")):
             parts = []
             for method in dict.fromkeys(summary["method"]):

@@ -198,11 +198,9 @@ def _check_ages(
     runs, blocks, age = common.runs, common.blocks, common.age
     groups = five_year_groups(age, blocks)
     for rows in blocks:
-        first, last, who = (
-            age[rows.start],
-            groups[rows][-1],
-            table.who(runs.first[rows.start], kept),
-        )
+        first = age[rows.start]
+        last = groups[rows][-1]
+        who = table.who(runs.first[rows.start], kept)
         place = f"{table.name}, {who}"
         if first % 5 or (last - first) / 5 <= FEWEST:
             faults.add(

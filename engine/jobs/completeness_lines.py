@@ -118,11 +118,9 @@ def _best(study: Study, points: Points, rule: str) -> tuple[Floats, Floats]:
 
 def _switches(study: Study, points: Points, ages: str) -> Floats:
     """As typed in the workbook, or else as `ages` says."""
-    saved, blocks, age = (
-        study.inputs.get(f"{points.name}_points"),
-        points.blocks,
-        points.values["age"],
-    )
+    saved = study.inputs.get(f"{points.name}_points")
+    blocks = points.blocks
+    age = points.values["age"]
     if saved is not None and len(saved) == blocks.rows:
         return saved["use"]
     if saved is not None:

@@ -12,6 +12,7 @@ from ..excel.book import Link, Table
 from ..excel.declare import Role
 from ..sheets import brass as brass_sheet
 from ..sheets import completeness as sheet
+from ..sheets import completeness_report as report
 from ..sheets import intercensal, lines, two_censuses
 from ..text import Text, _, joined
 from . import adair_lopez, brass
@@ -45,7 +46,7 @@ def add_report(study: Study, estimates: Sequence[Estimate]) -> None:
 def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:
     book, count = study.book, len(study.populations)
     blocks = Blocks.sized([len(estimates)] * count)
-    values = {column.name: np.full((count, len(estimates)), np.nan) for column in sheet.HEADLINE}
+    values = {column.name: np.full((count, len(estimates)), np.nan) for column in report.HEADLINE}
     sources: dict[str, dict[str, str]] = {name: {} for name in values}
     links = {}
     for place, estimate in enumerate(estimates):
@@ -61,7 +62,7 @@ def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:
                 values[name][:, place] = extreme.reduce(shares, axis=1)
                 sources[name][estimate.method] = ranges.name
     methods = [estimate.method for estimate in estimates] * count
-    spec = sheet.summary(study.populations.columns, sources)
+    spec = report.summary(study.populations.columns, sources)
     flat: dict[str, Array] = {name: column.ravel() for name, column in values.items()}
     table = study.populations.table(spec, {**flat, "method": methods}, blocks, links, methods)
     book.tables.insert(0, table)  # above the totals of a series
@@ -71,7 +72,7 @@ def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
     book = study.book
     drawn = [(each.method, each.points) for each in estimates if each.points is not None]
     if not drawn:
-        book.charts.append(sheet.levels(["method", *study.populations.labels][-1]))
+        book.charts.append(report.levels(["method", *study.populations.labels][-1]))
         book.headline += book.charts
     if not drawn and "totals" not in book:
         return
@@ -106,7 +107,7 @@ def _plotted(name: str, x: str, y: str, shown: Mapping[str, Array]) -> Array:
 def _add_words(study: Study, estimates: Sequence[Estimate]) -> None:
     book, options, methods = study.book, study.options, [each.method for each in estimates]
     for method in methods:
-        book.methods.append(sheet.METHODS[method])
+        book.methods.append(report.METHODS[method])
         if method in ("brass", "ggb"):
             usual = "group-means" if method == "brass" else "sd-ratio"
             book.methods.append(lines.DESCRIPTIONS[options.line or usual])
@@ -141,7 +142,7 @@ def _add_words(study: Study, estimates: Sequence[Estimate]) -> None:
         )
     book.remarks += [two_censuses.ASSUMES] * ("ggb" in methods)
     book.remarks += [brass_sheet.ASSUMES] * ("brass" in methods)
-    book.sources += [sheet.ADAIR_LOPEZ] * ("adair-lopez" in methods)
+    book.sources += [report.ADAIR_LOPEZ] * ("adair-lopez" in methods)
 
 
 def _key(methods: Sequence[str]) -> Text:

@@ -78,10 +78,8 @@ def _in_series(table: Tidy, options: ForecastOptions) -> Tidy:
 
 def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | None:
     """Disability as a table of its own, since most years have none."""
-    measures, own = (
-        (Measure("population"), *survey.MEASURES),
-        "disability" in table or "yld" in table,
-    )
+    measures = (Measure("population"), *survey.MEASURES)
+    own = "disability" in table or "yld" in table
     if options.disability is not None:
         second = read_second(options.disability, Schema(measures), table, faults)
         if own:

@@ -161,8 +161,6 @@ def _add_tables(
     labels = (*pairs.populations.columns, sheet.CAUSE)
     book.add(parts.table(sheet.by_age_cause(labels), values, blocks, links, cases))
     totals = {"cause": causes, "ex_contribution": blocks.sum(values["ex_contribution"])}
-    spec, links = (
-        sheet.by_cause(pairs.populations.columns),
-        {"parts": Link.spans("gap_by_age_cause", blocks)},
-    )
+    spec = sheet.by_cause(pairs.populations.columns)
+    links = {"parts": Link.spans("gap_by_age_cause", blocks)}
     book.add(pairs.populations.table(spec, totals, Blocks.of(owner), links))

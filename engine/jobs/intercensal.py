@@ -121,7 +121,7 @@ def start(
     living = Common(inputs["input"], kept)
     dying = Common(registered, (*kept, "year"), "registered")
     ages, age, blocks = living.blocks, living.age, registered.blocks(kept)
-    columns = (sheet.YEAR, common.AGE, completeness.GROUP, common.DEATHS)
+    columns = (common.YEAR, common.AGE, completeness.GROUP, common.DEATHS)
     purpose = _("Registered deaths, by calendar year and age.")
     plain = replace(registered, labels=inputs["input"].labels)  # the year is not to be edited
     add_input(book, plain, columns, purpose, "registered", _("Registered deaths"), blocks)

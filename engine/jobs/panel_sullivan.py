@@ -19,21 +19,27 @@ from .chain import Chain, by_state
 from .panel import GROUP, Panel
 
 
-def add_sullivan(
-    book: Book, panel: Panel, chain: Chain, options: MultistateOptions
-) -> tuple[Floats, Rows]:
-    """Its column of table `expectancy`, and the age group of each age reported."""
-    top = options.open_age or options.ages[-1]
-    edges = np.unique(np.round([*options.ages, *np.arange(options.ages[0], top, GROUP), top], 6))
+def _counts(panel: Panel, edges: Floats) -> tuple[Floats, Floats, Floats]:
+    """Deaths and years lived by (population, group), and interviews also by state."""
     members, group = panel.members(), group_of(panel.table["age"], edges)
     counts = [
         method.tally(panel.intervals.take(rows[panel.rows]), panel.design, edges)
         for rows in members
     ]
     deaths, exposure = np.swapaxes(counts, 0, 1)
-    in_state = panel.table[NUMBERED][:, None] == np.arange(1, chain.states + 1)
+    in_state = panel.table[NUMBERED][:, None] == np.arange(1, panel.design.states + 1)
     in_group = 1.0 * (group == np.arange(len(edges))[:, None])
     seen = np.array([in_group[:, rows] @ in_state[rows] for rows in members])
+    return deaths, exposure, seen
+
+
+def add_sullivan(
+    book: Book, panel: Panel, chain: Chain, options: MultistateOptions
+) -> tuple[Floats, Rows]:
+    """Its column of table `expectancy`, and the age group of each age reported."""
+    top = options.open_age or options.ages[-1]
+    edges = np.unique(np.round([*options.ages, *np.arange(options.ages[0], top, GROUP), top], 6))
+    deaths, exposure, seen = _counts(panel, edges)
     n, rate, share = widths(edges), ratio(deaths, exposure), multistate.shares_of(seen)
     usable = np.isfinite(rate + share[..., 0]).all(1, keepdims=True) & (deaths[:, -1:] > 0)
     values = {
@@ -71,6 +77,6 @@ def add_sullivan(
             )
         )
     at = np.searchsorted(edges, np.round(options.ages, 6))
-    column = np.full((len(members), len(at), chain.states + 1, chain.states + 1), np.nan)
+    column = np.full((len(chain.populations), len(at), chain.states + 1, chain.states + 1), np.nan)
     column[..., -1, :] = np.concatenate([years, table["ex"][..., None]], axis=-1)[:, at]
     return column, at

@@ -21,6 +21,7 @@ from ..methods.rates import ratio
 from ..sheets import completeness as census_sheet
 from ..sheets import intercensal as years_sheet
 from ..sheets import population as sheet
+from ..sheets.common import YEAR
 from ..text import _
 from .api import public
 from .blank import Template, ages, blank, job_options
@@ -158,7 +159,7 @@ def _add_result(book: Book, inputs: Inputs, populations: Populations, wanted: Wa
     if len(wanted.years):
         year = wanted.years[which]
         year = year if np.isnan(year).any() else year.astype(int)
-        columns = (*columns, sheet.WANTED_YEAR if "wanted" in book else years_sheet.YEAR)
+        columns = (*columns, sheet.WANTED_YEAR if "wanted" in book else YEAR)
         named = populations.take(owner, year=year.astype(object))
     values = {"year": year[blocks.owner], "age": wanted.age, "population": wanted.values}
     links = {**wanted.links, "wanted": Link("wanted", which[blocks.owner])}

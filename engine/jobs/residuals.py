@@ -53,10 +53,8 @@ def residuals(
     cell, own = diseases.cells.owner[rows], chapter[rows]
     values = {name: years[name][rows] for name in ("cause", "age", "yll")}
     values["yld"] = values["estimate"] = values["yll"] * ratios["ratio"][own]
-    tables, duration = (
-        [chapters, ratios],
-        ratios.values.get("duration", np.full(ratios.rows, np.nan)),
-    )
+    tables = [chapters, ratios]
+    duration = ratios.values.get("duration", np.full(ratios.rows, np.nan))
     if life is not None:
         tables.append(_cohort(diseases, life))
         given = {name: tables[-1][name][cell] for name in ("age", "person_years", "ex", "n")}

@@ -45,18 +45,14 @@ class Tables:
 
     def years(self, recovery: bool) -> Floats:
         """Returns the expectancies reported, shaped (population, age, start, state)."""
-        chain, living = (
-            self.chain,
-            self.living if recovery else method.without_recovery(self.living),
-        )
+        chain = self.chain
+        living = self.living if recovery else method.without_recovery(self.living)
         years = (
             method.expectancies(living, chain.n, self.options.start_weight)
             + self.blank[:, None, None, None]
         )
-        spec, shape = (
-            sheet.years(self.labels, self.names, recovery),
-            (chain.steps + 1, chain.states),
-        )
+        spec = sheet.years(self.labels, self.names, recovery)
+        shape = (chain.steps + 1, chain.states)
         step, origin = np.indices(shape)
         links = {
             "p": chain.moves(step, origin),
@@ -150,10 +146,8 @@ class Tables:
     def _double_decrement(self, step: Rows, keys: dict[str, Floats]) -> None:
         chain, blank, moves = self.chain, self.blank[:, None], self.chances[:, step[:-1], 0]
         alive = method.survivors(self.options.radix + blank, moves[..., :1, None])
-        lx, tx = (
-            alive[..., 0],
-            method.years_onward(alive, keys["n"], self.options.start_weight)[..., 0],
-        )
+        lx = alive[..., 0]
+        tx = method.years_onward(alive, keys["n"], self.options.start_weight)[..., 0]
         death = np.hstack([moves[..., -1], 1 + blank])
         other = np.hstack([moves[..., 1:-1].sum(-1), blank]) + blank
         values = {"q_death": death, "q_other": other, "d_death": lx * death, "d_other": lx * other}

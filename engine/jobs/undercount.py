@@ -168,12 +168,10 @@ def add_charts(book: Book, study: SameLists, inputs: Inputs) -> None:
             [(sheet.name_in(table, category), lambda v: names[v["step"] - 1])],
         )
 
-    table, category, title, shown = (
-        "best_models",
-        "model",
-        _("Model, from the lowest AIC"),
-        ["lower", "n_hat", "upper"],
-    )
+    table = "best_models"
+    category = "model"
+    title = _("Model, from the lowest AIC")
+    shown = ["lower", "n_hat", "upper"]
     if table not in book:
         table, category = "merged" if "merged" in book else "pairs", "list_b"
         title, shown = _("List, against the rest"), ["log_ci_lower", "chapman", "log_ci_upper"]

@@ -50,10 +50,8 @@ def columns(by_age: bool) -> tuple[Column, ...]:
     known, whole = f"ISNUMBER({cdr})", f"ISNUMBER({share})"
     if by_age:
         people, deaths = "{groups.population:block}", "{groups.deaths:block}"
-        cdr, share = (
-            f"1000*SUM({deaths})/SUM({people})",
-            f"SUM({{old.population:onward}})/SUM({people})",
-        )
+        cdr = f"1000*SUM({deaths})/SUM({people})"
+        share = f"SUM({{old.population:onward}})/SUM({people})"
         known = whole = f"AND(COUNT({people},{deaths})=2*ROWS({people}),SUM({people})>0)"
     terms = {
         "cdr": "{cdr}",

@@ -2,17 +2,10 @@
 
 from __future__ import annotations
 
-from ..excel.declare import (
-    SUMMARY,
-    YEARS,
-    Column,
-    Spec,
-    fixed,
-    stored,
-)
+from ..excel.declare import SUMMARY, YEARS, Column, Spec, fixed, stored
 from ..text import Text, _
-from .common import copy_of, shown_when
-from .forecast import BACKTEST, OBSERVED_E0, YEAR, Columns, limits, spec
+from .common import YEAR, copy_of, shown_when
+from .forecast import BACKTEST, OBSERVED_E0, Columns, limits, spec
 
 
 def backtest_years(labels: Columns, simulated: bool) -> Spec:

@@ -4,17 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..excel.declare import (
-    COUNT,
-    FINE,
-    RATE,
-    SHARE,
-    TENTHS,
-    YEARS,
-    Column,
-    Spec,
-    fixed,
-)
+from ..excel.declare import COUNT, FINE, RATE, SHARE, TENTHS, YEARS, Column, Spec, fixed
 from ..text import _
 from .cause_inputs import STANDARD_EX, START, Labels
 from .cause_rates import GARBAGE, GARBAGE_PERCENT, RATE_TITLE, YLL

@@ -24,6 +24,7 @@ from ..text import Text, _
 LABEL_TITLES = {"area": _("Area"), "year": _("Year"), "sex": _("Sex")}
 
 AGE = typed("age", _("Age"), note=_("The start of the group; the last group is open."))
+YEAR = fixed("year", _("Year"), "0")
 POPULATION = typed("population", _("Mid-year population"), COUNT)
 DEATHS = typed("deaths", _("Deaths"), COUNT)
 SOURCE = fixed("source", _("Source"), note=_("Where the row was in the input file."))

@@ -18,10 +18,10 @@ from ..excel.declare import (
     Spec,
     Valid,
     fixed,
-    stored,
     typed,
 )
 from ..text import Text, _
+from . import life_table
 from .common import age_from, copy_of, first_of, shown_when
 
 Columns = tuple[Column, ...]
@@ -159,11 +159,7 @@ def by_age(labels: Columns, split: str | None, causes: bool) -> Spec:
 
 
 def limits(name: str, format: str) -> Columns:
-    note = _("A percentile of the Monte Carlo draws, at the level in Settings.")
-    return (
-        stored(f"{name}_lower", _("Lower limit"), format, note),
-        stored(f"{name}_upper", _("Upper limit"), format, note),
-    )
+    return tuple(replace(column, format=format) for column in life_table.limits(name))
 
 
 def total(column: Column, table: str) -> Column:

@@ -5,28 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..excel.declare import (
-    FINE,
-    PERCENT,
-    RATE,
-    SHARE,
-    SUMMARY,
-    TENTHS,
-    YEARS,
-    Column,
-    Spec,
-    fixed,
-    stored,
-)
+from ..excel.declare import FINE, PERCENT, RATE, SHARE, SUMMARY, TENTHS, YEARS, Column, Spec, stored
 from ..text import Text, _
 from . import life_table, sullivan
-from .common import MEASURES, age_from, copy_of, shown_when
+from .common import MEASURES, YEAR, age_from, copy_of, shown_when
 
 Columns = tuple[Column, ...]
 
 BY_AGE, BY_YEAR, SHEET = _("Parameters by age"), _("Parameters by year"), _("Forecast")
 BACKTEST, EXPECTANCY = _("Back-test"), _("Expectancy by age")
-YEAR = fixed("year", _("Year"), "0")
 FITTED = _("Fitted by iteration, as the Method says.")
 INDEX = stored("kt", _("Level of mortality"), FINE, FITTED)
 RATE_COLUMN = Column("mx", _("Death rate"), format=RATE)

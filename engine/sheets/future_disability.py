@@ -4,12 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..excel.declare import (
-    SHARE,
-    Column,
-    Spec,
-    fixed,
-)
+from ..excel.declare import SHARE, Column, Spec, fixed
 from ..text import _
 from . import sullivan
 from .common import age_from, copy_of

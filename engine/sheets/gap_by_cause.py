@@ -4,17 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..excel.declare import (
-    COUNT,
-    SHARE,
-    YEARS,
-    Chart,
-    Column,
-    Series,
-    Spec,
-    fixed,
-    typed,
-)
+from ..excel.declare import COUNT, SHARE, YEARS, Chart, Column, Series, Spec, fixed, typed
 from ..text import _
 from .common import age_from
 from .compare import CONTRIBUTION, Columns, both, total

@@ -17,16 +17,14 @@ from ..excel.declare import (
     Series,
     Spec,
     Valid,
-    fixed,
     typed,
 )
 from ..text import Text, _
-from .common import DEATHS, shown_when
+from .common import DEATHS, YEAR, shown_when
 from .completeness import YEARLY_DEATHS, added
 from .counts import total
 from .lines import AGE, COMPLETENESS
 
-YEAR = fixed("year", _("Year"), "0")
 BIRTHS = typed("births", _("Births"), COUNT)
 YEARLY = (
     BIRTHS,

@@ -5,12 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from ..excel.declare import (
-    COUNT,
-    Column,
-    Spec,
-    fixed,
-)
+from ..excel.declare import COUNT, Column, Spec, fixed
 from ..text import Text, _
 from .completeness import POP1, POP2, added
 from .lines import AGE

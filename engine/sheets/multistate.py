@@ -114,10 +114,8 @@ def shares(labels: Labels, states: int, start: str, power: int) -> Spec:
         cases = {case(j): _stable(states, power, j)[0] for j in numbers}
         when = _stable(states, power, 1)[1]
     elif start == "period":
-        cases, when = (
-            {case(j): f"{{run_in.l{j}}}/{{run_in.lx}}" for j in numbers},
-            "N({run_in.lx})>0",
-        )
+        cases = {case(j): f"{{run_in.l{j}}}/{{run_in.lx}}" for j in numbers}
+        when = "N({run_in.lx})>0"
     else:
         cases = {case(j): f"N({{given.share:+{j - 1}}})/SUM({{given.share:span}})" for j in numbers}
         when = f"AND({USABLE},SUM({{given.share:span}})>0)"

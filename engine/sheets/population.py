@@ -21,18 +21,16 @@ from ..excel.declare import (
 from ..text import _
 from . import common
 from . import mid_year as mid_year_sheet
+from .common import YEAR
 from .completeness import GROUP, POP1, POP2, TIME, UNKNOWN, added
 from .counts import total
-from .intercensal import YEAR
 from .lines import AGE
 from .mid_year import WIDTH
 
 TITLE = _("Mid-year population")
 RATE_TITLE = _("Death rate")
-COUNTED, DEATH_RATE = (
-    typed("population", _("Population counted"), COUNT),
-    typed("mx", RATE_TITLE, RATE),
-)
+COUNTED = typed("population", _("Population counted"), COUNT)
+DEATH_RATE = typed("mx", RATE_TITLE, RATE)
 INPUTS = (
     common.AGE,
     GROUP,

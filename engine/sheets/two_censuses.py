@@ -154,10 +154,8 @@ def generations(method: str, migration: bool, exact_ages: bool) -> tuple[Column,
     growth = "LN({groups.pop2}/{pop1})/{facts.years}"
     needs = ["{population}"]
     if migration:
-        growth, needs = (
-            growth + "-{groups.net_migrants}/{population}",
-            [*needs, "{groups.net_migrants}"],
-        )
+        growth = growth + "-{groups.net_migrants}/{population}"
+        needs = [*needs, "{groups.net_migrants}"]
     if method == "seg-delta":
         growth, needs = growth + "+{ggb.intercept}", [*needs, "{ggb.intercept}"]
     z = "{growth_rate}*{line.e_open}"
