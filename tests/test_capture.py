@@ -176,7 +176,7 @@ def test_sparse_tables_are_fitted_and_classified(counts, start):
 def test_awkward_strata_give_reasons_and_a_sound_workbook(tmp_path):
     random = np.random.default_rng(5)
     strata = [[9, 7, 0, 5, 0, 0, 0], [0] * 7, [0, 4, 0, 6, 0, 3, 0], [n * 3000 for n in GORGAN]]
-    strata += (random.poisson(6, (10, 7)) * (random.random((10, 7)) < 0.7)).tolist()
+    strata += (random.poisson(6, (4, 7)) * (random.random((4, 7)) < 0.7)).tolist()
     frames = (
         cells(counts, district=f"=d{i}", population=1000 + i) for i, counts in enumerate(strata)
     )

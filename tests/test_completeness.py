@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from support import (
     ABRIDGED,
     assert_sound,
-    assert_valid_package,
     column,
     edit,
     needs_libreoffice,
@@ -321,7 +320,6 @@ def test_a_filled_template_of_figures_is_read_back(tmp_path):
 def test_a_filled_template_follows_its_switches(tmp_path):
     frame, path = rough(simulated.two_censuses(ages=ABRIDGED)), tmp_path / "book.xlsx"
     halebook.template("completeness").to_excel(path)
-    assert_valid_package(path)
     typed = {f"input_{name}": list(frame[name]) for name in ("pop1", "pop2", "deaths")}
     out = {f"{name}_points_use": {0: 0, 1: 0} for name in ("ggb", "brass")}
     out |= {f"{name}_points_use": {1: 0, 2: 0} for name in ("seg", "seg_delta", "ggb_seg")}

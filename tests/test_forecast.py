@@ -226,7 +226,7 @@ def test_a_corrected_series_is_taken_as_it_is():
 
 @pytest.mark.parametrize("health", [{}, {"disability": 0.1}])
 def test_deaths_of_unknown_age_are_spread_within_their_year(health, tmp_path):
-    data = series(SHORT).assign(**health)
+    data = series(SHORT, FEW).assign(**health)
     in_2012 = data["year"] == 2012
     unknown = {"year": 2012, "age": "unknown", "deaths": data["deaths"][in_2012].sum() / 10}
     result = forecast(stack(data, pd.DataFrame([unknown])), draws=0, horizon=2)

@@ -43,7 +43,7 @@ def assert_agrees(result, expected, keys, tolerance):
 @pytest.mark.parametrize("shares_given", [False, True])
 @pytest.mark.parametrize(("convention", "weight"), [("trapezoid", 0.5), ("start_of_year", 1)])
 def test_given_probabilities_agree_with_dtms(convention, weight, shares_given):
-    expected = reference("multistate/lsoa_expected.csv").query("convention == @convention")
+    expected = reference("multistate/lsoa_expected.csv").query(f"convention == '{convention}'")
     shares = reference("multistate/lsoa_initial_shares.csv") if shares_given else None
     table = reference("multistate/lsoa_transitions.csv")
     result = multistate(table, ages=[*expected["age"].unique()], start_weight=weight, shares=shares)

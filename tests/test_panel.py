@@ -148,9 +148,9 @@ def test_a_workbook_holds_no_identifier_and_can_be_refitted(small, cli, tmp_path
     assert set(differences["kind"]) == {"out_of_date"}
 
 
-def test_a_covariate_too_odd_for_a_drop_down_is_still_watched_for_edits(tmp_path):
-    data = pd.read_csv(EXAMPLES / "panel.csv").replace({"male": 'men, "all"'})
-    result = multistate(data, covariates="sex", ages=80, step_months=24, draws=0)
+def test_a_covariate_too_odd_for_a_drop_down_is_still_watched_for_edits(small, tmp_path):
+    data = small.replace({"male": 'men, "all"'})
+    result = multistate(data, covariates="sex", ages=80, step_months=24, max_age=90, draws=0)
     assert "input_sex" in column(result.to_excel(tmp_path / "p.xlsx"), "edits_input")
 
 
