@@ -11,7 +11,7 @@ STUDY: Columns = {
     "corrected": ("counted",),
     "disability": ("combined", "largest"),
     "by_cause": ("case_years", "incident_yld"),
-    "residuals": ("estimate", "rate", "until", "window", "level", "prevalence"),
+    "residuals": ("estimate", "until", "window", "level"),
 }
 LINE = ("x_mean", "y_mean", "x_sd", "y_sd")
 BY_COMMAND: Mapping[str, Columns] = {
