@@ -75,6 +75,7 @@ def test_demotools_abridged(ax_rule, a0_rule, tmp_path):
     )
     both = result.tables["life_table"].merge(expected, on=["area", "sex", "age"])
     assert len(both) == len(data)
+    assert result.warnings == []
     for name in ("ax", "qx", "ex"):
         assert_allclose(both[f"{name}_x"], both[f"{name}_y"], atol=1e-8, rtol=0)
     assert_sound(result, tmp_path / "demotools.xlsx")

@@ -17,6 +17,7 @@ FEW_PEOPLE = 5000
 OLDEST_MEAN = 115  # a mean age at death that no open group reaches
 INFANTS = 0.35  # people a year of age, against the next group's: infants alone give about 0.2
 ENOUGH = 200  # people in a group, for its size to say something
+ERRATIC = 85  # the age from which populations differ too much to be compared
 
 
 def warnings(rates: Rates) -> Iterator[Text]:
@@ -125,4 +126,4 @@ def _too_few(blocks: Blocks, age: Floats, people: Floats) -> Flags:
             between = np.minimum(np.sqrt(np.abs(alone * whole)), 1.15 * alone)
             few = own[1:] < own[:-1] * ratio(between[1:], whole[:-1])
             flags[rows][1:] = few & (whole > 1.3 * alone)[1:] & (own[:-1] >= ENOUGH)
-    return flags
+    return flags & (age < ERRATIC)
