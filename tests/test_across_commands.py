@@ -73,3 +73,23 @@ def test_an_example_has_the_columns_of_its_command():
     assert {n: list(t) for n, t in example.items()} == {n: list(t) for n, t in ours.items()}
     assert "row" not in example["best_models"]
     assert "per_death" not in halebook.example("causes").tables["all_causes"]
+
+
+def test_capture_does_not_pool_a_total_with_one_of_its_parts():
+    lists = pd.DataFrame({"a": [1, 1, 0], "b": [1, 0, 1], "count": [20, 30, 40]})
+    table = pd.concat(lists.assign(sex=sex) for sex in ("male", "total"))
+    with pytest.raises(halebook.InputError, match="cannot be pooled with a part of it"):
+        halebook.capture(table, pool="sex")
+
+
+def test_compare_tells_causes_from_their_totals_as_burden_does():
+    data = pd.concat(counts(seed=year, year=year) for year in (2010, 2020))
+    shares = {"A": 0.5, "B": 0.25, "T": 0.25, "Group 1 total": 0.75, "All causes": 1}
+    causes = pd.concat(
+        data[["year", "age"]].assign(cause=cause, deaths=data["deaths"] * share)
+        for cause, share in shares.items()
+    )
+    tables = halebook.compare(data, between="year=2010,2020", causes=causes, draws=0).tables
+    gap = tables["difference"]["ex_difference"].item()
+    parts = tables["gap_by_cause"].set_index("cause")["ex_contribution"].to_dict()
+    assert parts == pytest.approx({cause: gap * shares[cause] for cause in "ABT"})

@@ -49,8 +49,17 @@ def _without_totals(records: Records, rows: pd.DataFrame, pool: list[str]) -> pd
         totals = [value for value in rows[name].unique() if value_meaning(value) == "total"]
         if totals and len(totals) < rows[name].nunique():
             rows = rows[~rows[name].isin(totals)]
+            if rows[name].nunique() == 1:
+                raise InputError(
+                    f'{records.table.name}: {name} "{totals[0]}" cannot be pooled with a part of '
+                    "it. Remove one."
+                )
             records.table.warnings.append(
-                _("The totals in {label} are left out of the pooling.", label=name)
+                _(
+                    'The rows for {label} "{value}" are left out of the pool.',
+                    label=name,
+                    value=totals[0],
+                )
             )
     return rows
 

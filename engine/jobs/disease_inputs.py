@@ -14,17 +14,16 @@ from ..errors import InputError
 from ..intake.alike import numbered
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..intake.values import number
-from ..intake.vocabulary import value_meaning
 from ..sheets.diseases import WEIGHTS
 from ..text import _
 from .inputs import require
+from .matching import is_total_cause
 
 Reader = Callable[[Schema, Faults], Tidy]
 GROUP = (
     "Give 1 (communicable, maternal, perinatal and nutritional), 2 (non-communicable) or "
     "3 (injuries)."
 )
-ALL = re.compile(r"all[ -]causes?|(group \w+,? )?(sub-?)?total", re.IGNORECASE)
 SHARE = "Give a number from 0 to 1."
 MEASURES = (
     *map(Measure, ("population", "cases", "cases_se", "incidence", "duration", "deaths")),
@@ -71,7 +70,7 @@ def _group(text: str) -> int:
 def _without_total(table: Tidy) -> Tidy:
     """A row for all causes would count the others twice."""
     names = set(table.text("cause"))
-    totals = {n for n in names if ALL.fullmatch(n) or (len(n) > 1 and value_meaning(n) == "total")}
+    totals = {n for n in names if is_total_cause(n)}
     if not totals or totals == names:
         return table
     table.warnings.append(

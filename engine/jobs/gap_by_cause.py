@@ -12,7 +12,6 @@ from ..excel.book import Book, Link
 from ..excel.cells import objects
 from ..intake.account import some
 from ..intake.tidy import Faults, Measure, Schema, Tidy
-from ..intake.vocabulary import value_meaning
 from ..methods.decomposition import cause_part
 from ..methods.rates import ratio
 from ..sheets import common
@@ -22,7 +21,7 @@ from .compare_pairs import Pairs
 from .comparison import Comparison
 from .counts import kept_labels, without_totals
 from .inputs import add_input, read_second, require
-from .matching import blocks_for, member_of
+from .matching import blocks_for, is_total_cause, member_of
 from .saved import Saved
 
 TABLE = "cause_input"
@@ -41,16 +40,12 @@ def read_causes(main: Tidy, options: CompareOptions) -> Tidy | None:
     if not options.between:
         faults.add(table.name, "--causes splits a gap, so it needs --between. Give that too.")
     faults.stop()
-    totals = np.array([_is_total(cause) for cause in table.text("cause")])
+    totals = np.array([is_total_cause(str(cause)) for cause in table.text("cause")])
     if totals.any() and not totals.all():  # they would halve every share
         table.warnings.append(_("{file}: the rows for all causes are left out.", file=table.name))
         table = table.with_frame(table.frame[~totals])
     owner = member_of(table.without(*options.pool))
     return table.with_frame(table.frame.iloc[np.lexsort([table["age"], owner])])
-
-
-def _is_total(cause: object) -> bool:
-    return value_meaning(str(cause).casefold().removesuffix("s").removesuffix(" cause")) == "total"
 
 
 def add_causes(book: Book, comparison: Comparison, pairs: Pairs) -> None:

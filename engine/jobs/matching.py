@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -14,6 +15,13 @@ from ..intake.vocabulary import value_meaning
 from .populations import Populations
 
 Key = tuple[str, ...]
+ALL_CAUSES = re.compile(r"all[ -]causes?|(group \w+,? )?(sub-?)?totals?", re.IGNORECASE)
+
+
+def is_total_cause(name: str) -> bool:
+    """One letter is a cause's code, though among sexes T would be their total."""
+    word = name.casefold().removesuffix(" causes").removesuffix(" cause")
+    return bool(ALL_CAUSES.fullmatch(name)) or (len(word) > 1 and value_meaning(word) == "total")
 
 
 def typed_labels(table: Tidy) -> list[str]:
