@@ -20,6 +20,7 @@ USUAL = {(1, 4), (5, 9), (10, 14)}  # the groups that are most often taken for d
 SIGNS = {"to": "-", "under": "<", "up_to": "≤", "over": "+", "above": ">", "and": "&"}
 SPELT = ("zero", "one", "two", "three", "four", "five")
 DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
+CODED = re.compile(r"[A-Z]{0,3}(\d{2,3})(?:[-_]\d{2,3}|\+)?[A-Za-z]? (.*[^\W\d].*)")
 CLAUSES = re.compile(r"[;:|()\n]|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
 
 
@@ -64,6 +65,10 @@ def age_label(cell: object) -> Age:
         return next((a for a in readings if (a.start, a.start + a.width - 1) in USUAL), BAD)
     if (age := _from_words(text)) is not BAD:
         return age
+    if found := CODED.fullmatch(text):  # "F05-09 5-9 years", if the two agree
+        age = _from_words(found[2])
+        if age.kind is Kind.GROUP and age.start == int(found[1]):
+            return age
     # In two languages, or with a footnote mark or a remark.
     text = re.sub(
         r"(?<=[^\d\s-])\s*\d\)$|\s+\w\)$|\s*[(\[]\w[)\]]$|\s\d/$|(?<=[a-z]{4})\d$", "", text
@@ -167,7 +172,7 @@ def _group(start: int, width: float) -> Age:
 
 
 def _without_number(text: str, numbered: bool) -> Age:
-    said = phrase(text)
+    said = phrase(text.replace("_", " "))
     if terms("values").get(key(text)) == "subtotal":
         return Age(Kind.SUBTOTAL)
     if said.derived:

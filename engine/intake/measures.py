@@ -27,9 +27,13 @@ def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
     for strip in strips:
         _from_header(strip, context)
     _from_capitals(strips)
+    wanted = asked.name_of(asked.reading.measure or "")
+    lacking = is_count(wanted) and any(strip.measure for strip in strips)
+    lacking = lacking and not any(strip.measure == wanted and not strip.dropped for strip in strips)
     for strip in strips if asked.forced else ():
-        if strip.measure == "cases":  # a tabulation's word for whatever it counts
-            strip.measure = asked.name_of(asked.reading.measure or "")
+        # Both are a tabulation's words for whatever it counts.
+        if strip.measure == "cases" or (lacking and _is_headed_number(strip)):
+            strip.measure = wanted
     stated = {asked.name_of(name) for name, __ in asked.reading.pairs("column")}
     for strip in strips:
         chosen = asked.stated(strip.column, [said.text for said in strip.said])
@@ -64,6 +68,10 @@ def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
     for strip in unnamed:
         strip.measure = measure
         _refine(strip, strip.said)
+
+
+def _is_headed_number(strip: Strip) -> bool:
+    return not strip.measure and any(said.number and not said.rest for said in strip.said[-1:])
 
 
 def _drop_ratios(strips: list[Strip]) -> None:

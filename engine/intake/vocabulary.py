@@ -137,7 +137,8 @@ def column_name(header: object) -> str:
 
 def value_meaning(value: object) -> str | None:
     """ "male", "female", "total" or "unknown", if a label's value is one of those."""
-    return _value_meaning(CODE.sub("", str(value)))
+    text = CODE.sub("", str(value))
+    return _value_meaning(text) or _value_meaning(re.sub(r"^\d (?=\D{4})", "", text))  # 1 Males
 
 
 @lru_cache(maxsize=4096)
