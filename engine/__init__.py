@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .jobs.capture import capture
     from .jobs.causes import causes
     from .jobs.census import census
+    from .jobs.common.result import Result
     from .jobs.compare import compare
     from .jobs.completeness import completeness
     from .jobs.diff import diff
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from .jobs.multistate import multistate
     from .jobs.population import population
     from .jobs.read import read
-    from .jobs.result import Result
     from .jobs.template import template
     from .jobs.verify import verify
 
@@ -63,7 +63,8 @@ def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `halebook --help` does not wait for pandas.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".jobs.{name.lower()}", __name__), name)
+    module = "common.result" if name == "Result" else name
+    return getattr(import_module(f".jobs.{module}", __name__), name)
 
 
 def __dir__() -> list[str]:

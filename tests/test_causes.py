@@ -24,7 +24,7 @@ from halebook.blocks import Blocks
 from halebook.excel.reopen import Reopened
 from halebook.intake.tidy import Faults
 from halebook.jobs.causes import causes
-from halebook.jobs.standards import loss_per_death
+from halebook.jobs.common.standards import loss_per_death
 from halebook.methods.cause_rates import count_limits
 
 

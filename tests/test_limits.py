@@ -8,7 +8,7 @@ from scipy import stats
 from support import assert_sound, by_hand, column, counts, stack, true_rates
 
 import halebook
-from halebook.jobs import progress
+from halebook.jobs.common import progress
 from halebook.methods import sampling
 
 

@@ -6,7 +6,7 @@ from support import cells, column, counts, edit, needs_libreoffice, patch, recal
 
 import halebook
 from halebook.excel.live import LiveBook, same_formula
-from halebook.jobs import limits
+from halebook.jobs.life_tables import limits
 from halebook.methods import sampling
 
 AGES = [0, 1, 5, 25, 45, 65, 80]

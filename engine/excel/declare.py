@@ -120,7 +120,7 @@ class Spec:
     upright: bool = False  # one row, drawn as a list of titles and values
     frozen: int = 0  # columns that stay in view
     plumbing: bool = False  # serves charts or checks, so the Notes give it one line
-    # This table records what the stored results were made from: see jobs/basis.py.
+    # This table records what the stored results were made from: see jobs/common/basis.py.
     basis: bool = False
 
     def __getitem__(self, name: str) -> Column:

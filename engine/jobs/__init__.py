@@ -1,1 +1,1 @@
-"""One module per command, and the steps they share: tables in, a Result out."""
+"""One module for each command: tables in, a Result out. The folders hold their steps."""

@@ -27,13 +27,13 @@ from ..excel.patterns import Bounds, Break, breaks
 from ..sheets import audit as sheet
 from ..text import Text, _, joined
 from ..version import VERSION
-from . import progress
-from .api import public
-from .audit_ages import AgeRun, age_runs, wrong_labels
-from .audit_columns import life_tables
-from .audit_life_table import Review
-from .audit_own import own_part
-from .result import Result, checked, frame
+from .auditing.audit_ages import AgeRun, age_runs, wrong_labels
+from .auditing.audit_columns import life_tables
+from .auditing.audit_life_table import Review
+from .auditing.audit_own import own_part
+from .common import progress
+from .common.api import public
+from .common.result import Result, checked, frame
 
 NUMBERS = {"expected", "age", "count"} | {
     name + suffix for name in sheet.HEADLINES for suffix in ("", "_effect", "_corrected")

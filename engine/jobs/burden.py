@@ -17,20 +17,20 @@ from ..sheets import separation
 from ..sheets.diseases import FACTOR
 from ..sheets.life_table import RADIX
 from ..text import _
-from .api import public
-from .burden_summary import add_chart, add_totals
-from .counts import Counts
-from .disability import add_disability, gather_diseases
-from .disease_inputs import leading, read_diseases
-from .disease_population import with_population
-from .disease_years import Diseases, add_diseases
-from .expectancy import Expectancy, add_life_table
-from .inputs import add_settings, inherit, read, without_population
-from .model import Inputs, Model
-from .picker import Picker
-from .rates import add_rates
-from .residuals import Life, cells_of
-from .result import Result
+from .common.api import public
+from .common.counts import Counts
+from .common.inputs import add_settings, inherit, read, without_population
+from .common.model import Inputs, Model
+from .common.picker import Picker
+from .common.result import Result
+from .life_tables.expectancy import Expectancy, add_life_table
+from .life_tables.rates import add_rates
+from .study.burden_summary import add_chart, add_totals
+from .study.disability import add_disability, gather_diseases
+from .study.disease_inputs import leading, read_diseases
+from .study.disease_population import with_population
+from .study.disease_years import Diseases, add_diseases
+from .study.residuals import Life, cells_of
 
 
 @public(COMMAND)

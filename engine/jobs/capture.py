@@ -27,18 +27,18 @@ from ..sheets import common
 from ..sheets import loglinear as model_sheet
 from ..sheets.undercount import ENOUGH
 from ..text import _
-from . import capture_choice, capture_groups, capture_overlap, loglinear, undercount
-from .api import public
-from .basis import add_basis
-from .blank import Template, job_options
-from .capture_strata import SameLists
-from .draws import check_draws
-from .inputs import add_input, add_settings, inherit, reading_of
-from .matching import spelt_like
-from .model import Inputs, Model
-from .populations import Populations
-from .presentation import quantile
-from .result import Result
+from .common.api import public
+from .common.basis import add_basis
+from .common.blank import Template, job_options
+from .common.draws import check_draws
+from .common.inputs import add_input, add_settings, inherit, reading_of
+from .common.matching import spelt_like
+from .common.model import Inputs, Model
+from .common.populations import Populations
+from .common.result import Result
+from .life_tables.presentation import quantile
+from .lists import capture_choice, capture_groups, capture_overlap, loglinear, undercount
+from .lists.capture_strata import SameLists
 
 
 @public(COMMAND)

@@ -22,19 +22,19 @@ from ..sheets import causes as sheet
 from ..sheets import premature as premature_sheet
 from ..sheets import redistribution as redistribution_sheet
 from ..text import _
-from . import cause_rates, cause_report, cause_templates, premature, publication
-from .api import public
-from .basis import add_basis
-from .blank import Template
-from .cause_ages import add_ages
-from .cause_deleted import add_gains
-from .cause_grouping import group_inputs
-from .draws import check_draws, too_few_draws
-from .inputs import add_settings
-from .model import Inputs, Model, saved_inputs
-from .presentation import quantile
-from .redistribution import add_deaths, add_given
-from .result import Result
+from .coding import cause_rates, cause_report, cause_templates, premature, publication
+from .coding.cause_ages import add_ages
+from .coding.cause_deleted import add_gains
+from .coding.cause_grouping import group_inputs
+from .coding.redistribution import add_deaths, add_given
+from .common.api import public
+from .common.basis import add_basis
+from .common.blank import Template
+from .common.draws import check_draws, too_few_draws
+from .common.inputs import add_settings
+from .common.model import Inputs, Model, saved_inputs
+from .common.result import Result
+from .life_tables.presentation import quantile
 
 # The options that can change once the deaths have been grouped.
 RENEWABLE = {

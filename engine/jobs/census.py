@@ -20,17 +20,17 @@ from ..intake.tidy import Faults, Schema, Tidy
 from ..sheets import census as sheet
 from ..sheets import census_corrections, common, life_table, separation
 from ..text import _
-from . import mortality
-from .api import public
-from .blank import Template, blank, job_options
-from .census_corrections import add_corrections, add_pyramid
-from .census_indices import Census, add_ages, add_indices
-from .common_ages import Common, on_common_ages, taken_as
-from .counts import kept_labels, pooled_labels, without_totals
-from .inputs import add_input, add_settings, inherit, read, require
-from .model import Inputs, Model
-from .populations import Populations
-from .result import Result
+from .censuses.census_corrections import add_corrections, add_pyramid
+from .censuses.census_indices import Census, add_ages, add_indices
+from .censuses.common_ages import Common, on_common_ages, taken_as
+from .common.api import public
+from .common.blank import Template, blank, job_options
+from .common.counts import kept_labels, pooled_labels, without_totals
+from .common.inputs import add_input, add_settings, inherit, read, require
+from .common.model import Inputs, Model
+from .common.populations import Populations
+from .common.result import Result
+from .life_tables import mortality
 
 MORTALITY = ("deaths", "mx", "lx")
 

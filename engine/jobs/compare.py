@@ -12,15 +12,16 @@ from ..sheets import compare as sheet
 from ..sheets import gap_by_cause as cause_sheet
 from ..sheets.life_table import SHEET
 from ..text import _
-from . import gap_by_cause, hale, life_table
-from .api import public
-from .basis import add_basis
-from .compare_pairs import Pairs, add_difference, add_split, pair_up
-from .comparison import Comparison
-from .model import Inputs, Model
-from .picker import Picker
-from .ranking import add_ranking
-from .result import Result
+from . import hale, life_table
+from .common.api import public
+from .common.basis import add_basis
+from .common.model import Inputs, Model
+from .common.picker import Picker
+from .common.result import Result
+from .comparing import gap_by_cause
+from .comparing.compare_pairs import Pairs, add_difference, add_split, pair_up
+from .comparing.comparison import Comparison
+from .comparing.ranking import add_ranking
 
 
 @public(COMMAND)

@@ -23,19 +23,19 @@ from ..sheets import adair_lopez as model_sheet
 from ..sheets import completeness as sheet
 from ..sheets import completeness_report as report
 from ..text import _
-from . import adair_lopez, growth_balance, intercensal, intercensal_corrections
-from .api import public
-from .blank import Template, ages, blank, job_options
-from .common_ages import Common
-from .completeness_facts import TWO_CENSUS, methods_of
-from .completeness_inputs import gather
-from .completeness_report import add_report
-from .completeness_study import Estimate, Study
-from .counts import kept_labels
-from .inputs import add_input
-from .model import Inputs, Model
-from .populations import Populations
-from .result import Result, frame
+from .censuses import adair_lopez, growth_balance, intercensal, intercensal_corrections
+from .censuses.common_ages import Common
+from .censuses.completeness_facts import TWO_CENSUS, methods_of
+from .censuses.completeness_inputs import gather
+from .censuses.completeness_report import add_report
+from .censuses.completeness_study import Estimate, Study
+from .common.api import public
+from .common.blank import Template, ages, blank, job_options
+from .common.counts import kept_labels
+from .common.inputs import add_input
+from .common.model import Inputs, Model
+from .common.populations import Populations
+from .common.result import Result, frame
 
 
 @public(COMMAND)

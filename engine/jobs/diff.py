@@ -20,12 +20,13 @@ from ..excel.own_text import page_of
 from ..excel.pages import RECIPE_NAME
 from ..excel.reopen import Reopened, is_halebook
 from ..excel.sheet_changes import Cells, sheet_changes, sheets_of
-from . import diff_foreign, progress
-from .api import public
-from .completeness_inputs import FACT_OPTIONS
-from .fill_office import closed_format
-from .model import model_of, rebuild
-from .result import Result
+from .auditing import diff_foreign
+from .censuses.completeness_inputs import FACT_OPTIONS
+from .common import progress
+from .common.api import public
+from .common.model import model_of, rebuild
+from .common.result import Result
+from .filling.fill_office import closed_format
 
 
 @public(COMMAND)

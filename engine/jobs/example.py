@@ -16,9 +16,9 @@ from ..commands.example import COMMAND, ExampleOptions
 from ..errors import InputError
 from ..excel.book import Book
 from ..text import _
-from .api import public
-from .model import Inputs, Model
-from .result import Result
+from .common.api import public
+from .common.model import Inputs, Model
+from .common.result import Result
 
 FOLDER = Path(__file__).parents[1] / "data" / "examples"
 

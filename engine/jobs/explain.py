@@ -23,10 +23,10 @@ from ..excel.foreign import Foreign
 from ..excel.notation import Address, Area, parse
 from ..excel.reopen import Reopened, is_halebook
 from ..excel.steps import ForeignSteps, OwnSteps, Step, figure
-from . import progress
-from .api import public
-from .model import rebuild
-from .result import Result
+from .common import progress
+from .common.api import public
+from .common.model import rebuild
+from .common.result import Result
 
 DEEPEST = 200
 WIDTH = 100

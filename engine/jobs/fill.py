@@ -16,9 +16,9 @@ from ..excel.package import Package
 from ..excel.package_index import Index
 from ..excel.pages import RECIPE_NAME
 from ..excel.reopen import Reopened, is_halebook
-from . import fill_office, fill_own
-from .api import public
-from .result import Result
+from .common.api import public
+from .common.result import Result
+from .filling import fill_office, fill_own
 
 Patch = Callable[[], tuple[bytes, Check, list[str]]]
 

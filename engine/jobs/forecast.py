@@ -19,24 +19,25 @@ from ..sheets import common, prevalence, separation, sullivan
 from ..sheets import forecast as sheet
 from ..sheets.life_table import RADIX
 from ..text import _
-from . import forecast_report, progress
-from . import forecast_tables as tables
-from .api import public
-from .backtest import add_backtest
-from .basis import add_basis
-from .counts import add_counts, kept_labels
-from .draws import too_few_draws
-from .forecast_inputs import gather
-from .forecast_series import project, split
-from .forecast_tables import Outlook, stacked
-from .future_disability import Surveys, add_assumption, add_surveys
+from .common import progress
+from .common.api import public
+from .common.basis import add_basis
+from .common.counts import add_counts, kept_labels
+from .common.draws import too_few_draws
+from .common.inputs import add_input, add_settings
+from .common.listing import in_runs
+from .common.model import Inputs, Model
+from .common.result import Result
+from .forecasting import forecast_report
+from .forecasting import forecast_tables as tables
+from .forecasting.backtest import add_backtest
+from .forecasting.forecast_inputs import gather
+from .forecasting.forecast_series import project, split
+from .forecasting.forecast_tables import Outlook, stacked
+from .forecasting.future_disability import Surveys, add_assumption, add_surveys
 from .hale import SECOND
-from .inputs import add_input, add_settings
-from .listing import in_runs
-from .model import Inputs, Model
-from .presentation import quantile
-from .result import Result
-from .separation import add_rule, with_constants
+from .life_tables.presentation import quantile
+from .life_tables.separation import add_rule, with_constants
 
 FAN = (0.5, 0.8)
 

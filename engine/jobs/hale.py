@@ -16,21 +16,22 @@ from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..sheets import common, prevalence, sullivan
 from ..sheets.diseases import FACTOR
 from ..text import _
-from . import life_table, mortality, survey
-from .alternatives import with_typed
-from .api import public
-from .blank import Template, job_options
-from .counts import pooled_labels, without_totals
-from .disease_inputs import leading
-from .expectancy import Expectancy
-from .hale_diseases import DISEASES, add_from_diseases, in_order_of, read_for_hale
-from .inputs import add_input, read_second, require
-from .model import Inputs, Model
-from .prevalence import add_prevalence, below_value
-from .residuals import link_life_table
-from .result import Result
-from .saved import Saved
-from .study_template import blank_study
+from . import life_table
+from .common.api import public
+from .common.blank import Template, job_options
+from .common.counts import pooled_labels, without_totals
+from .common.inputs import add_input, read_second, require
+from .common.model import Inputs, Model
+from .common.result import Result
+from .common.saved import Saved
+from .life_tables import mortality, survey
+from .life_tables.expectancy import Expectancy
+from .life_tables.prevalence import add_prevalence, below_value
+from .study.alternatives import with_typed
+from .study.disease_inputs import leading
+from .study.hale_diseases import DISEASES, add_from_diseases, in_order_of, read_for_hale
+from .study.residuals import link_life_table
+from .study.study_template import blank_study
 
 O = TypeVar("O", bound=HaleOptions)
 SECOND = "disability_input"

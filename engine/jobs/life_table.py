@@ -18,24 +18,30 @@ from ..methods.simulation import Plan
 from ..sheets import common, separation
 from ..sheets.life_table import RADIX, SHEET
 from ..text import _
-from . import limits, mortality, presentation, thin_data
-from .alternatives import changes, check_alternatives, other_population, with_typed
-from .api import public
-from .basis import add_basis
-from .blank import Template, ages, blank, job_options
-from .corrections import add_corrections, gather_corrections
-from .counts import add_counts, arrange_for_pooling, kept_labels, pooled_labels, without_totals
-from .draws import check_draws, too_few_draws
-from .error_sources import add_error_sources
-from .expectancy import Expectancy, add_life_table
-from .inputs import add_input, add_settings, inherit
-from .model import Inputs, Model, saved_inputs
-from .rates import Rates, add_rates
-from .result import Result
-from .row_order import add_order_check
-from .saved import Saved
-from .sensitivity import Steps, add_sensitivity
-from .separation import add_rule, with_constants
+from .common.api import public
+from .common.basis import add_basis
+from .common.blank import Template, ages, blank, job_options
+from .common.counts import (
+    add_counts,
+    arrange_for_pooling,
+    kept_labels,
+    pooled_labels,
+    without_totals,
+)
+from .common.draws import check_draws, too_few_draws
+from .common.inputs import add_input, add_settings, inherit
+from .common.model import Inputs, Model, saved_inputs
+from .common.result import Result
+from .common.row_order import add_order_check
+from .common.saved import Saved
+from .life_tables import limits, mortality, presentation, thin_data
+from .life_tables.expectancy import Expectancy, add_life_table
+from .life_tables.rates import Rates, add_rates
+from .life_tables.separation import add_rule, with_constants
+from .study.alternatives import changes, check_alternatives, other_population, with_typed
+from .study.corrections import add_corrections, gather_corrections
+from .study.error_sources import add_error_sources
+from .study.sensitivity import Steps, add_sensitivity
 
 O = TypeVar("O", bound=LifeTableOptions)
 

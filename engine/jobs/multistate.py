@@ -22,20 +22,20 @@ from ..sheets import common, state_years, transitions
 from ..sheets import multistate as sheet
 from ..sheets.life_table import RADIX
 from ..text import _
-from . import panel_fit
-from .api import public
-from .basis import add_basis
-from .chain import Chain, add_transitions, by_state
-from .draws import check_draws, too_few_draws
-from .inputs import add_input, add_settings, inherit, reading_of
-from .model import Inputs, Model, saved_inputs
-from .panel import Panel, common_months
-from .panel_sullivan import add_sullivan
-from .picker import Picker
-from .result import Result
-from .state_shares import observed_shares, warn_of_shares
-from .state_start import starting_states
-from .state_years import Tables
+from .common.api import public
+from .common.basis import add_basis
+from .common.draws import check_draws, too_few_draws
+from .common.inputs import add_input, add_settings, inherit, reading_of
+from .common.model import Inputs, Model, saved_inputs
+from .common.picker import Picker
+from .common.result import Result
+from .states import panel_fit
+from .states.chain import Chain, add_transitions, by_state
+from .states.panel import Panel, common_months
+from .states.panel_sullivan import add_sullivan
+from .states.state_shares import observed_shares, warn_of_shares
+from .states.state_start import starting_states
+from .states.state_years import Tables
 
 USUAL_AGE = 65.0
 

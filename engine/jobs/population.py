@@ -23,18 +23,18 @@ from ..sheets import intercensal as years_sheet
 from ..sheets import population as sheet
 from ..sheets.common import YEAR
 from ..text import _
-from .api import public
-from .blank import Template, ages, blank, job_options
-from .common_ages import Common
-from .counts import kept_labels
-from .inputs import add_input, add_settings
-from .intercensal import Grid
-from .model import Inputs, Model
-from .picker import Picker
-from .population_inputs import gather
-from .population_projection import add_census, add_projection, add_single_ages
-from .populations import Populations
-from .result import Result
+from .censuses.common_ages import Common
+from .censuses.intercensal import Grid
+from .censuses.population_inputs import gather
+from .censuses.population_projection import add_census, add_projection, add_single_ages
+from .common.api import public
+from .common.blank import Template, ages, blank, job_options
+from .common.counts import kept_labels
+from .common.inputs import add_input, add_settings
+from .common.model import Inputs, Model
+from .common.picker import Picker
+from .common.populations import Populations
+from .common.result import Result
 
 
 @public(COMMAND)

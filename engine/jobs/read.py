@@ -15,9 +15,9 @@ from ..intake.account import some
 from ..intake.read import Reader
 from ..intake.tidy import Faults, Measure, Schema, Tidy
 from ..intake.vocabulary import column_name, is_count, value_meaning
-from .api import public
-from .inputs import reading_of, save_reading
-from .result import Result
+from .common.api import public
+from .common.inputs import reading_of, save_reading
+from .common.result import Result
 
 PROBABILITY = "Say what its unit is, as in --unit qx=0.001."
 MEASURES = (

@@ -11,9 +11,9 @@ from ..commands import commands
 from ..commands.declare import settle
 from ..commands.template import COMMAND, TemplateOptions
 from ..errors import InputError
-from .api import public
-from .blank import Template
-from .result import Result
+from .common.api import public
+from .common.blank import Template
+from .common.result import Result
 
 
 def catalogue() -> dict[str, Template]:

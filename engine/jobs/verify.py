@@ -24,11 +24,11 @@ from ..excel.reopen import Reopened
 from ..excel.saved import SavedValues
 from ..excel.tampering import Difference, Examination
 from ..sheets.basis import PREFIX
-from . import progress
-from .api import public
-from .model import rebuild
-from .result import Result
-from .row_order import displaced
+from .common import progress
+from .common.api import public
+from .common.model import rebuild
+from .common.result import Result
+from .common.row_order import displaced
 
 ENGINES = ("formualizer", "formulas", "libreoffice")
 

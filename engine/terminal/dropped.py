@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..excel.reopen import Reopened
-from ..jobs.model import model_of
+from ..jobs.common.model import model_of
 from . import printing
 from .run import BAD_INPUT
 

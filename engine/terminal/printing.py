@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..excel.layout import length
-from ..jobs.result import Result
+from ..jobs.common.result import Result
 
 ROWS = 30
 LINES = 25

@@ -13,8 +13,8 @@ from typing import Any
 from ..commands.declare import Command
 from ..errors import CheckError, InputError
 from ..excel.book import will_be_written
-from ..jobs import progress
-from ..jobs.result import Result, check_target
+from ..jobs.common import progress
+from ..jobs.common.result import Result, check_target
 from . import printing
 from .bar import watch
 

@@ -1,0 +1,1 @@
+"""The steps of `completeness`, `census` and `population`."""

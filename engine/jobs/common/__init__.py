@@ -1,0 +1,1 @@
+"""What every job uses: its inputs and populations, its Model, and its Result."""

@@ -1,0 +1,63 @@
+"""Notice input rows that were sorted, relabelled, inserted or deleted.
+
+Formulas follow the inputs by position while the labels beside them are text, so a sort would
+otherwise give one population's results under another's name.
+"""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ...excel.book import Book, Table
+from ...excel.cells import quote
+from ...excel.reopen import Reopened
+from ...excel.tampering import Difference
+from ...intake.tidy import Tidy
+from ...sheets import row_order as sheet
+
+
+def add_order_check(book: Book, table: Tidy) -> None:
+    same_rows = "counts" not in book and book["rates"].rows == len(table)
+    if same_rows and len(book["rates"].blocks) == 1:
+        return
+    names, copy = list(table.labels), "rates"
+    odd = not all(map(_in_formulas, names))
+    if odd or not same_rows:
+        names, copy = [*names, "age", *["source"] * (odd and "source" in table)], sheet.COPY
+        book.add(Table(sheet.copy(book["input"].spec, names), book["input"].values))
+    book.add(Table(sheet.status(copy, filter(_in_formulas, names)), {"status": [sheet.IN_PLACE]}))
+
+
+def _in_formulas(name: str) -> bool:
+    """Whether a formula can name the column. If not, `source` still shows a sort."""
+    return re.fullmatch(r"\w+", name) is not None
+
+
+def displaced(file: Reopened) -> list[Difference]:
+    """The first label or age among the inputs that the other sheets know otherwise."""
+    if file.recipe["model"] not in ("hale", "life-table"):
+        return []
+    copy = sheet.COPY if file.find(sheet.COPY, "age") else "rates"
+    labels = file.recipe["inputs"]["input"]["labels"]
+    if file.recipe["options"].get("is_template"):
+        labels = []  # they are formulas there
+    found: dict[int, Difference] = {}
+    for name in (*labels, "age"):
+        place, other = file.find("input", name), file.find(copy, name)
+        if place is None or other is None:
+            continue
+        now, then = file.live.values(place), file.live.values(other)
+        rows = np.flatnonzero([quote(a) != quote(b) for a, b in zip(now, then, strict=False)])
+        if len(rows):
+            row = int(rows[0])
+            cause = "Rows were sorted or a label was retyped"
+            if place.rows != other.rows:
+                cause = "A row was inserted or deleted"
+            message = (
+                f"{name}: holds {quote(now[row])} where {other.sheet} has {quote(then[row])}. "
+                f"{cause}: undo that, or run halebook on this workbook"
+            )
+            found.setdefault(row, Difference(place.sheet, place.cell(row), "structure", message))
+    return [found[min(found)]] if found else []

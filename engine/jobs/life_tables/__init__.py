@@ -1,0 +1,1 @@
+"""The steps of `life-table` and `hale`, on which other jobs build too."""

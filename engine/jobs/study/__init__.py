@@ -1,0 +1,1 @@
+"""Corrected deaths, disability from diseases and alternatives, for `hale` and `burden`."""
