@@ -40,7 +40,7 @@ def left_to_right(text: str) -> str:
 
 def languages() -> list[str]:
     """English, and each language that has a catalogue."""
-    return ["en", *sorted({path.name.split(".")[0] for path in LOCALE.glob("*.po")})]
+    return ["en", *sorted(path.stem for path in LOCALE.glob("*.po"))]
 
 
 @cache
@@ -48,8 +48,7 @@ def catalogue(lang: str) -> dict[str, str]:
     """English templates and their translations."""
     import polib
 
-    files = sorted(LOCALE.glob(f"{lang}.*po"))
-    return {entry.msgid: entry.msgstr for file in files for entry in polib.pofile(str(file))}
+    return {entry.msgid: entry.msgstr for entry in polib.pofile(str(LOCALE / f"{lang}.po"))}
 
 
 def translate(value: Any, lang: str) -> Any:
