@@ -2,11 +2,12 @@
 
 import pandas as pd
 import pytest
-from support import EXAMPLES, counts
+from support import EXAMPLES, column, counts, edit
 
 import halebook
 from halebook.commands import commands
 from halebook.commands.declare import settle
+from halebook.excel.live import LiveBook
 
 CODED = counts().drop(columns="disability").assign(cause="I21")
 
@@ -93,3 +94,20 @@ def test_compare_tells_causes_from_their_totals_as_burden_does():
     gap = tables["difference"]["ex_difference"].item()
     parts = tables["gap_by_cause"].set_index("cause")["ex_contribution"].to_dict()
     assert parts == pytest.approx({cause: gap * shares[cause] for cause in "ABT"})
+
+
+@pytest.mark.parametrize(
+    ("command", "file", "options"),
+    [
+        ("completeness", "completeness.csv", {"years": 10}),
+        ("census", "census.csv", {}),
+        ("compare", "compare.csv", {"draws": 0}),
+    ],
+)
+def test_populations_that_have_changed_places_show_on_the_summary(command, file, options, tmp_path):
+    path = getattr(halebook, command)(EXAMPLES / file, **options).to_excel(tmp_path / "book.xlsx")
+    assert column(path, "row_order_status") == ["In their places"]
+    edit(path, input_sex=column(path, "input_sex")[::-1])
+    live = LiveBook(path.read_bytes())
+    assert list(live.values(live.names["row_order_status"])) == ["Moved or renamed"]
+    assert len(halebook.verify(path).tables["differences"])

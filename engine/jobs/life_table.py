@@ -169,8 +169,9 @@ def present(book: Book, inputs: Inputs, options: LifeTableOptions, result: Expec
     presentation.add_charts(book, result, inputs, getattr(options, "leading", ()))
     if options.draws:
         add_basis(book, _("Monte Carlo limits"), SHEET)
-    if not options.is_template:
-        add_order_check(book, inputs["input"])
+    same_rows = "counts" not in book and book["rates"].rows == len(inputs["input"])
+    if not options.is_template and not (same_rows and len(book["rates"].blocks) == 1):
+        add_order_check(book, inputs["input"], "rates" if same_rows else None)
 
 
 def blank_input(options: TemplateOptions, *more: str) -> Tidy:

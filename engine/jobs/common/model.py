@@ -26,6 +26,7 @@ from ...text import _
 from ...version import VERSION
 from . import working
 from .result import Result, checked, frame
+from .row_order import guard_order
 
 Inputs = Mapping[str, Tidy]  # by the name of their table in the workbook
 O = TypeVar("O")
@@ -55,6 +56,8 @@ class Model(Generic[O]):
     def book(self, inputs: Inputs, options: O, sources: Iterable[str] = ()) -> Book:
         """The book, with the record of how it was made."""
         book = self.build(inputs, options)
+        if "input" in book and not getattr(options, "is_template", False):
+            guard_order(book, inputs.get("input"))
         book.lang = getattr(options, "lang", "en")
         book.sources += sources
         book.warnings[:0] = [line for table in inputs.values() for line in table.warnings]

@@ -18,16 +18,23 @@ from ...intake.tidy import Tidy
 from ...sheets import row_order as sheet
 
 
-def add_order_check(book: Book, table: Tidy) -> None:
-    same_rows = "counts" not in book and book["rates"].rows == len(table)
-    if same_rows and len(book["rates"].blocks) == 1:
-        return
-    names, copy = list(table.labels), "rates"
+def add_order_check(book: Book, table: Tidy, twin: str | None = None) -> None:
+    """`twin` is a table that has the inputs' rows and labels already, and so saves a copy."""
+    source = book["input"]
+    names = [name for name in table.labels if name in source.spec]
     odd = not all(map(_in_formulas, names))
-    if odd or not same_rows:
-        names, copy = [*names, "age", *["source"] * (odd and "source" in table)], sheet.COPY
-        book.add(Table(sheet.copy(book["input"].spec, names), book["input"].values))
-    book.add(Table(sheet.status(copy, filter(_in_formulas, names)), {"status": [sheet.IN_PLACE]}))
+    if odd or twin is None:
+        twin = sheet.COPY
+        names += [name for name in ("age", *["source"] * odd) if name in source.spec]
+        book.add(Table(sheet.copy(source.spec, names), source.values))
+    book.add(Table(sheet.status(twin, filter(_in_formulas, names)), {"status": [sheet.IN_PLACE]}))
+
+
+def guard_order(book: Book, table: Tidy | None) -> None:
+    """For any job's stacked populations, unless a sort would show as out of date anyway."""
+    guarded = "row_order" in book or "edits" in book
+    if not guarded and table is not None and table.labels and len(table.blocks()) > 1:
+        add_order_check(book, table)
 
 
 def _in_formulas(name: str) -> bool:
