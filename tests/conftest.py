@@ -1,4 +1,6 @@
+import gc
 import json
+import os
 from dataclasses import dataclass
 
 import pytest
@@ -6,6 +8,9 @@ from hypothesis import HealthCheck, settings
 
 from halebook.terminal.main import main
 
+# The workers fill the cores already, so a library's own threads would only wait for each other.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000, 50, 50)  # as the program does
 pytest.register_assert_rewrite("support")
 settings.register_profile(
     "quick",
