@@ -41,14 +41,25 @@ def test_draws_depend_only_on_the_seed_and_the_labels(monkeypatch):
     assert limits(stack(b, a)) == alone
 
 
-@pytest.mark.parametrize("mean", [0.3, 12, 4000, 3e6])
-def test_counts_are_poisson_and_unordered(mean):
-    draws = sampling.poisson(np.random.default_rng(1), mean, 200_000)
-    points = np.unique(stats.poisson.ppf(np.linspace(0.01, 0.99, 25), mean))
-    assert_allclose(
-        (draws[:, None] <= points).mean(axis=0), stats.poisson.cdf(points, mean), atol=0.004
-    )
-    assert abs(np.corrcoef(draws[1:], draws[:-1])[0, 1]) < 0.01
+@pytest.mark.parametrize("means", [[0.3, 12, 4000, 3e6], [1e-9, 4000, 0, 1e9, 0.02, 12], [5] * 3])
+def test_counts_are_poisson_independent_and_unordered(means):
+    drawn = sampling.poisson(np.random.default_rng(1), np.array(means, float), 200_001)
+    for mean, draws in zip(means, drawn.T, strict=True):
+        points = np.unique(stats.poisson.ppf(np.linspace(0.01, 0.99, 25), mean))
+        assert_allclose(
+            (draws[:, None] <= points).mean(axis=0), stats.poisson.cdf(points, mean), atol=0.004
+        )
+    varied = drawn[:, np.array(means) > 0.01]
+    together = np.corrcoef(np.hstack([varied[1:], varied[:-1]]).T)
+    assert np.abs(together - np.eye(len(together))).max() < 0.01
+
+
+def test_counts_too_rare_for_a_slot_of_the_table_are_drawn_as_often_as_they_should():
+    means = np.array([0.5, 30, 20_000])
+    drawn = sampling.poisson(np.random.default_rng(2), means, 1_000_000)
+    edge = stats.poisson.isf(2e-4, means)
+    expected = len(drawn) * stats.poisson.sf(edge, means)
+    assert (np.abs((drawn > edge).sum(axis=0) - expected) < 4 * np.sqrt(expected)).all()
 
 
 @pytest.mark.parametrize(("draws", "level"), [(2, 0.95), (41, 0.95), (1000, 0.5), (5003, 0.99)])

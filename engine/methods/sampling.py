@@ -7,12 +7,11 @@ from __future__ import annotations
 
 import hashlib
 import json
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from ..blocks import Floats
+from ..blocks import Blocks, Floats
 
 TABULATE_FROM = 3000  # draws; with fewer, making the table costs more than it saves
 WIDEST_TABLE = 0.4  # of the number of draws
@@ -31,43 +30,67 @@ def steady(values: Floats) -> Floats:
     return np.asarray(values, dtype=np.float32).astype(np.float64)
 
 
-def poisson(random: np.random.Generator, mean: float, draws: int) -> Floats:
+def poisson(random: np.random.Generator, means: Floats, draws: int) -> Floats:
     """Independent Poisson counts. Many are quicker to look up in a table than to compute."""
-    reach = TAIL * math.sqrt(mean) + 15
-    if draws < TABULATE_FROM or mean <= 0 or reach > WIDEST_TABLE * draws:
-        return random.poisson(mean, draws).astype(np.float64)
-    counts = np.arange(max(0, int(mean - reach)), int(mean + reach), dtype=np.float64)
-    weights = np.cumprod(np.concatenate([[1], mean / counts[1:]]))
-    return tabulated(random, counts, weights, draws)
+    reach = TAIL * np.sqrt(means) + 15
+    tabulate = (draws >= TABULATE_FROM) & (means > 0) & (reach <= WIDEST_TABLE * draws)
+    if tabulate.all():
+        return _tabulated(random, *_poisson_table(means, reach), draws).T
+    counts = np.zeros((len(means), draws))
+    for group in np.flatnonzero(~tabulate).tolist():
+        counts[group] = random.poisson(means[group], draws)
+    if tabulate.any():
+        table = _poisson_table(means[tabulate], reach[tabulate])
+        counts[tabulate] = _tabulated(random, *table, draws)
+    return counts.T
 
 
-def tabulated(random: np.random.Generator, values: Floats, weights: Floats, draws: int) -> Floats:
-    """Independent draws from a discrete distribution, exactly.
+def _poisson_table(means: Floats, reach: Floats) -> tuple[Blocks, Floats, Floats]:
+    """A block for each mean, of the counts within its reach and their relative chances."""
+    lowest = np.floor(np.maximum(0, means - reach))
+    blocks = Blocks.sized(means + reach - lowest + 1)
+    counts = np.arange(blocks.rows, dtype=np.float64) + (lowest - blocks.first).repeat(blocks.sizes)
+    weights = means.repeat(blocks.sizes) / np.maximum(counts, 1)  # each over the one before
+    weights[blocks.first] = 1
+    for rows in blocks:
+        weights[rows].cumprod(out=weights[rows])
+    return blocks, counts, weights
+
+
+def _tabulated(
+    random: np.random.Generator, blocks: Blocks, values: Floats, chances: Floats, draws: int
+) -> Floats:
+    """A row of exact, independent draws from each block, whose last value is too rare to draw.
 
     Each value fills as many whole slots of a table as its probability covers, and a draw picks a
-    slot. The few draws that pick an unfilled slot are made from the fractions left over.
+    slot. The few draws that pick an unfilled slot are made from the fractions left over. All the
+    blocks go through each step together, since threads gain nothing on small arrays.
     """
-    slots = 2**13 if len(values) < 2000 else 2**15
-    exact = weights * (slots / weights.sum())
+    slots = np.where(blocks.sizes < 2000, 2**13, 2**15)
+    exact = chances * (slots / blocks.sum(chances)).repeat(blocks.sizes)
     whole = exact.astype(np.intp)
-    table = values.repeat(whole)
-    bits = random.bit_generator.random_raw(-(-draws // 4)).astype("<u8", copy=False)
-    picks = bits.view("<u2")[:draws] & (slots - 1)
-    result = table.take(picks, mode="clip")
-    (unfilled,) = (picks >= len(table)).nonzero()
     left = (exact - whole).cumsum()
-    result[unfilled] = values.take(left.searchsorted(random.random(len(unfilled)) * left[-1]))
+    whole[blocks.last] = slots - np.add.reduceat(whole, blocks.first)
+    marked = values.copy()
+    marked[blocks.last] = -1
+    table = marked.repeat(whole)
+    size = len(blocks) * draws
+    bits = random.bit_generator.random_raw(-(-size // 4)).astype("<u8", copy=False)
+    picks = bits.view("<u2")[:size].reshape(-1, draws) & (slots[:, None] - 1).astype(np.uint16)
+    result = table.take(picks + (slots.cumsum() - slots)[:, None], mode="clip")
+    unfilled = np.flatnonzero(result < 0)
+    edges, block = np.append(0, left[blocks.last]), unfilled // draws
+    points = edges[block] + random.random(len(block)) * np.diff(edges)[block]
+    result.put(unfilled, values[np.minimum(left.searchsorted(points, "right"), blocks.last[block])])
     return np.asarray(result)
 
 
 def count_factors(random: np.random.Generator, counts: Floats, draws: int) -> Floats:
     """Each drawn count over the count observed; 1 where there is no count or it is 0."""
-    factors = np.empty((draws, len(counts)), order="F")
-    for group, mean in enumerate(steady(counts).tolist()):
-        if mean > 0:
-            np.divide(poisson(random, mean, draws), mean, out=factors[:, group])
-        else:
-            factors[:, group] = 1
+    means = np.nan_to_num(steady(counts)).clip(0)
+    factors = poisson(random, means, draws)
+    factors /= np.where(means > 0, means, 1)
+    factors[:, means == 0] = 1
     return factors
 
 
@@ -96,25 +119,23 @@ class Limits:
         self._tails: list[Floats] = []
 
     def add(self, batch: Floats) -> None:
-        self._tails.append(self._trim(np.sort(batch.T, axis=-1)))
+        self._tails.append(self._trim(batch.T.copy()))
         if sum(tail.shape[-1] for tail in self._tails) > 4 * self._keep:
-            self._merge()
+            self._tails = [self._trim(np.concatenate(self._tails, axis=-1))]
 
-    def _trim(self, ordered: Floats) -> Floats:
-        if ordered.shape[-1] <= 2 * self._keep:
-            return ordered
-        return np.concatenate([ordered[..., : self._keep], ordered[..., -self._keep :]], axis=-1)
-
-    def _merge(self) -> None:
-        merged = np.concatenate(self._tails, axis=-1)
-        merged.sort(axis=-1)
-        self._tails = [self._trim(merged)]
+    def _trim(self, values: Floats) -> Floats:
+        """The lowest and highest, in no order. Two partitions take a third of a sort's time."""
+        keep = self._keep
+        if values.shape[-1] <= 2 * keep:
+            return values
+        values.partition(keep, axis=-1)
+        values[..., keep:].partition(-keep, axis=-1)
+        return np.concatenate([values[..., :keep], values[..., -keep:]], axis=-1)
 
     def result(self) -> tuple[Floats, Floats]:
         """The lower and upper limits. An unbounded one is infinite."""
-        if len(self._tails) > 1:
-            self._merge()
-        return self._at(self._tails[0]), self._at(self._tails[0][..., ::-1])
+        ordered = np.sort(np.concatenate(self._tails, axis=-1), axis=-1)
+        return self._at(ordered), self._at(ordered[..., ::-1])
 
     def _at(self, ordered: Floats) -> Floats:
         whole, part = divmod(round(self._position, 9), 1)
