@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -143,6 +144,16 @@ def test_help_groups_the_commands_with_an_example_each(cli):
     text = cli("--help").out
     assert text.index("Life expectancy and health") < text.index("Files and workbooks")
     assert all(command.example in text for command in commands().values())
+
+
+def test_help_lists_the_options_that_the_program_takes(cli):
+    assert cli().err.strip() == cli("-h").out.strip()
+    listed = set(re.findall(r"(?m)^  (?:-h, )?(--[a-z-]+)", cli("--help").out))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("_HALEBOOK_COMPLETE", "complete_bash")
+        patch.setenv("COMP_WORDS", "halebook --")
+        patch.setenv("COMP_CWORD", "1")
+        assert listed == set(cli().out.split())
 
 
 def test_the_shell_is_offered_commands_and_choices(cli, monkeypatch):

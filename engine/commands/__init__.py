@@ -14,3 +14,11 @@ def commands() -> dict[str, Command]:
     found: list[Command] = [module.COMMAND for module in modules if hasattr(module, "COMMAND")]
     found.sort(key=lambda command: (list(Group).index(command.group), command.name))
     return {command.name: command for command in found}
+
+
+def named(name: str) -> Command | None:
+    """One command, without the time that loading them all takes."""
+    for info in pkgutil.iter_modules(__path__):
+        if info.name.replace("_", "-") == name:
+            return getattr(import_module(f".{info.name}", __name__), "COMMAND", None)
+    return None

@@ -1,153 +1,14 @@
-"""The command line, built from the declarations in commands/."""
+"""Where the `halebook` program starts."""
 
 from __future__ import annotations
 
 import atexit
 import gc
-import inspect
 import io
 import sys
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Annotated, Any
+from collections.abc import Sequence
 
-import typer
-from typer.core import TyperCommand, TyperGroup
-
-from ..commands import commands
-from ..commands.common import ReadOptions, idle
-from ..commands.declare import SWITCH, Command, Group, Option, flag, offered
-from ..version import VERSION
-
-ABOUT = "Life tables and healthy life expectancy, as checked workbooks of live formulas."
-SECTIONS = ARGUMENTS, OWN, READING, OUTPUT = "Arguments", "Options", "Reading the input", "Output"
-HELP = ["-h", "--help"]
-EPILOG = (
-    "halebook COMMAND --help lists a command's options. halebook FILE.xlsx runs a filled "
-    "template, and writes the result beside it."
-)
-
-
-class _ByTask(TyperGroup):
-    """Lists the commands by task, each with an example."""
-
-    def format_commands(self, ctx: Any, formatter: Any) -> None:
-        declared = commands().values()
-        for group in Group:
-            with formatter.section(group.value):
-                for command in (command for command in declared if command.group is group):
-                    formatter.write(f"  {command.name:<14}{command.summary}\n")
-                    formatter.write(f"{'':<18}{command.example}\n")
-
-
-class _InSections(TyperCommand):
-    """Lists a command's own options apart from those that all commands share."""
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {title: [] for title in SECTIONS}
-        for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                sections[getattr(parameter, "rich_help_panel", None) or OUTPUT].append(record)
-        for title, records in sections.items():
-            if records:
-                with formatter.section(title):
-                    formatter.write_dl(records)
-
-
-def _keyword(name: str, kind: Any, option: Any, default: object = None) -> inspect.Parameter:
-    annotation = Annotated[kind, option]
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
-    )
-
-
-def _option(name: str, default: object, option: Option, hidden: bool = False) -> inspect.Parameter:
-    """Values stay text here: the job reads them, just as it does when called from Python."""
-    kind, section = option.kind, READING if name in offered(ReadOptions) else OWN
-    declare = partial(typer.Option, flag(name), rich_help_panel=section, hidden=hidden)
-    if kind is SWITCH:
-        return _keyword(name, bool | None, declare(help=option.help))
-    help = option.help if default in (None, ()) else f"{option.help} [default: {default}]"
-    complete = (lambda: list(kind.choices)) if kind.choices else None
-    declared = declare(help=help, metavar=kind.metavar, autocompletion=complete)
-    return _keyword(name, list[str] | None if kind.many else str | None, declared)
-
-
-def _output_options(command: Command) -> list[inspect.Parameter]:
-    book = typer.Option("-o", "--output", metavar="FILE.xlsx", help="The workbook to write.")
-    csv = typer.Option("--csv", metavar="DIR", help="Also write each table as CSV in this folder.")
-    json = typer.Option("--json", help="Print the tables as JSON. A workbook then needs -o.")
-    force = typer.Option(
-        "--force", help="Replace a file that halebook did not write, or that was saved since."
-    )
-    return [
-        *([_keyword("output", str | None, book)] if command.writes != "never" else []),
-        _keyword("csv", str | None, csv),
-        _keyword("json", bool, json, False),
-        _keyword("force", bool, force, False),
-    ]
-
-
-def _callback(command: Command) -> Callable[..., None]:
-    arguments = [
-        _keyword(
-            f"argument{index}",
-            str if argument.required else str | None,
-            typer.Argument(metavar=argument.metavar, help=argument.help, rich_help_panel=ARGUMENTS),
-            inspect.Parameter.empty if argument.required else None,
-        )
-        for index, argument in enumerate(command.arguments)
-    ]
-    options = [_option(name, *declared) for name, declared in offered(command.options).items()]
-    options += [_option(name, *declared, True) for name, declared in idle(command.options).items()]
-    outputs = _output_options(command)
-
-    def callback(**values: Any) -> None:
-        from .run import Output, run  # this brings in pandas, which --help should not wait for
-
-        positional = [values.pop(argument.name) for argument in arguments]
-        output = Output(**{item.name: values.pop(item.name) for item in outputs})
-        raise typer.Exit(run(command, positional, {k: v for k, v in values.items() if v}, output))
-
-    parameters = [*arguments, *options, *outputs]
-    vars(callback)["__signature__"] = inspect.Signature(parameters)
-    callback.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return callback
-
-
-def _version(asked: bool) -> None:
-    if asked:
-        print(f"halebook {VERSION}")
-        raise typer.Exit
-
-
-def _root(
-    version: bool = typer.Option(
-        False, "--version", callback=_version, is_eager=True, help="Show the version."
-    ),
-) -> None:
-    pass
-
-
-def application(first: str | None = None) -> typer.Typer:
-    """With the commands that the first word calls for, as typer is slow to build them all."""
-    app = typer.Typer(
-        cls=_ByTask,
-        help=ABOUT,
-        epilog=EPILOG,
-        no_args_is_help=True,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-        context_settings={"help_option_names": HELP, "max_content_width": 100},
-    )
-    app.callback()(_root)
-    known = commands()
-    needed = [] if first in HELP else [known[first]] if first in known else known.values()
-    for command in needed:
-        epilog = f"\b\nExample: {command.example}"
-        add = app.command(command.name, cls=_InSections, help=command.summary, epilog=epilog)
-        add(_callback(command))
-    return app
+from .overview import HELP, overview
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -158,13 +19,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.set_threshold(200_000, 50, 50)
         atexit.register(gc.freeze)
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if words and words[0] in HELP:
+        print(overview(), end="")
+        raise SystemExit(0)
+    from .parser import start  # typer takes longer to load than the overview to print
+
     if words and words[0].lower().endswith((".xlsx", ".xlsm")):
         from .dropped import run_dropped
 
-        run_dropped(words, _start)
-    _start(words)
-
-
-def _start(words: list[str]) -> None:
-    # Windows would otherwise take a * or ? in a label for a pattern of file names.
-    application(*words[:1])(words, prog_name="halebook", windows_expand_args=False)
+        run_dropped(words, start)
+    start(words)
