@@ -11,6 +11,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))  # for its invented populations
 
 REPEATS = int(os.environ.get("REPEATS", "3"))
+LEAST_SECONDS = 15  # short runs vary most, so they are repeated for this long
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ def scratch() -> "tempfile.TemporaryDirectory[str]":
 def measure(*command: object, repeats: int = REPEATS) -> Cost:
     """The quickest of a few runs, with its peak memory."""
     costs = []
-    for _ in range(repeats):
+    while len(costs) < repeats or sum(cost.seconds for cost in costs) < LEAST_SECONDS:
         start = time.perf_counter()
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         process = subprocess.Popen([str(part) for part in command], **quiet)

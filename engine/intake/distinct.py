@@ -34,8 +34,13 @@ class Distinct:
     @cached_property
     def _factored(self) -> tuple[Rows, list[Any]]:
         """Only on demand: a column of identifiers is never used, and would take longest."""
-        index, cells = pd.factorize(objects(self.written), use_na_sentinel=False)
-        return index, cells.tolist()
+        codes = self.raw.codes[self.raw.letters.index(self.letter)][: len(self.written)]
+        coded, used = pd.factorize(codes)  # whole numbers are quicker to compare than cells
+        rows = np.empty(len(used), np.intp)
+        rows[coded] = np.arange(len(coded))
+        some = objects([self.written[row] for row in rows.tolist()])
+        index, cells = pd.factorize(some, use_na_sentinel=False)
+        return index[coded], cells.tolist()
 
     @property
     def index(self) -> Rows:

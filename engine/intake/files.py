@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..blocks import Array
 from ..errors import InputError
 from ..excel.cells import objects
 from ..excel.limits import read_bytes
@@ -56,6 +57,7 @@ class Raw:
     columns: list[list[Any]]
     rows: list[int]  # each row's number in the file
     letters: list[str]
+    codes: list[Array]  # for each column: rows that share a code hold the same cell
     path: Path | None = None
     sha256: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
@@ -193,15 +195,17 @@ def load(source: object, schema: Schema, reading: Reading) -> Raw:
     columns = np.flatnonzero(grid.codes[top:].any(axis=0)).tolist()
     named = {place.upper(): name for name, place in reading.pairs("column")}
     headers = [grid.text(top, column) for column in columns]
+    codes = [grid.codes[rows, column] for column in columns]
     return Raw(
         opened.name,
         [
             named.get(letter(c)) or named.get(h.upper(), h)
             for c, h in zip(columns, headers, strict=True)
         ],
-        [grid.cells[grid.codes[rows, column]].tolist() for column in columns],
+        [grid.cells[each].tolist() for each in codes],
         (rows + 1).tolist(),
         [letter(column) for column in columns],
+        codes,
         opened.path,
         opened.sha256,
         opened.settings,

@@ -27,7 +27,7 @@ def large_grid(name: str, data: bytes, delimiter: str) -> Grid:
     width = int(np.diff(before, prepend=0).max()) + 1
     check_cells(name, len(ends), width)
     cut = int(ends[min(HEAD, len(ends) - 1)]) + 1
-    if not data.count(b'"', 0, cut) % 2 and data[cut:].strip():
+    if not data.count(b'"', 0, cut) % 2 and re.compile(rb"\S").search(data, cut):
         head = _frame(data[:cut], delimiter, width, [], [])
         whole, decimal = _whole_columns(data, cut, delimiter), _decimal_columns(head)
         body = _frame(data[cut:], delimiter, width, whole, decimal)
@@ -91,14 +91,18 @@ def _distinct(body: pd.Series, head: pd.Series) -> tuple[Array, list[Any]]:
         codes = np.where(np.isnan(values), -1, np.arange(len(values)))
         after = np.arange(len(first)) + len(values)
         return np.concatenate([after, codes]), [*np.nan_to_num(values).tolist(), *first]
-    codes, cells = pd.factorize(body.to_numpy())
+    if body.dtype == np.int64 and (np.diff(body) > 0).all():  # serial numbers
+        codes, cells = np.arange(len(body)), body.to_numpy()
+    else:
+        codes, cells = pd.factorize(body.to_numpy())
     as_number = cells.dtype == np.int64
     # A cell of the head keeps the code of its like in the body.
-    known = {
-        cell: code
-        for code, cell in enumerate((cells.astype(float) if as_number else cells).tolist())
-    }
-    own = [
-        known.setdefault(float(c) if as_number and c.isdecimal() else c, len(known)) for c in first
-    ]
-    return np.concatenate([np.array(own, np.intp), codes]), list(known)
+    if as_number:
+        cells, first = cells.astype(float), [float(c) if c.isdecimal() else c for c in first]
+    sought = [cell for cell in first if isinstance(cell, float) == as_number]
+    alike = np.flatnonzero(pd.Index(cells, dtype=cells.dtype).isin(sought))
+    known = dict(zip(cells[alike].tolist(), alike.tolist(), strict=True))
+    new = [cell for cell in dict.fromkeys(first) if cell not in known]
+    known |= {cell: code for code, cell in enumerate(new, len(cells))}
+    own = np.array([known[cell] for cell in first], np.intp)
+    return np.concatenate([own, codes]), [*cells.tolist(), *new]

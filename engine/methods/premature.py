@@ -10,7 +10,8 @@ from . import sampling
 
 def surviving(mx: Floats, n: Floats, ax: Floats, part: Floats | float = 1) -> Floats:
     """The chance of living through `part` of each group, with q = n m / (1 + (n - a) m)."""
-    return np.asarray((1 - np.minimum(1, n * mx / (1 + (n - ax) * mx))) ** part)
+    px = 1 - np.minimum(1, n * mx / (1 + (n - ax) * mx))
+    return np.asarray(px if np.all(part == 1) else px**part)
 
 
 def dying(px: Floats) -> Floats:
@@ -32,7 +33,7 @@ def simulated_limits(
     limits, batch = sampling.Limits(draws, confidence), 100_000
     for done in range(0, draws, batch):
         factors = sampling.count_factors(random, deaths, min(batch, draws - done))
-        limits.add(dying(surviving(factors[:, None, :] * rates, *groups)))
+        limits.add(np.transpose([dying(surviving(factors * row, *groups)) for row in rates]))
     return limits.result()
 
 

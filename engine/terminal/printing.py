@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..blocks import Array
+from ..excel.cells import objects
 from ..excel.layout import length
 from ..jobs.common.result import Result
 
@@ -39,26 +41,33 @@ def warnings(lines: Sequence[str]) -> None:
 
 
 def as_json(result: Result) -> None:
-    tables = (f"{json.dumps(name)}: [{_rows(table)}]" for name, table in result.tables.items())
-    print(f'{{"tables": {{{", ".join(tables)}}}, "warnings": {json.dumps(result.warnings)}}}')
+    parts = ['{"tables": {']
+    for index, (name, table) in enumerate(result.tables.items()):
+        parts += [", " * bool(index), json.dumps(name), ": [", _rows(table), "]"]
+    print(*parts, f'}}, "warnings": {json.dumps(result.warnings)}}}', sep="")
 
 
 def _rows(table: pd.DataFrame) -> str:
     """By column, so that each distinct number or text is spelt once: it takes half the time."""
-    names = [json.dumps(str(name)).replace("%", "%%") for name in table.columns]
-    row = "{" + ", ".join(f"{name}: %s" for name in names) + "}"
-    return ", ".join(map(row.__mod__, zip(*(_spelt(table[name]) for name in table), strict=True)))
+    if table.empty:
+        return ""
+    pieces = np.empty((len(table), 2 * table.shape[1]), dtype=object)
+    for index, name in enumerate(table):
+        pieces[:, 2 * index] = (", " if index else "}, {") + json.dumps(str(name)) + ": "
+        pieces[:, 2 * index + 1] = _spelt(table[name])
+    pieces[0, 0] = pieces[0, 0].removeprefix("}, ")
+    return "".join(pieces.ravel().tolist()) + "}"
 
 
-def _spelt(column: pd.Series) -> list[str]:
+def _spelt(column: pd.Series) -> Array:
     if column.dtype.kind == "f":
         column = column.where(np.isfinite(column))
     elif pd.api.types.infer_dtype(column) not in ("string", "integer"):  # True would equal 1
         cells = column.astype(object).mask(column.isna(), None).tolist()
-        return [json.dumps(cell, allow_nan=False) for cell in cells]
+        return objects([json.dumps(cell, allow_nan=False) for cell in cells])
     codes, distinct = pd.factorize(column)
     words = map(repr if column.dtype.kind == "f" else json.dumps, distinct.tolist())
-    return list(np.array([*words, "null"], dtype=object)[codes].tolist())
+    return np.asarray(objects([*words, "null"])[codes])
 
 
 def summary(result: Result, workbook: Path | None) -> None:

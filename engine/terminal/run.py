@@ -55,6 +55,7 @@ def _run(
     command: Command, arguments: list[str | None], options: dict[str, Any], output: Output
 ) -> int:
     workbook = _workbook(command, arguments[0], output)
+    progress.keep_memory()
     progress.watcher.set(watch)
     will_be_written.set(workbook is not None)
     if workbook is not None:  # before the work, not after it

@@ -75,9 +75,8 @@ def add_ages(book: Book, inputs: Inputs, deaths: Deaths, options: CausesOptions)
 
 def _sums(values: Floats, link: Link) -> Floats:
     assert link.last is not None
-    return np.array(
-        [np.nansum(values[a : b + 1]) for a, b in zip(link.first, link.last, strict=True)]
-    )
+    known = np.nan_to_num(values)
+    return np.array([known[a : b + 1].sum() for a, b in zip(link.first, link.last, strict=True)])
 
 
 def _add_standard(book: Book, inputs: Inputs, people: Tidy, links: dict[str, Link]) -> Floats:

@@ -17,6 +17,7 @@ from ...methods.rates import ratio, widths
 from ...sheets import premature as sheet
 from ...sheets.cause_rates import SUFFIXES
 from ...text import _
+from ..common import progress
 from .cause_ages import Ages, each_population
 from .cause_classes import UNKNOWN
 from .redistribution import Deaths
@@ -126,20 +127,19 @@ def _figures(
         figures["q" + suffix] = np.array([premature.dying(risk["px" + suffix][r]) for r in runs])
     if not options.draws:
         return figures
-    limits = []
-    for rows in runs:
+
+    def drawn(rows: slice) -> tuple[Floats, Floats]:
         stream = " ".join(str(risk[name][rows.start]) for name in ("age_from", "age_to", "cause"))
-        labels = deaths.populations.key(owner[rows.start])
-        limits.append(
-            premature.simulated_limits(
-                sampling.generator(options.seed, labels, stream),
-                risk["deaths"][rows],
-                np.array([risk["mx" + suffix][rows] for suffix in SUFFIXES]),
-                (risk["n"][rows], risk["ax"][rows], risk["part"][rows]),
-                options.draws,
-                options.confidence,
-            )
+        return premature.simulated_limits(
+            sampling.generator(options.seed, deaths.populations.key(owner[rows.start]), stream),
+            risk["deaths"][rows],
+            np.array([risk["mx" + suffix][rows] for suffix in SUFFIXES]),
+            (risk["n"][rows], risk["ax"][rows], risk["part"][rows]),
+            options.draws,
+            options.confidence,
         )
+
+    limits = progress.on_threads("Drawing", drawn, list(runs))
     for side, pair in zip(("_lower", "_upper"), np.transpose(limits, (1, 2, 0)), strict=True):
         figures |= {
             f"q{suffix}{side}": column for suffix, column in zip(SUFFIXES, pair, strict=True)

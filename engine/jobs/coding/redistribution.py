@@ -78,8 +78,8 @@ def add_deaths(book: Book, inputs: Inputs) -> Deaths:
     add_given(book, spec, people, people.blocks())
     classes = inputs["classes"].frame.iloc[key.astype(np.intp)].reset_index(drop=True)
     sex = pd.factorize(given.frame["sex"], sort=True)[0] if "sex" in given else 0 * at
-    order = np.column_stack([blocks.owner, sex, at])
-    __, first, cell = np.unique(order, axis=0, return_index=True, return_inverse=True)
+    order = (blocks.owner * (sex.max(initial=0) + 1) + sex) * len(people) + at
+    __, first, cell = np.unique(order, return_index=True, return_inverse=True)
     recorded = np.nan_to_num(given["deaths"])
     values: dict[str, Array] = {name: given.text(name) for name in (*given.labels, "cause")}
     values |= {n: classes[n].to_numpy(dtype=np.intp) for n in ("kind", "chapter", "ncd", "removal")}

@@ -31,11 +31,17 @@ def threads() -> int:
     return min(os.cpu_count() or 1, MOST_THREADS)
 
 
+def keep_memory() -> None:
+    """Once glibc has freed a block this large, it keeps smaller ones for reuse.
+
+    Otherwise arrays go back to the system, and fetching them again takes up to a third of the time.
+    """
+    bytes(KEPT_BLOCK)
+
+
 def on_threads(title: str, work: Callable[[A], B], items: Sequence[A]) -> list[B]:
     """`work` on each item, in order. NumPy releases the interpreter lock, so threads do help."""
-    # Once glibc has freed a block this large, it keeps smaller ones for reuse. Otherwise each
-    # batch's arrays go back to the system, and fetching them again takes a third of the time.
-    bytes(KEPT_BLOCK)
+    keep_memory()
     results = []
     pool = ThreadPoolExecutor(threads())
     try:

@@ -112,7 +112,9 @@ def frame(table: Table) -> pd.DataFrame:
     """A table's values, under the names that its columns have everywhere."""
     columns = {}
     for name, values in table.values.items():
-        if values.dtype.kind == "O":
+        if values.dtype.kind == "O" and set(map(type, values)) == {str} and values.all():
+            columns[name] = pd.Series(values, copy=True)
+        elif values.dtype.kind == "O":
             plain = [str(v) or None if isinstance(v, str) else v for v in values.tolist()]
             columns[name] = pd.Series(plain)
         elif name == "age" and not (values % 1).any():
