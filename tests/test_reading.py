@@ -6,6 +6,7 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 import xlsxwriter
 
@@ -14,6 +15,7 @@ from halebook.excel import limits
 from halebook.intake import text_files, values
 from halebook.intake.read import read_table
 from halebook.intake.tidy import Faults, Measure, Reading, Schema
+from halebook.intake.values import Content
 from halebook.intake.vocabulary import column_name
 from halebook.jobs.read import read
 
@@ -384,6 +386,30 @@ def test_a_large_file_reads_as_a_small_one_does(text, monkeypatch):
     assert data["area"].tolist() == (np.arange(2000) // 20).tolist()
     with pytest.raises(InputError, match=r"C1004.*not a number"):
         read(text(content.replace(",125.0,", ",many,")))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_cell_of_a_large_file_is_the_figure_that_a_small_one_gives(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    columns = {
+        "id": np.arange(400),
+        "age": random.integers(0, 150, 400),
+        "population": random.random(400).round(2) * 50,
+        "area": random.choice(["a", "b", "12", ""], 400),
+    }
+    frame = pd.DataFrame(columns).astype(object)
+    for odd in random.choice(["", "-", "x", "-9e99", "3", "0.5"], seed % 4):
+        frame.iloc[random.integers(400), random.integers(4)] = odd
+    grids = []
+    for size in (10**9, 10):
+        monkeypatch.setattr(text_files, "LARGE", size)
+        grids.append(text_files.text_grid("a.csv", frame.to_csv(index=False)))
+    small, large = grids
+    assert np.array_equal(small.content, large.content)
+    numbers, words = small.content == Content.NUMBER, small.content == Content.TEXT
+    assert np.array_equal(*(grid.figures.point[grid.codes][numbers] for grid in grids))
+    assert np.array_equal(*(grid.cells[grid.codes][words] for grid in grids))
+    assert np.array_equal(*(pd.factorize(grid.codes[:, 3])[0] for grid in grids))
 
 
 def test_a_label_spelt_differently_on_one_row_does_not_split_its_population_unseen(text):

@@ -19,7 +19,7 @@ from ..excel.limits import read_bytes
 from ..excel.reopen import Reopened, is_halebook
 from ..text import _
 from .decoding import decode
-from .grid import Grid, distinct_cells, letter
+from .grid import Coded, Grid, distinct_cells, letter
 from .text_files import text_grid, web_grid
 from .tidy import Reading, Schema
 from .values import Content
@@ -118,8 +118,8 @@ def _frame_grid(source: pd.DataFrame) -> Grid:
     columns = []
     for index, header in enumerate(frame.columns):
         name = " ".join(map(str, header)) if isinstance(header, tuple) else header
-        codes, cells = distinct_cells(frame.iloc[:, index].to_numpy(dtype=object))
-        columns.append((np.append(len(cells), codes), [*cells, name]))
+        codes, cells, __ = distinct_cells(frame.iloc[:, index].to_numpy(dtype=object))
+        columns.append(Coded(np.append(len(cells), codes), [*cells, name]))
     grid = Grid.of_columns("", columns)
     grid.delimiter = ","  # its text is read as that of a plain CSV file is
     grid.header = 0 if "age" in map(column_name, frame.columns) else None

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,14 @@ from .values import LARGEST, Content, figure, text_of
 
 Span = tuple[tuple[int, int], tuple[int, int]]  # first and last (row, column)
 DECIMAL = re.compile(r"0\.[0-9]+|[0-9]{1,14}\.(?:[0-9]{1,2}|[0-9]{4,})")  # but not 1.234
+
+
+class Coded(NamedTuple):
+    """A column, as codes into its distinct cells and on into its numbers; -1 is a blank."""
+
+    codes: Array
+    cells: Sequence[Any]
+    numbers: Floats = np.empty(0)  # those that were converted in bulk
 
 
 @dataclass(frozen=True)
@@ -46,19 +54,18 @@ class Grid:
     is_percent: Callable[[int, int], bool | None] = field(default=lambda row, column: False)
 
     @classmethod
-    def of_columns(cls, name: str, columns: Iterable[tuple[Array, Sequence[Any]]]) -> Grid:
-        """Each column is given as codes into its distinct cells, with -1 for a blank."""
-        cells: list[Any] = [""]
-        parts, codes = [_figures([""])], []
-        for column, distinct in columns:
-            parts.append(_figures(distinct))
-            new = np.arange(len(cells), len(cells) + len(distinct), dtype=np.int32)
-            new[parts[-1][0] == Content.BLANK] = 0
-            codes.append(np.append(new, np.int32(0))[column])
-            cells += distinct
-        content, *numbers = np.concatenate(parts, axis=1)
+    def of_columns(cls, name: str, columns: Iterable[Coded]) -> Grid:
+        cells, parts, codes, count = [objects([""])], [_figures([""])], [], 1
+        for column, distinct, numbers in columns:
+            parts += [_figures(distinct), _plain(numbers)]
+            cells += [objects(distinct), numbers]
+            new = np.arange(count, count + len(distinct) + len(numbers) + 1, dtype=np.int32)
+            count = int(new[-1])
+            new[[*np.flatnonzero(parts[-2][0] == Content.BLANK), -1]] = 0
+            codes.append(new[column])
+        content, *figures = np.concatenate(parts, axis=1)
         matrix = np.array(codes).T if codes else np.zeros((0, 0), dtype=np.int32)
-        return cls(name, matrix, objects(cells), Figures(content.astype(np.int8), *numbers))
+        return cls(name, matrix, np.concatenate(cells), Figures(content.astype(np.int8), *figures))
 
     @classmethod
     def of_rows(cls, name: str, rows: Sequence[Sequence[Any]]) -> Grid:
@@ -115,24 +122,24 @@ def letter(column: int) -> str:
     return str(xl_col_to_name(int(column)))
 
 
-def distinct_cells(column: Array) -> tuple[Array, list[Any]]:
+def distinct_cells(column: Array) -> Coded:
     codes, cells = pd.factorize(column)
     distinct = cells.tolist()
     if (0 in distinct or 1 in distinct) and bool in set(map(type, column)):
         # True equals 1, so it would be taken for that number.
         return distinct_cells(objects([str(c).upper() if type(c) is bool else c for c in column]))
-    return codes, distinct
+    return Coded(codes, distinct)
+
+
+def _plain(numbers: Floats) -> Floats:
+    result = np.ones((4, len(numbers)))
+    result[0], result[1:3] = Content.NUMBER, numbers
+    return result
 
 
 def _figures(cells: Sequence[Any]) -> Floats:
     """The rows are content, point, comma and scale. Plain numbers are converted in bulk."""
     result = np.ones((4, len(cells)))
-    plain = len(cells) - 200  # a long column of numbers ends with the few cells of its head
-    if plain > 1000 and set(map(type, cells[:plain])) == {float}:
-        result[1:3, :plain] = np.array(cells[:plain])
-        if np.all(np.abs(result[1]) < LARGEST):
-            result[:, plain:] = _figures(cells[plain:])
-            return result
     whole = np.array(
         [type(c) in (float, int) or (type(c) is str and c.isdecimal()) for c in cells], bool
     )

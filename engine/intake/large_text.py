@@ -6,14 +6,12 @@ import csv
 import io
 import math
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..blocks import Array
 from ..excel.limits import check_cells
-from .grid import Grid
+from .grid import Coded, Grid
 from .values import LARGEST, figure
 from .vocabulary import column_name, is_measure
 
@@ -40,7 +38,7 @@ def large_grid(name: str, data: bytes, delimiter: str) -> Grid:
 def _as_written(column: pd.Series, is_decimal: bool) -> bool:
     """Numbers, or text where pandas met a word, and nothing else that it converted."""
     if column.dtype == np.int64 or (is_decimal and column.dtype == np.float64):
-        return not column.max() >= LARGEST
+        return not column.abs().max() >= LARGEST
     return pd.api.types.infer_dtype(column) == "string"
 
 
@@ -84,25 +82,24 @@ def _frame(
     )
 
 
-def _distinct(body: pd.Series, head: pd.Series) -> tuple[Array, list[Any]]:
-    first = head.tolist()
+def _distinct(body: pd.Series, head: pd.Series) -> Coded:
+    first, values = head.tolist(), body.to_numpy()
     if body.dtype == np.float64:  # few are repeated, so none is looked for
-        values = body.to_numpy()
-        codes = np.where(np.isnan(values), -1, np.arange(len(values)))
-        after = np.arange(len(first)) + len(values)
-        return np.concatenate([after, codes]), [*np.nan_to_num(values).tolist(), *first]
-    if body.dtype == np.int64 and (np.diff(body) > 0).all():  # serial numbers
-        codes, cells = np.arange(len(body)), body.to_numpy()
+        codes = np.arange(len(first) + len(values))
+        codes[len(first) :][np.isnan(values)] = -1
+        return Coded(codes, first, np.nan_to_num(values))
+    as_number = body.dtype == np.int64
+    if as_number and (np.diff(values) > 0).all():  # serial numbers
+        codes, cells = np.arange(len(values)), values
     else:
-        codes, cells = pd.factorize(body.to_numpy())
-    as_number = cells.dtype == np.int64
-    # A cell of the head keeps the code of its like in the body.
+        codes, cells = pd.factorize(values)
     if as_number:
         cells, first = cells.astype(float), [float(c) if c.isdecimal() else c for c in first]
+    # A cell of the head keeps the code of its like in the body.
     sought = [cell for cell in first if isinstance(cell, float) == as_number]
     alike = np.flatnonzero(pd.Index(cells, dtype=cells.dtype).isin(sought))
     known = dict(zip(cells[alike].tolist(), alike.tolist(), strict=True))
     new = [cell for cell in dict.fromkeys(first) if cell not in known]
-    known |= {cell: code for code, cell in enumerate(new, len(cells))}
-    own = np.array([known[cell] for cell in first], np.intp)
-    return np.concatenate([own, codes]), [*cells.tolist(), *new]
+    known |= {cell: code for code, cell in enumerate(new, -len(new))}
+    codes = np.concatenate([np.array([known[cell] for cell in first], np.intp), codes]) + len(new)
+    return Coded(codes, new, cells) if as_number else Coded(codes, [*new, *cells.tolist()])
