@@ -12,6 +12,7 @@ import numpy as np
 
 from ..blocks import Flags, Floats
 from .rates import ratio
+from .sampling import frozen
 
 ESTIMATORS = ("n0", "n", "n1")
 ENOUGH_COVERAGE = 0.55  # Chao et al. (2001)
@@ -106,9 +107,9 @@ def bootstrap_se(
     """
     lists = len(counts).bit_length()
     shares = np.append(counts, total - counts.sum()) / total
-    found = []
+    size, found = round(total), []
     for start in range(0, draws, BATCH):
-        cells = random.multinomial(round(total), shares, min(BATCH, draws - start))
+        cells = frozen(random, size).multinomial(size, shares, min(BATCH, draws - start))
         drawn = cells[:, :-1].astype(np.float64)
         terms = sample_coverage(drawn, lists)
         estimate = coverage_solutions(terms)[:, estimator]

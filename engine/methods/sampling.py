@@ -25,6 +25,11 @@ def generator(seed: int, labels: Mapping[str, object], stream: str) -> np.random
     return np.random.Generator(np.random.PCG64([seed, digest]))
 
 
+def frozen(random: np.random.Generator, size: int) -> np.random.Generator | np.random.RandomState:
+    """For binomial draws of `size` trials, which NumPy 2.5 changed in all but RandomState."""
+    return np.random.RandomState(random.bit_generator) if size < 2**31 else random  # Windows' long
+
+
 def steady(values: Floats) -> Floats:
     """Rounded to single precision, so that a save's last digit cannot change the draws."""
     return np.asarray(values, dtype=np.float32).astype(np.float64)
@@ -103,7 +108,7 @@ def shares(
     result *= share
     for group in np.flatnonzero(sampled):
         size = max(1, round(survey_n[group]))
-        result[:, group] = random.binomial(size, steady(share[group]), draws) / size
+        result[:, group] = frozen(random, size).binomial(size, steady(share[group]), draws) / size
     return np.minimum(result, 1, out=result)
 
 
