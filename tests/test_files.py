@@ -66,3 +66,13 @@ def test_an_oversized_workbook_is_refused(cli, tmp_path, monkeypatch, words, lim
 def test_a_text_file_wider_than_a_sheet_is_refused(cli, tmp_path):
     (tmp_path / "wide.csv").write_text("age," * 20_000 + "\n" + "1," * 20_000)
     assert "20,001 columns, past the limit" in cli("read", "wide.csv").err
+
+
+@pytest.mark.parametrize("mishap", ["full disk", "locked", "Ctrl-C"])
+def test_a_failed_write_leaves_no_new_folder(cli, tmp_path, monkeypatch, mishap):
+    counts().to_csv(tmp_path / "in.csv", index=False)
+    (tmp_path / "theirs").mkdir()
+    *change, status = MISHAPS[mishap]
+    monkeypatch.setattr(*change)
+    assert cli("read", "in.csv", "--csv", "theirs/new/newer").status == status
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["in.csv", "theirs"]

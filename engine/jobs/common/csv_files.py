@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
+import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -19,7 +21,7 @@ FORMULA = re.compile(r"\s*[=+\-@]")
 def csv_files(
     tables: Mapping[str, pd.DataFrame], folder: Path, inputs: Sequence[Path], force: bool
 ) -> dict[Path, bytes]:
-    """The files to write. The folder is made once nothing stands in their way."""
+    """The files to write, once nothing stands in their way."""
     files = {folder / f"{name}.csv": _csv(table) for name, table in tables.items()}
     ledger = folder / LEDGER
     try:
@@ -27,13 +29,31 @@ def csv_files(
         for path in files:
             if path.exists():
                 refuse_overwrite(path, inputs, force or _digest(path.read_bytes()) in ours)
-        folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot be used ({error.strerror}). Give another folder."
-        ) from None
+        raise _unusable(folder, error) from None
     digests = sorted(ours | set(map(_digest, files.values())))
     return {ledger: "\n".join(digests).encode(), **files}
+
+
+@contextlib.contextmanager
+def made(folder: Path) -> Iterator[None]:
+    """Make the folder for a write, and take it away again if nothing comes to be in it."""
+    new = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    try:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise _unusable(folder, error) from None
+        yield
+    except BaseException:
+        for path in new:
+            with contextlib.suppress(OSError):
+                path.rmdir()
+        raise
+
+
+def _unusable(folder: Path, error: OSError) -> InputError:
+    return InputError(f"{folder}: cannot be used ({error.strerror}). Give another folder.")
 
 
 def _digest(data: bytes) -> str:

@@ -16,7 +16,7 @@ from ...excel.check import Check, cross_check
 from ...excel.files import is_untouched, refuse_overwrite, stamped, write_whole
 from ...excel.write import write
 from . import progress
-from .csv_files import csv_files
+from .csv_files import csv_files, made
 
 SHOWN = 10
 Render = Callable[[], tuple[bytes, Sequence[Check]]]
@@ -70,9 +70,12 @@ class Result:
             data, checks = self._render()
             self.tables["checks"] = pd.DataFrame(map(asdict, checks))
             files[workbook] = stamped(data)
-        if folder is not None:
-            files |= csv_files(self.tables, folder, self._inputs, force)
-        write_whole(files)
+        if folder is None:
+            write_whole(files)
+            return
+        files |= csv_files(self.tables, folder, self._inputs, force)
+        with made(folder):
+            write_whole(files)
 
     def _repr_html_(self) -> str:
         """For a notebook: the warnings, the main tables, and the names of the rest."""
