@@ -9,7 +9,7 @@ from support import assert_sound, column, two_sexes
 from untranslated import marked
 
 import halebook
-from halebook.text import catalogue, languages
+from halebook.text import RIGHT_TO_LEFT, catalogue, languages
 
 
 def fields(template):
@@ -35,3 +35,14 @@ def test_a_persian_workbook_reads_right_to_left_and_keeps_its_names(tmp_path):
         list(result.tables["summary"].hale)
     )
     assert halebook.hale(tmp_path / "book.xlsx").tables["summary"].equals(result.tables["summary"])
+
+
+@pytest.mark.parametrize("lang", sorted(RIGHT_TO_LEFT & set(languages())))
+def test_a_formula_among_right_to_left_words_keeps_its_order(lang):
+    # Digits, signs and brackets take their neighbours' direction: 1/K would show as K/1.
+    for text in catalogue(lang).values():
+        for run in re.findall(r"(?<!\w)[ -~\xa0\u200e]+", text):  # not the hyphen of COVID-19
+            run = run.strip(" .:")
+            if re.search(r"\S\s?/\s?\S|\w\s-\s[\w(]|^\u200e?(-\d|=\{)", run):
+                assert re.fullmatch("[A-Za-z\u200e].*[A-Za-z\u200e]", run), text
+                assert " " not in run, text  # a plain space lets the line break inside it

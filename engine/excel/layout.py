@@ -139,7 +139,8 @@ def _widths(page: Page, lang: str) -> list[float]:
         for index, column in enumerate(table.spec.columns):
             title = header(column, lang)
             word: float = max(length(part) for part in title.split() or [""])
-            word *= 1 if title.isascii() else 1.15  # bold Persian runs wide
+            word *= 1 if title.isascii() else 1.3  # bold Persian runs wide
+            word += 1.5 * bool(index and is_text(table, column))  # such a header is indented
             # Aim at three lines of words above the symbol.
             needed = max(word + 1.5, length(title) / 3.4, _value_width(table, column, lang))
             widths += [0.0] * (index + 1 - len(widths))
