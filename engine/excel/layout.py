@@ -120,6 +120,11 @@ def is_text(table: Table, column: Column) -> bool:
     return is_words and not (table.spec.upright and is_number(values[0]))
 
 
+def is_indented(table: Table, column: Column, index: int) -> bool:
+    """Text and its header stand clear of the numbers in the column before."""
+    return index > 0 and is_text(table, column)
+
+
 def wrapped_lines(text: str, width: float) -> int:
     room = max(1, int(width + 0.5 if text.isascii() else width - 1))
     return sum(len(textwrap.wrap(line, room)) or 1 for line in text.split("\n"))
@@ -140,7 +145,7 @@ def _widths(page: Page, lang: str) -> list[float]:
             title = header(column, lang)
             word: float = max(length(part) for part in title.split() or [""])
             word *= 1 if title.isascii() else 1.3  # bold Persian runs wide
-            word += 1.5 * bool(index and is_text(table, column))  # such a header is indented
+            word += 1.5 * is_indented(table, column, index)
             # Aim at three lines of words above the symbol.
             needed = max(word + 1.5, length(title) / 3.4, _value_width(table, column, lang))
             widths += [0.0] * (index + 1 - len(widths))

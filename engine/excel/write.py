@@ -24,6 +24,7 @@ from .layout import (
     WIDEST,
     Sheet,
     header,
+    is_indented,
     is_text,
     lay_out,
     length,
@@ -201,7 +202,7 @@ class _Pen:
     def titles_above(self, row: int, table: Table) -> None:
         titles = [header(column, self.book.lang) for column in table.spec.columns]
         for index, column in enumerate(table.spec.columns):
-            clear = {"indent": 1} if index and is_text(table, column) else {}  # as its cells are
+            clear = {"indent": 1} if is_indented(table, column, index) else {}
             look = self.styles("header", align=self.alignment(table, column), **clear)
             self.cells.write_string(row, index, titles[index], look)
         alone = [other for other in self.sheet.page.tables if not other.spec.upright] == [table]
@@ -225,8 +226,8 @@ class _Pen:
     def column(self, table: Table, column: Column, wraps: bool) -> None:
         place = self.places[table.name, column.name]
         look: dict[str, Any] = {"num_format": column.format, "align": self.alignment(table, column)}
-        if is_text(table, column) and place.column:
-            look["indent"] = 1  # clear of the numbers in the column before
+        if is_indented(table, column, place.column):
+            look["indent"] = 1
         if wraps:
             look |= {"valign": "top", "text_wrap": is_text(table, column)}
         looks = [self.styles(column.role, **look)] * table.rows

@@ -75,7 +75,7 @@ def _tabulated(
     exact = chances * (slots / blocks.sum(chances)).repeat(blocks.sizes)
     whole = exact.astype(np.intp)
     left = (exact - whole).cumsum()
-    whole[blocks.last] = slots - np.add.reduceat(whole, blocks.first)
+    whole[blocks.last] = slots - blocks.sum(whole)
     marked = values.copy()
     marked[blocks.last] = -1
     table = marked.repeat(whole)
