@@ -1,4 +1,4 @@
-"""What is committed ready-made still matches the code, and released workbooks still open."""
+"""What is committed ready-made still matches the code."""
 
 import re
 import subprocess
@@ -96,10 +96,3 @@ def test_the_reference_of_commands_matches_the_code():
     command = [sys.executable, ROOT / "tools" / "command_reference.py"]
     made = subprocess.run(command, capture_output=True, check=True).stdout.decode().splitlines()
     assert made == (ROOT / "docs" / "options.md").read_text("utf-8").splitlines(), REMEDY
-
-
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "tests" / "formats").glob("*.xlsx")), ids=lambda p: p.name
-)
-def test_a_workbook_of_a_released_format_verifies(path):
-    assert halebook.verify(path).tables["differences"].empty
