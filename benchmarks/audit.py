@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "helpers"))
 
 from offices import LAYOUTS, PUBLISHED, label, lay, plant, start, variant
 from openpyxl.workbook.defined_name import DefinedName

@@ -7,7 +7,7 @@ import pandas as pd
 from harness import halebook, python, report, scratch
 from support import counts, stack
 
-from halebook.intake import icd
+from halebook.topics.causes.inputs import icd
 
 DEATHS, PROVINCES, CODES = 500_000, 31, 3000
 

@@ -7,7 +7,7 @@ import numpy as np
 from harness import REPEATS, Cost, halebook, python, report, scratch
 from support import counts, stack
 
-from halebook.excel import libreoffice
+from halebook.excel.package import libreoffice
 
 
 def populations(count: int, folder: Path) -> Path:

@@ -8,7 +8,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))  # for its invented populations
+sys.path.insert(
+    0, str(Path(__file__).parents[1] / "tests" / "helpers")
+)  # for its invented populations
 
 REPEATS = int(os.environ.get("REPEATS", "3"))
 LEAST_SECONDS = 15  # short runs vary most, so they are repeated for this long

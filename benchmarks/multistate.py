@@ -7,7 +7,7 @@ import harness
 import numpy as np
 from panels import panel, true_shares, true_years
 
-from halebook.jobs.multistate import multistate
+from halebook.topics.multistate.job import multistate
 
 
 def speed(folder: Path) -> None:

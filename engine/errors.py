@@ -13,5 +13,11 @@ class InputError(HalebookError, ValueError):
         self.faults = tuple(str(fault) for fault in faults)
 
 
+class TableError(InputError):
+    """Faults in the rows of a table. `cause` is the first of them, without its place."""
+
+    cause = ""
+
+
 class CheckError(HalebookError):
     """The formulas and NumPy disagree, so the workbook was not written."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-LOCALE = Path(__file__).parent / "data" / "locale"
+from .data import DATA
+
+LOCALE = DATA / "locale"
 RIGHT_TO_LEFT = frozenset({"ar", "fa", "he", "ur"})
 END_OF_THEIR_WORDS = re.compile("(?<=[\u0590-\u06ff])(?![ \u200c]?[\u0590-\u06ff])")
 

@@ -2,5 +2,6 @@
 
 VERSION = "0.1.0"
 
-# Raise this when a released workbook would no longer verify: a changed formula, name or recipe.
-FORMAT_VERSION = 1
+# Raised once for each release that changes a formula, a column or the recipe. Each such change
+# has its line in shared/history.py.
+FORMAT_VERSION = 2

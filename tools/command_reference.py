@@ -2,9 +2,9 @@
 
 import sys
 
-from halebook.commands import commands
-from halebook.commands.common import ReadOptions
-from halebook.commands.declare import flag, offered
+from halebook.catalogue import commands
+from halebook.options.common import ReadOptions
+from halebook.options.declare import flag, offered
 
 HEAD = """# Options of every command
 

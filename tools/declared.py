@@ -11,12 +11,13 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from halebook.excel.book import Book
-from halebook.excel.declare import Role
-from halebook.excel.formula import templates
+from halebook.excel.book.book import Book
+from halebook.excel.book.declare import Role
+from halebook.excel.book.formula import templates
 
 ROOT = Path(__file__).parents[1]
-FROZEN = sorted((ROOT / "tests" / "formats").glob("*.xlsx"))
+FORMATS = ROOT / "tests" / "formats"
+FROZEN = sorted(FORMATS.glob("*.xlsx"))
 MAKERS = ("Column", "typed", "stored", "fixed")
 FORMULA = re.compile(r"\{[^{}]*\}|\b[A-Z]{2,}\(")
 HOLE = "\0"  # what an f-string fills in
@@ -58,7 +59,7 @@ def declared(engine: Path = ROOT / "engine") -> dict[tuple[str, str], re.Pattern
     return {
         (f"{file.relative_to(engine)}:{line}", text.replace(HOLE, "…")): _pattern(text)
         for file in sorted(engine.rglob("*.py"))
-        if file.parent.name == "sheets" and file.stem != "audit"
+        if "sheets" in (file.parent.name, file.stem) and file.parent.name != "audit"
         for line, text in _found(ast.parse(file.read_text("utf-8")))
     }
 
@@ -80,8 +81,8 @@ def unreached(books: Iterable[Book]) -> list[tuple[str, str]]:
 
 
 if __name__ == "__main__":
-    from halebook.excel.reopen import Reopened
-    from halebook.jobs.common.model import rebuild
+    from halebook.excel.check.reopen import Reopened
+    from halebook.shared.rebuild import rebuild
 
     for place, text in unreached(rebuild(Reopened(path)) for path in FROZEN):
         print(place, text)

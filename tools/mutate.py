@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import halebook
-from halebook.excel.book import Book
-from halebook.excel.cells import differ
-from halebook.excel.check import columns, cross_check
-from halebook.excel.declare import Role
-from halebook.excel.formula import FIELD
-from halebook.excel.live import LiveBook
-from halebook.excel.write import write
-from halebook.jobs.example import example_book
+from halebook.excel.book.book import Book
+from halebook.excel.book.cells import differ
+from halebook.excel.book.declare import Role
+from halebook.excel.book.formula import FIELD
+from halebook.excel.check.check import columns, cross_check
+from halebook.excel.check.live import LiveBook
+from halebook.excel.write.write import write
+from halebook.workbook_commands.example import example_book
 
 SWAPS = {"*": "/", "/": "*", "+": "-", "-": "+", "SUM(": "MAX(", "MIN(": "MAX(", ">": "<"}
 

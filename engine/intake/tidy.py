@@ -9,10 +9,11 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ..blocks import Array, Blocks, Floats
-from ..errors import InputError
+from ..errors import TableError
 from ..text import _
 
 LISTED = 200  # faults; a wholly wrong file would otherwise fill the screen
@@ -39,6 +40,7 @@ class Schema:
     unknown_age: bool = False  # rows of unknown age are kept, last in their block, with age NaN
     texts: tuple[str, ...] = ()  # optional columns that are kept as text, and are never labels
     shows: bool = False  # for `read`: a measure that is in doubt is left out, if there are others
+    resumes: bool = False  # from a workbook of ours, take the inputs and never corrected counts
     widths: bool = False  # keep column `n`: the stated width, infinite if open, else NaN
 
 
@@ -98,6 +100,7 @@ class Tidy:
     notes: list[str] = field(default_factory=list)  # how the file was understood
     settings: dict[str, Any] = field(default_factory=dict)  # options typed in a halebook workbook
     tables: tuple[str, ...] = ()  # all the input tables of that workbook
+    corrected: bool = False  # these are the counts that a workbook of ours corrected
     also_read: tuple[Path, ...] = ()  # further files that were joined to it
     locate: Callable[[Any, str], Cell | None] | None = None  # by `source` and column
 
@@ -162,24 +165,31 @@ class Faults:
     """Collects what is wrong with the input, so that all of it is reported at once."""
 
     def __init__(self) -> None:
-        self._messages: dict[str, str] = {}
-        self._count = 0
+        self._found: dict[object, tuple[str, str]] = {}
 
     def __len__(self) -> int:
-        return len(self._messages)
+        return len(self._found)
 
     def add(self, place: str, message: str) -> None:
-        self._count += 1
-        self._messages[f"{place} {self._count}"] = f"{place}: {message}"
+        self._found[len(self._found)] = place, message
 
     def cell(self, place: str, message: str) -> None:
         """Only a cell's first fault is kept: one that is not a number is also missing."""
-        self._messages.setdefault(place, f"{place}: {message}")
+        self._found.setdefault(place, (place, message))
+
+    def where(
+        self, table: Tidy, flags: ArrayLike, column: str | None, message: str | Callable[[int], str]
+    ) -> None:
+        """A fault in `column` on each flagged row. The message may be made from the row."""
+        for row in np.flatnonzero(flags).tolist():
+            self.cell(table.place(row, column), message(row) if callable(message) else message)
 
     def stop(self) -> None:
         """Raise if there is any."""
-        messages = list(self._messages.values())
+        messages = [f"{place}: {message}" for place, message in self._found.values()]
         if len(messages) > LISTED:
             messages[LISTED:] = [f"... and {len(messages) - LISTED:,} more."]
         if messages:
-            raise InputError(*messages)
+            error = TableError(*messages)
+            error.cause = next(iter(self._found.values()))[1]
+            raise error

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..errors import InputError
-from ..excel.reopen import Reopened
-from ..jobs.common.model import model_of
+from ..excel.check.reopen import Reopened
+from ..shared.rebuild import job_of
 from . import printing
 from .run import BAD_INPUT
 
@@ -19,7 +19,7 @@ def run_dropped(words: list[str], start: Callable[[list[str]], None]) -> None:
     path = Path(words[0])
     try:
         try:
-            command = model_of(Reopened(path)).command
+            command = job_of(Reopened(path)).command
         except InputError as error:
             advice = f"For a table of your own, name the command: halebook hale {path.name}"
             printing.errors([*error.faults, advice])

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..commands import commands
-from ..commands.declare import Group
+from ..catalogue import commands
+from ..options.declare import Group
 
 HELP = ["-h", "--help"]
 OPENING = """\

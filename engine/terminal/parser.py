@@ -1,4 +1,4 @@
-"""The command line, built from the declarations in commands/."""
+"""The command line, built from the commands' declarations."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from ..commands import commands, named
-from ..commands.common import ReadOptions, idle
-from ..commands.declare import SWITCH, Command, Option, flag, offered
+from .. import catalogue
+from ..options.common import ReadOptions, idle
+from ..options.declare import SWITCH, Command, Option, flag, offered
 from ..version import VERSION
 from .overview import HELP, overview
 
@@ -141,8 +141,8 @@ def start(words: list[str]) -> None:
         context_settings={"help_option_names": HELP, "max_content_width": 100},
     )
     app.callback()(_root)
-    chosen = named(words[0]) if words else None
-    for command in [chosen] if chosen else commands().values():
+    chosen = [name for name in words[:1] if name in catalogue.MODULES]
+    for command in map(catalogue.command, chosen or catalogue.MODULES):
         epilog = f"\b\nExample: {command.example}"
         add = app.command(command.name, cls=_InSections, help=command.summary, epilog=epilog)
         add(_callback(command))

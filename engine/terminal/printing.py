@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from ..blocks import Array
-from ..excel.cells import objects
-from ..excel.layout import length
-from ..jobs.common.result import Result
+from ..excel.book.cells import objects
+from ..excel.write.layout import length
+from ..shared.result import Result
 
 ROWS = 30
 LINES = 25

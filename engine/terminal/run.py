@@ -6,15 +6,15 @@ import os
 import sys
 from contextvars import copy_context
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..commands.declare import Command
+from .. import catalogue
 from ..errors import CheckError, InputError
-from ..excel.book import will_be_written
-from ..jobs.common import progress
-from ..jobs.common.result import Result, check_target
+from ..excel.book.book import will_be_written
+from ..options.declare import Command
+from ..shared import progress
+from ..shared.result import Result, check_target
 from . import printing
 from .bar import watch
 
@@ -60,8 +60,7 @@ def _run(
     will_be_written.set(workbook is not None)
     if workbook is not None:  # before the work, not after it
         check_target(workbook, [Path(name) for name in arguments if name], output.force)
-    job = getattr(import_module(f"..jobs.{command.function}", __package__), command.function)
-    result: Result = job(*arguments, **options)
+    result: Result = catalogue.function(command.name)(*arguments, **options)
     result._write(workbook, Path(output.csv) if output.csv else None, output.force)
     printing.warnings(result.warnings)
     _print(result, workbook, output)

@@ -1,0 +1,5 @@
+"""Coefficients, standards, vocabulary, translations and examples, as files."""
+
+from pathlib import Path
+
+DATA = Path(__file__).parent

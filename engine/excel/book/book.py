@@ -1,0 +1,133 @@
+"""Declarations joined to their NumPy values: all that is needed to write or check a workbook."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...blocks import Array, Blocks, Rows
+from ...errors import InputError
+from ...text import Text
+from .declare import Chart, Role, Spec
+from .places import MAX_ROWS, too_large
+
+# Set where a workbook is sure to be asked for, so that one too large is refused before the work.
+will_be_written = ContextVar("will_be_written", default=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """For each row of a table, the row or rows of `table` that it draws on."""
+
+    table: str
+    first: Rows
+    last: Rows | None = None  # for `:span`
+    each: Sequence[Rows] | None = None  # for `:each`
+
+    @classmethod
+    def spans(cls, table: str, blocks: Blocks) -> Link:
+        """Row i draws on block i."""
+        return cls(table, blocks.first, blocks.last)
+
+    @classmethod
+    def lists(cls, table: str, each: Sequence[Rows]) -> Link:
+        """Row i draws on the rows each[i], which are in ascending order."""
+        return cls(table, np.array([rows[0] for rows in each]), each=each)
+
+
+class Table:
+    """A declared table with one array for each column. NaN or None is "no value"."""
+
+    def __init__(
+        self,
+        spec: Spec,
+        values: Mapping[str, ArrayLike],
+        blocks: Blocks | None = None,
+        links: Mapping[str, Link] | None = None,
+        cases: Sequence[str] | None = None,
+    ) -> None:
+        """`links` are keyed by the name used in formulas; `cases` picks each row's formula."""
+        self.spec, self.name = spec, spec.name
+        names = [column.name for column in spec.columns]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f'The label "{twice[0]}" is also the name of a result. Rename it.')
+        self.values = {column.name: _column(values[column.name]) for column in spec.columns}
+        lengths = {name: len(array) for name, array in self.values.items()}
+        self.rows = max(lengths.values())
+        self.blocks = Blocks.sized([self.rows]) if blocks is None else blocks
+        if {*lengths.values(), self.blocks.rows} != {self.rows}:
+            raise ValueError(f"table {spec.name}: {self.blocks.rows} rows, but {lengths}")
+        self.links = dict(links or {})
+        self.cases = cases
+
+    def __getitem__(self, column: str) -> Array:
+        return self.values[column]
+
+
+def _column(values: ArrayLike) -> Array:
+    array = np.atleast_1d(np.asarray(values))
+    if array.dtype.kind in "US":  # an array of objects keeps each Text translatable
+        return np.atleast_1d(np.array(values, dtype=object))
+    return array.astype(np.intp) if array.dtype.kind == "b" else array
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One Monte Carlo draw: values to type into cells, and what other cells must then show."""
+
+    typed: Mapping[tuple[str, str], tuple[Rows, Array]]  # by table and column
+    expected: Mapping[tuple[str, str], tuple[Rows, Array]]
+
+
+@dataclass
+class Book:
+    """Tables in the order of calculation, with the words and charts that go round them."""
+
+    title: Text
+    purpose: Text
+    tables: list[Table] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    headline: list[Chart] = field(default_factory=list)  # charts for the Summary
+    remarks: list[str] = field(default_factory=list)  # on the Summary: how to read the figures
+    on_draws: list[str] = field(default_factory=list)  # those of them that `explain` repeats
+    warnings: list[str] = field(default_factory=list)
+    methods: list[str] = field(default_factory=list)  # in the Notes, like the next two
+    sources: list[str] = field(default_factory=list)
+    record: list[tuple[str, str]] = field(default_factory=list)  # files, options, seed
+    recipe: dict[str, object] = field(default_factory=dict)  # how `verify` makes it again
+    # Columns whose formulas were wrong in the format being checked, and how.
+    corrected: dict[tuple[str, str], str] = field(default_factory=dict)
+    lang: str = "en"
+    trials: Callable[[], Iterable[Trial]] = tuple  # made only when `verify` asks
+
+    def __getitem__(self, name: str) -> Table:
+        for table in self.tables:
+            if table.name == name:
+                return table
+        raise KeyError(f"the workbook has no table {name}")
+
+    def __contains__(self, name: str) -> bool:
+        return any(table.name == name for table in self.tables)
+
+    @property
+    def formulas(self) -> int:
+        """How many cells hold a formula."""
+        columns = ((table, column) for table in self.tables for column in table.spec.columns)
+        return sum(table.rows for table, column in columns if column.role is Role.FORMULA)
+
+    def say_how_drawn(self, *lines: str) -> None:
+        """Remarks on what the simulated results rest on."""
+        self.remarks += lines
+        self.on_draws += lines
+
+    def add(self, table: Table) -> Table:
+        if table.name in self:
+            raise ValueError(f"the workbook already has a table {table.name}")
+        if will_be_written.get() and table.rows >= MAX_ROWS:
+            raise too_large(table.spec.sheet, table.rows, len(table.values))
+        self.tables.append(table)
+        return table

@@ -1,0 +1,165 @@
+"""Turn a column's formula template into A1 formulas, and say which cells each one reads."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...blocks import Rows
+from ...text import translate
+from .book import Book, Link, Table
+from .declare import Column
+from .places import Key, Places
+
+FIELD = re.compile(r"\{([^{}]+)\}")
+REFERENCE = re.compile(r"(?:(\w+)\.(?!\.))?(\w+)(?:\.\.(\w+))?(?::(.+))?")
+STEPS = {"": 0, "above": -1, "below": 1}
+
+
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """What one field of a template points at, for each of the rows that use the template."""
+
+    table: Table
+    columns: tuple[str, ...]
+    top: Rows
+    bottom: Rows | None = None  # None for a single cell
+    anchors: tuple[str, str] = ("", "")  # "$" where the row stays put down the block
+    each: list[Rows] | None = None
+
+    @property
+    def keys(self) -> list[Key]:
+        return [(self.table.name, column) for column in self.columns]
+
+    def rows(self, index: int) -> Rows:
+        """The rows read by the index-th user of the template."""
+        if self.each is not None:
+            return self.each[index]
+        bottom = self.top if self.bottom is None else self.bottom
+        return np.arange(self.top[index], bottom[index] + 1)
+
+
+def templates(table: Table, column: Column) -> Iterator[tuple[str, Rows]]:
+    """Each distinct template of a column, with the rows that use it."""
+    chosen = np.full(table.rows, column.formula, dtype=object)
+    if column.first:
+        chosen[table.blocks.first] = column.first
+    if column.last:
+        chosen[table.blocks.last] = column.last
+    if column.cases and table.cases is not None:
+        for case, template in column.cases.items():
+            chosen[np.asarray(table.cases, dtype=object) == case] = template
+    for template in dict.fromkeys(chosen.tolist()):
+        if template is None:
+            raise ValueError(f"{table.name}.{column.name} has a row with no formula")
+        gated = f'IF({column.when},{template},"")' if column.when else template
+        yield gated, np.flatnonzero(chosen == template)
+
+
+def resolve(book: Book, table: Table, field: str, rows: Rows) -> Reference:
+    """The cells that `{field}` means on the given rows of `table`."""
+    parts = REFERENCE.fullmatch(field)
+    if parts is None:
+        raise ValueError(f"{table.name}: cannot read the reference {field}")
+    alias, name, until, where = (part or "" for part in parts.groups())
+    link = table.links.get(alias)
+    target = book[link.table if link else alias] if alias else table
+    names = list(target.values)
+    if not {name, until or name} <= set(names):
+        raise KeyError(f"{table.name}: {field} names no column of {target.name}")
+    columns = tuple(names[names.index(name) : names.index(until or name) + 1])
+    zero = np.zeros_like(rows)
+    if where == "all":
+        return Reference(target, columns, zero, zero + target.rows - 1, ("$", "$"))
+    if where.startswith("#"):
+        return Reference(target, columns, zero + int(where[1:]) - 1, None, ("$", "$"))
+    if link is None and target.rows == 1 and target is not table:
+        return Reference(target, columns, zero, None, ("$", "$"))
+    if link is None and target.rows != table.rows:
+        raise ValueError(f"{table.name}: {field} needs a link to {target.name}")
+    return _relative(target, columns, where, link, rows)
+
+
+def _relative(
+    target: Table, columns: tuple[str, ...], where: str, link: Link | None, rows: Rows
+) -> Reference:
+    here = rows if link is None else link.first[rows]
+    if where == "span" and link and link.last is not None:
+        return Reference(target, columns, here, link.last[rows])
+    if where == "each" and link and link.each is not None:
+        return Reference(target, columns, here, each=[link.each[row] for row in rows])
+    owner = target.blocks.owner[here]
+    first, last = target.blocks.first[owner], target.blocks.last[owner]
+    in_block = {
+        "first": (first, None, ("$", "$")),
+        "last": (last, None, ("$", "$")),
+        "block": (first, last, ("$", "$")),
+        "onward": (here, last, ("", "$")),
+        "sofar": (first, here, ("$", "")),
+    }
+    if where in in_block:
+        return Reference(target, columns, *in_block[where])
+    there = here + (STEPS[where] if where in STEPS else int(where))
+    if np.any((there < first) | (there > last)):
+        raise ValueError(f"{target.name}.{columns[0]}:{where} leaves its block")
+    return Reference(target, columns, there)
+
+
+def references(book: Book, table: Table, template: str, rows: Rows) -> list[Reference]:
+    """All that a template reads, named cells included."""
+    fields = dict.fromkeys(FIELD.findall(template))
+    found = [resolve(book, table, field, rows) for field in fields if field[0] != "@"]
+    words = set(re.findall(r"\w+", FIELD.sub("", template)))
+    return found + [
+        Reference(other, (column.name,), np.zeros_like(rows))
+        for other in book.tables
+        for column in other.spec.columns
+        if column.alias in words
+    ]
+
+
+def render(book: Book, places: Places, table: Table, column: Column) -> list[str]:
+    """The column's formulas, top to bottom, without the leading `=`."""
+    sheet = places[table.name, column.name].sheet
+    formulas = np.empty(table.rows, dtype=object)
+    for template, rows in templates(table, column):
+        pattern, arguments = "", []
+        for index, part in enumerate(FIELD.split(template)):
+            if index % 2 == 0:
+                pattern += part.replace("%", "%%")
+            elif part.startswith("@"):
+                word = translate(column.words[part[1:]], book.lang)
+                pattern += '"' + word.replace('"', '""').replace("%", "%%") + '"'
+            else:
+                piece, values = _address(resolve(book, table, part, rows), places, sheet)
+                pattern += piece
+                arguments += values
+        each = zip(*arguments, strict=True) if arguments else [()] * len(rows)
+        formulas[rows] = [pattern % values for values in each]
+    return list(formulas)
+
+
+def _address(reference: Reference, places: Places, sheet: str) -> tuple[str, list[list[object]]]:
+    """A %-pattern for a reference, and the values that fill it on each row."""
+    left, right = places[reference.keys[0]], places[reference.keys[-1]]
+    prefix = "" if left.sheet == sheet else left.prefix
+    if reference.each is not None:
+        return "%s", [[_runs(prefix, left.letter, rows + left.row + 1) for rows in reference.each]]
+    top = f"{prefix.replace('%', '%%')}{left.letter}{reference.anchors[0]}%d"
+    tops = (reference.top + left.row + 1).tolist()
+    if reference.bottom is None and left == right:
+        return top, [tops]
+    bottom = reference.top if reference.bottom is None else reference.bottom
+    pattern = f"{top}:{right.letter}{reference.anchors[1]}%d"
+    return pattern, [tops, (bottom + right.row + 1).tolist()]
+
+
+def _runs(prefix: str, letter: str, rows: Rows) -> str:
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
+    return ",".join(
+        f"{prefix}{letter}{run[0]}" + (f":{letter}{run[-1]}" if len(run) > 1 else "")
+        for run in runs
+    )

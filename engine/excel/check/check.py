@@ -1,0 +1,118 @@
+"""The cross-check: a spreadsheet engine's values against NumPy's, and where a fault starts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NoReturn, Protocol
+
+import numpy as np
+
+from ...blocks import Array, Flags
+from ...errors import CheckError
+from ..book.book import Book, Table
+from ..book.cells import differ, quote, shown
+from ..book.declare import Column, Role
+from ..book.formula import Reference, references, templates
+from ..book.places import Key, Place, Places
+from .live import LiveBook
+from .parts import Part, parts
+
+Marks = dict[Key, Flags]
+LISTED = 10
+
+
+class Engine(Protocol):
+    def values(self, place: Place) -> Array: ...
+
+
+@dataclass(frozen=True)
+class Check:
+    engine: str
+    cells: int
+    differences: int
+
+
+def columns(book: Book, *roles: Role) -> Iterator[tuple[Key, Table, Column]]:
+    for table in book.tables:
+        for column in table.spec.columns:
+            if table.rows and (column.role in roles or not roles):
+                yield (table.name, column.name), table, column
+
+
+def compare(book: Book, places: Places, engine: Engine, *roles: Role) -> Marks:
+    """Which cells differ from NumPy's values."""
+    return {
+        key: differ(table[column.name], engine.values(places[key]), book.lang)
+        for key, table, column in columns(book, *roles)
+    }
+
+
+def count(marks: Mapping[Key, Flags]) -> int:
+    return sum(int(flags.sum()) for flags in marks.values())
+
+
+def origins(book: Book, wrong: Marks, causes: Marks | None = None) -> Marks:
+    """The wrong cells that read no wrong cell, nor any of `causes`: where the faults start."""
+    suspect = dict(wrong)
+    for key, flags in (causes or {}).items():
+        suspect[key] = suspect.get(key, np.zeros_like(flags)) | flags
+    starts = {key: flags.copy() for key, flags in wrong.items()}
+    for key, table, column in columns(book, Role.FORMULA):
+        if key in wrong and wrong[key].any():
+            for template, rows in templates(table, column):
+                for reference in references(book, table, template, rows):
+                    starts[key][rows[_reads(reference, suspect)]] = False
+    return starts
+
+
+def _reads(reference: Reference, marks: Marks) -> Flags:
+    marked = np.zeros(reference.table.rows, dtype=bool)
+    for key in reference.keys:
+        marked |= marks.get(key, False)
+    if reference.each is not None:
+        return np.array([marked[rows].any() for rows in reference.each])
+    before = np.concatenate([[0], np.cumsum(marked)])
+    bottom = reference.top if reference.bottom is None else reference.bottom
+    return np.asarray(before[bottom + 1] > before[reference.top])
+
+
+def disagreement(book: Book, key: Key, row: int, engine: str, found: object) -> str:
+    expected = shown(book[key[0]][key[1]][row : row + 1], book.lang)[0]
+    return f"{key[1]}: {engine} gives {quote(found)} where NumPy gives {quote(expected)}"
+
+
+def cross_check(book: Book, places: Places, data: bytes) -> Check:
+    """Recalculate a workbook just written, and raise unless every cell agrees with NumPy."""
+    cells = sum(
+        _check(book, places, part, LiveBook(part.of(data))) for part in parts(book.formulas)
+    )
+    return Check("formualizer", cells, 0)
+
+
+def _check(book: Book, places: Places, part: Part, engine: Engine) -> int:
+    """Compare a part's own rows, and count their formulas."""
+    cells = 0
+    for key, table, column in columns(book):
+        for stripe in part.stripes(places[key]):
+            top = stripe.row - places[key].row
+            expected = table[column.name][top : top + stripe.rows]
+            if differ(expected, engine.values(stripe), book.lang).any():
+                _refuse(book, places, engine)
+            cells += stripe.rows * (column.role is Role.FORMULA)
+    return cells
+
+
+def _refuse(book: Book, places: Places, engine: Engine) -> NoReturn:
+    wrong = compare(book, places, engine)
+    starts = origins(book, wrong)
+    lines = []
+    for key, flags in (starts if count(starts) else wrong).items():
+        for row in np.flatnonzero(flags)[:LISTED].tolist():
+            place, found = places[key], engine.values(places[key])[row]
+            what = disagreement(book, key, row, "the formula", found)
+            lines.append(f"  {place.sheet}!{place.cell(row)}, {what}")
+    raise CheckError(
+        f"The formulas and NumPy disagree in {count(wrong):,} cells, so nothing was written. "
+        "This is a fault in halebook: please report it. It starts at:\n" + "\n".join(lines[:LISTED])
+    )

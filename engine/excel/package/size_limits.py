@@ -1,0 +1,125 @@
+"""How large an input may be. Past these, it is refused before any memory is spent on it."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from itertools import accumulate
+from pathlib import Path
+
+from xlsxwriter.utility import xl_cell_to_rowcol
+
+from ...errors import InputError
+from ..book.places import MAX_COLUMNS
+
+MEGABYTE = 2**20
+FILE_BYTES = 300 * MEGABYTE
+UNPACKED_BYTES = 2000 * MEGABYTE
+CELLS = 30_000_000  # in a sheet, from A1 to the last row and column that hold a value
+VALUES = 20_000_000  # in a workbook
+VALUES_ONE_BY_ONE = 5_000_000  # where each cell becomes an object, and no rectangle is made
+REMEDY = "Split it, or copy the table into a file of its own."
+FILLED = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>(?!</)')
+REPEATED = re.compile(rb"<table:(table-row|table-cell|covered-table-cell|table)(?=[\s/>])([^>]*)>")
+
+
+def read_bytes(path: Path, one_by_one: bool = False) -> bytes:
+    """A file's content, if it is within the limits."""
+    try:
+        size = path.stat().st_size
+        with path.open("rb") as file:
+            data = b"" if size > FILE_BYTES else file.read(size or FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+    if max(size, len(data)) > FILE_BYTES:
+        raise InputError(
+            f"{path.name}: the file is over the limit of {FILE_BYTES // MEGABYTE} MB. {REMEDY}"
+        )
+    if data.startswith(b"PK"):
+        _check_package(path.name, data, one_by_one)
+    return data
+
+
+def check_cells(name: str, rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name}: it has {columns:,} columns, past the limit of {MAX_COLUMNS:,}. {REMEDY}"
+        )
+    if rows * columns > CELLS:
+        raise InputError(
+            f"{name}: its values reach over {rows:,} rows and {columns:,} columns, past the limit "
+            f"of {CELLS:,} cells. Delete any stray cell far from the table, or split the file."
+        )
+
+
+def chunks(package: zipfile.ZipFile, part: str, end: bytes = b"row>") -> Iterator[bytes]:
+    """A part in pieces that stop at the end of a row."""
+    with package.open(part) as file:
+        rest = b""
+        while more := file.read(4 * MEGABYTE):
+            rest += more
+            cut = rest.rfind(end) + len(end) if end in rest else max(rest.rfind(b"<"), 1)
+            yield rest[:cut]
+            rest = rest[cut:]
+        yield rest
+
+
+def _check_package(name: str, data: bytes, one_by_one: bool) -> None:
+    """A sheet is read into a full rectangle, so one far cell can ask for gigabytes."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as package:
+            if sum(part.file_size for part in package.infolist()) > UNPACKED_BYTES:
+                raise InputError(
+                    f"{name}: it unpacks to more than the limit of "
+                    f"{UNPACKED_BYTES // MEGABYTE:,} MB. {REMEDY}"
+                )
+            sheets = [p for p in package.namelist() if re.search(r"worksheets/[^/]+\.xml$", p)]
+            _check_values(name, package, sheets, VALUES_ONE_BY_ONE if one_by_one else VALUES)
+            for part in () if one_by_one else sheets:
+                _check_xlsx(name, package, part)
+            if "content.xml" in package.namelist():
+                _check_ods(name, package)
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # zipfile and zlib have many kinds
+        raise InputError(f"{name}: damaged or not a workbook. Save it again as xlsx.") from None
+
+
+def _check_values(name: str, package: zipfile.ZipFile, sheets: list[str], most: int) -> None:
+    if sum(package.getinfo(part).file_size for part in sheets) < most * len("<c><v>1</v></c>"):
+        return
+    ends = (c.count(b"/c>") + c.count(b":c>") for part in sheets for c in chunks(package, part))
+    if any(values > most for values in accumulate(ends)):
+        raise InputError(f"{name}: it holds more than the limit of {most:,} values. {REMEDY}")
+
+
+def _check_xlsx(name: str, package: zipfile.ZipFile, part: str) -> None:
+    rows = columns = 0
+    for chunk in chunks(package, part):
+        if (b"v>" in chunk or b"s>" in chunk or b"f>" in chunk) and (
+            found := FILLED.findall(chunk)
+        ):  # else only formats
+            letters, numbers = (set(each) for each in zip(*found, strict=True))
+            last = max(letters, key=lambda letter: (len(letter), letter)).decode()
+            rows = max(rows, *map(int, numbers))
+            columns = max(columns, xl_cell_to_rowcol(last + "1")[1] + 1)
+            check_cells(name, rows, columns)
+
+
+def _check_ods(name: str, package: zipfile.ZipFile) -> None:
+    row = column = columns = 0
+    for chunk in chunks(package, "content.xml"):
+        for tag, attributes in REPEATED.findall(chunk):
+            found = re.search(rb'-repeated="(\d{1,12})"', attributes)
+            times = int(found[1]) if found else 1
+            if tag == b"table":
+                row = columns = 0
+            elif tag == b"table-row":
+                row, column = row + times, 0
+            else:
+                column += times
+                if b"value-type" in attributes:
+                    columns = max(columns, column)
+                    check_cells(name, row, columns)

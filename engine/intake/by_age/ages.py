@@ -1,0 +1,110 @@
+"""Checks on a population's run of age groups: none repeated, none missing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...blocks import Blocks, Floats
+from ...text import _
+from ..tidy import Faults, Tidy
+
+REGULAR = 0.75  # of the groups have one width, for another width to look like a gap
+
+
+def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Faults) -> None:
+    """`stated` holds the widths that the labels or a column `n` give, or NaN."""
+    ages, blocks = table["age"], table.blocks(table.labels + keys)
+    if not keys:
+        _suspect_labels(table, blocks)
+    sound = False
+    for rows, again in zip(blocks, _like_the_last(blocks, ages, stated), strict=True):
+        if again and sound:
+            continue
+        age, said, top = ages[rows], stated[rows], rows.start
+        before = len(faults), len(table.warnings)
+        step = np.diff(age)
+        for index in np.flatnonzero(step == 0).tolist():
+            first = table.place(top + index).removeprefix(f"{table.name}, ")
+            faults.cell(
+                table.place(top + index + 1, "age"),
+                f"age {age[index]:g} is repeated (see {first}). Remove one, name the column that "
+                "tells them apart with --by, or choose one table with --range.",
+            )
+        if not keys and not np.isnan(age).any():  # with causes, a row of no deaths may be left out
+            _check_widths(table, top, age, said, faults)
+            _suspect_gaps(table, top, age, said, faults)
+        sound = before == (len(faults), len(table.warnings))
+
+
+def suspect_last_group(table: Tidy, stated: Floats) -> None:
+    """Every method takes the last group as open, whatever its label says."""
+    last = table.blocks().last
+    for row in last[np.isfinite(stated[last])][:1].tolist():
+        start = table["age"][row]
+        table.warnings.append(
+            _(
+                "The last group, {start}-{end}, is taken as {start} and over. Check that no "
+                "older rows are missing.",
+                start=f"{start:g}",
+                end=f"{start + stated[row] - 1:g}",
+            )
+        )
+
+
+def _like_the_last(blocks: Blocks, ages: Floats, stated: Floats) -> list[bool]:
+    """Whether each population has the groups of the one before it, as most do."""
+    above, widths = np.arange(blocks.rows) - blocks.sizes[blocks.owner], np.nan_to_num(stated)
+    differs = blocks.any((ages != ages[above]) | (widths != widths[above]))
+    return list((~differs & (blocks.sizes == np.roll(blocks.sizes, 1))).tolist())
+
+
+def _suspect_labels(table: Tidy, blocks: Blocks) -> None:
+    """A misspelt label takes a row from its population, and makes a population of it."""
+    if blocks.sizes.max() > 4:
+        for row in blocks.first[blocks.sizes == 1][:10].tolist():
+            table.warnings.append(
+                _("{who} has only one row. Check the spelling of its labels.", who=table.who(row))
+            )
+
+
+def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:
+    step = np.diff(age)
+    wrong = (step > 0) & (said[:-1] != step) & ~np.isnan(said[:-1])
+    for index in np.flatnonzero(wrong).tolist():
+        cause = "a group is missing after" if said[index] < step[index] else "the next overlaps"
+        faults.cell(
+            table.place(top + index, "age"),
+            f"{cause} the group from age {age[index]:g}, as the next starts at "
+            f"{age[index + 1]:g}. Give each age once.",
+        )
+
+
+def _suspect_gaps(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:
+    """Where only starts are given, one wide group among regular ones is a row left out."""
+    step = np.diff(age)
+    usual = float(np.median(step)) if len(step) else 0
+    doubled = len(step) == 4 and step[-1] == usual and sorted(step) == [*[usual] * 3, usual * 2]
+    if len(step) < 5 and not doubled:
+        return
+    infancy = (age[:-1] < 5) & (step <= usual)
+    if usual == 0 or np.mean((step == usual) | infancy) < REGULAR:
+        return
+    for index in np.flatnonzero((step > usual) & np.isnan(said[:-1])).tolist():
+        start, end = f"{age[index]:g}", f"{age[index + 1] - 1:g}"
+        before = step[index - 1] if index else 0
+        if index + 1 < len(step) and step[index + 1] == usual >= before:
+            faults.cell(
+                table.place(top + index, "age"),
+                f"an age group seems to be missing between {start} and {age[index + 1]:g}. "
+                f"Add it, or if this group is meant to be wider, write its age as {start}-{end}.",
+            )
+        elif index + 1 == len(step):
+            table.warnings.append(
+                _(
+                    "{who}: ages {start}-{end} are taken as one group, wider than the others. "
+                    "Check that no row is missing.",
+                    who=table.who(top),
+                    start=start,
+                    end=end,
+                )
+            )

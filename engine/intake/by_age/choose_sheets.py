@@ -1,0 +1,108 @@
+"""Choose the sheets to read: one, or several that are parts of one table."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from ...errors import InputError
+from ...text import _
+from ..cells.phrases import YEARS, Phrase, phrase
+from ..cells.vocabulary import key, listed
+from ..files.files import Opened, only_grid
+from ..files.workbooks import ALL_SHEETS
+from .account import Account, some
+from .columns import Asked
+from .layout import NoAges
+from .row_labels import Words
+from .unpivot import Sheet
+
+
+def read_sheets(opened: Opened, asked: Asked, words: Words, account: Account) -> list[Sheet]:
+    sheets, refused = _try_each(opened, asked, words)
+    if asked.reading.measure:
+        wanted = asked.name_of(asked.reading.measure)
+        if not any(wanted in sheet.measures for sheet in sheets):
+            sheets, refused = _try_each(opened, replace(asked, forced=True), words)
+        if not any(wanted in sheet.measures for sheet in sheets) and not refused:
+            raise InputError(
+                f"{opened.name}: --measure asks for {wanted}, but the headers name other things. "
+                f"Name its column, as in --column {wanted}=C."
+            )
+        sheets = [sheet for sheet in sheets if wanted in sheet.measures]
+    sheets = [sheet for sheet in sheets if sheet.measures] or (
+        [] if _doubts(refused) else sheets[:1]
+    )
+    if not sheets:
+        raise next(iter((_doubts(refused) or refused).values()))
+    _check_alike(opened, sheets, asked)
+    for sheet in sheets:
+        sheet.pieces = [piece for piece in sheet.pieces if piece.factors] or sheet.pieces
+        account.absorb(sheet.account)
+    for name, error in _doubts(refused).items():
+        account.warnings.append(
+            _("Sheet {sheet} is left out. {why}", sheet=name, why=error.faults[0])
+        )
+    read = {sheet.grid.name for sheet in sheets}
+    for grid in opened.grids:
+        if grid.name not in read:
+            account.leave(
+                grid.name, _("hidden sheet") if grid.hidden else _("sheet with no table of use")
+            )
+    return sheets
+
+
+def _doubts(refused: dict[str, InputError]) -> dict[str, InputError]:
+    return {name: error for name, error in refused.items() if not isinstance(error, NoAges)}
+
+
+def _try_each(
+    opened: Opened, asked: Asked, words: Words
+) -> tuple[list[Sheet], dict[str, InputError]]:
+    sheets, refused = [], {}
+    grids = [grid for grid in opened.grids if not grid.hidden] or opened.grids
+    if asked.schema.age == "none":
+        grids = [only_grid(opened)]
+    for grid in grids:
+        named = _named(grid.name, opened.sheets)
+        own = replace(asked, name=f"{opened.name}, sheet {grid.name}") if len(grids) > 1 else asked
+        try:
+            sheets.append(
+                Sheet(
+                    grid, opened.grids.index(grid), own, words, None if opened.tables else named
+                ).read()
+            )
+        except InputError as error:
+            refused[grid.name] = error
+    return sheets, refused
+
+
+def _named(name: str, sheets: list[str]) -> Phrase | None:
+    """What a sheet's name says. Beside Males and Females, Total is a sex."""
+    said = phrase(name)
+    if len(sheets) < 2 and not said.measures:
+        return None
+    if said.catch_all == "total":
+        alike = (other for other in map(phrase, sheets) if other.rest == said.rest)
+        labels = {label: "total" for other in alike for label in other.labels}
+        return replace(said, labels=labels | said.labels)
+    return said
+
+
+def _says_nothing(name: str) -> bool:
+    bare = key(re.sub(r"[\d.]+[a-z]?\b", "", name))
+    return not YEARS.search(name) and (bare in listed("sheet") or not bare)
+
+
+def _check_alike(opened: Opened, sheets: list[Sheet], asked: Asked) -> None:
+    """Sheets are read together if they have the same measures, or each has its own."""
+    kinds = {sheet.measures for sheet in sheets}
+    if len(sheets) == 1 or asked.reading.sheet == ALL_SHEETS:
+        return
+    apart = sum(map(len, kinds)) == len(frozenset().union(*kinds))
+    twins = [s for s in sheets if sum(other.measures == s.measures for other in sheets) > 1]
+    if not apart or any(_says_nothing(sheet.grid.name) for sheet in twins):
+        raise InputError(
+            f"{opened.name}: {len(sheets)} sheets hold a table. Choose a sheet with --sheet: "
+            f'{some([sheet.grid.name for sheet in sheets])}. Or read all with --sheet "*".'
+        )

@@ -1,0 +1,125 @@
+"""Which population a column of figures belongs to, from the headers over it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ...errors import InputError
+from ...text import _
+from ..cells.vocabulary import is_count, is_measure, plain
+from ..files.grid import letter
+from .captions import GUESS
+from .columns import Asked, Strip
+
+# No method starts from these, so a doubt about one need not stop the reading.
+DEPENDENT = ("px", "dx", "person_years", "tx", "hale", "healthy_years", "healthy_tx")
+
+
+def name_populations(strips: list[Strip], asked: Asked) -> None:
+    """Give each strip the sex, year and other labels that stand over it."""
+    for strip in strips:
+        for said in strip.said:
+            if not (strip.exact and plain(said.text) == strip.measure):
+                strip.labels |= said.labels
+    counts = Counter(strip.measure for strip in strips)
+    if max(counts.values()) == 1 and len({strip.labels.get("year") for strip in strips}) > 1:
+        for strip in strips:  # "Population 2016" goes with "Deaths 2015-2017"
+            strip.labels.pop("year", None)
+    _share_population(strips)
+    sexes = {strip.labels["sex"] for strip in strips if "sex" in strip.labels}
+    if max(counts.values()) == 1 == len(sexes) and not any(is_count(m or "") for m in counts):
+        for strip in strips:  # a life table for men, of which only some headers say so
+            strip.labels["sex"] = min(sexes)
+    names = {name for strip in strips for name in strip.labels}
+    for level in range(len(strips[0].said)):
+        _from_level(strips, level, names)
+    for strip in strips:
+        strip.labels = dict.fromkeys(sorted(names), "total") | strip.labels
+    _tell_apart([strip for strip in strips if not strip.dropped], asked)
+
+
+def _share_population(strips: list[Strip]) -> None:
+    """One population beside the deaths of several years goes with each of them."""
+    years = list(dict.fromkeys(strip.labels["year"] for strip in strips if "year" in strip.labels))
+    people = [strip for strip in strips if strip.measure == "population"]
+    if years and not any("year" in strip.labels for strip in people):
+        for strip in people:
+            strips += [replace(strip, labels=strip.labels | {"year": year}) for year in years[1:]]
+            strip.labels["year"] = years[0]
+
+
+def _from_level(strips: list[Strip], level: int, names: set[str]) -> None:
+    """Words that are not known take their meaning from those beside them on the row."""
+    here = [name for name in sorted(names) if any(name in s.said[level].labels for s in strips)]
+    has_names = any(strip.said[level].is_free and not strip.exact for strip in strips)
+    has_names &= _spans_alike(strips, level)
+    for strip in strips:
+        said = strip.said[level]
+        lacking = next((name for name in here if name not in strip.labels), None)
+        if strip.exact and said is strip.said[-1]:
+            continue
+        beside = {s.said[level].rest for s in strips if lacking in s.said[level].labels}
+        if lacking and said.catch_all and (not said.is_free or said.rest in beside):
+            strip.labels[lacking] = said.as_value
+        elif lacking == "residence" and said.is_free:
+            strip.labels[lacking] = said.text
+        elif lacking and said.is_free:
+            strip.dropped = _("its header is not understood")
+        elif has_names and (said.is_free or said.catch_all):
+            strip.labels[f"{GUESS}header{level}"] = said.text
+
+
+def _spans_alike(strips: list[Strip], level: int) -> bool:
+    """Names of populations have the same measures under each. Descriptions of columns do not."""
+    pairs = {(strip.said[level].text, strip.measure) for strip in strips}
+    return len({text for text, __ in pairs}) == 1 or _mostly_repeated(m for __, m in pairs)
+
+
+def _mostly_repeated(measures: Iterable[str | None]) -> bool:
+    counts = Counter(measures).values()
+    return sum(count > 1 for count in counts) * 2 >= len(counts)
+
+
+def _tell_apart(strips: list[Strip], asked: Asked) -> None:
+    alike: dict[object, list[Strip]] = {}
+    for strip in strips:
+        alike.setdefault((strip.measure, str(strip.age), *sorted(strip.labels.items())), []).append(
+            strip
+        )
+    for group in (group for group in alike.values() if len(group) > 1):
+        words = [
+            " ".join(
+                filter(
+                    None,
+                    (s.rest or s.catch_all for s in strip.said if s.catch_all or not s.is_free),
+                )
+            )
+            for strip in group
+        ]
+        plain_ones = [strip for strip in group if strip.exact] or [
+            s for s, w in zip(group, words, strict=True) if not w
+        ]
+        if not plain_ones and len(strips) > len(group) == sum(
+            s.measure == group[0].measure for s in strips
+        ):
+            plain_ones = [s for s, w in zip(group, words, strict=True) if w == "total"]
+        if len(plain_ones) == 1:
+            for strip in group:
+                if strip is not plain_ones[0]:
+                    strip.dropped = _("another column is {measure}", measure=strip.measure)
+        elif group[0].measure in DEPENDENT and not _mostly_repeated(s.measure for s in strips):
+            for strip in group:
+                strip.dropped = _("another column is {measure}", measure=strip.measure)
+        elif (
+            len(set(words)) == len(group) and not plain_ones and is_measure(group[0].measure or "")
+        ):
+            for strip, name in zip(group, words, strict=True):
+                strip.labels[f"{GUESS}words"] = name
+        else:
+            first, second = (letter(strip.column) for strip in (plain_ones or group)[:2])
+            raise InputError(
+                f"{asked.name}: columns {first} and {second} are both {group[0].measure}. Choose "
+                f"one with --column {group[0].measure}={first}, or rename one."
+            )

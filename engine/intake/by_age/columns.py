@@ -1,0 +1,255 @@
+"""What each column of a block is: a label, or figures of some measure, unit and population."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...text import Text
+from ..cells.age_labels import Kind, age_in_header, split_age
+from ..cells.phrases import YEARS, Phrase, phrase
+from ..cells.values import Content
+from ..cells.vocabulary import (
+    column_name,
+    is_label,
+    is_measure,
+    is_remark,
+    key,
+    plain,
+    spelt_sexes,
+    value_meaning,
+)
+from ..files.grid import letter
+from ..tidy import Reading, Schema
+from .header_rows import header_texts
+from .panels import Block, Panel
+
+DESCRIBING = ("indicator", "unit_mult")  # columns that say what the figure beside them is
+
+
+@dataclass(eq=False)
+class Strip:
+    """A column of figures."""
+
+    column: int
+    said: list[Phrase]  # its header, from the top
+    measure: str | None = None
+    is_headed: bool = field(default=True, kw_only=True)
+    exact: bool = False  # named outright, by its own name or by the user
+    factor: float | None = None
+    labels: dict[str, str] = field(default_factory=dict)
+    age_row: int | None = None  # where ages run across
+    age: object = None
+    whole: bool = False  # its figures are whole numbers, and too large for percentages
+    fractional: bool = False
+    dropped: Text | None = None  # why it is not read
+
+    @property
+    def header(self) -> str:
+        return " / ".join(dict.fromkeys(said.text for said in self.said if said.text))
+
+
+@dataclass
+class Asked:
+    name: str  # of the file
+    schema: Schema
+    reading: Reading
+    forced: bool = False  # --measure holds even against a title
+
+    @property
+    def measures(self) -> list[str]:
+        return [measure.name for measure in self.schema.measures]
+
+    def stated(self, column: int, texts: list[str]) -> str | None:
+        """The name that --column gives to a column."""
+        keys = {key(text) for text in (*texts, " ".join(texts)) if text}
+        for name, place in self.reading.pairs("column"):
+            if (
+                place == letter(column)
+                or (key(place) in keys and not re.fullmatch("[A-Z]", place))
+                or (place == letter(column).lower() and len(place) == 1)
+            ):
+                return self.name_of(name)
+        return None
+
+    def name_of(self, header: str) -> str:
+        """A name that the command uses is always itself, but for Lx, which is not lx."""
+        own = (*self.measures, *self.schema.keys, *self.schema.texts)
+        return plain(header) if plain(header) in own and header != "Lx" else column_name(header)
+
+
+def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip]]:
+    """The names of the columns that are not figures, and those that are."""
+    panel, texts = block.panel, header_texts(block)
+    first = header_texts(panel.blocks[0]) if block.header != panel.blocks[0].header else texts
+    stubs: dict[int, str] = {}
+    strips: list[Strip] = []
+    levels = [level for level, row in enumerate(block.header) if row in panel.age_rows]
+    _spell_sexes(texts)
+    for column in panel.used:
+        stated, over = asked.stated(column, texts[column]), texts[column]
+        strip = Strip(column, [phrase(text) for text in over], is_headed=any(over))
+        if _is_flags(panel, column, texts):
+            stubs[column] = "flag"
+            continue
+        kind = age_in_header(over[levels[0]]).kind if levels else Kind.BAD
+        if kind < (Kind.BAD if strips else Kind.STATISTIC) and not stated:
+            strips.append(_with_age(strip, block, levels[0]))
+        elif name := _stub_name(
+            block, column, over if any(over) else first[column], stated, asked, bool(strips)
+        ):
+            stubs[column] = name
+        elif levels:
+            strips.append(_with_age(strip, block, levels[0]))
+        else:
+            named = stated or asked.name_of(next(filter(None, reversed(over)), ""))
+            if scaled := _with_unit(strip.header, asked):
+                strip.measure, strip.exact = scaled, True
+            other = any(said.letter and (said.uncertainty or said.observed) for said in strip.said)
+            if (
+                named in asked.measures
+                and (stated or not other)
+                and (stated or named == plain(over[-1]) or sum(map(bool, over)) == 1)
+            ):
+                strip.measure, strip.exact = named, True
+            strips.append(strip)
+    if any(column_name(strip.header) == "value" for strip in strips):  # the rest are codes
+        for strip in [strip for strip in strips if _says_nothing(strip)]:
+            stubs[strip.column] = column_name(strip.header)
+            strips.remove(strip)
+    _find_sex(block, stubs, asked)
+    return stubs, strips
+
+
+def _is_flags(panel: Panel, column: int, texts: dict[int, list[str]]) -> bool:
+    """A column of marks such as "p" may share the header of the figures on its left."""
+    if not any(texts[column]) or texts[column] != texts.get(column - 1):
+        return False
+    grid = panel.grid
+    codes = np.unique(grid.codes[panel.rows, column])
+    marks = all(len(str(cell)) < 4 for cell in grid.cells[codes])
+    return (
+        marks and column - 1 in panel.numeric and Content.NUMBER not in grid.figures.content[codes]
+    )
+
+
+def _with_unit(header: str, asked: Asked) -> str | None:
+    """A command's own measure, followed by a unit: `on_time_percent`, "Prevalence per 1000"."""
+    for name in filter(lambda name: not is_measure(name), asked.measures):
+        unit = phrase(plain(header).removeprefix(f"{name}_"))
+        if (
+            plain(header).startswith(f"{name}_")
+            and unit.factor
+            and not (unit.rest or unit.measures)
+        ):
+            return name
+    return None
+
+
+def _says_nothing(strip: Strip) -> bool:
+    told = any(s.measures or s.labels or s.catch_all or s.derived for s in strip.said)
+    return not (told or strip.exact or strip.age_row or column_name(strip.header) == "value")
+
+
+def _spell_sexes(texts: dict[int, list[str]]) -> None:
+    spelt = spelt_sexes(text for over in texts.values() for text in over)
+    for over in texts.values():
+        over[:] = [spelt.get(text, text) for text in over]
+
+
+def _find_sex(block: Block, stubs: dict[int, str], asked: Asked) -> None:
+    """Where no header says so, the column whose cells are the sexes."""
+    grid, own = block.panel.grid, (*asked.schema.keys, *asked.schema.texts)
+    named = (*(asked.reading.by or ()), *asked.reading.also_labels)
+    for column, name in stubs.items():
+        if "sex" in stubs.values() or is_label(name) or name in (*own, *map(column_name, named)):
+            continue
+        codes = np.unique(
+            grid.codes[block.panel.rows[:: len(block.panel.rows) // 5000 + 1], column]
+        )
+        cells = [str(cell).strip() for cell in grid.cells[codes[codes > 0][:9]]]
+        meanings = {value_meaning(cell) for cell in cells}
+        words = any(len(cell) > 4 or not cell.isascii() for cell in cells)
+        if (
+            None not in meanings
+            and {"male", "female"} & meanings
+            and words
+            and not any("_" in c for c in cells)
+        ):
+            stubs[column] = "sex"
+
+
+def _with_age(strip: Strip, block: Block, level: int) -> Strip:
+    said = strip.said[level]
+    strip.age_row = block.header[level]
+    cell = block.panel.grid.cell(strip.age_row, strip.column)
+    if rest := split_age(said.text)[1]:
+        strip.said[level] = phrase(rest)
+    strip.age = said.text if cell == "" else cell
+    labels = {name: value for name, value in said.labels.items() if name != "year"}
+    if not rest:
+        strip.said[level] = Phrase("", said.measures, labels=labels)
+    return strip
+
+
+def _stub_name(
+    block: Block,
+    column: int,
+    over: list[str],
+    stated: str | None,
+    asked: Asked,
+    after_figures: bool,
+) -> str | None:
+    panel = block.panel
+    if stated:
+        return None if stated in asked.measures else stated
+    text = next(filter(None, reversed(over)), "")
+    if column not in panel.numeric and phrase(text).labels and not phrase(text).rest:
+        text = ""  # "Males" in the corner is the block's name, and not the column's
+    if panel.age_rows and column_name(text) == "age":
+        text = ""  # it names the row of ages
+    name, said = asked.name_of(text), phrase(text)
+    if name in asked.measures:
+        return None
+    if column in panel.ignored:
+        return "age"
+    if len(set(said.columns)) == 1 < len(said.columns) and not (said.rest or said.measures):
+        name = said.columns[0]  # in two languages
+    by = (*map(column_name, asked.reading.by or ()), *asked.reading.also_labels)
+    own = (*asked.schema.keys, *asked.schema.texts, *by, *DESCRIBING, "age", "n")
+    if name == "year" and column in panel.numeric and any(phrase(t).measure for t in over[:-1]):
+        first = panel.grid.text(block.rows[0], column)
+        return name if YEARS.fullmatch(first) else None  # or the unit of a life expectancy
+    if name in own or is_label(name) or is_remark(name):
+        spanned = name in ("n", "serial") and column in panel.numeric and len(set(over) - {""}) > 1
+        return None if spanned or (name == "n" and text == "N") else name
+    codes = np.unique(panel.grid.codes[block.rows[:2000], column])
+    cells = [str(cell).removesuffix(".0").strip() for cell in panel.grid.cells[codes[codes > 0]]]
+    unheaded = (not text or panel.age_rows) and not after_figures and column < (panel.age or 1e9)
+    years = cells and all(YEARS.fullmatch(cell) for cell in cells)
+    if years and ("year" in said.columns or unheaded) and "code" not in said.rest:
+        return "year"
+    if column not in panel.numeric:
+        if ("sex" in said.columns or not text) and {"male", "female"} & set(
+            map(value_meaning, cells)
+        ):
+            return "sex" if "code" not in said.rest else name
+        corner = column_name(re.split(r"[/\\]", text)[0])  # as in "Country / Age"
+        return corner if is_label(corner) else name or f"column_{letter(column).lower()}"
+    if (
+        any(each.measures or each.labels or each.catch_all for each in map(phrase, over))
+        or name == "value"
+    ):
+        return None
+    is_code = {"age", "sex", "year"} & set(said.columns) or {"code", "id"} & set(said.rest.split())
+    if panel.age is None:
+        leading = bool(panel.age_rows) and not after_figures
+    else:
+        leading = column < panel.age < max(panel.numeric)
+    return (
+        (name or f"column_{letter(column).lower()}")
+        if leading or (is_code and not panel.age_rows)
+        else None
+    )

@@ -1,0 +1,162 @@
+"""What the figures themselves show about a column: its unit, or that it is another measure."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...blocks import Blocks, Floats
+from ...errors import InputError
+from ...text import _
+from ..cells.age_labels import Kind
+from .account import Account
+from .columns import Asked
+from .figures import Numbers, Where
+from .long import Long
+
+FEW = 5  # ages, under which agreement may be chance
+DENOMINATORS = (100, 1000, 10_000, 100_000)
+
+
+@dataclass(eq=False)
+class Evidence:
+    """Works on a long table in which each population's rows are together, by age."""
+
+    long: Long
+    numbers: dict[str, Numbers]
+    asked: Asked
+    where: Where
+    account: Account
+
+    def weigh(self, blocks: Blocks) -> None:
+        born = self._values("person_years")[self.long.start == 0]
+        if len(born) and np.isin(born, DENOMINATORS[1:]).all():
+            self._rename("person_years", "lx")
+        lx, n = self._values("lx"), np.roll(self.long.start, -1) - self.long.start
+        with np.errstate(all="ignore"):
+            dying = np.where(blocks.is_last | (n <= 0), np.nan, lx - np.roll(lx, -1))
+            qx = dying / lx
+            mx = self._values("deaths") / self._values("population")
+            mx = mx if "population" in self.numbers else qx / n / (1 - qx / 2)
+            if "population" not in self.numbers and self._near("deaths", dying, 0.02, 1):
+                self._rename("deaths", "dx")
+            for name, expected in (("qx", qx), ("mx", mx)):
+                self._find_unit(name, expected)
+            old = np.where(qx > 0.1, qx, np.nan)  # where a rate and a probability differ
+            if self._near("mx", old, 0.01):
+                self._rename("mx", "qx")
+        self._doubt_codes(blocks)
+        self._doubt_rates()
+        self._doubt_thousands()
+
+    def _values(self, name: str) -> Floats:
+        if name not in self.numbers:
+            return np.full(len(self.long), np.nan)
+        return np.where(self.long.kind == Kind.GROUP, self.numbers[name].values, np.nan)
+
+    def _near(self, name: str, expected: Floats, share: float, margin: float = 0) -> bool:
+        values = self._values(name)
+        known = (values > 0) & (expected > 0) & np.isfinite(expected)
+        near = np.abs(values - expected)[known] <= share * expected[known] + margin
+        return bool(len(near) >= FEW and near.mean() > 0.8)
+
+    def _is_stated(self, option: str, name: str) -> bool:
+        return any(
+            self.asked.name_of(given) == name for given, __ in self.asked.reading.pairs(option)
+        )
+
+    def _rename(self, old: str, new: str) -> None:
+        if new in self.numbers or self._is_stated("column", old):
+            return
+        for each in (self.numbers, self.long.places, self.long.factors, self.account.sources):
+            each[new] = each.pop(old)  # type: ignore[assignment]
+            if new not in self.asked.measures:
+                del each[new]
+        self.account.notes.append(
+            _("The column headed as {old} is {new}, as its figures show.", old=old, new=new)
+        )
+
+    def _has_no_unit(self, name: str) -> bool:
+        given = name in self.numbers and not self._is_stated("unit", name)
+        return given and bool(np.all(self.long.factors[name] == 1))
+
+    def _find_unit(self, name: str, expected: Floats) -> None:
+        for per in DENOMINATORS if self._has_no_unit(name) else ():
+            if self._near(name, expected * per, 0.25):
+                self.numbers[name].values /= per
+                self.long.factors[name] = self.long.factors[name] / per
+                self.account.warnings.append(
+                    _(
+                        "{measure} is taken as per {count}, as the other columns show.",
+                        measure=name,
+                        count=f"{per:,}",
+                    )
+                )
+                return
+
+    def _doubt_codes(self, blocks: Blocks) -> None:
+        """Groups may be numbered 1, 2, 3, with 0 or 99 for all ages."""
+        ages = self.long.start[: blocks.sizes[0]]
+        numbered = 10 <= len(ages) <= 25 and np.array_equal(ages, np.arange(len(ages)) + 1)
+        if numbered and np.isnan(self.long.width[: len(ages)]).all():
+            self.account.warnings.append(
+                _(
+                    "Ages 1 to {last} are taken as single years. If they are codes for groups, "
+                    "write each as 5-9 or 85+.",
+                    last=len(ages),
+                )
+            )
+        for name in {"population", "deaths"} & self.numbers.keys():
+            values = np.nan_to_num(self._values(name))
+            whole = (values * 2 == blocks.sum(values)[blocks.owner]) & (values > 100)
+            whole &= np.isnan(self.long.width) & (blocks.sizes > 2 * FEW)[blocks.owner]
+            if whole.sum() * 2 > len(blocks):
+                raise InputError(
+                    f"{self.where(self.long.places['age'][whole.argmax()])}: this row's {name} is "
+                    "the sum of all the others, so its age seems to be a code. Write each age as "
+                    "5, 5-9 or 85+, and this one as Total."
+                )
+
+    def _doubt_rates(self) -> None:
+        """Rates of more than a death a year are rare before the oldest ages."""
+        values = self._values("mx")
+        rows = np.flatnonzero((values > 1) & (self.long.start < 80))
+        few = len(rows) <= max(np.sum(values > 0) / 10, 1) or not (values > 5).any()
+        if few or not self._has_no_unit("mx"):
+            return
+        doubt = _(
+            "{place}: a death rate of {value} is not per person. Give its unit, as in "
+            "--unit mx=0.001.",
+            place=self.where(self.long.places["mx"][rows[0]]),
+            value=f"{values[rows[0]]:g}",
+        )
+        if (
+            not self.asked.schema.shows
+            or len(self.numbers) == 1
+            or self.asked.reading.measure == "mx"
+        ):
+            raise InputError(str(doubt))
+        for each in (self.numbers, self.long.places, self.long.factors):
+            del each["mx"]
+        self.account.warnings.append(doubt)
+        self.account.leave(", ".join(self.account.sources["mx"][:3]), _("its unit is not known"))
+
+    def _doubt_thousands(self) -> None:
+        """Persons in thousands have three decimals, and some exports do not say that they are."""
+        if not self._has_no_unit("population"):
+            return
+        values = self._values("population")[:5000]
+        values = values[values > 0] * 1000
+        whole = np.round(values)
+        if (
+            len(values) >= FEW
+            and np.allclose(values, whole, 0, 1e-5)
+            and np.mean(whole % 10 > 0) > 0.6
+        ):
+            self.account.warnings.append(
+                _(
+                    "The population has three decimals. If it is in thousands, give "
+                    "--unit population=1000."
+                )
+            )

@@ -1,0 +1,235 @@
+"""Split a sheet into blocks: runs of rows of figures, each with its headers and captions."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...blocks import Array, Flags
+from ...errors import InputError
+from ..cells.age_labels import Kind, age_in_header, age_label
+from ..cells.phrases import YEARS, phrase
+from ..cells.values import Content
+from ..files.grid import Grid
+from . import axes
+from .header_rows import read_gap, row_text
+from .panels import Block, Panel
+
+FIGURES = (Content.NUMBER, Content.DASH, Content.MISSING)
+
+
+def find_panels(name: str, grid: Grid, stated: int | None) -> list[Panel]:
+    """`stated` is the age column, if the user has named it."""
+    is_worded = False
+    if stated is not None:
+        found = [axes.age_column(grid, stated, axes.sample_rows(grid), stated=True)]
+    else:
+        found = axes.age_columns(grid)
+        if (row := axes.age_row(grid, found[0] if found else None)) is not None:
+            return [_across(name, grid, row)]
+        if not any(each.starts for each in found) and (worded := axes.worded_column(grid)):
+            found, is_worded = [worded], True
+    if not found:
+        rows = axes.sample_rows(grid)[:20]
+        fullest = max(rows, key=lambda row: (grid.content[row] == Content.TEXT).sum())
+        headers = ", ".join(grid.text(fullest, column) for column in grid.filled(fullest))
+        raise NoAges(
+            f"{name}: no column age with values among {headers[:200]}. Add it, or name it with "
+            "--column age=A."
+        )
+    panels = _side_by_side(grid, found)
+    for panel in panels:
+        panel.is_worded = is_worded
+        _find_rows(panel)
+    panels = [panel for panel in panels if len(panel.rows)]
+    if not panels:
+        raise NoAges(f"{name}: it holds no rows of data. Give a row for each age under the header.")
+    for panel in panels:
+        _split(panel, panels)
+    return panels
+
+
+class NoAges(InputError):
+    """The sheet holds no table by age."""
+
+
+def _side_by_side(grid: Grid, found: list[axes.AgeColumn]) -> list[Panel]:
+    best, width = found[0], grid.codes.shape[1]
+    numbers = (grid.content[list(best.starts)] == Content.NUMBER).any(axis=0)
+    numbers[[each.column for each in found if each.score > 1]] = False
+
+    def header(each: axes.AgeColumn) -> str:
+        return "" if each.named is None else grid.text(each.named, each.column)
+
+    alike = [each for each in found if header(each) == header(best) and each.score == best.score]
+    alike = sorted(alike or [best], key=lambda each: each.column)
+    edges = [*(each.column for each in alike[1:]), width]
+    owners = [
+        (a, end) for a, end in zip(alike, edges, strict=True) if numbers[a.column : end].any()
+    ]
+    if len(owners) < 2:
+        panels = [Panel(grid, list(range(width)), best.column, best.named)]
+    else:
+        shared = [column for column in range(alike[0].column) if not numbers[column]]
+        panels = [
+            Panel(grid, [*shared, *range(each.column, end)], each.column, each.named)
+            for each, end in owners
+        ]
+    for panel in panels:
+        panel.ignored = [
+            each.column for each in found if each.score >= 2 and each.column != panel.age
+        ]
+    return panels
+
+
+def age_codes(panel: Panel) -> Array:
+    """The age column, where a label that is merged or written once covers the rows under it."""
+    grid, column = panel.grid, panel.age
+    codes = grid.codes[:, column].copy()
+    for (top, left), (bottom, right) in grid.merged:
+        covers = left <= (column or 0) <= right and top < len(codes)
+        if covers and age_label(grid.cell(top, left)).kind is not Kind.BAD:
+            codes[top : bottom + 1] = grid.codes[top, left]
+    return codes
+
+
+def ages_of(panel: Panel, codes: Array) -> tuple[Array, Array]:
+    """The kind and the start of each label."""
+    grid, read = panel.grid, age_in_header if panel.is_worded else age_label
+    kind, start = np.zeros(len(grid.cells), np.int8), np.zeros(len(grid.cells))
+    for code in np.flatnonzero(np.bincount(codes)).tolist():
+        age = read(grid.cells[code])
+        kind[code], start[code] = age.kind, age.start
+    return kind[codes], start[codes]
+
+
+def _find_rows(panel: Panel) -> None:
+    grid, codes = panel.grid, age_codes(panel)
+    kind, start = ages_of(panel, codes)
+    content = grid.content[:, [column for column in panel.columns if column != panel.age]]
+    numbers = (content == Content.NUMBER).sum(axis=1)
+    figures = ((content != Content.BLANK) & (content != Content.TEXT)).any(axis=1)
+    below = np.arange(len(codes)) > (-1 if panel.named is None else panel.named)
+    group = (kind == Kind.GROUP) & below
+    for row in np.flatnonzero(group & (start == 1) & (numbers > 1))[:2000].tolist():
+        if not group[row - 1] and _is_numbering(panel, row):
+            group[row] = figures[row] = False
+    sure = np.flatnonzero(group & figures)
+    if not len(sure):
+        panel.rows = np.flatnonzero(below & (codes != 0) & figures)
+        return
+    # Ages with no figures count within the table, and after it while they go on rising.
+    group[: sure[0]] &= panel.named is not None
+    group[sure[-1] + 1 :] &= start[sure[-1] + 1 :] > start[sure[-1]]
+    data = group | (below & figures & (kind != Kind.BAD) & (kind != Kind.GROUP))
+    doubtful = below & (numbers > 0) & (kind == Kind.BAD)
+    filled = np.asarray(grid.codes[:, panel.columns].any(axis=1))
+    for rows in (range(sure[0] - 1, -1, -1), range(sure[-1] + 1, len(codes))):
+        joined = True  # outside the ages, a row of figures must adjoin the table and look like it
+        for row in filter(filled.__getitem__, rows) if filled[rows].any() else ():
+            full = numbers[row] * 2 >= np.median(numbers[sure[:99]])
+            like = doubtful[row] and (full or (row > sure[0] and numbers[row] and codes[row]))
+            joined &= bool(data[row] or like)
+            doubtful[row] &= joined
+            data[row] &= joined or kind[row] != Kind.STATISTIC
+    heads = {}
+    for row in np.flatnonzero(doubtful | (data & (kind == Kind.TOTAL))).tolist():
+        at = np.searchsorted(sure, row)
+        begins = at == 0 or (at < len(sure) and start[sure[at]] <= start[sure[at - 1]])
+        text = grid.text(row, panel.age or 0)
+        names_age = axes.names_age(text) and not any(map(str.isdecimal, text))
+        is_header = (begins or names_age) and _is_years(panel, row, bool(text) and not names_age)
+        data[row] = not is_header and not (begins and _is_numbering(panel, row))
+        if data[row] and begins and text and at < len(sure):
+            heads[row] = text
+    panel.rows, panel.heads = np.flatnonzero(data), _heads(heads, kind, data)
+
+
+def _heads(rows: dict[int, str], kind: Array, data: Flags) -> frozenset[int]:
+    """Rows such as "Males 1,234" that name the block under them, and give its totals."""
+    named = {row: text for row, text in rows.items() if kind[row] == Kind.BAD}
+    if len(set(named.values())) < 2 and not any(phrase(text).labels for text in named.values()):
+        return frozenset()
+    return frozenset({*named, *({int(np.argmax(data))} & rows.keys())})
+
+
+def _numbers(panel: Panel, row: int) -> list[float]:
+    figures, codes = panel.grid.figures, panel.grid.codes[row, panel.columns]
+    return list(figures.point[codes][figures.content[codes] == Content.NUMBER].tolist())
+
+
+def _is_numbering(panel: Panel, row: int) -> bool:
+    """A row that numbers the columns: 1, 2, 3."""
+    numbers = np.abs(_numbers(panel, row)).tolist()
+    return len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+
+
+def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:
+    """Counts may look like years, so beside a label they need more evidence."""
+    years = _numbers(panel, row)
+    if not years or not all(YEARS.fullmatch(f"{year:g}") for year in years):
+        return False
+    only_label = len(years) == 1 and len(panel.grid.filled(row)) == 1
+    steps = np.diff(years)
+    if not strict or only_label or (len(years) > 2 and len(set(steps)) == 1):
+        return True
+    grid = panel.grid
+    said = phrase(grid.text(row, panel.age or 0))
+    columns = [c for c in panel.columns if grid.content[row, c] == Content.NUMBER]
+    topmost = not grid.codes[max(row - 2, 0) : row, columns].any()
+    again = (grid.codes[:row, columns] == grid.codes[row, columns]).all(axis=1).any()
+    ordered = len(years) > 2 and abs(np.sign(steps).sum()) == len(steps)
+    return (
+        topmost or (again and len(years) > 1) or (ordered and not (said.labels or said.catch_all))
+    )
+
+
+def _across(name: str, grid: Grid, first: int) -> Panel:
+    panel = Panel(grid, list(range(grid.codes.shape[1])))
+    columns = [
+        c for c in grid.filled(first) if age_in_header(grid.cell(first, c)).kind is Kind.GROUP
+    ]
+    content, codes = grid.content[:, columns], grid.codes[:, columns]
+    data = np.isin(content, FIGURES).any(axis=1) & (np.arange(len(content)) > first)
+    # The header may be repeated, and then has the same cells or, if they differ, other words.
+    again = (codes == codes[first]).all(axis=1) | ((content == Content.TEXT).sum(axis=1) > 2)
+    age_rows = {row for row in np.flatnonzero(again).tolist() if axes.is_age_row(grid, row, True)}
+    data[list(age_rows)] = False
+    for row in np.flatnonzero(data & ~np.roll(data, 1)).tolist():
+        alone = len(grid.filled(row)) == 1 and _is_years(panel, row)
+        data[row] = not alone and not _is_numbering(panel, row)
+    for row in np.flatnonzero(data)[:12].tolist():  # such as the number of decimals of each series
+        if (
+            len(columns) < 5
+            or np.ptp(grid.figures.point[codes[row]]) != 0
+            or not grid.figures.point[codes[row, 0]]
+        ):
+            break
+        data[row] = data.sum() == 1
+    full = data & (np.isin(content, FIGURES).sum(axis=1) * 4 > len(columns))
+    if full.any():  # under the table, a stray number is a date or a footnote's
+        end = np.flatnonzero(full)[-1]
+        data[end:] = np.logical_and.accumulate(data[end:])
+    panel.rows, panel.age_rows = np.flatnonzero(data), frozenset({first, *age_rows})
+    if not len(panel.rows):
+        raise NoAges(f"{name}: row {first + 1} has ages, and no rows of data under it. Add them.")
+    _split(panel, [panel])
+    return panel
+
+
+def _split(panel: Panel, panels: list[Panel]) -> None:
+    grid, rows = panel.grid, panel.rows
+    other = np.asarray(grid.codes.any(axis=1))
+    for each in panels:
+        other[each.rows] = False
+    other[list(panel.heads)] = True
+    between = np.flatnonzero(other)
+    following = np.searchsorted(rows, between)  # the data row that each comes before
+    cuts = sorted({0, *following[following < len(rows)].tolist()})
+    for first, end in zip(cuts, [*cuts[1:], len(rows)], strict=True):
+        block = Block(panel, rows[first:end], [])
+        read_gap(block, between[following == first].tolist(), panels)
+        panel.blocks.append(block)
+    after = between[following == len(rows)][:200].tolist()
+    numbers = (grid.content[after][:, panel.numeric] == Content.NUMBER).sum(axis=1)
+    panel.stray = [row for row, count in zip(after, numbers, strict=True) if count]
+    panel.footnotes = [row_text(grid, row, grid.filled(row)) for row in after]

@@ -1,0 +1,285 @@
+"""The pieces of all sheets as one long table, with the labels that tell its populations apart."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...blocks import Array, Floats, Rows
+from ...errors import InputError
+from ...text import _
+from ..cells.age_labels import Kind
+from ..cells.age_runs import from_neighbours, in_context
+from ..cells.vocabulary import (
+    LETTERS,
+    column_name,
+    is_count,
+    is_label,
+    is_remark,
+    spelt_sexes,
+    tidy_text,
+)
+from .account import Account
+from .captions import GUESS
+from .columns import Asked
+from .row_labels import Words
+from .unpivot import Piece
+
+MARKED_YEAR = re.compile(
+    r"(\d{4})\s*(?:[*¹²³⁴-⁹年년]+|[(\[][^\d\s]{1,12}[)\]]|[(\[ ]\d[)\]]|[pre])"
+)
+NOWHERE = -1  # the place of a figure that the file does not have
+
+
+class GroupsDiffer(InputError):
+    """Two measures stand in separate tables, with age groups of their own."""
+
+
+@dataclass(eq=False)
+class Long:
+    """Arrays with one item for each row."""
+
+    age: Array  # its number in `Words`
+    kind: Array
+    start: Floats
+    width: Floats
+    places: dict[str, Array]
+    factors: dict[str, Floats]
+    columns: dict[str, Array]  # of labels, keys and texts, as numbers in `Words`
+    labels: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    def take(self, rows: Array) -> Long:
+        arrays = (array[rows] for array in (self.age, self.kind, self.start, self.width))
+        named = (
+            {n: a[rows] for n, a in each.items()}
+            for each in (self.places, self.factors, self.columns)
+        )
+        return Long(*arrays, *named, self.labels)  # type: ignore[arg-type, call-arg]
+
+
+def numbered(size: int, *columns: Array) -> Rows:
+    """A number for each combination, in the order in which they first appear."""
+    codes = np.zeros(size, np.intp)
+    for column in columns:
+        codes = pd.factorize(codes * (int(column.max(initial=0)) + 1) + column)[0]
+    return codes
+
+
+def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> Long:
+    def joined(parts: list[dict[str, Array]], absent: float) -> dict[str, Array]:
+        names = dict.fromkeys(name for part in parts for name in part)
+        return {
+            name: np.concatenate(
+                [
+                    np.broadcast_to(part.get(name, absent), piece.size)
+                    for part, piece in zip(parts, pieces, strict=True)
+                ]
+            )
+            for name in names
+        }
+
+    age = np.concatenate([piece.age for piece in pieces])
+    used = np.flatnonzero(np.bincount(age)).tolist()
+    known = np.zeros((3, len(words.ages)))
+    spelt = list(words.cells)
+    ages = from_neighbours(
+        [words.ages[i] for i in used], [spelt[i] for i in used], account.warnings
+    )
+    for number, each in zip(used, in_context(ages), strict=True):
+        known[:, number] = (
+            each.kind if asked.schema.age == "groups" else Kind.GROUP,
+            each.start,
+            each.width,
+        )
+    long = Long(
+        age,
+        known[0].astype(np.int8)[age],
+        known[1][age],
+        known[2][age],
+        joined([piece.places for piece in pieces], NOWHERE),
+        joined([piece.factors for piece in pieces], 1.0),  # type: ignore[misc]
+        joined([{**piece.others, **piece.labels} for piece in pieces], 0),  # type: ignore[dict-item]
+    )
+    _unify_spellings(long, words, account)
+    _plain_labels(long, words, account)
+    sets = {frozenset(piece.factors) for piece in pieces}
+    measures = [long.places[name] != NOWHERE for name in long.factors] if len(sets) > 1 else []
+    _choose_labels(
+        long, {name for piece in pieces for name in piece.labels}, measures, asked, account
+    )
+    return _merged(long, asked) if len(sets) > 1 else long
+
+
+def _unify_spellings(long: Long, words: Words, account: Account) -> None:
+    """FEMALE on one row would otherwise be a population of its own, and leave a gap in another."""
+    texts = list(words.texts)
+    for name in filter(is_label, long.columns):
+        counts, same = np.bincount(long.columns[name]), np.arange(len(texts))
+        commonest: dict[str, int] = {}
+        for number in sorted(np.flatnonzero(counts).tolist(), key=lambda n: -counts[n]):
+            spelt = tidy_text(texts[number]).casefold().translate(LETTERS).rstrip(".")
+            same[number] = commonest.setdefault(spelt or texts[number], number)
+        changed = np.flatnonzero(same != np.arange(len(texts))).tolist()
+        if not changed:
+            continue
+        others = (
+            cells for other, cells in long.columns.items() if other != name and is_label(other)
+        )
+        rows = numbered(len(long), long.age, *others)
+        joined = same[long.columns[name]]
+        if (
+            numbered(len(long), rows, joined).max()
+            == numbered(len(long), rows, long.columns[name]).max()
+        ):
+            long.columns[name] = joined  # no row is then repeated, so they were one population
+            account.warnings += [
+                _('"{header}" is taken as {measure}.', header=texts[n], measure=texts[same[n]])
+                for n in changed
+            ]
+
+
+def _plain_labels(long: Long, words: Words, account: Account) -> None:
+    """Years without their footnote marks, and letters for the sexes that could mislead."""
+    texts = list(words.texts)
+    for name in {"year", "period", "sex"} & long.columns.keys():
+        used = [texts[number] for number in np.unique(long.columns[name]).tolist()]
+        if name == "sex":
+            new = spelt_sexes(used)
+            if {"m", "v"} <= {text.casefold() for text in used}:
+                account.warnings.append(
+                    _('"{header}" is taken as {measure}.', header="M", measure="male")
+                )
+        else:
+            new = {text: found[1] for text in used if (found := MARKED_YEAR.fullmatch(text))}
+        if new and len({new.get(text, text) for text in used}) == len(used):
+            same = np.arange(len(texts))
+            for old, text in new.items():
+                same[words.texts[old]] = words.of_text(text)
+            long.columns[name] = same[long.columns[name]]
+
+
+def _choose_labels(
+    long: Long, spanning: set[str], measures: list[Array], asked: Asked, account: Account
+) -> None:
+    """Known labels, and other columns without which rows would be repeated."""
+    schema, columns = asked.schema, long.columns
+    for name in ("sex", "year", "residence"):
+        _promote(long, name, account, always=name == "sex")
+    if missing := [name for name in schema.keys if name not in columns]:
+        raise InputError(
+            f"{asked.name}: no column {' or '.join(missing)} with values among "
+            f"{', '.join(name for name in account.sources if name[0] != GUESS)[:200]}. Add it, or "
+            f"name it with --column {missing[0]}=A."
+        )
+    kept = {*schema.keys, *schema.texts, *(["n"] if schema.age == "groups" else [])}
+    free = [name for name in columns if name not in kept]
+    if asked.reading.by is not None:
+        chosen = [name for name in map(column_name, asked.reading.by) if name not in schema.keys]
+        if missing := [name for name in chosen if name not in free]:
+            raise InputError(
+                f"{asked.name}: --by names {', '.join(missing)}, but the columns that could be "
+                f"labels are: {', '.join(name for name in free if name[0] != GUESS) or 'none'}."
+            )
+        doubtful = [name for name in free if name[0] == GUESS]
+    else:
+        stated = {asked.name_of(name) for name, __ in asked.reading.pairs("column")}
+        sure = {*asked.reading.also_labels, *stated, *(n for n in spanning if n[0] != GUESS)}
+        chosen = [name for name in free if is_label(name) or name in sure]
+        doubtful = [name for name in free if name not in chosen and not is_remark(name)]
+    if doubtful and (schema.keys or schema.age == "groups"):
+        within = [long.age, *(columns[name] for name in schema.keys), *measures]
+        chosen += _needed(long, chosen, doubtful, within)
+    for name in free:
+        if name not in chosen and name[0] != GUESS:
+            for where in account.sources.get(name, [name]):
+                account.unused.append(where if name.startswith("column_") else name)
+                account.leave(where, _("not used"))
+    order = chosen if asked.reading.by is not None else [name for name in free if name in chosen]
+    long.labels = tuple(_renamed(long, name, account) for name in order)
+    long.columns = {name: columns[name] for name in columns if name in kept or name in long.labels}
+
+
+def _promote(long: Long, name: str, account: Account, always: bool) -> None:
+    """What the titles say is a label if it differs between them, or is the table's one sex."""
+    titled = long.columns.get(GUESS + name)
+    if (
+        titled is not None
+        and name not in long.columns
+        and titled.all()
+        and (always or np.ptp(titled))
+    ):
+        long.columns[name] = long.columns.pop(GUESS + name)
+        account.sources[name] = account.sources[GUESS + name]
+
+
+def _needed(long: Long, chosen: list[str], doubtful: list[str], within: list[Array]) -> list[str]:
+    columns, size = long.columns, len(long)
+    population = numbered(size, *(columns[name] for name in chosen))
+    rows, needed = numbered(size, population, *within), []
+    aged = long.kind == Kind.GROUP
+    if len(np.unique(rows[aged])) == aged.sum():
+        return []
+    sizes = {name: len(pd.unique(columns[name])) for name in doubtful}
+    for name in sorted(
+        doubtful,
+        key=lambda n: (
+            n[0] != GUESS,
+            n[1:] in ("sex", "year", "residence"),
+            sizes[n],
+            "code" in n or n.endswith("id"),
+        ),
+    ):
+        finer, apart = (
+            numbered(size, rows, columns[name]),
+            numbered(size, population, columns[name]),
+        )
+        # A population has several ages, which a count or a remark would split into single rows.
+        whole = name[0] == GUESS or (
+            columns[name][aged].all() and np.bincount(apart)[apart[aged]].min() > 1
+        )
+        if whole and len(pd.unique(finer[aged])) > len(pd.unique(rows[aged])):
+            rows, population = finer, apart
+            needed.append(name)
+    return needed
+
+
+def _renamed(long: Long, name: str, account: Account) -> str:
+    if name[0] != GUESS:
+        return name
+    stem = name[1:] if name[1:] in ("sheet", "sex", "year", "residence") else "category"
+    new = next(n for n in (stem, *(f"{stem}_{i}" for i in range(2, 99))) if n not in long.columns)
+    long.columns[new], account.sources[new] = long.columns.pop(name), account.sources[name]
+    return new
+
+
+def _merged(long: Long, asked: Asked) -> Long:
+    """Put measures that were read apart on one row, if no measure then has two figures."""
+    keys = [long.columns[name] for name in (*long.labels, *asked.schema.keys)]
+    population = numbered(len(long), *keys)
+    width = np.nan_to_num(long.width, nan=1, posinf=999)
+    spelt = np.where(long.kind > Kind.TOTAL, long.age, 0)
+    ages = (long.kind, np.nan_to_num(long.start).astype(int), width.astype(int), spelt)
+    row = numbered(len(long), population, *ages)
+    has = {name: long.places[name] != NOWHERE for name in long.factors}
+    twice = np.any([np.bincount(row, given) > 1 for given in has.values()], axis=0)
+    row = numbered(len(long), row, np.where(twice[row], np.arange(len(long)), 0))
+    first = np.unique(row, return_index=True)[1]
+    merged = long.take(first)
+    for name, given in has.items():
+        merged.places[name][row[given]] = long.places[name][given]
+        merged.factors[name][row[given]] = long.factors[name][given]
+    counts = [name for name in has if is_count(name)]
+    for name in counts if len(counts) > 1 else ():
+        given, aged = merged.places[name] != NOWHERE, merged.kind == Kind.GROUP
+        if (~given & aged & (np.bincount(population[first], given) > 0)[population[first]]).any():
+            raise GroupsDiffer(
+                f"{asked.name}: {' and '.join(counts)} have different age groups. Read one of them "
+                "with --measure, --sheet or --range, and give the other with --population."
+            )
+    return merged

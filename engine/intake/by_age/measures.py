@@ -1,0 +1,237 @@
+"""Which measure a column of figures holds, and in what unit."""
+
+from __future__ import annotations
+
+import re
+
+from ...errors import InputError
+from ...text import _
+from ..cells.phrases import Phrase, phrase
+from ..cells.values import number
+from ..cells.vocabulary import is_count, is_measure, is_rate, terms, tokens
+from ..files.grid import letter
+from .captions import Context
+from .columns import Asked, Strip
+
+DERIVED = _("worked out from other figures")
+
+
+def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
+    """From the headers; or where none names a measure, from the title or --measure."""
+    for strip in strips:
+        _from_header(strip, context)
+    _from_capitals(strips)
+    wanted = asked.name_of(asked.reading.measure or "")
+    lacking = is_count(wanted) and any(strip.measure for strip in strips)
+    lacking = lacking and not any(strip.measure == wanted and not strip.dropped for strip in strips)
+    for strip in strips if asked.forced else ():
+        # Both are a tabulation's words for whatever it counts.
+        if strip.measure == "cases" or (lacking and _is_headed_number(strip)):
+            strip.measure = wanted
+    stated = {asked.name_of(name) for name, __ in asked.reading.pairs("column")}
+    for strip in strips:
+        chosen = asked.stated(strip.column, [said.text for said in strip.said])
+        if strip.measure in stated and chosen != strip.measure:
+            strip.dropped = _("--column names another")
+    own = [strip for strip in strips if strip.is_headed]
+    for strip in strips if len(own) > 1 else ():
+        if not (strip.is_headed or strip.exact):
+            strip.dropped = _("it has no header")
+    unnamed = [strip for strip in strips if not strip.measure and not strip.dropped]
+    named = {strip.measure for strip in strips if strip.measure and not strip.dropped}
+    grouped = [
+        s
+        for s in unnamed
+        if any(said.labels or said.catch_all for said in s.said)
+        and (not any(said.is_free for said in s.said) or _is_another_year(s, strips))
+    ]
+    if len(named) == 1 and len(grouped) > 1 and not stated:
+        unnamed, measure = grouped, named.pop()
+    elif (
+        any(strip.measure in asked.measures for strip in strips)
+        or (named and len(grouped) < 2)
+        or not unnamed
+    ):
+        return
+    else:
+        values = [strip for strip in unnamed if any("value" in said.columns for said in strip.said)]
+        for strip in values or unnamed:
+            _from_title(strip, context, asked, strips)
+        _drop_ratios(strips)
+        return
+    for strip in unnamed:
+        strip.measure = measure
+        _refine(strip, strip.said)
+
+
+def _is_headed_number(strip: Strip) -> bool:
+    return not strip.measure and any(said.number and not said.rest for said in strip.said[-1:])
+
+
+def _drop_ratios(strips: list[Strip]) -> None:
+    """Among whole counts, a column of decimals with no known name is worked out from them."""
+    counts = [strip for strip in strips if is_count(strip.measure or "") and not strip.dropped]
+    odd = [strip for strip in counts if strip.fractional]
+    for strip in odd if len(odd) * 2 < len(counts) else ():
+        if any("/" in said.text and "year" not in said.labels for said in strip.said[-1:]) or all(
+            said.is_free for said in strip.said
+        ):
+            strip.dropped = DERIVED
+
+
+def _from_capitals(strips: list[Strip]) -> None:
+    """Dx and Px are counts, unless all symbols have capitals or they are an actuary's columns."""
+    letters = {
+        strip: said.letter or ("N" if said.text == "Nx" else "")
+        for strip in strips
+        for said in strip.said[-1:]
+    }
+    used = set(letters.values())
+    if "Q" in used or "D" not in used:
+        return
+    commutation = {"N", "M", "l"} <= used
+    counts = "L" not in used or "l" in used
+    people = next((symbol for symbol in "PEN" if symbol in used), "")
+    for strip, symbol in letters.items():
+        if commutation and symbol in set("DNMCRSAa"):
+            strip.measure, strip.dropped = None, DERIVED
+        elif counts and people and symbol in ("D", people) and "(" not in strip.said[-1].text:
+            strip.measure, strip.exact = "deaths" if symbol == "D" else "population", False
+
+
+def _is_another_year(strip: Strip, strips: list[Strip]) -> bool:
+    """Among the years of one measure, a year may be headed in another language."""
+
+    def years(some: list[Strip]) -> set[str]:
+        return {said.labels["year"] for s in some for said in s.said if "year" in said.labels}
+
+    named = years([each for each in strips if each.measure])
+    return len(named) > 1 and bool(years([strip]) - named)
+
+
+def _from_header(strip: Strip, context: Context) -> None:
+    said = list(strip.said)
+    for each in strip.said:  # a legend may spell out a symbol, and give its unit
+        said += (
+            [line for line in context.legend if each.letter == line.letter][:1]
+            if each.letter
+            else []
+        )
+    strip.factor = next((each.factor for each in reversed(said) if each.factor), None)
+    if strip.exact:
+        return
+    named = [each for each in said if each.measures]
+    # "Deaths" over "Death rate" is the rate, and so is "Death rate" over "Deaths".
+    named.sort(key=lambda each: (bool(each.letter), not is_count(each.measures[0])))
+    if named:
+        strip.measure = named[-1].measure
+        if strip.measure is None:
+            strip.dropped = _("its header names two measures")
+    if not (named and named[-1].letter) or any(
+        each.uncertainty or (each.derived and not each.letter) for each in strip.said
+    ):
+        _refine(strip, strip.said)
+    if is_count(strip.measure or "") and _is_share(strip, context) and not strip.dropped:
+        _refine(strip, [], share=min(said.factor or 1 for said in context.units))
+
+
+def _is_share(strip: Strip, context: Context) -> bool:
+    """A line of its own may say "per cent" or "per 1000" of a table that has no counts."""
+    lines = [s for s in context.units if (s.factor or 1) < 1 and not (s.measures or s.number)]
+    own = strip.whole or strip.factor or any(said.number for said in strip.said)
+    return bool(lines) and not own and strip.fractional and all(not said.rest for said in lines)
+
+
+def _refine(strip: Strip, said: list[Phrase], share: float | None = None) -> None:
+    """Deaths per 1000 are a rate, and per cent of the population is not the population."""
+    factor = strip.factor or share or 1
+    rate = factor < 1 or any(each.rate for each in said)
+    derived = any(each.derived or (each.spread and not strip.whole) for each in said)
+    if derived and strip.measure != "disability":
+        strip.dropped = DERIVED
+    elif strip.measure == "deaths" and factor != 0.01 and rate:
+        strip.measure = "mx"
+    elif is_count(strip.measure or "") and rate:
+        strip.dropped = DERIVED
+
+
+class Unnamed(InputError):
+    """Nothing says what a table's figures are."""
+
+
+def _from_title(strip: Strip, context: Context, asked: Asked, strips: list[Strip]) -> None:
+    named = list(dict.fromkeys(measure for said in context.titles for measure in said.measures))
+    wanted, titles = asked.name_of(asked.reading.measure or ""), context.titles
+    own = [*strip.said, *(said for said in titles if not said.measures)]
+    counted = any(said.number for said in own)
+    rates = any(said.rate or (said.factor or 1) < 1 for each in strips for said in each.said)
+    if sorted(named) == ["deaths", "mx"] and (rates or counted or any(s.rate for s in own)):
+        named, titles = ["deaths"], own  # the headers or label rows say which are the rates
+    if wanted and (asked.forced or len(named) != 1):
+        named, titles = [wanted], []
+    elif not named and len(asked.measures) == 1:
+        named, titles = asked.measures, []
+    if len(named) != 1:
+        doubt = f"the titles name {' and '.join(named)}" if named else "no header or title says"
+        first = (asked.measures or ["deaths"])[0]
+        names = ", ".join(asked.measures[:5])
+        remedy = (
+            f"Head it with one of: {names}."
+            if asked.reading.is_second
+            else f"Say which with --measure ({names}), or with --column, as in "
+            f"{first}={letter(strip.column)}."
+        )
+        raise Unnamed(
+            f"{asked.name}: what are the figures in column {letter(strip.column)} "
+            f"({strip.header or 'no header'})? {doubt.capitalize()}. {remedy}"
+        )
+    strip.measure = named[0]
+    if strip.whole or (counted and rates):  # of "Population and sex ratio", only the first part
+        titles = own if rates and counted else [part for said in titles for part in _clauses(said)]
+    share = next((said.factor for said in titles if (said.factor or 1) < 1), None)
+    if share is None and _is_share(strip, context) and not wanted:
+        share = min(said.factor or 1 for said in context.units)
+    _refine(strip, [*titles, *strip.said], share)
+
+
+def _clauses(title: Phrase) -> list[Phrase]:
+    """A title without what it adds after "and" or a comma, if that is another kind of figure."""
+    parts = [phrase(part) for part in re.split(r"[,;、，]", title.text)]
+    words = tokens(title.text)
+    cuts = [at for at, word in enumerate(words) if terms("ages").get(word) == "and"]
+    if not (title.derived or title.factor == 0.01) or not (cuts or parts[1:]):
+        return [title]
+    first = parts[0] if not cuts else phrase(" ".join(words[: cuts[0]]))
+    return [first] if first.measures or first.number else [title]
+
+
+def unit_of(
+    strip: Strip, strips: list[Strip], context: Context, asked: Asked
+) -> tuple[float, bool]:
+    """The factor, and whether it is only to be used if the figures are too large without it."""
+    measure = strip.measure or ""
+    for name, value in asked.reading.pairs("unit"):
+        if asked.name_of(name) == measure:
+            return number(value) or 1, False
+    if not (is_count(measure) or is_rate(measure)):
+        return (strip.factor if strip.factor and not is_measure(measure) else 1), False
+    if strip.factor:  # "Rate (1000)" means per 1000
+        return (min(strip.factor, 1 / strip.factor) if is_rate(measure) else strip.factor), False
+    fitting = [said for said in context.units if ((said.factor or 1) > 1) == is_count(measure)]
+    fitting = [
+        said
+        for said in fitting
+        if not said.measures or measure in said.measures or (is_rate(measure) and not said.letter)
+    ]
+    if not fitting:
+        return 1, False
+    counts = {each.measure for each in strips if is_count(each.measure or "") and not each.factor}
+    if len({said.factor for said in fitting}) > 1 or (
+        is_count(measure) and len(counts) > 1 and fitting[-1].measure is None
+    ):
+        raise InputError(
+            f'{asked.name}: does "{fitting[-1].text[:80]}" give the unit of {measure}? Say so with '
+            f"--unit {measure}={fitting[-1].factor:g}, or else --unit {measure}=1."
+        )
+    named = fitting[-1].measure == measure or (measure == "mx" and "deaths" in fitting[-1].measures)
+    return fitting[-1].factor or 1, is_rate(measure) and not named and measure != "mx"

@@ -1,0 +1,105 @@
+"""The columns that label rows, where a label may be written on its first row only."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...blocks import Array, Rows
+from ..cells.age_labels import Age, Kind, age_in_header, age_label
+from ..cells.values import text_of
+from ..cells.vocabulary import is_remark, value_meaning
+from ..files.grid import Grid
+from .columns import Asked
+from .layout import age_codes
+from .panels import Panel
+
+
+class Words:
+    """A number for each distinct label and age, so that sheets can be compared. 0 is blank."""
+
+    def __init__(self) -> None:
+        self.texts: dict[str, int] = {"": 0}
+        self.cells: dict[str, int] = {"": 0}
+        self.ages: list[Age] = [age_label("")]
+
+    def of_text(self, text: str) -> int:
+        return self.texts.setdefault(text, len(self.texts))
+
+    def of_age(self, cell: object) -> int:
+        if (text := text_of(cell)) not in self.cells:
+            self.cells[text] = len(self.ages)
+            self.ages.append(age_in_header(cell))
+        return self.cells[text]
+
+    def of_cells(self, grid: Grid, codes: Array, ages: bool = False) -> Array:
+        low = int(codes[codes > 0].min(initial=codes.max(initial=0)))
+        shifted = np.maximum(codes - (low - 1), 0) if low else codes
+        used = np.flatnonzero(np.bincount(shifted))
+        cells = grid.cells[np.where(used > 0, used + (low - 1), 0)].tolist()
+        numbers = np.zeros(used.max(initial=0) + 1, np.int32)
+        numbers[used] = [self.of_age(c) if ages else self.of_text(text_of(c)) for c in cells]
+        return numbers[shifted]
+
+
+def _filled_down(codes: Array) -> Array:
+    return codes[np.maximum.accumulate(np.where(codes != 0, np.arange(len(codes)), 0))]
+
+
+def row_ages(panel: Panel, words: Words) -> Array:
+    """For each row of the sheet, the number of its age."""
+    grid, rows = panel.grid, panel.rows
+    ages = np.zeros(len(grid.codes), np.int32)
+    if panel.age is None:
+        return ages
+    codes = age_codes(panel)[rows]
+    blank = codes == 0
+    # An age with a row for each sex may be written once.
+    if blank.mean() > 0.4 and not (codes[1:] == codes[:-1])[~blank[1:]].any():
+        codes = _filled_down(codes)
+    ages[rows] = words.of_cells(grid, codes, ages=True)
+    _continue_infancy(ages, rows, words)
+    ages[list(panel.heads)] = words.of_age("total")
+    for row in rows[codes == 0][:50000].tolist():  # a total may be named in another column
+        cell = grid.cell(row, grid.filled(row)[0])
+        if value_meaning(cell) == "total":
+            ages[row] = words.of_age("total")
+        elif age_label(cell).form == "range":
+            ages[row] = words.of_age(cell)
+    return ages
+
+
+def _continue_infancy(ages: Array, rows: Rows, words: Words) -> None:
+    """In "0 weeks, 1, 2, 3 months, 6, 0 years" the bare numbers are not years."""
+    infant = np.array([age.kind is Kind.INFANT for age in words.ages])
+    for at in np.flatnonzero(infant[ages[rows]]).tolist():
+        after = [words.ages[number] for number in ages[rows[at + 1 : at + 14]]]
+        end = next((i for i, age in enumerate(after) if age.start == 0), 0)
+        if all(age.form == "number" or age.kind is Kind.INFANT for age in after[:end]):
+            ages[rows[at : at + end + 1]] = ages[rows[at]]
+
+
+def stub_codes(
+    panel: Panel, column: int, name: str, ages: Array, asked: Asked, words: Words
+) -> Array:
+    """A column's codes for each row of the sheet, with the labels that are implied put in."""
+    grid, rows = panel.grid, panel.rows
+    codes = grid.codes[:, column].copy()
+    if is_remark(name) or name in ("n", "age", *asked.schema.texts) or codes[rows].all():
+        return codes
+    for (top, left), (bottom, __) in grid.merged:
+        if left == column and top < len(codes):
+            codes[top : bottom + 1] = codes[top]
+    own = codes[rows]
+    written = np.flatnonzero(own)
+    once = not ((own[1:] == own[:-1]) & (own[1:] != 0)).any()
+    start = np.array([age.start if age.kind is Kind.GROUP else 999 for age in words.ages])
+    run = np.cumsum(np.diff(start[ages[rows]], prepend=0) < 0)  # of rising ages
+    if not once:  # but some populations may have it once, and others on each row
+        first = np.unique(run, return_index=True)[1]
+        lone = (np.bincount(run, own != 0) == 1) & (own[first] != 0) & (panel.age is not None)
+        codes[rows] = np.where(lone[run], own[first][run], own)
+    elif own[0]:
+        codes[rows] = _filled_down(own)
+    elif np.array_equal(run[written], np.arange(run[-1] + 1)) and panel.age is not None:
+        codes[rows] = own[written][run]  # written half way down its ages
+    return codes

@@ -1,0 +1,311 @@
+"""A sheet's blocks as long rows. Each holds its labels, and the places of its age and figures."""
+
+from __future__ import annotations
+
+from copy import copy
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...blocks import Array, Rows
+from ...errors import InputError
+from ...text import _
+from ..cells.phrases import Phrase
+from ..cells.values import Content, text_of
+from ..files.files import header_row
+from ..files.grid import Grid, letter, place_of
+from .account import Account
+from .axes import sample_rows
+from .captions import GUESS, Context, contexts, says_dash_is_zero
+from .column_labels import name_populations
+from .columns import DESCRIBING, Asked, Strip, sort_columns
+from .indicators import runs, with_describing
+from .layout import find_panels
+from .measures import name_measures, unit_of
+from .mixed_labels import unmixed
+from .panels import Block, Panel, plain_panel
+from .row_labels import Words, row_ages, stub_codes
+
+
+@dataclass(eq=False)
+class Piece:
+    """Rows that have the same measures. A label or age is a number that stands for its text."""
+
+    size: int
+    age: Array
+    places: dict[str, Array]  # of `age` and each measure: see grid.place_of
+    factors: dict[str, float]
+    labels: dict[str, Array | int]  # from headers and captions, and those with a known name
+    others: dict[str, Array]  # the other columns, which may turn out to be labels
+
+
+@dataclass(eq=False)
+class Sheet:
+    grid: Grid
+    index: int
+    asked: Asked
+    words: Words
+    named: Phrase | None  # its name, if that may say something
+    pieces: list[Piece] = field(default_factory=list)
+    account: Account = field(default_factory=Account)
+    dash_is_zero: bool = False
+
+    @property
+    def measures(self) -> frozenset[str]:
+        return frozenset(name for piece in self.pieces for name in piece.factors)
+
+    def read(self) -> Sheet:
+        if self.asked.schema.age == "groups":
+            self.grid = unmixed(self.grid)
+        for panel in self._panels():
+            stubs: dict[int, Array] = {}
+            ages = row_ages(panel, self.words)
+            sorted_for: dict[tuple[int, ...], tuple[dict[int, str], list[Strip]]] = {}
+            for block, context in zip(panel.blocks, contexts(panel, self.named), strict=True):
+                if tuple(block.header) not in sorted_for:
+                    sorted_for[tuple(block.header)] = sort_columns(block, self.asked)
+                names, strips = sorted_for[tuple(block.header)]
+                for column in names.keys() - stubs.keys():
+                    stubs[column] = stub_codes(
+                        panel, column, names[column], ages, self.asked, self.words
+                    )
+                self._block(block, context, names, strips, stubs, ages)
+            self._describe(panel)
+        return self
+
+    def _panels(self) -> list[Panel]:
+        grid, asked = self.grid, self.asked
+        if asked.schema.age == "none":
+            return [plain_panel(grid, header_row(grid, asked.schema), None)]
+        columns, top = range(grid.codes.shape[1]), sample_rows(grid)[:40]
+        stated = None
+        if any(asked.name_of(name) == "age" for name, __ in asked.reading.pairs("column")):
+            heads = {
+                c: [grid.text(r, c) for r in top if grid.content[r, c] == Content.TEXT]
+                for c in columns
+            }
+            stated = next((c for c in columns if asked.stated(c, heads[c]) == "age"), None)
+        if grid.header is not None:
+            names = [grid.text(grid.header, column) for column in columns]
+            named = sorted(
+                (c for c in columns if asked.name_of(names[c]) == "age"),
+                key=lambda c: names[c] != "age",
+            )
+            if stated is not None or named:
+                return [plain_panel(grid, grid.header, named[0] if stated is None else stated)]
+        return find_panels(asked.name, grid, stated)
+
+    def _describe(self, panel: Panel) -> None:
+        columns = [*panel.used, *([] if panel.age is None else [panel.age])] or [0]
+        columns = [self.grid.moved.get(column, column) for column in columns]
+        top = min([*panel.blocks[0].header, panel.rows[0]]) if len(panel.rows) else 0
+        bottom = panel.rows.max(initial=top)
+        cells = f"{letter(min(columns))}{top + 1}:{letter(max(columns))}{bottom + 1}"
+        self.account.ranges.append((self.grid.name, cells))
+        if panel.age is not None:
+            self.account.source(
+                "age",
+                self._column(
+                    panel.age,
+                    self.grid.text(panel.named, panel.age) if panel.named is not None else "",
+                ),
+            )
+        for row in sorted(panel.age_rows):
+            self.account.source("age", f"{row + 1}:{row + 1}")
+        if panel.stray:
+            self.account.warnings.append(
+                _(
+                    "{file}: the numbers under the table, from row {row}, are left out.",
+                    file=self.asked.name,
+                    row=panel.stray[0] + 1,
+                )
+            )
+        notes = [*panel.footnotes, *panel.blocks[0].captions]
+        self.dash_is_zero |= any(map(says_dash_is_zero, notes))
+
+    def _column(self, column: int, header: str) -> str:
+        column = self.grid.moved.get(column, column)
+        return f"{letter(column)} ({header[:50]})" if header else letter(column)
+
+    def _block(
+        self,
+        block: Block,
+        context: Context,
+        names: dict[int, str],
+        strips: list[Strip],
+        stubs: dict[int, Array],
+        ages: Array,
+    ) -> None:
+        self._refuse_shifted(block, strips)
+        names = with_describing(names, strips, stubs, block, self.asked)
+        describing = [column for column, name in names.items() if name in DESCRIBING]
+        for run in runs(block, names, stubs):
+            rows, said = run.rows, run.said
+            if run.strange:
+                self.account.leave(f'"{run.strange[:80]}"', _("not used"))
+                self.account.unused.append(run.strange[:40])
+                continue
+            own = [copy(strip) for strip in strips]
+            for strip in own:
+                strip.said, strip.labels = [*said, *strip.said], {}
+                self._size_up(strip, rows)
+            name_measures(own, context, self.asked)
+            wanted = [s for s in own if s.measure in self.asked.measures and not s.dropped]
+            if wanted:
+                name_populations(wanted, self.asked)
+            wanted = [strip for strip in wanted if not strip.dropped]
+            spare = {
+                s.column: self.asked.name_of(s.said[-1].text if s.said else "")
+                for s in own
+                if (not s.measure or (s.header == s.measure and s not in wanted))
+                and s.age_row is None
+                and not said
+            }
+            for strip in wanted if said else ():  # kinds of one measure, such as by nationality
+                strip.labels[f"{GUESS}indicator"] = ", ".join(s.text for s in said if s.rest)
+            self._account(own, wanted, spare)
+            columns = {c: name for c, name in (names | spare).items() if c not in describing}
+            cells = {c: stubs.get(c, self.grid.codes[:, c])[rows] for c in sorted(columns)}
+            self._pieces(block, rows, context, wanted, self._named(cells, columns, block), ages)
+
+    def _refuse_shifted(self, block: Block, strips: list[Strip]) -> None:
+        """In a text file, a row with a cell too many has its figures under the wrong headers."""
+        if (
+            not self.grid.delimiter
+            or len(strips) < 2
+            or strips[-1].is_headed
+            or not strips[-2].is_headed
+        ):
+            return
+        filled = self.grid.codes[block.rows, strips[-1].column] != 0
+        if filled.any() and (self.grid.delimiter == "," or not filled.all()):
+            raise InputError(
+                f"{self.asked.name}, row {block.rows[filled][0] + 1}: it has more cells than the "
+                "header. Put quotation marks round a number that holds the separator, or give "
+                "the last column a header."
+            )
+
+    def _size_up(self, strip: Strip, rows: Rows) -> None:
+        figures, codes = self.grid.figures, self.grid.codes[rows[:2000], strip.column]
+        values = np.nan_to_num(np.fmax(figures.point[codes], figures.comma[codes]))
+        strip.fractional = bool(np.sum(values % 1 > 0) * 2 > np.sum(values > 0))
+        strip.whole = not (values % 1).any() and values.max(initial=0) > 100
+
+    def _account(self, strips: list[Strip], wanted: list[Strip], spare: dict[int, str]) -> None:
+        for strip in strips:
+            where = self._column(strip.column, strip.header)
+            if strip in wanted:
+                self.account.source(strip.measure or "", where)
+                for name in strip.labels:
+                    self.account.source(name, _("the headers"))
+                vague = [
+                    said.text
+                    for said in strip.said
+                    if said.measures and said.rest and not said.letter
+                ]
+                if vague and not (strip.exact or strip.labels or any(s.letter for s in strip.said)):
+                    self.account.warnings.append(
+                        _(
+                            '"{header}" is taken as {measure}.',
+                            header=vague[0][:80],
+                            measure=strip.measure,
+                        )
+                    )
+            elif strip.column not in spare:
+                self.account.leave(where, strip.dropped or _("not used"))
+                self.account.unused.append(strip.header[:40] or letter(strip.column))
+
+    def _named(
+        self, cells: dict[int, Array], names: dict[int, str], block: Block
+    ) -> dict[str, Array]:
+        """Of a label and its code, which have one name, the label is kept."""
+        named: dict[str, Array] = {}
+        order = sorted(
+            cells,
+            key=lambda c: (
+                -len(text_of(self.grid.cells[cells[c][0]]))
+                if list(names.values()).count(names[c]) > 1
+                else 0
+            ),
+        )
+        found = {}
+        for column in order:
+            name, texts = (
+                names[column] or f"column_{letter(column).lower()}",
+                [self.grid.text(row, column) for row in block.header],
+            )
+            header = next(filter(None, reversed(texts)), "")
+            if name in named or name == "age":
+                name = f"column_{letter(column).lower()}"
+            named[name], found[name] = self.words.of_cells(self.grid, cells[column]), column
+            self.account.source(name, self._column(column, header))
+        return {name: named[name] for name in sorted(named, key=found.__getitem__)}
+
+    def _pieces(
+        self,
+        block: Block,
+        rows: Rows,
+        context: Context,
+        strips: list[Strip],
+        columns: dict[str, Array],
+        ages: Array,
+    ) -> None:
+        groups: dict[object, list[Strip]] = {}
+        for strip in strips:
+            groups.setdefault((str(strip.age), *sorted(strip.labels.items())), []).append(strip)
+        shared = self._sheet_labels() | context.labels
+        for name in context.labels:
+            self.account.source(name, _("the titles"))
+        for group in groups.values() or [[]]:
+            texts = shared | (group[0].labels if group else {})
+            labels: dict[str, Array | int] = {n: self.words.of_text(t) for n, t in texts.items()}
+            own = group[0].labels if group else {}
+            labels |= {n: cells for n, cells in columns.items() if n in labels and n not in own}
+            others = {
+                n if n not in own else f"{n}_2": cells
+                for n, cells in columns.items()
+                if n not in labels or n in own
+            }
+            for name in own.keys() & columns.keys():
+                self.account.sources[f"{name}_2"] = self.account.sources[name][-1:]
+            places = {s.measure or "": place_of(self.index, rows, s.column) for s in group}
+            age = ages[rows]
+            if group and group[0].age_row is not None:
+                age = np.full(len(rows), self.words.of_age(group[0].age))
+                places["age"] = place_of(
+                    self.index, np.full(len(rows), group[0].age_row), group[0].column
+                )
+            else:
+                places["age"] = place_of(self.index, rows, block.panel.age or 0)
+            factors = {s.measure or "": self._factor(s, strips, context, rows) for s in group}
+            self.pieces.append(Piece(len(rows), age, places, factors, labels, others))
+
+    def _sheet_labels(self) -> dict[str, str]:
+        if self.named is None:
+            return {}
+        labels = {f"{GUESS}sheet": self.grid.name, **self.named.labels}
+        for name in labels:
+            self.account.source(name, _("the names of the sheets"))
+        return labels
+
+    def _factor(self, strip: Strip, strips: list[Strip], context: Context, rows: Rows) -> float:
+        factor, if_large = unit_of(strip, strips, context, self.asked)
+        if factor >= 1 or self.asked.reading.unit:
+            return factor
+        figures, codes = self.grid.figures, self.grid.codes[rows, strip.column]
+        values = np.nan_to_num(np.fmin(figures.point[codes], figures.comma[codes]))
+        row = int(rows[values.argmax()])
+        if values.max() > 1 or values.max() == 0:
+            return factor
+        if if_large:  # "per 100,000" in a title was about the survivors
+            return 1
+        if factor == 0.01 and not isinstance(self.grid.cell(row, strip.column), str):
+            formatted = self.grid.is_percent(row, strip.column)  # 25% is stored as 0.25
+            if formatted is None:
+                raise InputError(
+                    f"{self.asked.name}: column {letter(strip.column)} is headed per cent, but "
+                    f"has nothing over 1. Give --unit {strip.measure}=0.01 if 0.5 is half a per "
+                    f"cent, or --unit {strip.measure}=1 if it is a half."
+                )
+            return 1 if formatted else factor
+        return factor

@@ -1,0 +1,120 @@
+"""Dashes, blanks and ages that are not listed: zero where the file proves it, never otherwise."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...blocks import Array, Blocks, Flags, Floats, Rows
+from ...text import _
+from ..cells.age_labels import Kind
+from ..cells.values import Content
+from .long import numbered
+from .totals import EMPTY, Sifting
+
+
+def settle_dashes(sifting: Sifting, blocks: Blocks, legend: bool, sexes: Array | None) -> None:
+    """`sexes` holds each row's meaning of the label sex, where there is one."""
+    long, stated = sifting.long, sifting.reading.dash
+    for name in sifting.counts:
+        numbers = sifting.numbers[name]
+        dashes = (numbers.content == Content.DASH) & sifting.keep
+        if stated == "missing":
+            numbers.values[dashes] = np.nan
+        if not dashes.any() or stated == "missing":
+            continue
+        proven = any(mark == Content.DASH for __, mark in sifting.proven)
+        proven = proven or _by_sexes(sifting, numbers.values, dashes, sexes)
+        if stated == "zero" or ((legend or proven) and name not in sifting.refuted):
+            numbers.values[dashes] = 0
+            sifting.account.notes.append(_("A dash is zero."))
+            continue
+        given = blocks.any(~np.isnan(numbers.values))[blocks.owner]
+        open_ = np.flatnonzero(
+            dashes & np.isnan(numbers.values) & (long.kind == Kind.GROUP) & given
+        )
+        if len(open_):
+            sifting.faults.cell(
+                sifting.where(long.places[name][open_[0]]),
+                f"a dash in {name} may be zero or missing, and no total settles it. Say which "
+                "with --dash zero or --dash missing.",
+            )
+    if any(mark == Content.BLANK for __, mark in sifting.proven):
+        sifting.account.notes.append(_("An empty cell is zero where the printed total shows it."))
+        for rows in sifting.complete:
+            for name in sifting.counts:
+                numbers = sifting.numbers[name]
+                if (name, Content.BLANK) in sifting.proven:
+                    numbers.values[rows[numbers.content[rows] == Content.BLANK]] = 0
+
+
+def _by_sexes(sifting: Sifting, values: Floats, dashes: Flags, sexes: Array | None) -> bool:
+    """Whether the sexes add up to both sexes wherever one of them has a dash."""
+    long = sifting.long
+    if sexes is None:
+        return False
+    others = (long.columns[name] for name in long.columns if name != "sex")
+    row, both = numbered(len(long), long.age, *others), sexes == "total"
+    total = np.bincount(row, np.where(both, np.nan_to_num(values), 0))
+    parts = np.bincount(row, np.where(both, 0, np.nan_to_num(values)))
+    tested = (np.bincount(row, dashes & ~both) > 0) & (total > 0)
+    return bool(tested.any() and np.allclose(total[tested], parts[tested], rtol=1e-9))
+
+
+def drop_empty(sifting: Sifting, blocks: Blocks) -> Flags:
+    """Leave out rows of unknown age that hold nothing. Returns the rows of empty populations."""
+    if not sifting.numbers:
+        return np.zeros(blocks.rows, dtype=bool)
+    held = [~np.isnan(n.values) | (n.content == Content.TEXT) for n in sifting.numbers.values()]
+    filled, kind = np.any(held, axis=0) & sifting.keep, sifting.long.kind
+    sifting.drop(np.flatnonzero(~filled & sifting.keep & (kind != Kind.GROUP)), EMPTY)
+    empty = ~blocks.any(filled)[blocks.owner] & sifting.keep & filled.any()
+    sifting.keep[empty] = False
+    return np.asarray(empty)
+
+
+def unlisted_ages(sifting: Sifting) -> tuple[Rows, Floats, Floats]:
+    """Ages that a population skips though it adds up: a row of it, and their starts and widths."""
+    long, added = sifting.long, []
+    aged = sifting.keep & (long.kind == Kind.GROUP)
+    if sifting.complete and len(sifting.counts) == len(sifting.numbers):
+        groups = set(
+            zip(
+                long.start[aged].tolist(),
+                np.nan_to_num(long.width[aged], posinf=999).tolist(),
+                strict=True,
+            )
+        )
+        starts = np.unique(long.start[aged])
+        single = len(starts) > 20 and np.mean(np.diff(starts) == 1) > 0.75
+        if single:
+            groups |= {(age, 0) for age in np.arange(starts[0], starts[-1]).tolist()}
+        for rows in sifting.complete:
+            added += [
+                (rows[0], *group)
+                for group in _skipped(long.start[rows], long.width[rows], groups, single)
+            ]
+    row, start, width = np.array(added).reshape(-1, 3).T
+    return (
+        row.astype(np.intp),
+        start,
+        np.where(width == 0, np.nan, np.where(width == 999, np.inf, width)),
+    )
+
+
+def _skipped(
+    start: Floats, width: Floats, groups: set[tuple[float, float]], single: bool
+) -> list[tuple[float, float]]:
+    """`groups` are those of the whole table, with width 0 where the label gives none."""
+    bare = np.isnan(width)
+    abridged = len(start) > 3 and np.all((start % 5 == 0) | (start < 5))
+    if not len(start) or (bare.any() and (not single or abridged) and bare.sum() > 1):
+        return []  # a bare age runs to the next one
+    end = start + np.where(bare, 1, width)
+    if bare[-1] and np.all(end[:-1] == start[1:]) and len(start) > 20:
+        end[-1] = np.inf
+    taken, found = list(zip(start.tolist(), end.tolist(), strict=True)), []
+    for first, size in sorted(groups):
+        if not any(low < first + (size or 1) and first < high for low, high in taken):
+            taken.append((first, first + (size or 1)))
+            found.append((first, size))
+    return found

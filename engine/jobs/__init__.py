@@ -1,1 +1,0 @@
-"""One module for each command: tables in, a Result out. The folders hold their steps."""

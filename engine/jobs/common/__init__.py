@@ -1,1 +1,0 @@
-"""What every job uses: its inputs and populations, its Model, and its Result."""

@@ -1,1 +1,0 @@
-"""Corrected deaths, disability from diseases and alternatives, for `hale` and `burden`."""

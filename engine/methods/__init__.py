@@ -1,1 +1,0 @@
-"""Demography on NumPy arrays shaped (..., age). No files, no pandas, no Excel."""

@@ -1,0 +1,44 @@
+"""What has changed in workbooks since each released format.
+
+A file is never migrated. `rebuild` takes today's book back to the file's format, one step at a
+time, so `verify`, `diff`, `explain`, `audit` and `fill` know each of its cells. Any change to a
+formula or to the set of columns needs a line here, in the words of excel/book/revise.py.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ..excel.book.book import Book
+from ..excel.check.reopen import Reopened
+from ..version import FORMAT_VERSION
+
+
+def to_format_1(book: Book) -> None:
+    """Format 2 has the formulas and columns of format 1."""
+
+
+def choices_of_format_1(file: Reopened) -> dict[str, Any]:
+    """Its recipe lacks the choices that rested on the numbers, but its formulas show them."""
+    place = file.find("probability", "deaths")
+    formulas = file.live.formulas(place) if place else []
+    return {
+        "open_rate_given": file.find("open_group", "ex") is None,
+        "without_people": tuple(row for row, f in enumerate(formulas) if f.lstrip("=") == '""'),
+    }
+
+
+STEPS: dict[int, Callable[[Book], None]] = {1: to_format_1}  # by the format that each leads to
+
+
+def options_as_written(file: Reopened, settings: str) -> dict[str, Any]:
+    """The file's options, with those that its format did not yet record."""
+    return file.options(settings) | (choices_of_format_1(file) if file.format == 1 else {})
+
+
+def as_written(book: Book, format: int) -> Book:
+    """Change today's book into the one that the halebook of an earlier format wrote."""
+    for earlier in range(FORMAT_VERSION - 1, format - 1, -1):
+        STEPS[earlier](book)
+    return book

@@ -1,0 +1,150 @@
+"""A job's calculation, and the record in its workbook from which `verify` makes it again."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Array
+from ..excel.book.book import Book
+from ..excel.book.declare import Role
+from ..intake.tidy import Tidy
+from ..options.common import ReadOptions
+from ..options.declare import FILE, Command, Source, flag, offered
+from ..options.template import TemplateOptions
+from ..text import _
+from ..version import VERSION
+from .earlier import Earlier
+from .result import Result, checked, frame
+from .row_order import guard_order
+
+Inputs = Mapping[str, Tidy]  # by the name of their table in the workbook
+O = TypeVar("O")
+
+
+@dataclass(frozen=True)
+class Template:
+    about: str
+    make: Callable[[TemplateOptions], Result]
+
+
+@dataclass(frozen=True)
+class Job(Generic[O]):
+    """A command's calculation, kept as JOB in the module that the catalogue names.
+
+    `gather(source, given, earlier)` reads and checks the inputs and settles the options. `earlier`
+    is the workbook that `fill` is filling, or None. Any choice that rests on the numbers is made
+    here and kept in the options.
+
+    `build` is pure, and takes the inputs just as the workbook holds them. Its formulas depend on
+    their shape (rows, labels, columns present) and not on their numbers, which may be blank.
+    """
+
+    command: Command
+    gather: Callable[[Source, Mapping[str, Any], Earlier | None], tuple[Inputs, O]]
+    build: Callable[[Inputs, O], Book]
+    results: tuple[str, ...]  # the tables of the book that the Result has, where present
+    # The tables to print, each with the columns to keep besides labels (None for all).
+    shown: Mapping[str, Sequence[str] | None] | None = None
+    # Columns that scripts may rely on, added as null where the workbook has no use for them.
+    promised: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Options that serve one table alone. Without it, the Notes do not list them.
+    serves: Mapping[str, str] = field(default_factory=dict)
+    templates: Mapping[str, Template] = field(default_factory=dict)
+    # Options that state facts of the data, such as a census's date: new data do not inherit them.
+    describes_data: tuple[str, ...] = ()
+    # A table with the inputs' own rows and labels, which shows a sort where there is no copy.
+    same_rows: str | None = None
+
+    def __call__(self, source: Source, given: Mapping[str, Any]) -> Result:
+        return self.run(*self.gather(source, given, None))
+
+    def run(self, inputs: Inputs, options: O, sources: Iterable[str] = ()) -> Result:
+        return self.result(self.book(inputs, options, sources), inputs)
+
+    def book(self, inputs: Inputs, options: O, sources: Iterable[str] = ()) -> Book:
+        """The book, with the record of how it was made."""
+        book = self.build(inputs, options)
+        if "input" in book and not getattr(options, "is_template", False):
+            guard_order(book, inputs.get("input"))
+        book.lang = getattr(options, "lang", "en")
+        book.sources += sources
+        book.warnings[:0] = [line for table in inputs.values() for line in table.warnings]
+        book.warnings = list(dict.fromkeys(book.warnings))
+        made = {table.spec.variant_of or table.name for table in book.tables}
+        idle = {name for name, table in self.serves.items() if table not in made}
+        book.record[:0] = _record(self.command, inputs, options, idle)
+        book.recipe = _recipe(self.command, book, inputs, options)
+        return book
+
+    def frames(self, book: Book) -> dict[str, pd.DataFrame]:
+        """The tables of the Result, for a job to rearrange where they are not the book's own."""
+        return {name: frame(book[name]) for name in self.results if name in book}
+
+    def result(self, book: Book, inputs: Inputs) -> Result:
+        tables = self.frames(book)
+
+        for name, columns in self.promised.items():
+            for column in columns:
+                if name in tables and column not in tables[name]:
+                    tables[name][column] = np.nan
+        paths = [path for t in inputs.values() for path in (t.path, *t.also_read) if path]
+        return Result(tables, book.warnings, render=checked(book), inputs=paths, shown=self.shown)
+
+
+def _values(options: Any) -> dict[str, Any]:
+    """The options that shape a workbook: not files, nor how they were read."""
+    files = {name for name, (__, option) in offered(type(options)).items() if option.kind is FILE}
+    skipped = files | {item.name for item in fields(ReadOptions)}
+    return {f.name: getattr(options, f.name) for f in fields(options) if f.name not in skipped}
+
+
+def _record(
+    command: Command, inputs: Inputs, options: Any, idle: set[str]
+) -> list[tuple[str, str]]:
+    record: list[tuple[str, str]] = [(_("Program"), f"halebook {VERSION}, {command.name}")]
+    for table in inputs.values():
+        if table.name:
+            record.append((_("Input file"), table.name))
+        if table.sha256:
+            record.append((_("Its SHA-256"), table.sha256))
+        record += [(_("How it was read"), note) for note in table.notes]
+    public = offered(type(options)).keys() - idle
+    for name, value in _values(options).items():
+        if name in public and value not in (None, ()) and value is not False:
+            shown = (
+                ", ".join(map(str, value))
+                if isinstance(value, tuple)
+                else str(value).removesuffix(".0")
+            )
+            record.append((_("Option {flag}", flag=flag(name)), shown))
+    return record
+
+
+def _recipe(command: Command, book: Book, inputs: Inputs, options: Any) -> dict[str, object]:
+    tables, ranges = {}, {}
+    for table in book.tables:
+        typed = [column for column in table.spec.columns if column.role is Role.INPUT]
+        if not typed or not table.rows:
+            continue
+        kept = [c.name for c in table.spec.columns if c.role in (Role.INPUT, Role.FIXED)]
+        tables[table.name] = {
+            "columns": [column.name for column in typed] if table.spec.upright else kept,
+            "labels": list(inputs[table.name].labels) if table.name in inputs else [],
+            "text": [name for name in kept if table[name].dtype.kind == "O"],
+            # These give a table its shape, so nothing can be rebuilt with one of them blank.
+            "whole": [n for n in kept if n in ("age", "year") and _all_numbers(table[n])],
+        }
+        if table.name == "settings":
+            ranges = {
+                c.name: [c.valid.low, c.valid.high, *c.valid.choices] for c in typed if c.valid
+            }
+    return {"model": command.name, "options": _values(options), "inputs": tables, "ranges": ranges}
+
+
+def _all_numbers(values: Array) -> bool:
+    return values.dtype.kind in "iuf" and not np.isnan(values).any()

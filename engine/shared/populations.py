@@ -1,0 +1,66 @@
+"""The populations of a job, and tables that carry their labels."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..blocks import Array, Blocks, Rows
+from ..excel.book.book import Link, Table
+from ..excel.book.declare import Column, Spec
+from ..intake.tidy import Tidy, population_name
+from .sheets import common
+
+
+@dataclass(frozen=True, eq=False)
+class Populations:
+    labels: Mapping[str, Array]  # one value for each population
+    input_row: Rows  # where each starts in the table `input`
+    live: bool = False  # labels follow that table by formula, as a template needs
+
+    @classmethod
+    def of(
+        cls, table: Tidy, labels: tuple[str, ...] | None = None, live: bool = False
+    ) -> Populations:
+        names = table.labels if labels is None else labels
+        first = table.blocks(names).first
+        return cls({name: table.text(name)[first] for name in names}, first, live)
+
+    def __len__(self) -> int:
+        return len(self.input_row)
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        return common.labels(self.labels, "labels" if self.live else None)
+
+    def key(self, index: int) -> dict[str, object]:
+        return {name: values[index] for name, values in self.labels.items()}
+
+    def name(self, index: int) -> str:
+        return population_name(list(self.key(index).values()))
+
+    def names(self, flags: ArrayLike) -> list[str]:
+        """Of those that are flagged, for a message about each."""
+        return [self.name(index) for index in np.flatnonzero(flags).tolist()]
+
+    def take(self, chosen: Rows, **more: Array) -> Populations:
+        """Some of them, repeats allowed, perhaps with more labels."""
+        labels = {name: values[chosen] for name, values in self.labels.items()}
+        return Populations({**labels, **more}, self.input_row[chosen], self.live)
+
+    def table(
+        self,
+        spec: Spec,
+        values: Mapping[str, ArrayLike],
+        blocks: Blocks | None = None,
+        links: Mapping[str, Link] | None = None,
+        cases: Sequence[str] | None = None,
+    ) -> Table:
+        """A table with a block for each population, or without `blocks` a row for each."""
+        blocks = Blocks.sized(np.ones(len(self))) if blocks is None else blocks
+        labels = {name: cells[blocks.owner] for name, cells in self.labels.items()}
+        links = {"labels": Link("input", self.input_row[blocks.owner]), **(links or {})}
+        return Table(spec, {**values, **labels}, blocks, links, cases)

@@ -1,0 +1,128 @@
+"""What every command returns."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict
+from html import escape
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import InputError
+from ..excel.book.book import Book, Table
+from ..excel.check.check import Check, cross_check
+from ..excel.package.files import is_untouched, refuse_overwrite, stamped, write_whole
+from ..excel.write.write import write
+from . import progress
+from .csv_files import csv_files, made
+
+SHOWN = 10
+Render = Callable[[], tuple[bytes, Sequence[Check]]]
+
+
+class Result:
+    """A command's `tables` (DataFrames by name) and `warnings`, and the means to write them.
+
+    Results are made by halebook's functions. The constructor is not public.
+    """
+
+    def __init__(
+        self,
+        tables: Mapping[str, pd.DataFrame],
+        warnings: Iterable[str] = (),
+        *,
+        render: Render | None = None,
+        inputs: Iterable[Path] = (),
+        shown: Mapping[str, Sequence[str] | None] | None = None,
+        passed: bool = True,
+        closing: str = "",
+    ) -> None:
+        self.tables = dict(tables)
+        self.warnings = [str(warning) for warning in dict.fromkeys(warnings)]
+        self._render = render  # gives the workbook's bytes, once they have been checked
+        self._inputs = [path.absolute() for path in inputs]
+        # For the terminal: tables (and columns) to print, exit status 0 or 1, and a last line.
+        self._shown = dict.fromkeys(list(tables)[:1]) if shown is None else shown
+        self._passed = passed
+        self._closing = closing
+
+    def to_excel(self, path: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write the workbook, if every formula agrees with NumPy, and add table `checks`.
+
+        A file that halebook did not write, or that was saved since, is replaced only with `force`.
+        """
+        self._write(Path(path), None, force)
+        return Path(path)
+
+    def to_csv(self, folder: str | os.PathLike[str], *, force: bool = False) -> Path:
+        """Write each table as a CSV file in `folder`."""
+        self._write(None, Path(folder), force)
+        return Path(folder)
+
+    def _write(self, workbook: Path | None, folder: Path | None, force: bool) -> None:
+        files: dict[Path, bytes] = {}
+        if workbook is not None:
+            if self._render is None:
+                raise InputError("This result has no workbook. Use its tables, or --csv.")
+            check_target(workbook, self._inputs, force)
+            data, checks = self._render()
+            self.tables["checks"] = pd.DataFrame(map(asdict, checks))
+            files[workbook] = stamped(data)
+        if folder is None:
+            write_whole(files)
+            return
+        files |= csv_files(self.tables, folder, self._inputs, force)
+        with made(folder):
+            write_whole(files)
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the warnings, the main tables, and the names of the rest."""
+        parts = [f"<p><b>Warning:</b> {escape(line)}</p>" for line in self.warnings[:SHOWN]]
+        for name in [name for name in self._shown if name in self.tables]:
+            table = self.tables[name].to_html(index=False, max_rows=2 * SHOWN, na_rep="")
+            parts.append(f"<p><b>{escape(name)}</b></p>{table}")
+        return "".join([*parts, f"<p><code>{escape(repr(self))}</code></p>"])
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{name} ({len(table)} rows)" for name, table in self.tables.items())
+        return f"<halebook.Result: {sizes}; {len(self.warnings)} warnings>"
+
+
+def check_target(path: Path, inputs: Iterable[Path], force: bool) -> None:
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise InputError(f"{path}: a workbook's name must end in .xlsx.")
+    try:
+        refuse_overwrite(path, inputs, force or not path.is_file() or is_untouched(path))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be used ({error.strerror}). Give another name.") from None
+
+
+def checked(book: Book) -> Render:
+    """Write a book and cross-check it."""
+
+    def render() -> tuple[bytes, list[Check]]:
+        with progress.step("Writing the workbook"):
+            data, places = write(book)
+        with progress.step("Checking every formula"):
+            return data, [cross_check(book, places, data)]
+
+    return render
+
+
+def frame(table: Table) -> pd.DataFrame:
+    """A table's values, under the names that its columns have everywhere."""
+    columns = {}
+    for column in (column for column in table.spec.columns if not column.working):
+        name, values = column.name, table[column.name]
+        if values.dtype.kind == "O" and set(map(type, values)) == {str} and values.all():
+            columns[name] = pd.Series(values, copy=True)
+        elif values.dtype.kind == "O":
+            plain = [str(v) or None if isinstance(v, str) else v for v in values.tolist()]
+            columns[name] = pd.Series(plain)
+        elif name == "age" and not (values % 1).any():
+            columns[name] = pd.Series(values.astype(int))
+        else:
+            columns[name] = pd.Series(values, copy=True)
+    return pd.DataFrame(columns)

@@ -1,0 +1,75 @@
+"""Counts added up on the age groups that they have in common, and unknown ages spread."""
+
+from __future__ import annotations
+
+from ...excel.book.declare import COUNT, TENTHS, Column, Spec, fixed, typed
+from ...text import _
+from .common import DEATHS, MEASURES, POPULATION, age_from, copy_of
+
+_FIRST_ROW = _("On a population's first row.")
+UNKNOWN = (
+    typed("population_unknown", _("People of unknown age"), COUNT, note=_FIRST_ROW),
+    typed("deaths_unknown", _("Deaths of unknown age"), COUNT, note=_FIRST_ROW),
+)
+FURTHER = (
+    *UNKNOWN,
+    fixed(
+        "part",
+        _("Given for"),
+        note=_("Which of the two files has a group that starts at this age."),
+    ),
+)
+CARRIED = ("age", "population", "deaths", "mx", "qx", "lx", "ax", "ex", "male_share")
+FACTORS = {"population": _("Factor for people"), "deaths": _("Factor for deaths")}
+
+
+def total(column: Column, table: str) -> Column:
+    """The sum of the linked rows, if none is blank."""
+    cells = f"{{{table}.{column.name}:span}}"
+    whole = f"COUNT({cells})=ROWS({cells})"
+    return Column(column.name, column.title, f"SUM({cells})", when=whole, format=column.format)
+
+
+def pooled(labels: tuple[Column, ...], from_rates: bool, by_sex: bool) -> Spec:
+    deaths = total(DEATHS, "dead")
+    if from_rates:
+        deaths = Column(
+            "deaths",
+            DEATHS.title,
+            "SUMPRODUCT({dead.mx:span},{people.population:span})",
+            when="COUNT({dead.mx:span})=ROWS({dead.mx:span})",
+            format=COUNT,
+        )
+    sex = [
+        copy_of(column, "input") for column in MEASURES if column.name == "male_share" and by_sex
+    ]
+    columns = (*labels, age_from("input"), total(POPULATION, "people"), deaths, *sex)
+    purpose = _("The input rows added up, on the age groups that they have in common.")
+    return Spec("counts", _("Pooled counts"), purpose, columns, frozen=len(labels) + 1)
+
+
+def unknown_factor(known: str, unknown: str) -> str:
+    """The factor that spreads unknown ages, from the ranges of the two kinds of counts."""
+    return f"IF(SUM({known})>0,1+SUM({unknown})/SUM({known}),1)"
+
+
+def spread(labels: tuple[Column, ...], present: list[str], unknown: list[str]) -> Spec:
+    columns = [*labels, age_from("known")]
+    for column in (column for column in MEASURES if column.name in present):
+        name, cell = column.name, f"{{known.{column.name}}}"
+        if name not in unknown:
+            columns.append(copy_of(column, "known"))
+            continue
+        factor = unknown_factor(f"{{known.{name}:block}}", f"{{input.{name}_unknown:block}}")
+        columns += [
+            Column(f"{name}_factor", FACTORS[name], factor, format="0.000000"),
+            Column(
+                name,
+                column.title,
+                f"{cell}*{{{name}_factor}}",
+                when=f"ISNUMBER({cell})",
+                format=TENTHS,
+            ),
+        ]
+    purpose = _("Counts of unknown age are shared among the ages, in proportion to the known ones.")
+    return Spec("spread", _("Unknown ages"), purpose, tuple(columns), frozen=len(labels) + 1)

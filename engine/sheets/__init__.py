@@ -1,1 +1,0 @@
-"""The methods again, as columns, formulas, notes and charts. Declarations only."""

@@ -1,0 +1,109 @@
+"""`halebook compare`: the steps of `hale`, and then pairs or a ranking."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...excel.book.book import Book
+from ...options.declare import Source, settle
+from ...shared.api import public
+from ...shared.earlier import Earlier
+from ...shared.job import Inputs, Job
+from ...shared.picker import Picker
+from ...shared.result import Result
+from ...shared.staleness import add_basis
+from ...text import _
+from ..hale.job import hale, life_table
+from ..life_table.sheets.life_table import SHEET
+from .options import COMMAND, CompareOptions
+from .sheets import gap_by_cause as cause_sheet
+from .sheets import pairs as sheet
+from .steps import gap_by_cause
+from .steps.comparison import Comparison
+from .steps.pairs import Pairs, add_difference, add_split, pair_up
+from .steps.ranking import add_ranking
+
+
+@public(COMMAND)
+def compare(source: Source, **options: Any) -> Result:
+    """The gap between two populations, split by age and cause; or all of them ranked."""
+    return JOB(source, options)
+
+
+def gather(
+    source: Source, given: Mapping[str, Any], earlier: Earlier | None
+) -> tuple[Inputs, CompareOptions]:
+    """Read and check the inputs."""
+    options = settle(CompareOptions, given)
+    inputs, options = hale.read_inputs(source, given, options, earlier, need_disability=False)
+    causes = gap_by_cause.read_causes(inputs["input"], options)
+    return inputs if causes is None else {**inputs, gap_by_cause.TABLE: causes}, options
+
+
+def build(inputs: Inputs, options: CompareOptions) -> Book:
+    book = Book(
+        _("Populations compared"),
+        _("How life expectancy and health differ between populations, and where the gap arises."),
+    )
+    settings = [sheet.MARGIN] if options.between else []
+    comparison = Comparison(hale.add_tables(book, inputs, options, settings), inputs, options)
+    if options.between:
+        pairs, causes = pair_up(book, comparison, options.between), gap_by_cause.TABLE in inputs
+        add_split(book, comparison, pairs, causes)
+        add_difference(book, comparison, pairs)
+        if causes:
+            gap_by_cause.add_causes(book, comparison, pairs)
+        _present(book, comparison, pairs)
+    else:
+        add_ranking(book, comparison)
+    if options.draws:
+        beside = [book[name].spec.sheet for name in ("difference", "trend") if name in book]
+        add_basis(book, _("Monte Carlo limits"), SHEET, *beside)
+    return book
+
+
+def _present(book: Book, comparison: Comparison, pairs: Pairs) -> None:
+    picker = Picker(book, pairs.populations, comparison.inputs)
+    health = "hale" in comparison.measures
+    picker.points("chart", book["by_age"], ["age", "ex_contribution", "mortality", "disability"])
+    picker.points("chart_sides", book["sides"], ["age", "ex_a", "ex_b", "hale_a", "hale_b"])
+    book.charts += sheet.charts([str(name) for name in pairs.names], health)
+    if "gap_by_cause" in book:
+        named = [
+            (
+                cause_sheet.CAUSE_SHOWN,
+                lambda shown: book["gap_by_cause"]["cause"][shown["step"] - 1],
+            )
+        ]
+        picker.points("chart_causes", book["gap_by_cause"], ["ex_contribution"], named)
+        book.charts.append(cause_sheet.CAUSE_CHART)
+    if not picker.many:
+        book.headline += book.charts[:2]
+    book.methods.append(sheet.ARRIAGA)
+    if health:
+        book.methods.append(sheet.METHODS[comparison.options.split])
+        book.remarks.insert(0, sheet.READING)
+        book.sources.append(sheet.SOURCE)
+
+
+TABLES = (
+    *("difference", "by_age", "gap_by_cause", "gap_by_age_cause", "ranking", "trend"),
+    *life_table.TABLES,
+)
+HALE = ("hale_difference", "hale_lower", "hale_upper", "mortality", "disability")
+GAPS = ("ex_difference", "ex_lower", "ex_upper", *HALE, "verdict")
+JOB: Job[Any] = Job(
+    COMMAND,
+    gather,
+    build,
+    TABLES,
+    shown={
+        "difference": GAPS,
+        "gap_by_cause": None,
+        "ranking": ("rank", "ex", "ex_lower", "ex_upper", "hale", "hale_lower", "hale_upper"),
+        "trend": None,
+    },
+    promised={"difference": GAPS, "by_age": ("mortality", "disability")},
+    describes_data=("leading", "open_rate_given"),
+)

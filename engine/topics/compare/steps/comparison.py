@@ -1,0 +1,113 @@
+"""What `compare` does with or without pairs: group the populations, and draw their contrasts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ....blocks import Floats, Rows
+from ....excel.book.book import Book
+from ....shared import progress
+from ....shared.job import Inputs
+from ....shared.populations import Populations
+from ....text import _
+from ...hale.job.hale import SECOND
+from ...hale.methods import Plan
+from ...hale.steps import limits
+from ...life_table.steps.expectancy import Expectancy
+from ..methods.contrasts import Term, contrast_limits
+from ..options import CompareOptions
+
+Contrast = Sequence[tuple[int, float]]  # rows of the full life table, each with its weight
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    result: Expectancy
+    inputs: Inputs
+    options: CompareOptions
+
+    @property
+    def file(self) -> str:
+        return self.inputs["input"].name
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        return ("ex", "hale", "share", "lhe") if self.result.prevalence else ("ex",)
+
+    @cached_property
+    def hale(self) -> Floats:
+        return self.result.values.get("hale", np.full(self.result.blocks.rows, np.nan))
+
+    def across(self, label: str) -> list[Rows]:
+        """The populations in groups whose members differ in this label alone."""
+        populations, groups = self.result.populations, dict[tuple[object, ...], list[int]]()
+        for index in range(len(populations)):
+            key = tuple(value for name, value in populations.key(index).items() if name != label)
+            groups.setdefault(key, []).append(index)
+        return [np.array(members) for members in groups.values()]
+
+    def without(self, label: str, chosen: Rows) -> Populations:
+        some = self.result.populations.take(chosen)
+        return replace(some, labels={n: v for n, v in some.labels.items() if n != label})
+
+    def limits(
+        self, book: Book, label: str, contrasts: Sequence[Contrast], owners: Populations
+    ) -> dict[str, Floats]:
+        """`ex_lower` and the like, for each contrast between values of `label`."""
+        options, subjects = self.options, limits.subjects(self.result)
+        plan, blocks = Plan(options.draws, options.seed, options.confidence), self.result.blocks
+
+        def draw(contrast: Contrast) -> dict[str, tuple[float, float]]:
+            terms = []
+            for row, weight in contrast:
+                if (subject := subjects[blocks.owner[row]]) is None:
+                    return {}
+                group = row - blocks.first[blocks.owner[row]]
+                terms.append(Term(subject[0], subject[1], group, weight))
+            found = contrast_limits(self._one_survey(terms, label), plan)
+            return {name: found[name] for name in found if self._is_drawn(name, contrast)}
+
+        drawn = progress.on_threads("Drawing differences", draw, contrasts)
+        for index, each in enumerate(drawn):
+            if not np.isfinite(list(each.values())).all():
+                book.warnings.append(
+                    _(
+                        "{who}: some limits of the comparison are unbounded and have no value, as "
+                        "many draws have no deaths in the open group.",
+                        who=owners.name(index),
+                    )
+                )
+        found = {}
+        for name in self.measures:
+            both = np.array([each.get(name, (np.nan, np.nan)) for each in drawn])
+            found[f"{name}_lower"], found[f"{name}_upper"] = np.where(
+                np.isinf(both), np.nan, both
+            ).T
+        return found
+
+    def _is_drawn(self, measure: str, contrast: Contrast) -> bool:
+        """With nothing to draw, limits of no width would pass for certainty."""
+        rows, values = [row for row, __ in contrast], self.result.values
+        name = "ex" if measure == "ex" else "hale"
+        if name not in values or np.isnan(values[name][rows]).any():
+            return False
+        return not np.isnan(values[f"{name}_se"][rows]).all()
+
+    def _one_survey(self, terms: list[Term], label: str) -> list[Term]:
+        """A survey that serves all of them has one error, which must be drawn once.
+
+        Shared deaths need no such care: their random numbers follow their own labels.
+        """
+        if not terms or SECOND not in self.inputs or label in self.inputs[SECOND].labels:
+            return terms
+        first, shared = terms[0].disability, []
+        for term in terms:
+            own = term.disability
+            if first and own and own.share.shape == first.share.shape:
+                own = replace(own, labels=first.labels, base=first.base)
+            shared.append(replace(term, disability=own))
+        return shared

@@ -1,0 +1,46 @@
+"""Carry a census forward a year at a time, on single years of age."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....blocks import Floats
+from ....shared.methods.rates import below, ratio, widths
+from .two_censuses import above, positive
+
+
+def within_groups(age: Floats, entering: Floats, mx: Floats) -> dict[str, Floats]:
+    """By what factor people, and the death rate, change with each year of age inside a group.
+
+    People run from the group's entries to its exits, and the rate goes on as from the group before.
+    """
+    n = widths(age)
+    changes = {
+        "thinning": (ratio(below(entering), entering), n),
+        "rise": (ratio(mx, above(mx)), (n + above(n)) / 2),
+    }
+    closed, found = age < age[..., -1:], {}
+    for name, (change, years) in changes.items():
+        yearly = np.exp(np.log(positive(change)) / years)
+        found[name] = np.where(closed & (change > 0), yearly, 1) + 0 * entering
+    return found
+
+
+def survival(mx: Floats) -> Floats:
+    """The chance of living through a year to reach each age: half at it, half at the age before.
+
+    At age 0 it is that of the year's births, who live half a year on average.
+    """
+    younger = np.concatenate([np.zeros_like(mx[..., :1]), mx[..., :-1]], axis=-1)
+    return np.exp(-(younger + mx) / 2)
+
+
+def project(start: Floats, mx: Floats, births: Floats) -> Floats:
+    """Mid-year populations shaped (year, age). `births` are by calendar year, from the first."""
+    surviving, result = survival(mx), [start]
+    for born in (births[:-1] + births[1:]) / 2:
+        previous = result[-1]
+        following = np.concatenate([[born], previous[:-1]]) * surviving
+        following[-1] += previous[-1] * np.exp(-mx[-1])
+        result.append(following)
+    return np.array(result)

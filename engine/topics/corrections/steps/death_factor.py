@@ -1,0 +1,69 @@
+"""Each population's K: from a known completeness, or from Brass's growth balance."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....blocks import Flags
+from ....errors import InputError
+from ....excel.book.book import Book, Link, Table
+from ....options.ranges import ends
+from ....shared.counts import Counts
+from ....shared.job import Inputs
+from ....shared.methods.rates import first_given
+from ....text import _
+from ..options import FactorOptions
+from ..sheets import corrections as sheet
+from . import brass
+
+TABLE = "correction"
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    table: Table  # one row for each population, with `completeness` and `k`
+    fit: brass.Fit | None
+    estimated: Flags  # the populations whose K is Brass's
+
+
+def add_factor(book: Book, inputs: Inputs, counts: Counts, options: FactorOptions) -> Factor:
+    """A completeness typed in the workbook's table `correction` overrides the option."""
+    populations, fit = counts.populations, None
+    size = len(populations)
+    known, estimate = np.full(size, np.nan), np.full(size, np.nan)
+    if options.completeness == "brass":
+        if not ("deaths" in counts.table.spec and "population" in counts.table.spec):
+            raise InputError("--completeness brass needs deaths and population. Give both.")
+        fit = brass.add_brass(book, counts, options.entries, ends(options.brass_ages))
+        estimate = fit.table["completeness"]
+    else:
+        known[:] = options.completeness
+    if TABLE in inputs:
+        known = inputs[TABLE]["known"]
+    used = first_given(np.where(known > 0, known, np.nan), estimate)
+    spec = sheet.factor(populations.columns, fit is not None)
+    values = {"known": known, "completeness": used, "k": 1 / used}
+    links = {"brass": Link("brass", np.arange(size))} if fit else {}
+    table = book.add(populations.table(spec, values, links=links))
+    factor = Factor(table, fit, ~(known > 0) & (fit is not None))
+    if not populations.live:
+        _warn(book, factor, counts)
+    return factor
+
+
+def _warn(book: Book, factor: Factor, counts: Counts) -> None:
+    if fit := factor.fit:
+        line, chosen = fit.table.values, np.flatnonzero(factor.estimated).tolist()
+        book.warnings += brass.warnings(fit.points, fit.first, fit.last, line, chosen)
+    known = factor.table["known"]
+    for index in np.flatnonzero((known > 1) | (known < brass.LOWEST)).tolist():
+        book.warnings.append(
+            _(
+                "{who}: a completeness of {share} is outside 60% to 100%. The correction assumes "
+                "that it is the same at every age from five.",
+                who=counts.populations.name(index),
+                share=f"{known[index]:.1%}",
+            )
+        )

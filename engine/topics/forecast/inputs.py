@@ -1,0 +1,129 @@
+"""Read and check the inputs of `forecast`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...excel.book.cells import numbers
+from ...intake.tidy import Faults, Measure, Schema, Tidy
+from ...options.declare import Source, settle
+from ...shared.counts import arrange_for_pooling, pooled_labels, without_totals
+from ...shared.draws import check_draws
+from ...shared.earlier import Earlier
+from ...shared.inputs import read_second
+from ...shared.job import Inputs
+from ...shared.listing import in_runs
+from ...shared.matching import member_of
+from ...text import _
+from ..hale.job import life_table
+from ..hale.job.hale import COLUMNS, SECOND
+from ..life_table.inputs import mortality, survey
+from .options import ForecastOptions
+
+MEASURES = tuple(
+    m for m in mortality.MEASURES if m.name in ("population", "deaths", "mx", "male_share")
+)
+
+
+def gather(
+    source: Source, given: Mapping[str, Any], filled: Earlier | None
+) -> tuple[Inputs, ForecastOptions]:
+    """Read and check the inputs."""
+    faults, options = Faults(), settle(ForecastOptions, given)
+    check_draws(options)
+    by = None if options.by is None else tuple(dict.fromkeys((*options.by, "year")))
+    table = mortality.read_mortality(
+        source, replace(options, by=by), faults, survey.MEASURES, MEASURES
+    )
+    options, inputs = life_table.resume(options, given, table, filled)
+    table = _by_year(table, faults)
+    second = _surveys(table, options, faults)
+    both = [table] if second is None else [table, second]
+    options = replace(options, pool=pooled_labels(options.pool, faults, *both))
+    table = without_totals(table.without(*COLUMNS), options.pool, faults)
+    _check_options(table, options, second is not None, faults)
+    table = mortality.prepare(table, faults, options.ax_rule, options.pool)
+    if second is not None:
+        inputs[SECOND] = survey.prepare(without_totals(second, options.pool, faults), faults, False)
+    faults.stop()
+    inputs["input"] = arrange_for_pooling(_in_series(table, options), options.pool, faults)
+    faults.stop()
+    return inputs, options
+
+
+def _by_year(table: Tidy, faults: Faults) -> Tidy:
+    if "year" not in table.labels:
+        raise InputError(f"{table.name}: no column year. A forecast needs the deaths of each year.")
+    text = table.frame["year"].astype(str)
+    for row in np.flatnonzero(~text.str.fullmatch(r"\d{1,4}") & ~text.duplicated()).tolist():
+        faults.cell(
+            table.place(row, "year"),
+            f'"{text[row]}" is not a year. Give a whole number; for a period, its middle year.',
+        )
+    if np.isnan(numbers(table.text("year"))).any():
+        faults.stop()
+    return table
+
+
+def _in_series(table: Tidy, options: ForecastOptions) -> Tidy:
+    """Each population's rows together, year after year."""
+    series = member_of(table.without(*options.pool, "year"))
+    return table.with_frame(table.frame.iloc[np.lexsort([numbers(table.text("year")), series])])
+
+
+def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | None:
+    """Disability as a table of its own, since most years have none."""
+    measures = (Measure("population"), *survey.MEASURES)
+    own = "disability" in table or "yld" in table
+    if options.disability is not None:
+        second = read_second(options.disability, Schema(measures), table, faults)
+        if own:
+            table.warnings.append(
+                _("Disability is taken from the second file, not from {file}.", file=table.name)
+            )
+    elif SECOND in table.tables:
+        second = read_second(table.path, Schema(measures, table=SECOND), table, faults)
+    elif own:
+        others = ("deaths", "mx", "male_share", "deaths_unknown", "population_unknown")
+        second = replace(table.without(*others), sha256="", notes=[])
+    else:
+        return None
+    if "disability" not in second and "yld" not in second:
+        return second
+    blocks, given = second.blocks(), ~np.isnan(second["disability"]) | ~np.isnan(second["yld"])
+    if not given.any():
+        return second.without("disability", "yld")  # which survey.prepare refuses
+    second = second.with_frame(second.frame[blocks.any(given)[blocks.owner]])
+    late = survey.below_survey(second.without("yld") if "disability" in second else second)
+    return second.with_frame(second.frame[~late])
+
+
+def _check_options(table: Tidy, options: ForecastOptions, health: bool, faults: Faults) -> None:
+    if "year" in options.pool:
+        faults.add(table.name, "--pool year would leave one year. Pool another label.")
+    if "population" not in table and (options.smooth or options.fit in ("poisson", "svd-deaths")):
+        faults.add(
+            table.name,
+            "this fit needs counts. Give population and deaths, or for mx alone use --fit svd or "
+            "svd-e0 without --smooth.",
+        )
+    if "deaths" not in table and "mx" not in table:
+        faults.add(table.name, "no column deaths or mx has values. Add one.")
+        faults.stop()
+    if options.disability_change == "trend" and not health:
+        faults.add(
+            table.name, "--disability-change needs a column disability, or --disability FILE."
+        )
+    years = numbers(table.text("year"))
+    outside = [year for year in options.skip_years if not years.min() <= year <= years.max()]
+    if outside:
+        faults.add(
+            table.name,
+            f"--skip-years names {in_runs(np.array(outside))}, but the data run from "
+            f"{years.min():g} to {years.max():g}. Correct it.",
+        )

@@ -1,0 +1,166 @@
+"""The Summary, charts and words of a workbook of life or health expectancies."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...excel.book.book import Book, Link
+from ...shared.job import Inputs
+from ...shared.methods.sampling import quantile
+from ...shared.picker import Picker
+from ...text import Text, _
+from ..burden.report import add_chart
+from ..corrections.sheets import brass, child_mortality, corrections
+from ..corrections.steps.child_mortality import END
+from ..life_table.sheets import life_table, separation, sullivan
+from ..life_table.steps.expectancy import Expectancy
+from .options.life_table import LifeTableOptions
+from .sheets import draws, expectancy
+from .steps import error_sources
+from .steps.limits import measures
+from .steps.sensitivity import add_tornado
+
+
+def add_summary(book: Book, result: Expectancy, confidence: float) -> None:
+    table, populations = book["life_table"], result.populations
+    values = {name: column[table.blocks.first] for name, column in table.values.items()}
+    for name in measures(result):
+        margin = quantile(confidence) * values[f"{name}_se"]
+        values[f"{name}_analytic_lower"] = values[name] - margin
+        values[f"{name}_analytic_upper"] = values[name] + margin
+    spec = expectancy.summary(populations.columns, table.spec)
+    book.add(
+        populations.table(
+            spec, values, links={"life_table": Link("life_table", table.blocks.first)}
+        )
+    )
+
+
+def add_charts(book: Book, result: Expectancy, inputs: Inputs, leading: Sequence[str] = ()) -> None:
+    picker, table = Picker(book, result.populations, inputs), book["life_table"]
+    limits = [f"{name}_{side}" for name in measures(result) for side in ("lower", "upper")]
+    shown = ["age", "lx", "disability", "ex", "hale", *limits]
+    healthy = [(expectancy.HEALTHY_SURVIVORS, lambda v: v["lx"] * (1 - v["disability"]))]
+    points = picker.points("chart", table, shown, healthy if result.prevalence else ())
+    # A chart would draw a blank as 0, so a limit that no population has is left off.
+    drawn = [name for name in limits if name in table.spec and np.isfinite(table[name]).any()]
+    picker.points("chart_rates", book[result.full_name], ["age", "mx"], positive="mx")
+    pair = [expectancy.expectancy_chart(points.spec, drawn), expectancy.survival_chart(points.spec)]
+    book.charts += [*pair, expectancy.RATES_CHART]
+    if not picker.many:
+        book.headline += pair
+    if "histogram" in book:
+        picker.points("chart_draws", book["histogram"], ["middle", "count"])
+        book.charts.append(draws.chart(measures(result)[-1]))
+    _add_study_charts(book, result, picker, leading)
+
+
+def _add_study_charts(
+    book: Book, result: Expectancy, picker: Picker, leading: Sequence[str]
+) -> None:
+    health = result.prevalence
+    if "brass" in book:
+        owner = health.mortality if health else slice(None)
+        picker.points("chart_brass", book["brass_points"], ["x", "y", "fitted"], owner=owner)
+        book.charts.append(brass.CHART)
+    add_chart(book, picker, leading, health)
+    if "sensitivity" in book:
+        add_tornado(book, picker, result)
+
+
+def is_study(book: Book) -> bool:
+    """Whether deaths are corrected, or disability is built from diseases."""
+    return "corrected" in book or "by_cause" in book
+
+
+def _corrections(book: Book) -> None:
+    texts = {
+        "child": child_mortality.METHOD,
+        "correction": corrections.METHOD,
+        "brass": corrections.BRASS_METHOD,
+    }
+    book.methods[:0] = [text for name, text in texts.items() if name in book]
+    if "brass" in book:
+        book.remarks.append(brass.ASSUMES)
+    if "correction" in book and "child" not in book and book["corrected"]["age"].min() < END:
+        book.warnings.append(
+            _("Deaths under five are left as registered. Give a survey's with --child-mortality.")
+        )
+
+
+def add_words(book: Book, result: Expectancy, options: LifeTableOptions) -> None:
+    book.methods += [life_table.METHOD, separation.DESCRIPTIONS[options.ax_rule]]
+    _corrections(book)
+    if options.pool:
+        book.remarks.append(_("Counts are pooled over: {labels}.", labels=", ".join(options.pool)))
+    if result.prevalence:
+        book.methods.append(sullivan.METHOD)
+        book.sources.append(sullivan.SOURCE)
+    if options.is_template:
+        book.remarks.append(
+            _(
+                "Type the counts in the boxed cells of Inputs. The results appear when every row "
+                "is filled. For Monte Carlo limits, run halebook on this file."
+            )
+        )
+    elif options.draws:
+        book.say_how_drawn(
+            _(
+                "The {level}% limits are percentiles of {draws} Monte Carlo draws (seed {seed}). "
+                "They are stored; the standard errors beside them are analytic and live.",
+                level=f"{100 * options.confidence:g}",
+                draws=f"{options.draws:,}",
+                seed=options.seed,
+            )
+        )
+    if not options.is_template:
+        book.say_how_drawn(
+            *_errors_covered(book, result, getattr(options, "disability_base", None))
+        )
+    if is_study(book) and not options.is_template:
+        book.say_how_drawn(*error_sources.remarks(book, result, bool(options.draws)))
+
+
+def _errors_covered(book: Book, result: Expectancy, base: object) -> list[Text]:
+    counted = not np.isnan(result.values["deaths"]).all()
+    lines = (
+        [_("Deaths are taken as Poisson counts, and the population as exact.")] if counted else []
+    )
+    if (health := result.prevalence) is None:
+        return lines
+    sampled = health.survey_n > 0
+    if sampled.any():
+        lines.append(_("Where a survey's sample is given, disability is taken as binomial on it."))
+    if np.isnan(health.table["base"]).all():
+        lines.append(_("Disability has no population, survey_n or base, so it is not simulated."))
+    elif base == "population" and "by_cause" in book:
+        lines.append(_("Disability is taken as a Poisson count in the whole population."))
+    elif not sampled.all() and base == "population":
+        lines.append(
+            _(
+                "Disability is taken as a Poisson count in the whole population. That leaves out "
+                "the error in prevalences and weights, so the true uncertainty of HALE is wider."
+            )
+        )
+    elif not sampled.all():
+        lines.append(
+            _("Disability is taken as a Poisson rate on a base of {base}.", base=f"{base:,g}")
+        )
+    if health.below_kind == "share":
+        lines.append(
+            _(
+                "Below the survey's first age, disability is assumed to be {value}.",
+                value=f"{health.below_value:g}",
+            )
+        )
+    elif health.below_kind:
+        lines.append(
+            _(
+                "Below the survey's first age, disability is assumed to be {value} times that of "
+                "its first group.",
+                value=f"{health.below_value:g}",
+            )
+        )
+    return lines

@@ -1,0 +1,153 @@
+"""The life table and, given disability, Sullivan's columns, with their variances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ....blocks import Array, Blocks, Floats, Rows
+from ....excel.book.book import Book, Link, Table
+from ....excel.book.declare import Column, Spec
+from ....shared.methods.counts import collapse
+from ....shared.populations import Populations
+from ....text import _
+from ..methods import life_table, sullivan
+from ..sheets import life_table as life_sheet
+from ..sheets import sullivan as health_sheet
+from .prevalence import Prevalence
+from .rates import Rates
+
+Limits = dict[str, Floats]  # ex_lower and the like, on the rows of the full table
+
+
+@dataclass(frozen=True, eq=False)
+class Expectancy:
+    """The values on the rows of the full life table, before any collapse."""
+
+    rates: Rates
+    prevalence: Prevalence | None
+    radix: float
+
+    @property
+    def populations(self) -> Populations:
+        return self.prevalence.populations if self.prevalence else self.rates.counts.populations
+
+    @cached_property
+    def mortality(self) -> Rows:
+        """Each population's place among those of the rates."""
+        return self.prevalence.mortality if self.prevalence else np.arange(len(self.populations))
+
+    @cached_property
+    def _stacked(self) -> tuple[Blocks, Rows]:
+        return self.rates.table.blocks.take(self.mortality)
+
+    @property
+    def blocks(self) -> Blocks:
+        return self._stacked[0]
+
+    @property
+    def source(self) -> Rows:
+        """Each row's row in the table of rates."""
+        return self._stacked[1]
+
+    @cached_property
+    def groups(self) -> Blocks:
+        """The runs of rows that make one row of the table `life_table`."""
+        every = np.arange(self.blocks.rows)
+        if self.prevalence is None:
+            return Blocks.of(every)
+        return Blocks.of(self.prevalence.row, np.where(self.prevalence.below, every, -1))
+
+    @property
+    def full_name(self) -> str:
+        return "full_life_table" if len(self.groups) < self.blocks.rows else "life_table"
+
+    @cached_property
+    def values(self) -> dict[str, Array]:
+        given = {
+            name: self.rates.table[name][self.source] for name in ("age", "n", "rule_a", "deaths")
+        }
+        given["mx"] = self.rates.mx[self.source]
+        if (health := self.prevalence) is not None:
+            given["disability"] = np.where(np.isnan(given["mx"]), np.nan, health.disability)
+            given["multiple"], given["variance"] = (
+                health.multiple,
+                health.table["variance"][health.row],
+            )
+            given["shared"] = np.append(np.diff(health.row) == 0, False).astype(np.intp)
+        return given | self.blocks.map(self._calculate, **given)
+
+    def _calculate(self, **given: Floats) -> dict[str, Floats]:
+        n, deaths = given["n"], given["deaths"]
+        table = life_table.life_table(n, given["mx"], given["rule_a"], self.radix)
+        lost, qx, px, lx = n - table["ax"], table["qx"], table["px"], table["lx"]
+        table["ex_variance"] = life_table.mortality_variance(lost, table["ex"], qx, px, deaths)
+        table["ex_se"] = np.sqrt(table["ex_variance"])
+        if self.prevalence is None:
+            return table
+        disability, years = given["disability"], table["person_years"]
+        table |= sullivan.sullivan(lx, px, years, table["ex"], disability)
+        from_deaths = life_table.mortality_variance(
+            lost * (1 - disability), table["hale"], qx, px, deaths
+        )
+        exposure = np.where(np.isnan(disability), np.nan, given["multiple"] * years / lx)
+        table |= sullivan.disability_variance(exposure, px, given["shared"], given["variance"])
+        table["mortality_variance"] = from_deaths
+        table["hale_se"] = sullivan.standard_error(from_deaths, table["disability_variance"])
+        return table
+
+
+def _columns(result: Expectancy, limits: bool) -> tuple[Column, ...]:
+    columns = life_sheet.columns(result.populations.columns, "given_q" in result.rates.table.spec)
+    columns += (life_sheet.STANDARD_ERROR, *(life_sheet.limits("ex") if limits else ()))
+    if result.prevalence is None:
+        return columns
+    columns += (*health_sheet.columns(result.prevalence.below_kind), health_sheet.STANDARD_ERROR)
+    return (*columns, *(life_sheet.limits("hale") if limits else ()), *health_sheet.LOST)
+
+
+def add_life_table(book: Book, result: Expectancy, limits: Limits) -> Table:
+    """Add `life_table`, `variances` and, if groups are collapsed, `full_life_table`."""
+    populations, blocks, health = result.populations, result.blocks, result.prevalence
+    values, frozen = result.values | limits, len(populations.labels) + 1
+    links = {"rates": Link(result.rates.table.name, result.source)}
+    cases = None
+    more: tuple[Column, ...] = ()
+    if health is not None:
+        links["prevalence"] = Link(health.table.name, health.row)
+        cases = np.where(health.below, "below", "").tolist()
+        more = health_sheet.variances(health.below_kind, bool(values["shared"].any()))
+    purpose = _("The life table, with limits.") if limits else _("The life table.")
+    spec = Spec(
+        "life_table", life_sheet.SHEET, purpose, _columns(result, bool(limits)), frozen=frozen
+    )
+    if result.full_name == "life_table":
+        table = book.add(populations.table(spec, values, blocks, links, cases))
+    else:
+        purpose = _("The life table on the age groups of mortality, before it is collapsed.")
+        full = Spec(
+            result.full_name, _("Full life table"), purpose, _columns(result, False), frozen=frozen
+        )
+        book.add(populations.table(full, values, blocks, links, cases))
+        table = book.add(_collapsed(result, spec, values))
+    links["table"] = Link(result.full_name, np.arange(blocks.rows))
+    book.add(
+        populations.table(
+            life_sheet.variances(populations.columns, more), values, blocks, links, cases
+        )
+    )
+    return table
+
+
+def _collapsed(result: Expectancy, spec: Spec, values: dict[str, Array]) -> Table:
+    labels = result.populations.columns
+    columns = (*labels, *map(health_sheet.collapsed, spec.columns[len(labels) :]))
+    purpose = _("The life table, collapsed to the wider age groups of disability.")
+    return result.populations.table(
+        Spec(spec.name, spec.sheet, purpose, columns, frozen=spec.frozen),
+        collapse(result.groups, values),
+        Blocks.of(result.blocks.owner[result.groups.first]),
+        {"full": Link.spans(result.full_name, result.groups)},
+    )

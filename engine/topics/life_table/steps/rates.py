@@ -1,0 +1,129 @@
+"""From counts, rates, probabilities or survivors to each group's death rate and a."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....blocks import Floats
+from ....excel.book.book import Book, Link, Table
+from ....shared.counts import Counts
+from ....shared.methods import rates
+from ....text import _
+from ..methods import separation
+from ..methods.separation import Rule
+from ..sheets import rates as sheet
+from .separation import add_infancy
+
+TREND_YEARS = 15  # before the open age, through which a Gompertz curve is fitted
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    table: Table  # on the rows of the counts
+    counts: Counts
+    rule: Rule
+    mx: Floats  # as the life table has it: no value in a population that is not usable
+
+
+def add_rates(
+    book: Book, counts: Counts, rule: Rule, name: str = "rates", open_rate_given: bool = True
+) -> Rates:
+    """Without `open_rate_given`, an open group that has only qx or lx gets a Gompertz curve."""
+    blocks, has = counts.table.blocks, set(counts.table.values)
+    links = {"counts": Link(counts.table.name, np.arange(blocks.rows))}
+    values = blocks.map(
+        _observed, **{n: counts[n] for n in ("age", "population", "deaths", "mx", "qx", "lx")}
+    )
+    values["age"] = counts["age"]
+    if "counted" in has:
+        values["deaths"] = counts["counted"]
+    extrapolated = False
+    if has & {"qx", "lx"}:
+        open_rate = rates.first_given(
+            values["rate"], *(rates.ratio(1, counts[n]) for n in ("ax", "ex"))
+        )
+        values["rate"] = np.where(blocks.is_last, open_rate, values["rate"])
+        extrapolated = "deaths" not in has and not open_rate_given
+    if extrapolated:
+        links["open_group"] = _add_open_group(book, counts, values, name)
+    values |= blocks.map(
+        lambda **columns: _with_rule(rule, **columns),
+        **{n: values[n] for n in ("age", "n", "rate", "given_q")},
+        **{n: counts[n] for n in ("population", "ax", "male_share")},
+    )
+    usable_rate = np.where(values["usable"], values["rate"], np.nan)
+    links |= add_infancy(book, counts, rule, usable_rate, name)
+    spec = sheet.rates(name, counts.populations.columns, has, rule.name, extrapolated)
+    table = book.add(counts.populations.table(spec, values, blocks, links))
+    return Rates(table, counts, rule, values["mx"])
+
+
+def _observed(
+    age: Floats, population: Floats, deaths: Floats, mx: Floats, qx: Floats, lx: Floats
+) -> dict[str, Floats]:
+    n = rates.widths(age)
+    given_q = rates.first_given(qx, rates.probability_from_survivors(lx))
+    given_q[..., -1] = np.nan
+    return {
+        "n": n,
+        "given_q": given_q,
+        "deaths": rates.first_given(deaths, mx * population),
+        "rate": rates.first_given(rates.ratio(deaths, population), mx, rates.hazard(given_q, n)),
+    }
+
+
+def _with_rule(rule: Rule, **given: Floats) -> dict[str, np.ndarray]:
+    age, n = given["age"], given["n"]
+    complete = rates.complete(given["rate"], n, given["population"])
+    usable = np.broadcast_to(complete.all(axis=-1, keepdims=True), complete.shape)
+    rate = np.where(usable, given["rate"], np.nan)
+    by_rule = separation.separation(rule, age, n, rate, np.nan_to_num(given["male_share"]))
+    rule_a = np.where(usable & ~np.isnan(n), rates.first_given(given["ax"], by_rule), np.nan)
+    greville = separation.greville(n, rate)
+    return {
+        "complete": complete,
+        "usable": usable,
+        "greville": greville,
+        "constant_a": np.where(np.isnan(greville), np.nan, separation.constant_hazard(n, rate)),
+        "rule_a": rule_a,
+        "mx": rates.first_given(rates.rate_from_probability(given["given_q"], n, rule_a), rate),
+    }
+
+
+def _add_open_group(book: Book, counts: Counts, values: dict[str, Floats], table: str) -> Link:
+    """Extrapolate each open group, and give its rate to those that have none."""
+    blocks, populations, age, rate = (
+        counts.table.blocks,
+        counts.populations,
+        values["age"],
+        values["rate"],
+    )
+    values["middle"] = age + values["n"] / 2
+    values["log_rate"] = np.log(np.where((rate > 0) & ~blocks.is_last, rate, np.nan))
+    recent = blocks.sum(age >= age[blocks.last][blocks.owner] - TREND_YEARS).astype(np.intp) - 1
+    first = blocks.last - np.maximum(recent, 2)
+    fits = [
+        rates.gompertz(values["middle"][start:end], rate[start:end], age[end])
+        for start, end in zip(first, blocks.last, strict=True)
+    ]
+    columns = {name: np.array([fit[name] for fit in fits]) for name in fits[0]}
+    for index in np.flatnonzero(np.isnan(rate[blocks.last]) & (columns["ex"] > 0)).tolist():
+        rate[blocks.last[index]] = 1 / columns["ex"][index]
+        book.warnings.append(
+            _(
+                "{who}: the open group has no mx, ax or ex, so its life expectancy of {ex} years "
+                "is extrapolated (Gompertz) from the last ages.",
+                who=populations.name(index),
+                ex=f"{columns['ex'][index]:.2f}",
+            )
+        )
+    name = table.replace("rates", "open_group")
+    links = {"rates": Link(table, first, blocks.last - 1)}
+    book.add(populations.table(sheet.open_group(name, populations.columns), columns, links=links))
+    if "quadrature" not in book:
+        book.add(
+            Table(sheet.QUADRATURE, dict(zip(("node", "weight"), rates.quadrature(), strict=True)))
+        )
+    return Link(name, blocks.owner)

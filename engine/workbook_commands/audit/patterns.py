@@ -1,0 +1,228 @@
+"""Cells that differ from the formula copied down their column, or along their row."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+from typing import Literal
+
+from ...excel.book.cells import is_number
+from ...excel.foreign.foreign import Foreign
+from ...excel.package.areas import Address, Area
+from ...excel.package.notation import Formula, parse
+
+FEWEST = {False: 3, True: 4}  # cells that make a pattern: down a column, and across a row
+SIGN = re.compile(r"[-+*/]")
+SLIP = 2  # a reference this few cells from its place has slipped
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """A formula, and which of its references' coordinates move when it is copied one cell on."""
+
+    formula: Formula
+    origin: Address
+    moves: tuple[int, ...]
+
+    def areas(self, at: Address) -> list[Area]:
+        steps = at.row - self.origin.row + at.column - self.origin.column
+        moved = [x + steps * m for x, m in zip(_corners(self.formula), self.moves, strict=True)]
+        sheets = (area.sheet for area in self.formula.areas)
+        return list(map(Area, sheets, *(moved[side::4] for side in range(4))))
+
+    def holds(self, at: Address, formula: Formula | None) -> bool:
+        if formula is None or formula.shape != self.formula.shape:
+            return False
+        return [area.corners for area in self.areas(at)] == [area.corners for area in formula.areas]
+
+
+@dataclass(frozen=True)
+class Break:
+    at: Address
+    kind: Literal["typed_over", "emptied", "pattern", "short_sum"]
+    expected: str  # the pattern's formula in this cell
+    # Why it may be meant: a first or last row, the same change elsewhere, the same cells read,
+    # or the start of another pattern.
+    excuse: Literal["edge", "repeated", "harmless", "changes"] | None = None
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """What the caller knows of the tables. A cell in `starts` begins a new one."""
+
+    starts: Collection[tuple[Address, bool]] = ()  # with True where the table runs across
+    special: Collection[Address] = ()  # may differ as a first row may
+    skipped: Collection[Address] = ()
+    across: Collection[Address] = ()  # known to be in a table whose formulas are copied across
+
+
+def _corners(formula: Formula) -> list[int]:
+    return [x for area in formula.areas for x in area.corners]
+
+
+def breaks(book: Foreign, bounds: Bounds) -> list[Break]:
+    found: dict[Address, Break] = {}
+    explained: set[Address] = set()
+    for across in (False, True):
+        regular: set[Address] = set()
+        for line in _lines(book, bounds, across):
+            patterns = _patterns(book, line, across)
+            regular.update(at for at, pattern in zip(line, patterns, strict=True) if pattern)
+            for each in _breaks(book, line, patterns, bounds):
+                if each.at in bounds.across:
+                    counts = across
+                else:
+                    counts = not across or _stands_out_in_row(book, each, explained)
+                if counts:
+                    found.setdefault(each.at, each)
+        explained = regular
+    return _excuse_repeated(book, list(found.values()))
+
+
+def _stands_out_in_row(book: Foreign, each: Break, explained: set[Address]) -> bool:
+    """A row's pattern counts only where the column says nothing: columns differ by design."""
+    if each.at in explained or each.excuse or each.kind == "emptied":
+        return False
+    column = [each.at.moved(step) for step in (-2, -1, 1, 2)]
+    typed = [is_number(book.value(at)) and at not in book.formulas for at in column]
+    return each.kind != "typed_over" or sum(typed) < 2
+
+
+def _lines(book: Foreign, bounds: Bounds, across: bool) -> Iterator[list[Address]]:
+    """Unbroken runs of numbers and formulas. One odd cell inside a filled table is no break."""
+    down, right = (0, 1) if across else (1, 0)
+
+    def filled(at: Address) -> bool:
+        return at not in bounds.skipped and (at in book.formulas or is_number(book.value(at)))
+
+    def joins(at: Address) -> bool:
+        if filled(at):
+            return True
+        ends = (at.moved(-down, -right), at.moved(down, right))
+        sides = (at.moved(-right, -down), at.moved(right, down))
+        between = all(end in book.formulas and filled(end) for end in ends)
+        return between and at not in bounds.skipped and any(map(filled, sides))
+
+    seen: set[Address] = set()
+    for at in book.formulas:
+        if at in seen or not filled(at):
+            continue
+        while (at, across) not in bounds.starts and joins(at.moved(-down, -right)):
+            at = at.moved(-down, -right)
+        line = [at]
+        while joins(at := at.moved(down, right)) and (at, across) not in bounds.starts:
+            line.append(at)
+        seen.update(line)
+        if len(line) > FEWEST[across]:
+            yield line
+
+
+def _patterns(book: Foreign, line: Sequence[Address], across: bool) -> list[Pattern | None]:
+    """The pattern that each cell keeps, if enough others keep it too."""
+    formulas = [book.formulas.get(at) for at in line]
+    kept: list[Pattern | None] = [None] * len(line)
+    for index in range(len(line) - 1):
+        one, other = formulas[index : index + 2]
+        if kept[index] or not one or not other or one.shape != other.shape or not one.areas:
+            continue
+        moves = tuple(b - a for a, b in zip(_corners(one), _corners(other), strict=True))
+        if not set(moves) <= {0, 1}:
+            continue
+        pattern, members = Pattern(one, line[index], moves), [index]
+        for step in (-1, 1):  # it reaches over odd cells, but not over more than it has
+            at, missed = index + step, 0
+            while 0 <= at < len(line) and missed <= len(members) + 2:
+                fits = pattern.holds(line[at], formulas[at])
+                members += [at] * fits
+                at, missed = at + step, 0 if fits else missed + 1
+        if len(members) >= FEWEST[across]:
+            for member in members:
+                kept[member] = pattern
+    return kept
+
+
+def _breaks(
+    book: Foreign, line: Sequence[Address], patterns: Sequence[Pattern | None], bounds: Bounds
+) -> Iterator[Break]:
+    if 2 * sum(map(bool, patterns)) < len(line):
+        return
+    for at, (before, after) in zip(line[1:], pairwise(patterns), strict=True):
+        if before and after and before is not after:
+            yield replace(_compare(book, at, before)[0], excuse="changes")
+    last = len(line) - 1
+    ends = {_look(book, line[index]) for index in (0, last) if not patterns[index]}
+    for odd, group in groupby(range(len(line)), key=lambda index: patterns[index] is None):
+        stretch = list(group)
+        if not odd:
+            continue
+        before = patterns[stretch[0] - 1] if stretch[0] else None
+        after = patterns[stretch[-1] + 1] if stretch[-1] < last else None
+        pattern = before or after
+        assert pattern is not None
+        for index in stretch:
+            at = line[index]
+            each, slipped = _compare(book, at, pattern)
+            if before and after:
+                # Where tables are stacked, their first and last rows are alike.
+                edge = before is not after or (_look(book, at) in ends and len(stretch) <= 2)
+            else:
+                lone = len(stretch) == 2 and index not in (0, last) and at not in bounds.special
+                edge = not (lone and each.kind != "pattern")
+            yield replace(each, excuse="edge") if edge and not (slipped or each.excuse) else each
+
+
+def _look(book: Foreign, at: Address) -> object:
+    return book.formulas[at].shape if at in book.formulas else book.value(at)
+
+
+def _compare(book: Foreign, at: Address, pattern: Pattern) -> tuple[Break, bool]:
+    """How a cell differs, and whether only by a slip: of a reference, or of a sign."""
+    areas, formula = pattern.areas(at), book.formulas.get(at)
+    on_sheet = all(min(area.corners) >= 0 for area in areas)
+    expected = pattern.formula.spelt(str, areas) if on_sheet else pattern.formula.text
+    if formula is None or formula.is_constant:
+        return Break(at, "typed_over" if at in book.cells else "emptied", expected), False
+    if formula.shape != pattern.formula.shape:
+        signless = [SIGN.sub("+", each.shape[0]) for each in (formula, pattern.formula)]
+        same_cells = [area.corners for area in areas] == [area.corners for area in formula.areas]
+        return Break(at, "pattern", expected), same_cells and signless[0] == signless[1]
+    wanted, read = (
+        [_filled(book, book.placed(area, at.sheet)) for area in each]
+        for each in (areas, formula.areas)
+    )
+    if wanted == read:
+        return Break(at, "pattern", expected, "harmless"), False
+    gaps = [
+        b - a for a, b in zip([x for a in areas for x in a.corners], _corners(formula), strict=True)
+    ]
+    slipped = all(
+        not gap or (moves and abs(gap) <= SLIP)
+        for gap, moves in zip(gaps, pattern.moves, strict=True)
+    )
+    # A first or last row may well point elsewhere, when the pattern would leave the table.
+    possible = all(wanted) and not any(at in cells for cells in wanted)
+    ranges = [(a, b) for area, a, b in zip(areas, read, wanted, strict=True) if not area.is_cell]
+    short = any(a < b for a, b in ranges)
+    return Break(at, "short_sum" if short else "pattern", expected), possible and (slipped or short)
+
+
+def _filled(book: Foreign, area: Area) -> set[Address]:
+    return {at for at in book.index.within(area) if not isinstance(book.value(at), str)}
+
+
+def _excuse_repeated(book: Foreign, found: list[Break]) -> list[Break]:
+    """Another kind of formula, put in at three places or more, is a design and not a slip."""
+    shapes = {
+        each.at: book.formulas[each.at].shape[0]
+        for each in found
+        if each.kind == "pattern" and not each.excuse
+        if book.formulas[each.at].shape[0] != parse(each.expected).shape[0]
+    }
+    counts = Counter(shapes.values())
+    return [
+        replace(each, excuse="repeated") if counts[shapes.get(each.at, "")] >= 3 else each
+        for each in found
+    ]

@@ -1,0 +1,84 @@
+"""The report of `audit`: lists of findings, notes and the life tables that were recognised."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...excel.book.declare import COUNT, FINE, SHARE, SUMMARY, Spec, fixed
+from ...text import _
+
+HEADLINES = {"ex": _("life expectancy"), "hale": _("healthy life expectancy")}
+RULES = {
+    "given": _("the table's own column"),
+    "half": _("half the group's width"),
+    "2.6": _("2.6 years in five-year groups"),
+    "hazard": _("a constant hazard in each group"),
+    "greville": _("Greville's formula"),
+    "rate": _("that which makes L = d / m"),
+    "range": _("none that halebook knows, so any plausible value was accepted"),
+}
+EXCUSES = {
+    "harmless": _("It reads the same numbers."),
+    "repeated": _("The same is done in other places, so it seems to be meant."),
+    "changes": _("The cells after it follow its pattern, so it seems to be meant."),
+}
+
+SHEET, CELL, KIND = fixed("sheet", _("Sheet")), fixed("cell", _("Cell")), fixed("kind", _("Kind"))
+MESSAGE = replace(fixed("message", _("What was found")), width=100)
+GIVEN = _("What the cell's own precedents give.")
+EFFECT = _("Years at the table's first age: as found, less what it is with this cell put right.")
+
+COUNTS = Spec(
+    "counts",
+    SUMMARY,
+    _("What was examined and found"),
+    (fixed("item", _("Item")), fixed("count", _("Count"), COUNT)),
+)
+FINDINGS = Spec(
+    "findings",
+    _("Findings"),
+    _("Where faults start. Cells that only inherit a fault are not listed."),
+    (
+        SHEET,
+        CELL,
+        KIND,
+        MESSAGE,
+        replace(fixed("expected", _("Expected value"), "0.0#####", GIVEN), width=18),
+        fixed("ex_effect", _("Effect on life expectancy"), SHARE, EFFECT),
+        fixed("hale_effect", _("Effect on healthy life expectancy"), SHARE, EFFECT),
+    ),
+    frozen=2,
+)
+NOTES = Spec(
+    "notes",
+    _("Remarks"),
+    _("Remarks that are not faults, and what could not be checked."),
+    (SHEET, CELL, KIND, MESSAGE),
+    frozen=2,
+)
+LIFE_TABLES = Spec(
+    "life_tables",
+    _("Life tables found"),
+    _("Each table's results at its first age, as found and with its departures put right."),
+    (
+        SHEET,
+        fixed("cells", _("Cells")),
+        fixed("age", _("Age")),
+        fixed("ex", _("Life expectancy"), FINE),
+        fixed("ex_corrected", _("Life expectancy, corrected"), FINE),
+        fixed("hale", _("Healthy life expectancy"), FINE),
+        fixed("hale_corrected", _("Healthy life expectancy, corrected"), FINE),
+        replace(fixed("ax_rule", _("Rule for a")), width=70),
+    ),
+)
+METHOD = (
+    _(
+        "Formulas were recalculated by formualizer, and compared with their saved values and with "
+        "their neighbours. No macro was run and no linked file was opened."
+    ),
+    _(
+        "Life tables were recognised by their headers and values. Each cell was worked out again "
+        "from the cells that it rests on, allowing for their rounding."
+    ),
+)
+LIMIT = _("An audit cannot tell whether the typed inputs are the right ones.")

@@ -1,0 +1,86 @@
+"""Totals whose range leaves out the first or last numbers of the run that they add up."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+
+from ...excel.book.cells import is_number
+from ...excel.foreign.foreign import Foreign
+from ...excel.package.areas import Address, Area
+
+SHORTEST = 3
+FEW = 2  # more than this left out is a choice, unless the total stands right under them
+
+
+def short_sums(book: Foreign) -> Iterator[tuple[Address, Area]]:
+    """Each such total, with the cells that it leaves out."""
+    totals = {at: book.reads(at)[0] for at, f in book.formulas.items() if f.shape[0] == "SUM(§)"}
+    for at, area in totals.items():
+        across = area.top == area.bottom
+        step = (0, 1) if across else (1, 0)
+        if (area.left != area.right and not across) or _is_one_of_a_series(totals, at, step):
+            continue
+        summed = [cell for cell in book.index.within(area) if is_number(book.value(cell))]
+        if len(summed) < SHORTEST or _names_a_part(book, at, across):
+            continue
+        last = Address(area.sheet, area.bottom, area.right)
+        after = _beyond(book, at, area, last, step)
+        before = _beyond(book, at, area, area.first, (-step[0], -step[1]))
+        closes = bool(after) and after[-1].moved(*step) == at and not across
+        if after and (closes or (not before and len(after) <= min(FEW, len(summed) // 3))):
+            left_out = after
+        elif len(before) == 1 and not after and not _is_heading(book, before[0]):
+            left_out = before
+        else:
+            continue
+        total = sum(book.value(cell) for cell in summed)  # type: ignore[misc]
+        is_total = math.isclose(book.value(left_out[0]), total, rel_tol=1e-3)  # type: ignore[arg-type]
+        if not is_total and not (across and left_out is before):
+            yield at, Area.spanning(left_out[0], left_out[-1])
+
+
+def _is_one_of_a_series(totals: dict[Address, Area], at: Address, step: tuple[int, int]) -> bool:
+    """Running sums and subtotals share their line with other sums of it."""
+    area = totals[at]
+    for distance in (*range(-12, 0), *range(1, 13)):
+        other = totals.get(at.moved(distance * step[0], distance * step[1]))
+        if other and other.sheet == area.sheet:
+            same_line = other.left == area.left if step[0] else other.top == area.top
+            running = other.first == area.first or other.corners[2:] == area.corners[2:]
+            is_beside = at.column != area.left if step[0] else at.row != area.top
+            if same_line and (running or is_beside or at.sheet != area.sheet):
+                return True
+    return False
+
+
+def _names_a_part(book: Foreign, at: Address, across: bool) -> bool:
+    """Whether the total's label has figures in it, as in "Ages 15-64" or "Under 85"."""
+    steps = range(1, (at.row if across else at.column) + 1)
+    values = (book.value(at.moved(-n, 0) if across else at.moved(0, -n)) for n in steps)
+    label = next((value for value in values if isinstance(value, str)), "")
+    return bool(re.search(r"(?<!\d)\d{1,3}(?!\d)", label))
+
+
+def _beyond(
+    book: Foreign, total: Address, area: Area, end: Address, step: tuple[int, int]
+) -> list[Address]:
+    """The numbers that carry on from the end of a range, up to any other result."""
+    found = []
+    while (end := end.moved(*step)) != total and is_number(book.value(end)):
+        formula, inside = book.formulas.get(end), book.formulas.get(end.moved(-step[0], -step[1]))
+        if formula and (not inside or inside.shape != formula.shape):
+            reads = set(book.precedents(end))
+            if formula.functions or not inside or len(reads & set(book.index.within(area))) > 1:
+                break
+        found.append(end)
+    return found
+
+
+def _is_heading(book: Foreign, at: Address) -> bool:
+    """A year or a column's number, and not data: its row starts with no label or number."""
+    value = book.value(at)
+    row = [book.value(at.moved(0, step)) for step in (-1, 1)]
+    counts_on = any(is_number(other) and abs(other - value) == 1 for other in row)  # type: ignore[operator]
+    return value in range(1800, 2200) or counts_on or at.row == 0

@@ -1,0 +1,112 @@
+"""`halebook read`: what a file is understood to hold."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..blocks import Blocks
+from ..errors import InputError
+from ..intake.by_age.account import some
+from ..intake.by_age.read import Reader
+from ..intake.cells.vocabulary import column_name, is_count, value_meaning
+from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..options.declare import Source, settle
+from ..shared.api import public
+from ..shared.inputs import reading_of, save_reading
+from ..shared.result import Result
+from .options.read import COMMAND, ShowOptions
+
+PROBABILITY = "Say what its unit is, as in --unit qx=0.001."
+MEASURES = (
+    *map(Measure, ("population", "deaths", "mx")),
+    Measure("qx", high=1, remedy=PROBABILITY),
+    *map(Measure, ("lx", "ax", "px", "dx", "person_years", "tx", "ex", "disability", "yld")),
+    *map(Measure, ("survey_n", "births", "cases", "weight", "pop1", "pop2", "hale")),
+)
+
+
+@public(COMMAND)
+def read(source: Source, **options: Any) -> Result:
+    """A file as halebook understands it. Table `data` is tidy, and can be given to any command."""
+    settled, faults = settle(ShowOptions, options), Faults()
+    reading, measures = reading_of(settled), MEASURES
+    if reading.measure and column_name(reading.measure) not in [m.name for m in MEASURES]:
+        measures += (Measure(column_name(reading.measure)),)
+    reader = Reader(
+        source, Schema(measures, unknown_age=True, shows=True, widths=True), reading, faults
+    )
+    table = reader.table()
+    faults.stop()
+    names = [measure.name for measure in measures if measure.name in table]
+    if not names:
+        raise InputError(
+            f"{table.name}: no column of figures is understood. Name one, as in --column deaths=C, "
+            "or say what all are with --measure."
+        )
+    account, blocks = reader.account, table.blocks()
+    data = _data(table, blocks, names)
+    roles = {
+        **dict.fromkeys(table.labels, "label"),
+        "age": "age",
+        **dict.fromkeys(names, "measure"),
+    }
+    left_out = [(some(things), str(why)) for why, things in account.left_out.items()]
+    tables = {
+        "data": data,
+        "columns": pd.DataFrame(
+            [(name, role, some(account.sources[name])) for name, role in roles.items()],
+            columns=["name", "role", "source"],
+        ),
+        "ranges": pd.DataFrame(
+            [(s or None, r) for s, r in account.ranges], columns=["sheet", "range"]
+        ),
+        "populations": _populations(data, table.labels, blocks, names),
+        "left_out": pd.DataFrame(left_out, columns=["left_out", "reason"]),
+        "notes": pd.DataFrame({"note": list(map(str, account.notes))}),
+    }
+    inputs = [table.path] if table.path else []
+    if settled.save is not None:
+        save_reading(settled.save, reading, inputs)
+    shown = dict.fromkeys(["ranges", "columns", "populations", "left_out", "notes"])
+    closing = (
+        f"Rows: {len(data):,}. Populations: {len(blocks):,}. --csv DIR writes them as a tidy table."
+    )
+    return Result(tables, table.warnings, inputs=inputs, shown=shown, closing=closing)
+
+
+def _data(table: Tidy, blocks: Blocks, measures: list[str]) -> pd.DataFrame:
+    columns: dict[str, Any] = {}
+    for label in table.labels:
+        each = table.text(label)[blocks.first].tolist()
+        spelt = {value: None if value == "" else value for value in set(each)}
+        meant = {v: value_meaning(v) for v in spelt if label == "sex"}
+        spelt |= {v: m for v, m in meant.items() if m and [*meant.values()].count(m) == 1}
+        columns[label] = pd.Series([spelt[value] for value in each]).take(blocks.owner).array
+    age, stated = table["age"], table["n"]
+    step = np.where(blocks.is_last, np.nan, np.roll(age, -1) - age)
+    n = np.where(np.isnan(stated), step, np.where(np.isinf(stated), np.nan, stated))
+    columns |= {"age": pd.Series(age).astype("Int64"), "n": pd.Series(n).astype("Int64")}
+    return pd.DataFrame(columns | {name: table[name] for name in measures}, copy=False)
+
+
+def _populations(
+    data: pd.DataFrame, labels: tuple[str, ...], blocks: Blocks, measures: list[str]
+) -> pd.DataFrame:
+    """One row each, with the sums to hold against the source."""
+    frame = data.loc[blocks.first, list(labels)].reset_index(drop=True)
+    known = data["age"].notna().to_numpy()
+    frame["age_groups"] = blocks.sum(known).astype(int)
+    frame["first_age"] = data["age"].array[blocks.first]
+    frame["last_age"] = data["age"].array[
+        blocks.first + np.maximum(frame["age_groups"].to_numpy(), 1) - 1
+    ]
+    for name in filter(is_count, measures):
+        values = data[name].to_numpy()
+        sums = blocks.sum(np.nan_to_num(values))
+        frame[name] = np.where(blocks.any(~np.isnan(values)), sums, np.nan)
+        if not (sums % 1).any() and sums.max() < 2**53:
+            frame[name] = frame[name].astype("Int64")
+    return frame

@@ -1,0 +1,202 @@
+"""`halebook verify`: make the workbook again from its inputs, and compare every cell."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import asdict, fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, TableError
+from ...excel.book.book import Book, Table
+from ...excel.book.cells import differ, quote
+from ...excel.book.declare import Role
+from ...excel.book.places import Places, defined_name
+from ...excel.check.check import LISTED, Check, columns, count
+from ...excel.check.linked import examine_links
+from ...excel.check.reopen import Reopened
+from ...excel.check.saved import SavedValues
+from ...excel.check.tampering import Difference, Examination
+from ...excel.package import libreoffice
+from ...options.declare import settle
+from ...shared import progress
+from ...shared.api import public
+from ...shared.rebuild import job_of, rebuild
+from ...shared.result import Result
+from ...shared.row_order import displaced
+from ...shared.sheets.staleness import PREFIX
+from ..options.verify import COMMAND, VerifyOptions
+from . import second_opinion
+
+ENGINES = ("formualizer", "formulas", "libreoffice")
+
+
+@public(COMMAND)
+def verify(book: str | os.PathLike[str], **options: Any) -> Result:
+    """Recalculate a halebook workbook. It is sound if table `differences` is empty."""
+    engine = settle(VerifyOptions, options).engine
+    with progress.step("Recalculating"):
+        file = Reopened(Path(book))
+        out_of_place = partial(displaced, file, job_of(file).same_rows)
+        try:
+            expected = rebuild(file)
+        except TableError as error:
+            if moved := out_of_place():
+                return _out_of_shape(file, moved)
+            raise InputError(
+                f"{file.path}: an age or a label was edited, and {error.cause}"
+            ) from None
+    places, moved = _places(expected, file)
+    if moved:
+        return _out_of_shape(file, out_of_place() or moved)
+    exam = Examination(expected, places, file)
+    with progress.step("Comparing every cell"):
+        exam.inputs()
+        exam.formulas()
+        exam.labels(out_of_place)
+        examine_links(exam)
+        exam.stored_results(lambda: rebuild(file, PREFIX))
+        exam.stale_values()
+        exam.rows_below()
+        _name_edits(exam)
+    engines = list(ENGINES) if engine == "all" else [engine]
+    if engine == "all" and libreoffice.find() is None:
+        engines.remove("libreoffice")
+        exam.warnings.append("LibreOffice was not found, so it has not checked this workbook.")
+    named = len(exam.differences)
+    checks = [_recalculate(name, exam, named) for name in engines]
+    draws = _try_draws(exam)
+    return _result(file, exam.differences, exam.warnings, checks, draws)
+
+
+def _out_of_shape(file: Reopened, found: list[Difference]) -> Result:
+    warning = "No formula was checked, as the tables have changed shape. Put that right first."
+    return _result(file, found, [warning], [Check("formualizer", 0, len(found))], [])
+
+
+def _places(book: Book, file: Reopened) -> tuple[Places, list[Difference]]:
+    """Columns are found by name, so that moving them or renaming a sheet is no fault."""
+    places: Places = {}
+    moved, resized = [], set()
+    for key, table, column in columns(book):
+        place, name = file.find(*key), defined_name(*key)
+        if place is None:
+            moved.append(
+                Difference("", "", "structure", f"the name {name} or its cells were deleted")
+            )
+        elif place.rows != table.rows:
+            if table.name not in resized:
+                message = f"{name} covers {place.rows} rows, and the inputs call for {table.rows}"
+                cell = place.cell(_first_shifted(book, table, file))
+                moved.append(Difference(place.sheet, cell, "structure", message))
+            resized.add(table.name)
+        elif column.alias and file.live.names.get(column.alias.lower()) != place:
+            message = f"the name {column.alias} no longer points at this cell"
+            moved.append(Difference(place.sheet, place.cell(), "structure", message))
+        else:
+            places[key] = place
+    return places, moved
+
+
+def _first_shifted(book: Book, table: Table, file: Reopened) -> int:
+    """The row at which one was inserted or deleted, going by the labels and ages."""
+    rows: list[int] = []
+    for column in table.spec.columns:
+        place = file.find(table.name, column.name)
+        if place and (column.role is Role.FIXED or column.name == "age"):
+            size = min(place.rows, table.rows)
+            wrong = differ(table[column.name][:size], file.live.values(place)[:size], book.lang)
+            rows += np.flatnonzero(wrong)[:1].tolist()
+    return min(rows, default=0)
+
+
+def _name_edits(exam: Examination) -> None:
+    """An edited input is no fault, but it is where stored results start to be out of date."""
+    cells = []
+    for (table, column), flags in exam.faulty.items():
+        if table.startswith(PREFIX):
+            place = exam.places[table.removeprefix(PREFIX), column]
+            cells += [f"{place.sheet}!{place.cell(row)}" for row in np.flatnonzero(flags).tolist()]
+    if cells and any(each.kind == "out_of_date" for each in exam.differences):
+        more = f" and {len(cells) - LISTED:,} more" if len(cells) > LISTED else ""
+        exam.warnings.append(
+            f"Edited since the stored results were made: {', '.join(cells[:LISTED])}{more}. "
+            "Run halebook on this workbook to renew them."
+        )
+
+
+def _recalculate(name: str, exam: Examination, named: int) -> Check:
+    """`named` faults are known already, and count even if no value is changed by them."""
+    book, file = exam.book, exam.file
+    cells = book.formulas
+    with progress.step(f"Recalculating with {name}"):
+        if name == "formualizer":
+            wrong = exam.recalculation(name, file.live)
+        elif name == "libreoffice":
+            wrong = exam.recalculation(
+                name, SavedValues(libreoffice.convert(file.data), errors=True)
+            )
+        else:
+            chosen = second_opinion.sample(book)
+            engine = second_opinion.SecondOpinion(book, exam.places, file.live, chosen)
+            wrong = exam.recalculation(name, engine, chosen)
+            if count(chosen) < cells:
+                exam.warnings.append(
+                    f"The formulas engine is slow, so it took a sample of {count(chosen):,} of the "
+                    f"{cells:,} formulas: those of {second_opinion.described(chosen, book)}."
+                )
+            cells = count(chosen)
+    return Check(name, cells, max(wrong, named))
+
+
+def _try_draws(exam: Examination) -> list[dict[str, int]]:
+    """Type a few Monte Carlo draws into the workbook, in memory, and compare with NumPy's."""
+    live, rows_out = exam.file.live, []
+    explained = bool(exam.differences)
+    for number, trial in enumerate(exam.book.trials(), 1):
+        for key, (rows, values) in trial.typed.items():
+            for row, value in zip(rows.tolist(), values.tolist(), strict=True):
+                live.set(exam.places[key], row, value)
+        cells = wrong = 0
+        for key, (rows, values) in trial.expected.items():
+            place = exam.places[key]
+            found = live.values(place)[rows]
+            flags = differ(values, found)
+            cells, wrong = cells + len(rows), wrong + int(flags.sum())
+            for at in np.flatnonzero(flags & (not explained))[-1:].tolist():
+                message = f"a draw gives {quote(found[at])} here and {quote(values[at])} in NumPy"
+                exam.differences.append(
+                    Difference(place.sheet, place.cell(rows[at]), "draw", message)
+                )
+        rows_out.append({"draw": number, "cells": cells, "differences": wrong})
+    return rows_out
+
+
+def _result(
+    file: Reopened,
+    found: list[Difference],
+    warnings: list[str],
+    checks: list[Check],
+    draws: list[dict[str, int]],
+) -> Result:
+    differences = list(dict.fromkeys(found))
+    tables = {
+        "checks": pd.DataFrame(map(asdict, checks)),
+        "differences": pd.DataFrame(
+            map(asdict, differences), columns=[f.name for f in fields(Difference)]
+        ),
+        "draw_checks": pd.DataFrame(draws, columns=["draw", "cells", "differences"]),
+    }
+    closing = f"No differences. {len(draws)} Monte Carlo draws were also put through the formulas."
+    if differences:
+        closing = (
+            f"{len(differences):,} to put right. Cells that only inherit a fault are not listed."
+        )
+    shown = dict.fromkeys(["checks", "differences"] if differences else ["checks"])
+    return Result(
+        tables, warnings, inputs=[file.path], shown=shown, passed=not differences, closing=closing
+    )
