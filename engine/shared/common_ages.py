@@ -207,7 +207,7 @@ class Common:
         return np.where(self.blocks.is_last, np.nan, widths(self.age))
 
     def added(self, *names: str) -> dict[str, Floats]:
-        """The values of the columns of `sheets.completeness.added`."""
+        """Each count summed on the common groups, and its factor for unknown ages."""
         values: dict[str, Floats] = {}
         for name in names:
             known, unknown = (

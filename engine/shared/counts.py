@@ -149,7 +149,7 @@ def _add_sums(book: Book, table: Tidy, pool: tuple[str, ...], populations: Popul
         "deaths": runs.sum(np.where(part == POPULATION, 0, deaths)),
         "male_share": table["male_share"][links["input"].first],
     }
-    spec = sheet.pooled(populations.columns, from_rates, "male_share" in table)
+    spec = sheet.pooled(from_rates, "male_share" in table)
     return book.add(populations.table(spec, values, Blocks.of(population[runs.first]), links))
 
 
@@ -168,5 +168,5 @@ def _add_spread(book: Book, known: Table, populations: Populations) -> Table:
         "known": Link(known.name, np.arange(known.rows)),
         "input": Link("input", source.blocks.first[blocks.owner]),
     }
-    spec = sheet.spread(populations.columns, list(values), spread)
+    spec = sheet.spread(list(values), spread)
     return book.add(populations.table(spec, values, blocks, links))

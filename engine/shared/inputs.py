@@ -186,10 +186,12 @@ def read_second(source: object, schema: Schema, main: Tidy, faults: Faults) -> T
 
 def require(table: Tidy, column: str, faults: Faults, rows: Any = True) -> None:
     """Each blank cell of a measure, among `rows`, is a fault."""
-    for row in np.flatnonzero(np.isnan(table[column]) & rows).tolist():
-        faults.cell(
-            table.place(row, column), f"{column} is missing. Type it, or 0 if there is none."
-        )
+    faults.where(
+        table,
+        np.isnan(table[column]) & rows,
+        column,
+        f"{column} is missing. Type it, or 0 if there is none.",
+    )
 
 
 def add_input(

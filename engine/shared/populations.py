@@ -56,11 +56,20 @@ class Populations:
         spec: Spec,
         values: Mapping[str, ArrayLike],
         blocks: Blocks | None = None,
-        links: Mapping[str, Link] | None = None,
+        links: Mapping[str, Link | Table] | None = None,
         cases: Sequence[str] | None = None,
     ) -> Table:
-        """A table with a block for each population, or without `blocks` a row for each."""
+        """A table with a block for each population, or without `blocks` a row for each.
+
+        It gets the label columns. A table among `links` is linked in the usual way: by population
+        if it has a row for each, else row for row.
+        """
         blocks = Blocks.sized(np.ones(len(self))) if blocks is None else blocks
         labels = {name: cells[blocks.owner] for name, cells in self.labels.items()}
-        links = {"labels": Link("input", self.input_row[blocks.owner]), **(links or {})}
-        return Table(spec, {**values, **labels}, blocks, links, cases)
+        found = {"labels": Link("input", self.input_row[blocks.owner])}
+        for name, link in (links or {}).items():
+            if isinstance(link, Table):
+                rows = np.arange(blocks.rows) if link.rows == blocks.rows else blocks.owner
+                link = Link(link.name, rows)
+            found[name] = link
+        return Table(spec.labelled(self.columns), {**values, **labels}, blocks, found, cases)

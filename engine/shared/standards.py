@@ -98,7 +98,6 @@ def _own(source: object, names: tuple[str, ...], faults: Faults) -> Tidy:
     elif len(table.blocks()) > 1:
         faults.add(table.name, "it holds several standards. Keep one row for each age.")
     else:
-        for row in np.flatnonzero(np.isnan(table[found])).tolist():
-            faults.cell(table.place(row, found), f"{found} is missing. Type it.")
+        faults.where(table, np.isnan(table[found]), found, f"{found} is missing. Type it.")
     columns = {"age": table["age"], names[0]: table[found or names[0]]}
     return table.with_frame(pd.DataFrame(columns))

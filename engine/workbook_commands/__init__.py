@@ -1,0 +1,3 @@
+"""The commands that work on files, and know no topic's arithmetic: read, template, example, verify,
+explain, fill, diff and audit.
+"""

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...blocks import Array, Blocks, Rows
 from ...errors import InputError
-from ...text import Text
+from ...text import Text, _
 from .declare import Chart, Role, Spec
 from .places import MAX_ROWS, too_large
 
@@ -83,6 +84,10 @@ class Trial:
     expected: Mapping[tuple[str, str], tuple[Rows, Array]]
 
 
+class Named(Protocol):
+    def name(self, index: int) -> str: ...
+
+
 @dataclass
 class Book:
     """Tables in the order of calculation, with the words and charts that go round them."""
@@ -123,6 +128,15 @@ class Book:
         """Remarks on what the simulated results rest on."""
         self.remarks += lines
         self.on_draws += lines
+
+    def warn_each(self, populations: Named, flags: ArrayLike, text: Text, **values: object) -> None:
+        """A warning for each flagged population, whose name is `{who}`.
+
+        A value may be a function of the population's place.
+        """
+        for at in np.flatnonzero(flags).tolist():
+            own = {name: value(at) if callable(value) else value for name, value in values.items()}
+            self.warnings.append(_(text.template, who=populations.name(at), **own))
 
     def add(self, table: Table) -> Table:
         if table.name in self:

@@ -132,10 +132,23 @@ class Spec:
     columns: tuple[Column, ...]
     upright: bool = False  # one row, drawn as a list of titles and values
     frozen: int = 0  # columns that stay in view
+    labels: int = 0  # how many of the first columns are labels; `labelled` puts them there
     plumbing: bool = False  # serves charts or checks, so the Notes give it one line
     # This table records what the stored results were made from: see shared/staleness.py.
     basis: bool = False
     variant_of: str | None = None  # the table that it repeats under an alternative
+
+    def labelled(self, labels: tuple[Column, ...]) -> Spec:
+        """With the populations' label columns on its left, which stay in view."""
+        count = len(labels)
+        return replace(
+            self, columns=labels + self.columns, frozen=self.frozen + count, labels=count
+        )
+
+    @property
+    def own(self) -> tuple[Column, ...]:
+        """Its columns, less the labels."""
+        return self.columns[self.labels :]
 
     def __getitem__(self, name: str) -> Column:
         for column in self.columns:

@@ -1,8 +1,9 @@
 """xlsxwriter's worksheet, less the work that it repeats for every formula.
 
-It searches each formula for functions newer than Excel 2010, which ours never use, and builds each
-cell's XML attribute by attribute. This leans on its internals; the check on every write and
-tests/test_workbook.py, which compares the two paths byte for byte, would catch a change in them.
+It searches each formula for functions newer than Excel 2010, which ours never use, and builds
+each cell's XML attribute by attribute. This leans on its internals; the check on every write
+and tests/excel/test_workbook.py, which compares the two paths byte for byte, would catch a
+change in them.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""A plain table's columns by name, each distinct cell read once, so that long files are quick."""
+"""One column of a plain table, each distinct cell read once, so that long files are quick."""
 
 from __future__ import annotations
 
@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ...blocks import Array, Flags, Floats, Rows
-from ...errors import InputError
 from ...excel.book.cells import objects
 from ..cells import values
-from ..cells.vocabulary import column_name
-from ..files.files import Raw, load
-from ..tidy import LISTED, Faults, Reading, Schema, Tidy
+from ..cells.values import Content
+from ..files.files import Raw
+from ..tidy import LISTED, Faults, Reading
 
 MISSING = " is missing. Type it, or 0 for none."
 
@@ -30,11 +29,13 @@ class Distinct:
     letter: str
     written: list[Any]
     reading: Reading
+    edited: bool = False  # `written` is no longer as the file has it
 
     @cached_property
     def _factored(self) -> tuple[Rows, list[Any]]:
         """Only on demand: a column of identifiers is never used, and would take longest."""
         codes = self.raw.codes[self.raw.letters.index(self.letter)][: len(self.written)]
+        codes = np.arange(len(codes)) if self.edited else codes
         coded, used = pd.factorize(codes)  # whole numbers are quicker to compare than cells
         rows = np.empty(len(used), np.intp)
         rows[coded] = np.arange(len(coded))
@@ -74,28 +75,29 @@ class Distinct:
             faults.cell(place, message.replace("{}", cell[:60]))
 
     def counts(self, faults: Faults, what: str) -> Floats:
-        """Numbers of 0 or more, with NaN for a blank."""
-        figures, decimal = list(map(values.figure, self.cells)), self.reading.decimal
-        read = [number_of(cell, decimal) for cell in self.cells]
-        dashes = [figure.content is values.Content.DASH for figure in figures]
-        if self.reading.dash == "zero":
-            read = [0 if dash else number for dash, number in zip(dashes, read, strict=True)]
-        else:
-            self.refuse(
-                np.array(dashes)[self.index], faults, "a dash. If it is 0, give --dash zero."
-            )
-        numbers = np.array([np.nan if n is None else n for n in read], dtype=float)[self.index]
-        absent = [figure.content is values.Content.MISSING for figure in figures]
-        self.refuse(np.array(absent)[self.index], faults, what + MISSING)
+        """Numbers of 0 or more, in which a mark before three digits may be for thousands."""
+        figures = list(map(values.figure, self.cells))
         twofold = np.array([abs(figure.comma - figure.point) > 0 for figure in figures])
         fractions = sum(figure.point % 1 > 0 for figure in figures)
-        if decimal is None and twofold.sum() >= fractions:
+        if self.reading.decimal is None and twofold.sum() >= fractions:
             doubt = " {} may be in thousands. Write it plainly, or give --decimal."
             self.refuse(twofold[self.index], faults, what + doubt)
-        unread = np.array([n is None for n in read])[self.index]
+        return self.numbers(faults, what)
+
+    def numbers(self, faults: Faults, what: str, low: float = 0) -> Floats:
+        """With NaN for a blank, and for a cell that is a fault."""
+        read = [number_of(cell, self.reading.decimal) for cell in self.cells]
+        content = np.array([values.figure(cell).content for cell in self.cells])[self.index]
+        numbers = np.array([np.nan if n is None else n for n in read], dtype=float)[self.index]
+        unread, dash = np.array([n is None for n in read])[self.index], content == Content.DASH
+        if self.reading.dash == "zero":
+            numbers[dash], unread[dash] = 0, False
+        self.refuse(dash & unread, faults, "a dash. If it is 0, give --dash zero.")
+        self.refuse(content == Content.MISSING, faults, what + MISSING)
         self.refuse(unread, faults, what + ' "{}" is not a number. Type digits, or 0 for none.')
-        self.refuse(numbers < 0, faults, what + " {} is negative. Correct it.")
-        return numbers
+        too_low = "negative" if low == 0 else f"under {low:g}"
+        self.refuse(numbers < low, faults, f"{what} {{}} is {too_low}. Correct it.")
+        return np.where(numbers < low, np.nan, numbers)
 
 
 def number_of(cell: object, decimal: str | None) -> float | None:
@@ -109,28 +111,3 @@ def number_of(cell: object, decimal: str | None) -> float | None:
 
 def is_blank(cell: object) -> bool:
     return not str(cell).strip()
-
-
-def load_plain(source: object, reading: Reading, table: str = "input") -> Raw:
-    return load(source, Schema((), age="none", table=table), reading)
-
-
-def named_columns(raw: Raw, reading: Reading) -> dict[str, Distinct]:
-    """The columns that hold anything, under our names for them."""
-    columns: dict[str, Distinct] = {}
-    for header, cells, letter in zip(raw.headers, raw.columns, raw.letters, strict=True):
-        if all(map(is_blank, cells)):
-            continue
-        name = column_name(header) or f"column_{letter.lower()}"
-        if name in columns:
-            raise InputError(
-                f"{raw.name}: columns {columns[name].letter} and {letter} are both {name}. "
-                "Rename or remove one."
-            )
-        columns[name] = Distinct(raw, header, letter, cells, reading)
-    return columns
-
-
-def empty_table(raw: Raw) -> Tidy:
-    """The file's name and digest, for a reader to add its frame to."""
-    return Tidy(pd.DataFrame(), (), raw.name, raw.path, raw.sha256, warnings=list(raw.warnings))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...blocks import Floats
 from ...errors import InputError
@@ -16,9 +17,9 @@ from ...excel.check.reopen import Reopened
 from ...text import _
 from ..cells import values
 from ..cells.vocabulary import column_name, is_label, is_remark, plain
-from ..files.files import load
+from ..files.files import Raw, load
 from ..tidy import Faults, Reading, Schema, Tidy
-from .distinct import number_of
+from .distinct import Distinct, is_blank
 
 IDENTIFIER = (
     "id",
@@ -33,7 +34,7 @@ IDENTIFIER = (
     "شناسه",
     "کد_ملی",
 )
-FOR_AGE_TABLES = ("measure", "unit", "dash", "totals")  # reading options
+FOR_AGE_TABLES = ("measure", "unit", "totals")  # reading options
 EXACT = 1e15  # a spreadsheet keeps no more digits of a number
 
 
@@ -45,33 +46,39 @@ class Records:
             raise InputError(
                 f"{', '.join(unused)}: only for tables of counts by age. Leave it out."
             )
-        raw = load(source, Schema((), age="none"), reading)
+        raw = load_plain(source, reading)
         if raw.path and raw.tables and reading.by is None:  # a workbook of ours knows its labels
             saved = Reopened(raw.path).recipe["inputs"]["input"]["labels"]
             reading = replace(reading, by=tuple(saved))
         self.faults, self.reading = faults, reading
-        self.cells: dict[str, list[Any]] = {}
-        self.headers: dict[str, str] = {}
-        self.table = Tidy(
-            pd.DataFrame({"source": [f"row {row}" for row in raw.rows]}),
-            name=raw.name,
-            path=raw.path,
-            sha256=raw.sha256,
-            warnings=list(raw.warnings),
+        self.columns = named_columns(raw, reading, plain)
+        self.headers = {n: " ".join(c.header.split()) or n for n, c in self.columns.items()}
+        self.table = replace(
+            empty_table(raw),
+            frame=pd.DataFrame({"source": [f"row {row}" for row in raw.rows]}),
+            letters={name: column.letter for name, column in self.columns.items()},
             settings=raw.settings,
             tables=raw.tables,
         )
-        for header, column, letter in zip(raw.headers, raw.columns, raw.letters, strict=True):
-            name = plain(header) or f"column_{letter.lower()}"
-            if all(is_blank(cell) for cell in column):
-                continue
-            if name in self.cells:
-                raise InputError(
-                    f"{raw.name}: columns {self.table.letters[name]} and {letter} have the same "
-                    "header. Rename or remove one."
-                )
-            self.cells[name], self.table.letters[name] = column, letter
-            self.headers[name] = " ".join(str(header).split()) or name
+
+    def __getitem__(self, name: str) -> Distinct:
+        return self.columns[name]
+
+    @property
+    def cells(self) -> Mapping[str, list[Any]]:
+        """Of the columns that remain, as they are written."""
+        return {name: column.written for name, column in self.columns.items()}
+
+    def take(self, name: str) -> list[Any]:
+        return self.columns.pop(name).written
+
+    def blank_out(
+        self, name: str, words: Collection[str], blank: object = "", rows: ArrayLike = True
+    ) -> None:
+        """Read these words for a missing figure as `blank`, on the flagged rows."""
+        pairs = zip(self[name].written, np.broadcast_to(rows, len(self)), strict=True)
+        cells = [blank if at and str(cell).strip().lower() in words else cell for cell, at in pairs]
+        self.columns[name] = replace(self[name], written=cells, edited=True)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -95,28 +102,23 @@ class Records:
     def fault(self, row: int, column: str, message: str) -> None:
         self.faults.cell(self.table.place(row, column), message)
 
-    def numbers(self, column: str, low: float = 0, required: bool = True) -> Floats:
-        result = np.full(len(self), np.nan)
-        for row, cell in enumerate(self.cells.pop(column)):
-            value = number_of(cell, self.reading.decimal)
-            if value is None:
-                self.fault(
-                    row,
-                    column,
-                    f'{column} "{cell}" is not a number. Type digits, with a point for decimals.',
-                )
-            elif value < low:
-                self.fault(row, column, f"{column} {value:g} is under {low:g}. Correct it.")
-            elif required and np.isnan(value):
-                self.fault(row, column, f"{column} is missing. Type it, or remove the row.")
-            else:
-                result[row] = value
-        return result
+    def numbers(
+        self, name: str, low: float = 0, required: bool = True, counts: bool = False
+    ) -> Floats:
+        column = self.columns.pop(name)
+        found = (
+            column.counts(self.faults, name) if counts else column.numbers(self.faults, name, low)
+        )
+        if required:
+            column.refuse(
+                np.isnan(found), self.faults, f"{name} is missing. Type it, or remove the row."
+            )
+        return found
 
     def identifiers(self, column: str) -> list[str]:
         """Text to be matched exactly, "" for a blank. No message may quote one."""
         result = []
-        for row, cell in enumerate(self.cells.pop(column)):
+        for row, cell in enumerate(self.take(column)):
             if isinstance(cell, float) and abs(cell) >= EXACT:
                 self.fault(
                     row,
@@ -154,7 +156,7 @@ class Records:
         """Their values, under our names for them."""
         found = {}
         for column in columns:
-            found[own_name(column)] = cells = values.labels(self.cells.pop(column))
+            found[own_name(column)] = cells = values.labels(self.take(column))
             for row in (row for row, cell in enumerate(cells) if cell == ""):
                 self.fault(row, column, f"{column} is blank. Type it, or a word such as unknown.")
         return found
@@ -182,11 +184,34 @@ def own_name(header: str) -> str:
     return column_name(header) if is_label(column_name(header)) else plain(header)
 
 
-def is_blank(cell: object) -> bool:
-    return not str(cell).strip()
-
-
 def some_rows(table: Tidy, rows: Sequence[int], most: int = 8) -> str:
     """The file's numbers for these rows, which is how a message points at a person."""
     numbers = [str(table.frame["source"].iat[row]).removeprefix("row ") for row in rows[:most]]
     return ", ".join(numbers) + (", ..." if len(rows) > most else "")
+
+
+def load_plain(source: object, reading: Reading, table: str = "input") -> Raw:
+    return load(source, Schema((), age="none", table=table), reading)
+
+
+def named_columns(
+    raw: Raw, reading: Reading, naming: Callable[[str], str] = column_name
+) -> dict[str, Distinct]:
+    """The columns that hold anything, under our names for them."""
+    columns: dict[str, Distinct] = {}
+    for header, cells, letter in zip(raw.headers, raw.columns, raw.letters, strict=True):
+        if all(map(is_blank, cells)):
+            continue
+        name = naming(header) or f"column_{letter.lower()}"
+        if name in columns:
+            raise InputError(
+                f"{raw.name}: columns {columns[name].letter} and {letter} are both {name}. "
+                "Rename or remove one."
+            )
+        columns[name] = Distinct(raw, header, letter, cells, reading)
+    return columns
+
+
+def empty_table(raw: Raw) -> Tidy:
+    """The file's name and digest, for a reader to add its frame to."""
+    return Tidy(pd.DataFrame(), (), raw.name, raw.path, raw.sha256, warnings=list(raw.warnings))

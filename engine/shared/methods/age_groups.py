@@ -1,4 +1,4 @@
-"""Putting ages into groups, which are given by their starts in rising order."""
+"""Age groups: the ones that several tables have in common, and counts of unknown age."""
 
 from __future__ import annotations
 

@@ -9,7 +9,9 @@ from .rates import ratio
 
 
 def weighted_mean(runs: Blocks, values: Floats, weights: Floats) -> Floats:
-    """For each run of rows; no value if one is missing or the weights add up to nothing."""
+    """The sum of values × weights over the sum of weights, for each run of rows. No value if one is
+    missing or the weights add up to nothing.
+    """
     return ratio(runs.sum(values * weights), runs.sum(weights))
 
 

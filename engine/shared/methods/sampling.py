@@ -163,4 +163,17 @@ def histogram(values: Floats, bins: int) -> dict[str, Floats]:
 
 
 def quantile(confidence: float) -> float:
+    """z, the standard normal value that leaves `confidence` between -z and z: 1.96 for 0.95."""
     return NormalDist().inv_cdf((1 + confidence) / 2)
+
+
+def normal_limits(value: Floats, se: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """The value less and plus z standard errors."""
+    margin = quantile(confidence) * se
+    return value - margin, value + margin
+
+
+def variance_shares(sd: Floats) -> Floats:
+    """Each independent source's part of the whole variance. The sources lie on the last axis."""
+    total = (sd**2).sum(axis=-1, keepdims=True)
+    return np.asarray(sd**2 / np.where(total > 0, total, np.nan))

@@ -12,6 +12,7 @@ LEAST_OPEN = 2.5  # years, for an open group that starts near or past that age
 
 
 def years_lost(deaths: Floats, standard: Floats) -> Floats:
+    """YLL = deaths × the standard's years still to live at that age."""
     return deaths * standard
 
 

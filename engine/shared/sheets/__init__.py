@@ -1,0 +1,1 @@
+"""Columns and turns of formula that several topics use."""

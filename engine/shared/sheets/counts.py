@@ -30,7 +30,7 @@ def total(column: Column, table: str) -> Column:
     return Column(column.name, column.title, f"SUM({cells})", when=whole, format=column.format)
 
 
-def pooled(labels: tuple[Column, ...], from_rates: bool, by_sex: bool) -> Spec:
+def pooled(from_rates: bool, by_sex: bool) -> Spec:
     deaths = total(DEATHS, "dead")
     if from_rates:
         deaths = Column(
@@ -43,9 +43,9 @@ def pooled(labels: tuple[Column, ...], from_rates: bool, by_sex: bool) -> Spec:
     sex = [
         copy_of(column, "input") for column in MEASURES if column.name == "male_share" and by_sex
     ]
-    columns = (*labels, age_from("input"), total(POPULATION, "people"), deaths, *sex)
+    columns = (age_from("input"), total(POPULATION, "people"), deaths, *sex)
     purpose = _("The input rows added up, on the age groups that they have in common.")
-    return Spec("counts", _("Pooled counts"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("counts", _("Pooled counts"), purpose, columns, frozen=1)
 
 
 def unknown_factor(known: str, unknown: str) -> str:
@@ -53,8 +53,8 @@ def unknown_factor(known: str, unknown: str) -> str:
     return f"IF(SUM({known})>0,1+SUM({unknown})/SUM({known}),1)"
 
 
-def spread(labels: tuple[Column, ...], present: list[str], unknown: list[str]) -> Spec:
-    columns = [*labels, age_from("known")]
+def spread(present: list[str], unknown: list[str]) -> Spec:
+    columns = [age_from("known")]
     for column in (column for column in MEASURES if column.name in present):
         name, cell = column.name, f"{{known.{column.name}}}"
         if name not in unknown:
@@ -72,4 +72,4 @@ def spread(labels: tuple[Column, ...], present: list[str], unknown: list[str]) -
             ),
         ]
     purpose = _("Counts of unknown age are shared among the ages, in proportion to the known ones.")
-    return Spec("spread", _("Unknown ages"), purpose, tuple(columns), frozen=len(labels) + 1)
+    return Spec("spread", _("Unknown ages"), purpose, tuple(columns), frozen=1)

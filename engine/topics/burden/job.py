@@ -89,13 +89,11 @@ def _add_life(book: Book, diseases: Diseases, ages: Table, options: BurdenOption
             "taken as all deaths."
         )
     )
-    for who in diseases.populations.names(np.isnan(result.values["ex"][result.blocks.first])):
-        book.warnings.append(
-            _(
-                "{who}: no values, as the open group has no deaths to make that life table.",
-                who=who,
-            )
-        )
+    book.warn_each(
+        diseases.populations,
+        np.isnan(result.values["ex"][result.blocks.first]),
+        _("{who}: no values, as the open group has no deaths to make that life table."),
+    )
     return cells_of(diseases, result, np.arange(len(diseases.populations)))
 
 

@@ -17,10 +17,10 @@ from .steps.disability import Burden
 
 def add_totals(book: Book, burden: Burden, name: str, leading: Sequence[str]) -> None:
     diseases, table, causes = burden.diseases, burden.table, burden.causes
-    labels, every = diseases.populations.columns, np.arange(len(diseases.populations))
+    every = np.arange(len(diseases.populations))
     values = {n: table.blocks.sum(table[n]) for n in sheet.TOTALS if n in table.spec}
     links = {"disability": Link.spans("disability", table.blocks)}
-    book.add(diseases.table(sheet.summary(name, labels, table.spec), values, every, links))
+    book.add(diseases.table(sheet.summary(name, table.spec), values, every, links))
     if diseases.live:  # a template's causes are still to be named
         return
     owner = diseases.blocks.owner
@@ -30,9 +30,7 @@ def add_totals(book: Book, burden: Burden, name: str, leading: Sequence[str]) ->
     }
     values |= {name: column[sets.first] for name, column in diseases.names.items()}
     links = {"causes": Link.lists("by_cause", sets.each)}
-    book.add(
-        diseases.table(sheet.cause_totals(labels, causes.spec), values, owner[sets.first], links)
-    )
+    book.add(diseases.table(sheet.cause_totals(causes.spec), values, owner[sets.first], links))
     if leading:
         _add_leading(book, burden, leading)
 
@@ -52,7 +50,7 @@ def _add_leading(book: Book, burden: Burden, leading: Sequence[str]) -> None:
     values["other"] = cells.sum(yld * other)
     each = [rows.start + np.flatnonzero(other[rows]) for rows in cells]
     links = {"causes": Link("by_cause", cells.first, cells.last, each)}
-    spec = sheet.leading(diseases.populations.columns, leading)
+    spec = sheet.leading(leading)
     cases = ["" if len(rows) else "empty" for rows in each]
     book.add(diseases.table(spec, values, diseases.by_age.owner, links, cases))
 
@@ -81,5 +79,5 @@ def _for_each_result(book: Book, table: Table, names: list[str], health: Prevale
     values = {name: sets.sum(table[name][rows]) for name in names}
     values["age"] = table["age"][rows[sets.first]]
     links = {"leading": Link.lists("leading", [rows[each] for each in sets.each])}
-    spec = sheet.leading_pooled(health.populations.columns, table.spec, names)
+    spec = sheet.leading_pooled(table.spec, names)
     return book.add(health.populations.table(spec, values, Blocks.of(owner[sets.first]), links))

@@ -1,0 +1,1 @@
+"""`capture`: how many were missed, from the overlap between lists."""

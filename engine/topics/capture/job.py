@@ -101,7 +101,7 @@ def _matched(table: Tidy, file: Records, faults: Faults) -> Floats:
     """Each stratum's one row in a file of populations."""
     if (column := file.find("population")) is None:
         raise InputError(f"{file.table.name}: no column population. Add it, or rename its header.")
-    people, labels = file.numbers(column), file.labels(file.label_columns())
+    people, labels = file.numbers(column, counts=True), file.labels(file.label_columns())
     rows = replace(file.table, frame=pd.DataFrame(labels, range(len(file)), dtype=object))
     rows, strata = replace(rows, labels=tuple(labels)), Populations.of(table)
     match = Match.of(strata.labels, len(strata), rows, table.labels, each_row=True)
@@ -194,16 +194,16 @@ def _add_counts(
 
 
 def _add_totals(book: Book, study: SameLists, fitted: bool) -> None:
-    labels, cells = study.populations.columns, study.cells
+    cells = study.cells
     more = model_sheet.margins(loglinear.term_names(study), cells) if fitted else []
     totals = {"observed": study.observed[:, None], **(loglinear.margins(study) if fitted else {})}
     links = {"cells": study.spans("cells", len(cells))}
-    book.add(study.sheet(sheet.totals(labels, more), totals, 1, links))
+    book.add(study.sheet(sheet.totals(more), totals, 1, links))
     if fitted:
         typed = study.typed(book, "count")
         parts = {"pattern": np.array(cells, dtype=object), "saturated": saturated_terms(typed)}
         links = {"input": study.rows("input", len(cells), np.arange(len(cells)))}
-        book.add(study.sheet(model_sheet.perfect_fit(labels), parts, len(cells), links))
+        book.add(study.sheet(model_sheet.perfect_fit(), parts, len(cells), links))
 
 
 def _blank(options: TemplateOptions, lists: int) -> Result:

@@ -13,7 +13,6 @@ from ...excel.book.cells import objects
 from ...excel.book.declare import Column
 from ...intake.cells.vocabulary import value_meaning
 from ...shared.job import Inputs
-from ...shared.methods.rates import ratio
 from ...shared.picker import Picker
 from ...text import _
 from .methods import overlap as capture
@@ -84,13 +83,13 @@ def from_models(
         best[index, : len(ranked)] = ranked
         if choice.row is not None:
             book.warnings += capture_choice.doubts(own, choice.row, study.populations.name(index))
-    labels, size = study.populations.columns, models["aic"].shape[1]
+    size = models["aic"].shape[1]
     values = {**_picked(models, best), "rank": np.arange(1, best.shape[1] + 1)}
     links = {"loglinear": study.spans("loglinear", size, best.shape[1])}
-    shortlist = study.sheet(sheet.shortlist(labels), values, best.shape[1], links)
+    shortlist = study.sheet(sheet.shortlist(), values, best.shape[1], links)
     book.tables.insert(book.tables.index(book["loglinear"]), shortlist)
     values = _picked(models, np.array([[choice.row] for choice in choices], dtype=np.float64))
-    book.add(study.sheet(sheet.choice(labels), values))
+    book.add(study.sheet(sheet.choice(), values))
     book.remarks.append(sheet.RULE)
     values = {name: array[:, 0] for name, array in values.items()}
     values["reason"] = objects([choice.reason for choice in choices])
@@ -111,19 +110,10 @@ def _picked(models: Mapping[str, Array], rows: Floats) -> dict[str, Array]:
     return picked
 
 
-def _undercount(observed: Floats, total: Floats) -> dict[str, Floats]:
-    return {
-        "observed": observed,
-        "missed": total - observed,
-        "missed_of_observed_percent": 100 * (ratio(total, observed) - 1),
-        "missed_of_total_percent": 100 * (1 - observed / total),
-    }
-
-
 def add_summary(
     book: Book, study: SameLists, estimate: Recommended, options: CaptureOptions
 ) -> None:
-    values = estimate.values | _undercount(study.observed, estimate.values["n_hat"])
+    values = estimate.values | capture.undercount(study.observed, estimate.values["n_hat"])
     rates = "population" in book["input"].spec
     if rates:
         people = np.fmax.reduce(study.typed(book, "population"), axis=1)
@@ -131,7 +121,7 @@ def add_summary(
         for name, (__, of) in sheet.RATES.items():
             values[name] = values.get(of, np.nan) / people * options.per
         book.remarks.append(_("Rates are per the number of people given in Settings."))
-    spec = sheet.summary(study.populations.columns, estimate.columns, rates)
+    spec = sheet.summary(estimate.columns, rates)
     book.add(study.sheet(spec, {name: v[:, None] for name, v in values.items()}, 1, estimate.links))
     for index in np.flatnonzero(np.isnan(values["n_hat"]) & (not options.is_template)).tolist():
         reason = values["reason"][index]
@@ -154,7 +144,7 @@ def add_total(book: Book, studies: Sequence[SameLists]) -> None:
     lower, upper = capture.log_interval(observed, total, se, studies[0].z)
     values = {"n_hat": total, "se": se, "log_ci_lower": lower, "log_ci_upper": upper}
     spec = sheet.overall([part.name for part in parts])
-    book.add(Table(spec, values | _undercount(observed, total)))
+    book.add(Table(spec, values | capture.undercount(observed, total)))
 
 
 def add_charts(book: Book, study: SameLists, inputs: Inputs) -> None:

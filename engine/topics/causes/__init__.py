@@ -1,0 +1,1 @@
+"""`causes`: the quality of deaths by ICD-10 code, their redistribution, and rates by cause."""

@@ -156,7 +156,7 @@ def build(inputs: Inputs, options: CausesOptions) -> Book:
 def _add_lists(book: Book, inputs: Inputs) -> None:
     """The tables that only record how the codes were judged."""
     specs = [cause_inputs.UNRECOGNISED, cause_inputs.CLASSES, cause_inputs.rules(to_edit=False)]
-    specs.append(cause_inputs.implausible(common.labels(inputs["input"].labels)))
+    specs.append(cause_inputs.implausible())
     for spec in specs:
         if spec.name in inputs:
             add_given(book, spec, inputs[spec.name])

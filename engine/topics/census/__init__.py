@@ -1,0 +1,1 @@
+"""`census`: the quality of a census's ages and sexes."""

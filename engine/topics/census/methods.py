@@ -1,4 +1,6 @@
-"""The quality of a census's ages and sexes, and two corrections."""
+"""The quality of a census's ages and sexes (Whipple's, Myers's and the UN's indices), and two
+corrections. Counts are one population's, by age; `percent` is shaped (..., digit).
+"""
 
 from __future__ import annotations
 
@@ -36,12 +38,16 @@ def by_digit(
 
 
 def whipple(percent: Floats) -> Floats:
-    """100 with no heaping on 0 and 5, and 500 if every age ends so."""
+    """Whipple's index of heaping on ages that end in 0 or 5: five times their per cent of the
+    people in the range. It is 100 with no heaping, and 500 if every age ends so.
+    """
     return 5 * (percent[..., 0] + percent[..., 5])
 
 
 def myers(percent: Floats) -> Floats:
-    """From 0 to 180."""
+    """Myers's index of preference for any last digit: the sum over the ten digits of how far each
+    one's per cent of the blended count is from 10. It runs from 0, for no preference, to 180.
+    """
     return np.asarray(np.abs(percent - 10).sum(axis=-1))
 
 
@@ -57,6 +63,9 @@ def accuracy_steps(male: Floats, female: Floats) -> dict[str, Floats]:
 
 
 def accuracy(steps: dict[str, Floats], total: float) -> dict[str, float]:
+    """The UN's age-sex accuracy index: three times the mean change in the sex ratio from group to
+    group, plus each sex's mean gap from 100 in its age ratios. Lower is better.
+    """
     male, female = (float(steps[f"{sex}_gap"][1:-1].mean()) for sex in ("male", "female"))
     sex = float(steps["sex_gap"][1:].mean())
     index = 3 * sex + male + female

@@ -1,0 +1,1 @@
+"""`completeness` of death registration, and the `population` between or after censuses."""

@@ -63,7 +63,7 @@ def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:
                 values[name][:, place] = extreme.reduce(shares, axis=1)
                 sources[name][estimate.method] = ranges.name
     methods = [estimate.method for estimate in estimates] * count
-    spec = report.summary(study.populations.columns, sources)
+    spec = report.summary(sources)
     flat: dict[str, Array] = {name: column.ravel() for name, column in values.items()}
     table = study.populations.table(spec, {**flat, "method": methods}, blocks, links, methods)
     book.tables.insert(0, table)  # above the totals of a series

@@ -1,0 +1,1 @@
+"""Corrections to the registered deaths before they become a life table."""

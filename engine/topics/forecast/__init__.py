@@ -1,0 +1,1 @@
+"""`forecast`: a Lee-Carter fit, carried forward to future rates, life tables and limits."""

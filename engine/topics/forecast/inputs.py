@@ -60,11 +60,14 @@ def _by_year(table: Tidy, faults: Faults) -> Tidy:
     if "year" not in table.labels:
         raise InputError(f"{table.name}: no column year. A forecast needs the deaths of each year.")
     text = table.frame["year"].astype(str)
-    for row in np.flatnonzero(~text.str.fullmatch(r"\d{1,4}") & ~text.duplicated()).tolist():
-        faults.cell(
-            table.place(row, "year"),
-            f'"{text[row]}" is not a year. Give a whole number; for a period, its middle year.',
-        )
+    faults.where(
+        table,
+        ~text.str.fullmatch(r"\d{1,4}") & ~text.duplicated(),
+        "year",
+        lambda row: (
+            f'"{text[row]}" is not a year. Give a whole number; for a period, its middle year.'
+        ),
+    )
     if np.isnan(numbers(table.text("year"))).any():
         faults.stop()
     return table

@@ -16,13 +16,12 @@ from ...shared.picker import Picker
 from ...text import Text, _
 from ..life_table.sheets import life_table, separation, sullivan
 from .methods.lee_carter import signal_to_noise
-from .methods.projection import Projection
+from .methods.projection import Projection, shock_years
 from .sheets import charts as sheet
 from .steps.series import Fitted, Series
 from .steps.tables import Outlook
 
 SHORT = 15  # years; with fewer, sigma is so rough that normal limits are too narrow
-SHOCK = 4  # robust standard deviations, both into a year and out of it
 RISE = 1.25  # a rate that the forecast multiplies by more than this earns a warning
 CLEAR = 3  # signal over noise; under 2 the limits often missed simulated series, and above it held
 MOST_LINES = 120  # a chart holds 255 series
@@ -84,7 +83,7 @@ def _on_fit(series: Series, fitted: Fitted, projection: Projection, actual: bool
             "come from a model, and say nothing of the uncertainty.",
             who=who,
         )
-    elif len(walk.years) > SHORT / 2 and len(shocks := _shock_years(projection)):
+    elif len(walk.years) > SHORT / 2 and len(shocks := shock_years(projection)):
         yield _(
             "{who}: mortality in {years} is far off its trend. If that was a shock, leave it out "
             "with --skip-years.",
@@ -112,15 +111,6 @@ def _on_fit(series: Series, fitted: Fitted, projection: Projection, actual: bool
             who=who,
             ages=in_runs(age[none]),
         )
-
-
-def _shock_years(projection: Projection) -> Floats:
-    """Years that k jumps into and back out of; at either end, one jump is enough."""
-    away = projection.walk.shocks - np.median(projection.walk.shocks)
-    jumps = np.sign(away) * (np.abs(away) > SHOCK * 1.4826 * np.median(np.abs(away)))
-    flags = np.concatenate([[False], jumps[:-1] * jumps[1:] < 0, [False]])
-    flags[0], flags[-1] = jumps[0] and not flags[1], jumps[-1] and not flags[-2]
-    return np.asarray(projection.walk.years[flags])
 
 
 def add_charts(book: Book, outlook: Outlook, inputs: Inputs) -> None:

@@ -1,4 +1,8 @@
-"""One population's life table and HALE, rerun on drawn deaths and disability."""
+"""Monte Carlo limits: one population's life table and HALE, rerun on drawn deaths and disability.
+
+Deaths are Poisson counts, and shares binomial or Poisson (Pourmalek et al. 2008). The limits are
+percentiles of the reruns. Inputs are shaped (age,), and draws (draw, age).
+"""
 
 from __future__ import annotations
 
@@ -50,6 +54,8 @@ class Disability:
 
 @dataclass(frozen=True)
 class Outcome:
+    """The limits of one measure, by age."""
+
     lower: Floats
     upper: Floats
     first_age: Floats | None  # every draw, when they are kept
@@ -99,6 +105,8 @@ class Drawer:
 
 @dataclass(frozen=True)
 class Plan:
+    """How many draws to make, from which seed, for limits at which level."""
+
     draws: int
     seed: int
     confidence: float
@@ -106,6 +114,7 @@ class Plan:
 
 
 def simulate(mortality: Mortality, disability: Disability | None, plan: Plan) -> dict[str, Outcome]:
+    """The limits of e and HALE at every age, from draws made in batches."""
     drawer = Drawer(mortality, disability, plan.seed)
     limits: dict[str, sampling.Limits] = {}
     kept: dict[str, list[Floats]] = {}

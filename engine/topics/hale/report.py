@@ -8,7 +8,7 @@ import numpy as np
 
 from ...excel.book.book import Book, Link
 from ...shared.job import Inputs
-from ...shared.methods.sampling import quantile
+from ...shared.methods.sampling import normal_limits
 from ...shared.picker import Picker
 from ...text import Text, _
 from ..burden.report import add_chart
@@ -27,10 +27,9 @@ def add_summary(book: Book, result: Expectancy, confidence: float) -> None:
     table, populations = book["life_table"], result.populations
     values = {name: column[table.blocks.first] for name, column in table.values.items()}
     for name in measures(result):
-        margin = quantile(confidence) * values[f"{name}_se"]
-        values[f"{name}_analytic_lower"] = values[name] - margin
-        values[f"{name}_analytic_upper"] = values[name] + margin
-    spec = expectancy.summary(populations.columns, table.spec)
+        limits = normal_limits(values[name], values[f"{name}_se"], confidence)
+        values[f"{name}_analytic_lower"], values[f"{name}_analytic_upper"] = limits
+    spec = expectancy.summary(table.spec)
     book.add(
         populations.table(
             spec, values, links={"life_table": Link("life_table", table.blocks.first)}

@@ -274,7 +274,7 @@ def test_identifiers_are_matched_exactly_and_near_misses_reported():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("a,b,count\n1,0,5\n0,1,-2\n1,1,2.5", "C3.*under 0(.|\n)*C4.*whole number"),
+        ("a,b,count\n1,0,5\n0,1,-2\n1,1,2.5", "C3.*negative(.|\n)*C4.*whole number"),
         ("a,b,count\n1,0,5\n0,2,2\n1,1,2", "B3.*neither 0 nor 1"),
         ("a,b,count\n1,0,5\n0,,2\n1,1,2", "B3.*blank"),
         ("a,b,count\n1,0,5\n0,0,2\n1,1,2", "on no list"),

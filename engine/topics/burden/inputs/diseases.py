@@ -55,10 +55,12 @@ def read_by_cause(read: Reader, schema: Schema, faults: Faults) -> Tidy:
     table = _without_total(table.with_frame(frame))
     frame = table.frame
     groups = frame["group"].map({text: _group(text) for text in set(frame["group"])})
-    for row in np.flatnonzero((groups == 0) & (frame["group"] != "")).tolist():
-        faults.cell(
-            table.place(row, "group"), f'group "{frame["group"].iat[row]}" is not known. {GROUP}'
-        )
+    faults.where(
+        table,
+        (groups == 0) & (frame["group"] != ""),
+        "group",
+        lambda row: f'group "{frame["group"].iat[row]}" is not known. {GROUP}',
+    )
     return table.with_frame(frame.assign(group=groups.astype(int)))
 
 
@@ -88,7 +90,7 @@ def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
     table = read_by_cause(read, schema, faults).without("residual")
     if not table["group"].any() and not faults:
         raise InputError(f"{table.name}: no column group has values. {GROUP}")
-    fault_each(table, table["group"] == 0, "group", f"group is missing. {GROUP}", faults)
+    faults.where(table, table["group"] == 0, "group", f"group is missing. {GROUP}")
     if "weight" not in table or ("cases" not in table and "prevalence" not in table):
         faults.add(
             table.name, "diseases need the columns weight, and cases or prevalence. Add them."
@@ -109,12 +111,11 @@ def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
     # A template has spare rows. An age with nothing typed at all is kept, to be found wanting.
     typed = table.frame[[m.name for m in MEASURES if m.name in table]].notna().any(axis=1)
     used = in_any(table, typed.to_numpy(), "cause")
-    fault_each(
+    faults.where(
         table,
         ~in_any(table, typed.to_numpy(), "age"),
         None,
         "nothing is typed at this age. Type the cases, or 0.",
-        faults,
     )
     return table.with_frame(table.frame[used]).without("n")
 
@@ -129,24 +130,17 @@ def in_any(table: Tidy, flags: Flags, *keys: str) -> Flags:
     return np.asarray(np.bincount(member, flags)[member] > 0)
 
 
-def fault_each(table: Tidy, wrong: Flags, column: str | None, message: str, faults: Faults) -> None:
-    for row in np.flatnonzero(wrong).tolist():
-        faults.cell(table.place(row, column), message)
-
-
 def _check_rows(table: Tidy, faults: Faults) -> None:
     name = measure(table)
     has = {column: ~np.isnan(table[column]) for column in (name, *WEIGHTS, "incidence", "duration")}
     modelled = np.any(list(has.values()), axis=0)
     require(table, name, faults, modelled)
-    fault_each(table, modelled & ~has["weight"], "weight", "weight is missing. Type it.", faults)
-    fault_each(table, table.text("cause") == "", "cause", "the cause is missing. Name it.", faults)
+    faults.where(table, modelled & ~has["weight"], "weight", "weight is missing. Type it.")
+    faults.where(table, table.text("cause") == "", "cause", "the cause is missing. Name it.")
     first = table.frame.groupby("cause", sort=False)[["group", "chapter"]].transform("first")
     for column in ("group", "chapter"):
         message = f"this cause has another {column} on an earlier row. Give it one."
-        fault_each(
-            table, (first[column] != table.frame[column]).to_numpy(), column, message, faults
-        )
+        faults.where(table, (first[column] != table.frame[column]).to_numpy(), column, message)
 
 
 def _check_widths(table: Tidy, faults: Faults) -> None:
@@ -155,7 +149,7 @@ def _check_widths(table: Tidy, faults: Faults) -> None:
     width = np.append(np.diff(ages), np.inf)[np.searchsorted(ages, age)]
     last, said = np.isinf(width), ~np.isnan(stated)
     message = "this age group is not that of the other causes. Give all the same age groups."
-    fault_each(table, said & ~last & (stated != width), "age", message, faults)
+    faults.where(table, said & ~last & (stated != width), "age", message)
     if not (closed := last & np.isfinite(stated)).any():
         return
     if "cases" in table and "population" not in table:

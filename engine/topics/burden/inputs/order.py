@@ -12,19 +12,15 @@ from ....shared.listing import figures, some_names
 from ....shared.matching import member_of
 from ....shared.spelling import loosely
 from ....text import _
-from .diseases import fault_each, in_any, measure
+from .diseases import in_any, measure
 
 
 def arrange(table: Tidy, faults: Faults) -> Tidy:
     """Mark the residual causes and give them every age; sort by age, group, chapter and cause."""
     modelled = in_any(table, ~np.isnan(table["weight"]), "cause")
     message = f"this cause has no {measure(table)}, weight or deaths. Type them, or remove it."
-    fault_each(
-        table,
-        ~modelled & ~in_any(table, ~np.isnan(table["deaths"]), "cause"),
-        None,
-        message,
-        faults,
+    faults.where(
+        table, ~modelled & ~in_any(table, ~np.isnan(table["deaths"]), "cause"), None, message
     )
     spelt = {loosely(name): name for name in table.frame["chapter"].unique()[::-1]}
     chapter = table.frame["chapter"].map(lambda name: spelt[loosely(name)]).astype(object)
@@ -80,7 +76,7 @@ def _check_ages(table: Tidy, ages: np.ndarray, faults: Faults) -> None:
     message = (
         "this cause has no row for the next age group. Add it, with 0 cases if there are none."
     )
-    fault_each(table, unproven & (ahead > step + 1), "age", message, faults)
+    faults.where(table, unproven & (ahead > step + 1), "age", message)
     ends = unproven & np.isnan(ahead) & (step < len(ages) - 1) & (frame["residual"] == 0)
     if ends.any():
         table.warnings.append(
@@ -97,7 +93,7 @@ def _check_incidence(table: Tidy, faults: Faults) -> None:
     asked = given | (in_any(table, given, "group", "chapter") & (table[measure(table)] > 0))
     for name in ("incidence", "duration"):
         message = f"{name} is missing, and this chapter's ratio rests on incidence. Type it."
-        fault_each(table, asked & np.isnan(table[name]), name, message, faults)
+        faults.where(table, asked & np.isnan(table[name]), name, message)
 
 
 def _once_for_each_age(table: Tidy, name: str, faults: Faults) -> Tidy:
@@ -108,8 +104,8 @@ def _once_for_each_age(table: Tidy, name: str, faults: Faults) -> Tidy:
     first, top = by_age[name].transform("first").to_numpy(), by_age.cumcount().to_numpy() == 0
     differs = ~np.isclose(table[name], first, rtol=1e-9, atol=0) & ~np.isnan(table[name])
     message = f"{name} differs from another cause's at this age. Give all the same age groups."
-    fault_each(table, differs, name, message, faults)
+    faults.where(table, differs, name, message)
     if name == "population":
         message = "population is missing or 0 at this age. Type it, or join the group to the next."
-        fault_each(table, top & ~(first > 0), name, message, faults)
+        faults.where(table, top & ~(first > 0), name, message)
     return replace(table, frame=table.frame.assign(**{name: np.where(top, first, np.nan)}))

@@ -1,4 +1,6 @@
-"""Years lived with disability by cause, and the share of people's health that they take."""
+"""Years lived with disability (YLD) by cause, and the share of all years that they take (Pourmalek
+et al. 2008). Arrays are shaped (..., row), with a row for each cause and age.
+"""
 
 from __future__ import annotations
 
@@ -35,20 +37,23 @@ class Sets:
 
 
 def composite_weight(weights: Floats) -> Floats:
-    """The weight of a condition made of several sequelae, which lie along the first axis."""
+    """The weight of a condition made of several sequelae: 1 - the product of (1 - w). They lie
+    along the first axis.
+    """
     combined = 1 - np.prod(1 - np.nan_to_num(weights), axis=0)
     return np.where(np.isnan(weights[0]), np.nan, combined)
 
 
 def prevalent_years(cases: Floats, weight: Floats) -> Floats:
-    """YLD, with no discounting and no age weights."""
+    """YLD = prevalent cases × disability weight, with no discounting and no age weights."""
     return cases * weight
 
 
 def comorbidity(shares: Floats, ages: Blocks, factor: Floats) -> dict[str, Floats]:
-    """Combine the shares in each block: Y1 + Y2 - f Y1 Y2, applied in turn.
+    """The share with disability when people may have several conditions at once.
 
-    The result is held between the largest share and 1.
+    The shares in each block are combined in turn as Y1 + Y2 - f Y1 Y2, where the factor f is 1 if
+    the conditions are independent. The result is held between the largest share and 1.
     """
     spared = 1 - factor[ages.owner] * shares
     combined = (1 - np.multiply.reduceat(spared, ages.first, axis=-1)) / factor

@@ -1,4 +1,6 @@
-"""Turn the incident YLD of residual causes into prevalence, in the life table's own population."""
+"""YLD for residual causes, which have deaths but no counted cases: their YLL times the ratio of
+their chapter, turned from incidence into prevalence in the life table's own population.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +10,24 @@ from ....blocks import Floats
 from ....shared.methods.rates import first_given, ratio, widths
 
 
+def chapter_ratio(yld: Floats, yll: Floats, *incident: Floats) -> dict[str, Floats]:
+    """YLD over YLL among each chapter's modelled causes, which its residual causes borrow.
+
+    `incident` is the new cases, their years of duration and their YLD. Where there are any, that
+    YLD stands in for the prevalent one, and the mean duration is years over cases.
+    """
+    found = {"yld": yld}
+    if incident:
+        new, years, incident_yld = incident
+        found["duration"] = np.where(years > 0, ratio(years, new), np.nan)
+        found["yld"] = np.where(years > 0, incident_yld, yld)
+    return found | {"ratio": np.nan_to_num(ratio(found["yld"], yll))}
+
+
 def cohort(age: Floats, person_years: Floats, ex: Floats) -> dict[str, Floats]:
-    """Years are lived evenly through each group, and the open one is as wide as its e."""
+    """The life table's population as groups with a width and an end, shaped (..., age). Years are
+    lived evenly through each group, and the open one is as wide as its e.
+    """
     n = np.where(np.isnan(person_years), np.nan, first_given(widths(age), ex))
     return {"age": age, "person_years": person_years, "ex": ex, "n": n, "end": age + n}
 

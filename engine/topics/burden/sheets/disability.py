@@ -27,7 +27,7 @@ SUMMED, ADJUSTED = _("YLD with residual causes"), _("YLD after comorbidity")
 TITLE = _("Share with disability")
 
 
-def units(labels: tuple[Column, ...], form: str) -> Spec:
+def units(form: str) -> Spec:
     """One row for each age and unit, whose rows of `by_cause` the link `causes` lists."""
     steps = shown_when(
         "COUNT({ages.population},{totals.yld_summed})=2",
@@ -45,11 +45,11 @@ def units(labels: tuple[Column, ...], form: str) -> Spec:
         ),
     )
     purpose = _("The parts of disability that are combined, as one person may have several.")
-    columns = (*labels, age_from("ages"), *NAMES[form], *steps)
-    return Spec("comorbidity", _("Comorbidity"), purpose, columns, frozen=len(labels) + 2)
+    columns = (age_from("ages"), *NAMES[form], *steps)
+    return Spec("comorbidity", _("Comorbidity"), purpose, columns, frozen=2)
 
 
-def disability(labels: tuple[Column, ...], causes: Spec, typed: str, combined: bool) -> Spec:
+def disability(causes: Spec, typed: str, combined: bool) -> Spec:
     """The links span an age's rows: of the input (`rows`), of `causes` and of `units`.
 
     `typed` names the input cells of which one at least must hold a number. An age with
@@ -86,7 +86,6 @@ def disability(labels: tuple[Column, ...], causes: Spec, typed: str, combined: b
         Column("yld", ADJUSTED, "{disability}*{population}", format=COUNT),
     ]
     columns = [
-        *labels,
         age_from("ages"),
         copy_of(POPULATION, "ages"),
         modelled,
@@ -99,34 +98,34 @@ def disability(labels: tuple[Column, ...], causes: Spec, typed: str, combined: b
             Column("daly", DALY, "{yld}+{yll}", when="ISNUMBER({yld})", format=COUNT),
         ]
     purpose = _("All causes together, at each age.")
-    return Spec("disability", _("Burden by age"), purpose, tuple(columns), frozen=len(labels) + 1)
+    return Spec("disability", _("Burden by age"), purpose, tuple(columns), frozen=1)
 
 
 TOTALS = ("yld_modelled", "yld_summed", "yld", "yll", "daly")
 
 
-def summary(name: str, labels: tuple[Column, ...], by_age: Spec) -> Spec:
+def summary(name: str, by_age: Spec) -> Spec:
     columns = [total(by_age[n], "disability") for n in TOTALS if n in by_age]
-    return Spec(name, SUMMARY, _("Burden, in years, at all ages"), (*labels, *columns))
+    return Spec(name, SUMMARY, _("Burden, in years, at all ages"), tuple(columns))
 
 
-def cause_totals(labels: tuple[Column, ...], causes: Spec) -> Spec:
+def cause_totals(causes: Spec) -> Spec:
     columns = [
         Column(n, causes[n].title, f"SUM({{causes.{n}:each}})", format=COUNT)
         for n in ("yld", "yll", "daly")
         if n in causes
     ]
     purpose = _("Each cause's burden at all ages, before comorbidity.")
-    named = (*labels, CAUSE, GROUP, CHAPTER, *columns)
-    return Spec("cause_totals", _("Totals by cause"), purpose, named, frozen=len(labels) + 1)
+    named = (CAUSE, GROUP, CHAPTER, *columns)
+    return Spec("cause_totals", _("Totals by cause"), purpose, named, frozen=1)
 
 
-def leading(labels: tuple[Column, ...], names: Sequence[str]) -> Spec:
+def leading(names: Sequence[str]) -> Spec:
     """The link `causes` spans an age's rows of `by_cause`; it lists those of the other causes.
 
     `at_N` is a cause's place in the span, or 0.
     """
-    columns = [*labels, age_from("disability")]
+    columns = [age_from("disability")]
     for number, name in enumerate(names, 1):
         place = f"{{at_{number}}}"
         years = f"IF({place}>0,N(INDEX({{causes.yld:span}},{place})),0)"
@@ -137,13 +136,13 @@ def leading(labels: tuple[Column, ...], names: Sequence[str]) -> Spec:
     rest = "SUM({causes.yld:each})"
     columns.append(Column("other", _("Other causes"), rest, cases={"empty": "0"}, format=TENTHS))
     purpose = _("YLD of the modelled causes that led when the workbook was made.")
-    return Spec("leading", _("Leading causes"), purpose, tuple(columns), frozen=len(labels) + 1)
+    return Spec("leading", _("Leading causes"), purpose, tuple(columns), frozen=1)
 
 
-def leading_pooled(labels: tuple[Column, ...], leading: Spec, names: Sequence[str]) -> Spec:
+def leading_pooled(leading: Spec, names: Sequence[str]) -> Spec:
     """The link `leading` lists the rows behind a life table at one age."""
     sums = (Column(n, leading[n].title, f"SUM({{leading.{n}:each}})", format=TENTHS) for n in names)
-    columns = (*labels, fixed("age", AGE.title), *sums)
+    columns = (fixed("age", AGE.title), *sums)
     return Spec("leading_pooled", CHART_DATA, leading.purpose, columns, plumbing=True)
 
 

@@ -80,7 +80,7 @@ YLD, YLL, DALY = _("Years lived with disability"), _("Years of life lost"), _("D
 MODELLED = _("YLD of the modelled causes")
 
 
-def ages(labels: tuple[Column, ...], has: Collection[str]) -> Spec:
+def ages(has: Collection[str]) -> Spec:
     """The link `rows` spans an age's causes; `people`, if needed, lists the main input's rows."""
     own = "population" in has
     cells = "{rows.population:span}" if own else "{people.population:each}"
@@ -89,7 +89,6 @@ def ages(labels: tuple[Column, ...], has: Collection[str]) -> Spec:
     if "factor" in has:
         factor = "IF(MAX({rows.factor:span})>0,MAX({rows.factor:span}),Dependence)"
     columns = [
-        *labels,
         age_from("rows"),
         Column("population", POPULATION.title, total, when=f"SUM({cells})>0", format=COUNT),
         Column("factor", FACTOR.title, factor, format="0.00"),
@@ -97,7 +96,7 @@ def ages(labels: tuple[Column, ...], has: Collection[str]) -> Spec:
     if "deaths" in has:
         columns.append(Column("deaths", DEATHS.title, "SUM({rows.deaths:span})", format=COUNT))
     purpose = _("The people in each age group of the diseases.")
-    return Spec("disease_ages", _("People by age"), purpose, tuple(columns), frozen=len(labels) + 1)
+    return Spec("disease_ages", _("People by age"), purpose, tuple(columns), frozen=1)
 
 
 def _years(has: Collection[str], residuals: bool, live: bool) -> list[Column]:
@@ -136,7 +135,7 @@ def _years(has: Collection[str], residuals: bool, live: bool) -> list[Column]:
     ]
 
 
-def by_cause(labels: tuple[Column, ...], has: Collection[str], residuals: bool, live: bool) -> Spec:
+def by_cause(has: Collection[str], residuals: bool, live: bool) -> Spec:
     """One row for each of the link `rows`; those of a residual cause are of the case "residual"."""
     cause, chapter = CAUSE, CHAPTER
     if live:
@@ -145,14 +144,14 @@ def by_cause(labels: tuple[Column, ...], has: Collection[str], residuals: bool, 
             Column(c.name, c.title, cell.replace("X", c.name), width=24) for c in (cause, chapter)
         )
     names = (fixed("age", AGE.title), cause, GROUP, chapter)
-    columns = [*labels, *names, *_years(has, residuals, live)]
+    columns = [*names, *_years(has, residuals, live)]
     if "deaths" in has:
         columns += [
             Column("yll", YLL, "{rows.deaths}*{standard.ex}", format=TENTHS),
             Column("daly", DALY, "{yld}+{yll}", when="ISNUMBER({yld})", format=TENTHS),
         ]
     purpose = _("Each cause's burden at each age, before comorbidity.")
-    return Spec("by_cause", _("Burden by cause"), purpose, tuple(columns), frozen=len(labels) + 2)
+    return Spec("by_cause", _("Burden by cause"), purpose, tuple(columns), frozen=2)
 
 
 METHOD = _(

@@ -10,7 +10,7 @@ from .diseases import CAUSE, CHAPTER, GROUP, MODELLED, YLD, YLL
 MODELLED_YLL = _("YLL of the modelled causes")
 
 
-def chapters(labels: tuple[Column, ...], incidence: bool, composite: bool) -> Spec:
+def chapters(incidence: bool, composite: bool) -> Spec:
     """The links span a chapter's modelled causes at one age; with none, the case is "empty"."""
     sums = {
         "yld": (MODELLED, "SUM({causes.yld:span})"),
@@ -29,15 +29,15 @@ def chapters(labels: tuple[Column, ...], incidence: bool, composite: bool) -> Sp
         for name, (title, formula) in sums.items()
     ]
     purpose = _("The modelled causes of each chapter that has a residual cause.")
-    named = (*labels, GROUP, CHAPTER, fixed("age", AGE.title), *columns)
-    return Spec("chapters", _("Modelled causes"), purpose, named, frozen=len(labels) + 3)
+    named = (GROUP, CHAPTER, fixed("age", AGE.title), *columns)
+    return Spec("chapters", _("Modelled causes"), purpose, named, frozen=3)
 
 
 def _sum(column: str) -> str:
     return f"SUM({{chapters.{column}:span}})"
 
 
-def ratios(labels: tuple[Column, ...], incidence: bool) -> Spec:
+def ratios(incidence: bool) -> Spec:
     """The link `chapters` spans a chapter's ages."""
     years, more = _sum("yld"), []
     if incidence:
@@ -46,7 +46,6 @@ def ratios(labels: tuple[Column, ...], incidence: bool) -> Spec:
         note = _("Blank where no incidence is given: the ratio then rests on prevalence.")
         more = [Column("duration", _("Mean duration"), mean, format=YEARS, note=note)]
     columns = (
-        *labels,
         GROUP,
         CHAPTER,
         *more,
@@ -55,10 +54,10 @@ def ratios(labels: tuple[Column, ...], incidence: bool) -> Spec:
         Column("ratio", _("YLD for each YLL"), "IF({yll}>0,{yld}/{yll},0)", format=FINE),
     )
     purpose = _("Each chapter's ratio of YLD to YLL, over all ages, among its modelled causes.")
-    return Spec("residual_ratios", _("Chapter ratios"), purpose, columns, frozen=len(labels) + 2)
+    return Spec("residual_ratios", _("Chapter ratios"), purpose, columns, frozen=2)
 
 
-def cohort(labels: tuple[Column, ...]) -> Spec:
+def cohort() -> Spec:
     """The link `life` spans each group's rows of the life table."""
     steps = shown_when(
         "ISNUMBER({life.ex})",
@@ -73,8 +72,8 @@ def cohort(labels: tuple[Column, ...]) -> Spec:
         Column("end", _("End of the group"), "{age}+{n}", format=YEARS),
     )
     purpose = _("The life table on the diseases' age groups. The open group is as wide as its e.")
-    columns = (*labels, age_from("disease_ages"), *steps)
-    return Spec("cohort", _("Life table population"), purpose, columns, frozen=len(labels) + 1)
+    columns = (age_from("disease_ages"), *steps)
+    return Spec("cohort", _("Life table population"), purpose, columns, frozen=1)
 
 
 def _covered(until: str, where: str = "") -> str:
@@ -119,9 +118,9 @@ CONVERSION = shown_when(
 )
 
 
-def residuals(labels: tuple[Column, ...], incidence: bool) -> Spec:
+def residuals(incidence: bool) -> Spec:
     """One block for each residual cause of each population."""
-    columns = [*labels, CAUSE, age_from("ages"), Column("yll", YLL, "{causes.yll}", format=TENTHS)]
+    columns = [CAUSE, age_from("ages"), Column("yll", YLL, "{causes.yll}", format=TENTHS)]
     estimate = "{yll}*{chapter.ratio}"
     if incidence:
         people = "{ages.population}"
@@ -141,7 +140,7 @@ def residuals(labels: tuple[Column, ...], incidence: bool) -> Spec:
         estimate = f"IF(ISNUMBER({{chapter.duration}}),{converted},{{estimate}})"
     columns.append(Column("yld", YLD, estimate, format=TENTHS))
     purpose = _("YLD of the causes that have deaths and no cases.")
-    return Spec("residuals", _("Residual causes"), purpose, tuple(columns), frozen=len(labels) + 2)
+    return Spec("residuals", _("Residual causes"), purpose, tuple(columns), frozen=2)
 
 
 METHOD = _(

@@ -109,11 +109,12 @@ def units_of(diseases: Diseases, form: str) -> Rows:
     if form != "chapters":
         return diseases.numbered(cell, names["group"])
     faults, split = Faults(), names["group"] == 2
-    for row in np.flatnonzero(split & (names["chapter"] == "")).tolist():
-        faults.cell(
-            diseases.tidy.place(row, "chapter"),
-            "comorbidity by chapters needs a chapter for each cause of group 2. Type it.",
-        )
+    faults.where(
+        diseases.tidy,
+        split & (names["chapter"] == ""),
+        "chapter",
+        "comorbidity by chapters needs a chapter for each cause of group 2. Type it.",
+    )
     faults.stop()
     return diseases.numbered(cell, names["group"], np.where(split, names["chapter"], ""))
 
@@ -142,7 +143,6 @@ def _add_by_age(
         values["yll"] = cells.sum(years["yll"])
         values["daly"] = values["yld"] + values["yll"]
     spec = sheet.disability(
-        diseases.populations.columns,
         book["by_cause"].spec,
         f"{measure(tidy)}:{where}",
         form != "none",
@@ -173,7 +173,7 @@ def _unit_table(diseases: Diseases, form: str, units: Sets, values: dict[str, Ar
         "ages": Link("disease_ages", cell),
         "totals": Link("disability", cell),
     }
-    spec = sheet.units(diseases.populations.columns, form)
+    spec = sheet.units(form)
     values = {"age": diseases.age[cell], **names, **values}
     return diseases.table(spec, values, diseases.by_age.owner[cell], links)
 

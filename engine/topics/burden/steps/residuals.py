@@ -14,6 +14,7 @@ from ....text import _
 from ...life_table.steps.expectancy import Expectancy
 from ..methods import residuals as method
 from ..methods.disability import Sets
+from ..methods.residuals import chapter_ratio
 from ..sheets import residuals as sheet
 from ..sheets.diseases import WEIGHTS
 from .years import Diseases
@@ -74,7 +75,7 @@ def residuals(
         "cohort": Link("cohort", cell),
         "chapter": Link("residual_ratios", own),
     }
-    spec = sheet.residuals(diseases.populations.columns, life is not None)
+    spec = sheet.residuals(life is not None)
     tables.append(diseases.table(spec, values, owner[rows], links, blocks=causes.blocks))
     _add_words(book, values, ratios["yll"][own], life is not None)
     basis = np.where(np.isnan(duration)[chapter], years["yld_modelled"], years["incident_yld"])
@@ -97,7 +98,7 @@ def _chapters(diseases: Diseases, years: dict[str, Array], chapter: Rows) -> Tab
     tables = {"causes": "by_cause", "rows": diseases.name}
     links = {alias: Link(table, first, first + sizes - 1) for alias, table in tables.items()}
     composite = any(name in tidy for name in WEIGHTS[1:])
-    spec = sheet.chapters(diseases.populations.columns, "incidence" in tidy, composite)
+    spec = sheet.chapters("incidence" in tidy, composite)
     cases = np.where(sizes > 0, "", "empty").tolist()
     return diseases.table(
         spec, values, diseases.blocks.owner[first], links, cases, Blocks.of(chapter[first])
@@ -108,14 +109,10 @@ def _ratios(diseases: Diseases, chapters: Table, owner: Rows) -> Table:
     blocks = chapters.blocks
     values = {name: chapters[name][blocks.first] for name in ("group", "chapter")}
     values |= {name: blocks.sum(chapters[name]) for name in ("yld", "yll")}
-    if incidence := "incidence" in chapters.spec:
-        new, years, yld = (
-            blocks.sum(chapters[n]) for n in ("incidence", "case_years", "incident_yld")
-        )
-        values["duration"] = np.where(years > 0, ratio(years, new), np.nan)
-        values["yld"] = np.where(years > 0, yld, values["yld"])
-    values["ratio"] = np.nan_to_num(ratio(values["yld"], values["yll"]))
-    spec = sheet.ratios(diseases.populations.columns, incidence)
+    incidence = "incidence" in chapters.spec
+    names = ("incidence", "case_years", "incident_yld") if incidence else ()
+    values |= chapter_ratio(values["yld"], values["yll"], *(blocks.sum(chapters[n]) for n in names))
+    spec = sheet.ratios(incidence)
     return diseases.table(spec, values, owner, {"chapters": Link.spans("chapters", blocks)})
 
 
@@ -128,9 +125,7 @@ def _cohort(diseases: Diseases, life: Life) -> Table:
         method.cohort, age=diseases.age, person_years=np.array(lived), ex=table["ex"][life.first]
     )
     links = {"life": Link("life_table", life.first, life.last)}
-    return diseases.table(
-        sheet.cohort(diseases.populations.columns), values, diseases.by_age.owner, links
-    )
+    return diseases.table(sheet.cohort(), values, diseases.by_age.owner, links)
 
 
 def link_life_table(book: Book, result: Expectancy) -> None:

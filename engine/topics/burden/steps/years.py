@@ -83,6 +83,7 @@ class Diseases:
         """A table whose rows belong to the populations `owner`."""
         labels = {name: cells[owner] for name, cells in self.populations.labels.items()}
         links = {"labels": Link(self.name, self.populations.input_row[owner]), **links}
+        spec = spec.labelled(self.populations.columns)
         return Table(spec, {**values, **labels}, blocks or Blocks.of(owner), links, cases)
 
 
@@ -116,18 +117,21 @@ def add_ages(book: Book, diseases: Diseases, factor: float, people: list[Rows] |
     }
     if tidy.name:  # a file being read, not a workbook being verified
         _refuse_excess(tidy, values["population"][cells.owner])
-    spec = sheet.ages(diseases.populations.columns, set(tidy.frame.columns))
+    spec = sheet.ages(set(tidy.frame.columns))
     return book.add(diseases.table(spec, values, diseases.by_age.owner, links))
 
 
 def _refuse_excess(tidy: Tidy, people: Floats) -> None:
     faults = Faults()
-    for row in np.flatnonzero(tidy["cases"] > people).tolist():
-        faults.cell(
-            tidy.place(row, "cases"),
+    faults.where(
+        tidy,
+        tidy["cases"] > people,
+        "cases",
+        lambda row: (
             f"{tidy['cases'][row]:,.0f} cases are more than the {people[row]:,.0f} people of this "
-            "age. Give prevalent cases and population in persons.",
-        )
+            "age. Give prevalent cases and population in persons."
+        ),
+    )
     faults.stop()
 
 
@@ -162,9 +166,7 @@ def add_years(book: Book, inputs: Inputs, diseases: Diseases, ages: Table) -> di
 
 def by_cause(diseases: Diseases, values: dict[str, Array], links: Mapping[str, Link]) -> Table:
     tidy, cell = diseases.tidy, diseases.cells.owner
-    spec = sheet.by_cause(
-        diseases.populations.columns, set(tidy.frame.columns), "residual" in tidy, diseases.live
-    )
+    spec = sheet.by_cause(set(tidy.frame.columns), "residual" in tidy, diseases.live)
     links = {
         "rows": Link(diseases.name, np.arange(len(tidy))),
         "ages": Link("disease_ages", cell),

@@ -1,0 +1,1 @@
+"""`lists` reads marks or matches `identifiers`, and `list_counts` counts each pattern."""

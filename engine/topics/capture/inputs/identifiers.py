@@ -15,7 +15,8 @@ from ....blocks import Flags
 from ....errors import InputError
 from ....intake.cells import values
 from ....intake.cells.vocabulary import is_remark
-from ....intake.records.records import IDENTIFIER, Records, is_blank, some_rows
+from ....intake.records.distinct import is_blank
+from ....intake.records.records import IDENTIFIER, Records, some_rows
 from ....text import _
 
 LIST = ("list", "source", "register", "منبع", "فهرست")

@@ -14,7 +14,8 @@ from ....errors import InputError
 from ....intake.cells import values
 from ....intake.cells.matching_rows import numbered
 from ....intake.cells.vocabulary import column_name, is_label
-from ....intake.records.records import IDENTIFIER, Records, further, is_blank, own_name, some_rows
+from ....intake.records.distinct import is_blank
+from ....intake.records.records import IDENTIFIER, Records, further, own_name, some_rows
 from ....intake.tidy import Faults, Reading, Tidy, population_name
 from ....text import _
 from . import identifiers
@@ -175,7 +176,7 @@ def _from_marks(
         identifiers.refuse_repeats(records, people)
     columns = {"count": _counts(records, counted, on) if counted else np.ones(len(records))}
     if population := records.find("population"):
-        columns["population"] = records.numbers(population, required=False)
+        columns["population"] = records.numbers(population, required=False, counts=True)
     strata = records.label_columns()
     if counted and records.reading.by is None:
         strata += records.needed_labels(pd.DataFrame({"_pattern": pattern_codes(on)}), strata)
@@ -202,7 +203,7 @@ def _from_marks(
 
 def _marks(records: Records, name: str) -> tuple[Flags, Flags]:
     """Who is on the list, and the blanks. In a column of ticks, a blank is the only "no"."""
-    cells = records.cells.pop(name)
+    cells = records.take(name)
     marks = {cell: _mark(cell) for cell in set(cells)}
     blank = np.array([is_blank(cell) for cell in cells])
     for row, cell in enumerate(cells):
@@ -213,10 +214,8 @@ def _marks(records: Records, name: str) -> tuple[Flags, Flags]:
 
 def _counts(records: Records, name: str, on: Flags) -> Floats:
     """A full table has a row for those on no list, whose count is the unknown."""
-    for row in np.flatnonzero(on.sum(axis=1) == 0).tolist():
-        if str(records.cells[name][row]).strip().lower() in UNKNOWN:
-            records.cells[name][row] = 0
-    counts = records.numbers(name)
+    records.blank_out(name, UNKNOWN, 0, on.sum(axis=1) == 0)
+    counts = records.numbers(name, counts=True)
     for row in np.flatnonzero(counts % 1 > 0).tolist():
         records.fault(row, name, f"{name} {counts[row]:g} is not a whole number. Count people.")
     return counts

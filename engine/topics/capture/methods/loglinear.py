@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from ....blocks import Array, Flags, Floats, Rows
-from .overlap import patterns
+from .overlap import log_interval, patterns
 
 Term = tuple[int, ...]  # the lists that interact; () is the intercept
 OK, BOUNDARY, UNBOUNDED, FAILED = "ok", "boundary", "unbounded", "not_fitted"
@@ -39,6 +39,7 @@ class Family:
 
 
 def term_name(term: Term) -> str:
+    """Such as 12, for the interaction of the first two lists."""
     return "".join(str(index + 1) for index in term)
 
 
@@ -141,7 +142,9 @@ def _newton(counts: Floats, design: Floats, free: Floats) -> tuple[Floats, Float
 
 
 def deviance_terms(counts: Floats, fitted: Floats) -> Floats:
-    """Each cell's part of the deviance. A count in a cell fitted as 0 has none."""
+    """Each cell's part of the deviance: 2 (y ln(y / fitted) - y + fitted). A count in a cell fitted
+    as 0 has none.
+    """
     from scipy.special import xlogy
 
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -154,6 +157,35 @@ def saturated_terms(counts: Floats) -> Floats:
     from scipy.special import gammaln, xlogy
 
     return np.asarray(2 * (gammaln(counts + 1) - xlogy(counts, counts) + counts))
+
+
+def estimates(
+    counts: Floats, models: Family, intercept: Floats, variance: Floats, deviance: Floats, z: float
+) -> dict[str, Array]:
+    """Each model's total and measures of fit. Counts are (stratum, cell), the rest (stratum,
+    model).
+
+    The number missed is m = exp(intercept), with variance m + m² var(intercept). AIC and BIC add 2,
+    or the logarithm of the number observed, for each parameter to -2 ln L.
+    """
+    observed = counts.sum(-1, keepdims=True)
+    missed = np.where(np.isnan(variance), np.nan, np.exp(intercept))
+    se = np.sqrt(missed * (1 + missed * variance))
+    lower, upper = log_interval(observed, observed + missed, se, z)
+    misfit = deviance + saturated_terms(counts).sum(-1, keepdims=True)
+    return {
+        "observed": observed,
+        "n_hat": observed + missed,
+        "se": se,
+        "log_ci_lower": lower,
+        "log_ci_upper": upper,
+        "parameters": models.parameters,
+        "df": models.df,
+        "deviance": deviance,
+        "aic": misfit + 2 * models.parameters,
+        "bic": misfit + np.log(np.maximum(observed, 1)) * models.parameters,
+        "g2_minus_2df": deviance - 2 * models.df,
+    }
 
 
 def profile(counts: Floats, fits: Fits, z: float) -> Floats:

@@ -25,18 +25,24 @@ def patterns(lists: int) -> Flags:
 
 
 def pairs(lists: int) -> list[tuple[int, int]]:
+    """Every two of the lists."""
     return list(combinations(range(lists), 2))
 
 
 def log_interval(observed: Floats, estimate: Floats, se: Floats, z: float) -> tuple[Floats, Floats]:
-    """Limits that take the number missed as log-normal, so neither is below those observed."""
+    """Chao's limits, which take the number missed as log-normal so that neither is below those
+    observed: observed + missed / C and observed + missed × C, with C = exp(z √ln(1 + (se /
+    missed)²)).
+    """
     missed = estimate - observed
     factor = np.exp(z * np.sqrt(np.log1p(ratio(se, missed) ** 2)))
     return observed + missed / factor, observed + missed * factor
 
 
 def two_lists(counts: Floats, on_a: Flags, on_b: Flags, z: float) -> dict[str, Floats]:
-    """Petersen and Chapman for each row of `on_a` and `on_b`. No overlap gives no estimate."""
+    """For each row of `on_a` and `on_b`: Petersen's total, nA nB / nAB, and Chapman's, (nA + 1)(nB
+    + 1) / (nAB + 1) - 1, with its standard error. No overlap gives no estimate.
+    """
     n_a, n_b, both = counts @ on_a.T, counts @ on_b.T, counts @ (on_a & on_b).T
     overlap, seen = np.where(both > 0, both, np.nan), counts @ (on_a | on_b).T
     missed = (n_a - overlap) * (n_b - overlap) / (overlap + 1)
@@ -69,6 +75,9 @@ class Coverage(NamedTuple):
 
 
 def sample_coverage(counts: Floats, lists: int) -> Coverage:
+    """The terms of the estimators. Coverage is 1 less the mean over lists of the share found by
+    that list alone.
+    """
     on = patterns(lists)
     first, second = np.array(pairs(lists)).T
     size, only = counts @ on, counts @ (on & (on.sum(1, keepdims=True) == 1))
@@ -83,7 +92,9 @@ def sample_coverage(counts: Floats, lists: int) -> Coverage:
 
 
 def coverage_solutions(terms: Coverage) -> Floats:
-    """N0, N and N1 along the last axis, whether or not they exceed the number observed."""
+    """Three totals along the last axis: N0 = D / coverage for independent lists, N = constant / (1
+    - slope), and N1, two steps from N0 towards N. They may not exceed the number observed.
+    """
     n0 = ratio(terms.d, terms.coverage)
     solvable = (np.round(terms.constant, 9) > 0) & (np.round(1 - terms.slope, 9) > 0)
     n = ratio(np.where(solvable, terms.constant, np.nan), 1 - terms.slope)
@@ -118,3 +129,13 @@ def bootstrap_se(
         found.append(estimate[terms.coverage > 0])
     estimates = np.concatenate(found)
     return float(estimates.std(ddof=1)) if len(estimates) > 1 else np.nan
+
+
+def undercount(observed: Floats, total: Floats) -> dict[str, Floats]:
+    """The number missed, total - observed, and that as a per cent of each of the two."""
+    return {
+        "observed": observed,
+        "missed": total - observed,
+        "missed_of_observed_percent": 100 * (ratio(total, observed) - 1),
+        "missed_of_total_percent": 100 * (1 - observed / total),
+    }

@@ -21,7 +21,7 @@ from ....excel.book.declare import (
 )
 from ....shared.sheets.common import copy_of, shown_when
 from ....text import Text, _
-from .overlap import ERROR, ESTIMATE, KNOWN, OBSERVED, Labels, log_limits
+from .overlap import ERROR, ESTIMATE, KNOWN, OBSERVED, log_limits
 
 SHEET = _("Models")
 MODEL = fixed("model", _("Model"), note=_("Its highest terms: 12 3 lets lists 1 and 2 depend."))
@@ -46,8 +46,8 @@ def _count(row: int) -> str:
     return f"{{input.count:+{row}}}"
 
 
-def _spec(name: str, sheet: Text, purpose: Text, labels: Labels, columns: Sequence[Column]) -> Spec:
-    return Spec(name, sheet, purpose, (*labels, MODEL, *columns), frozen=len(labels) + 1)
+def _spec(name: str, sheet: Text, purpose: Text, columns: Sequence[Column]) -> Spec:
+    return Spec(name, sheet, purpose, (MODEL, *columns), frozen=1)
 
 
 def margins(terms: Sequence[str], cells: Sequence[str]) -> list[Column]:
@@ -72,7 +72,7 @@ def margins(terms: Sequence[str], cells: Sequence[str]) -> list[Column]:
     return [*columns, perfect]
 
 
-def perfect_fit(labels: Labels) -> Spec:
+def perfect_fit() -> Spec:
     count = "{input.count}"
     part = Column(
         "saturated",
@@ -82,30 +82,30 @@ def perfect_fit(labels: Labels) -> Spec:
         format=FINE,
     )
     purpose = _("The part of each model's likelihood that depends on the counts alone.")
-    columns = (*labels, fixed("pattern", _("Pattern")), part)
-    return Spec("cells", _("Perfect fit"), purpose, columns, frozen=len(labels) + 1)
+    columns = (fixed("pattern", _("Pattern")), part)
+    return Spec("cells", _("Perfect fit"), purpose, columns, frozen=1)
 
 
-def coefficients(labels: Labels, terms: Sequence[str]) -> Spec:
+def coefficients(terms: Sequence[str]) -> Spec:
     note = _("Fitted by Poisson maximum likelihood.")
     columns = [stored(f"b{term or 0}", _title(term), SHARE, note) for term in terms]
     inverse = _("From the inverse of the information. Blank if the total is not determined.")
     columns.append(stored("variance", _("Variance of the intercept"), SHARE, inverse))
     purpose = _("The fitted coefficients, with 0/1 coding. A blank is a term that the model lacks.")
-    return _spec("coefficients", _("Coefficients"), purpose, labels, columns)
+    return _spec("coefficients", _("Coefficients"), purpose, columns)
 
 
-def fitted(labels: Labels, terms: Sequence[str], cells: Sequence[str]) -> Spec:
+def fitted(terms: Sequence[str], cells: Sequence[str]) -> Spec:
     columns = []
     for cell in cells:
         parts = ",".join(f"{{coefficients.b{term or 0}}}" for term in terms if _has(cell, term))
         title = _("Cell {pattern}", pattern=cell)
         columns.append(Column(f"m{cell}", title, f"EXP(SUM({parts}))", when=FITTED, format=TENTHS))
     purpose = _("The count that each model expects in each cell. 101 is on lists 1 and 3 only.")
-    return _spec("fitted", _("Fitted cells"), purpose, labels, columns)
+    return _spec("fitted", _("Fitted cells"), purpose, columns)
 
 
-def deviances(labels: Labels, cells: Sequence[str]) -> Spec:
+def deviances(cells: Sequence[str]) -> Spec:
     columns = []
     for row, cell in enumerate(cells):
         count, mean = _count(row), f"{{fitted.m{cell}}}"
@@ -118,12 +118,10 @@ def deviances(labels: Labels, cells: Sequence[str]) -> Spec:
                 format=FINE,
             )
         )
-    return _spec(
-        "deviances", _("Deviances"), _("Each cell's part of the deviance."), labels, columns
-    )
+    return _spec("deviances", _("Deviances"), _("Each cell's part of the deviance."), columns)
 
 
-def equations(labels: Labels, terms: Sequence[str], cells: Sequence[str]) -> Spec:
+def equations(terms: Sequence[str], cells: Sequence[str]) -> Spec:
     columns = []
     for term in terms:
         parts = "+".join(f"{{fitted.m{cell}}}" for cell in cells if _has(cell, term))
@@ -140,10 +138,10 @@ def equations(labels: Labels, terms: Sequence[str], cells: Sequence[str]) -> Spe
     purpose = _(
         "Each term's fitted total less the observed, as a share of all. At the best fit it is 0."
     )
-    return _spec("equations", _("Likelihood equations"), purpose, labels, columns)
+    return _spec("equations", _("Likelihood equations"), purpose, columns)
 
 
-def models(labels: Labels, terms: Sequence[str], cells: Sequence[str]) -> Spec:
+def models(terms: Sequence[str], cells: Sequence[str]) -> Spec:
     parts, gaps = f"{{deviances.d{cells[0]}..d{cells[-1]}}}", f"{{equations.gap0..gap{terms[-1]}}}"
     likelihood = "{deviance}+{totals.saturated}"
     profile = _("From the multinomial profile likelihood, by a search.")
@@ -193,7 +191,7 @@ def models(labels: Labels, terms: Sequence[str], cells: Sequence[str]) -> Spec:
         ),
     )
     purpose = _("Every log-linear model. One that does not determine the total gives no number.")
-    return _spec("loglinear", SHEET, purpose, labels, columns)
+    return _spec("loglinear", SHEET, purpose, columns)
 
 
 METHOD = _(

@@ -9,7 +9,6 @@ from ....excel.book.declare import COUNT, PERCENT, SHARE, TENTHS, Column, Spec, 
 from ....shared.sheets.common import shown_when
 from ....text import _
 
-Labels = tuple[Column, ...]
 KNOWN = "ISNUMBER({totals.observed})"
 PER = replace(
     typed("per", _("Rates are per"), COUNT, Valid(low=1), alias="RateBase"), harmless=True
@@ -57,12 +56,12 @@ def log_limits(estimate: str, se: str, observed: str, prefix: str = "") -> tuple
     )
 
 
-def totals(labels: Labels, more: Sequence[Column]) -> Spec:
+def totals(more: Sequence[Column]) -> Spec:
     purpose = _("The people seen on any list, and the totals that a fitted model must reproduce.")
-    return Spec("totals", _("Totals"), purpose, (*labels, OBSERVED, *more), frozen=len(labels))
+    return Spec("totals", _("Totals"), purpose, (OBSERVED, *more))
 
 
-def lists(labels: Labels) -> Spec:
+def lists() -> Spec:
     columns = (
         fixed("list", _("List")),
         fixed("name", _("Name")),
@@ -84,7 +83,7 @@ def lists(labels: Labels) -> Spec:
         ),
     )
     purpose = _("Each list's size, and the share of the estimated total that it holds.")
-    return Spec("lists", _("Lists"), purpose, (*labels, *columns), frozen=len(labels) + 1)
+    return Spec("lists", _("Lists"), purpose, tuple(columns), frozen=1)
 
 
 TWO_LISTS = (
@@ -123,17 +122,15 @@ CAUTION = Column(
 )
 
 
-def pairs(labels: Labels) -> Spec:
+def pairs() -> Spec:
     purpose = _("Each pair of lists on its own, taken as independent.")
-    return Spec(
-        "pairs", _("Pairs"), purpose, (*labels, *TWO_LISTS, CAUTION), frozen=len(labels) + 2
-    )
+    return Spec("pairs", _("Pairs"), purpose, (*TWO_LISTS, CAUTION), frozen=2)
 
 
-def merged(labels: Labels) -> Spec:
+def merged() -> Spec:
     purpose = _("Each list against all the others merged, which may depend on one another.")
-    columns = (*labels, *TWO_LISTS, CAUTION)
-    return Spec("merged", _("Merged lists"), purpose, columns, frozen=len(labels) + 2)
+    columns = (*TWO_LISTS, CAUTION)
+    return Spec("merged", _("Merged lists"), purpose, columns, frozen=2)
 
 
 METHODS = [

@@ -5,10 +5,10 @@ from __future__ import annotations
 from ....excel.book.declare import COUNT, FINE, SHARE, TENTHS, Column, Spec, fixed, stored
 from ....shared.sheets.common import copy_of, shown_when
 from ....text import _
-from .overlap import ESTIMATE, KNOWN, LIST_A, LIST_B, OBSERVED, Labels, log_limits
+from .overlap import ESTIMATE, KNOWN, LIST_A, LIST_B, OBSERVED, log_limits
 
 
-def overlaps(labels: Labels) -> Spec:
+def overlaps() -> Spec:
     columns = (
         LIST_A,
         LIST_B,
@@ -28,10 +28,10 @@ def overlaps(labels: Labels) -> Spec:
         ),
     )
     purpose = _("What each pair adds to the correction for dependence in sample coverage.")
-    return Spec("overlaps", _("Overlaps"), purpose, (*labels, *columns), frozen=len(labels) + 2)
+    return Spec("overlaps", _("Overlaps"), purpose, tuple(columns), frozen=2)
 
 
-def coverage_terms(labels: Labels) -> Spec:
+def coverage_terms() -> Spec:
     count = "ROWS({lists.only:span})"
     columns = (
         Column(
@@ -80,12 +80,10 @@ def coverage_terms(labels: Labels) -> Spec:
         ),
     )
     purpose = _("Chao and Tsay's equation for the total: N = constant + slope × N.")
-    return Spec(
-        "coverage_terms", _("Coverage terms"), purpose, (*labels, *columns), frozen=len(labels)
-    )
+    return Spec("coverage_terms", _("Coverage terms"), purpose, tuple(columns))
 
 
-def coverage(labels: Labels, drawn: bool) -> Spec:
+def coverage(drawn: bool) -> Spec:
     estimate = Column(
         "n_hat",
         ESTIMATE,
@@ -97,7 +95,7 @@ def coverage(labels: Labels, drawn: bool) -> Spec:
         format=COUNT,
         note=_("Blank where there is no solution above the number observed."),
     )
-    terms = coverage_terms(())
+    terms = coverage_terms()
     columns = [
         fixed("estimator", _("Estimator")),
         copy_of(OBSERVED, "totals"),
@@ -120,4 +118,4 @@ def coverage(labels: Labels, drawn: bool) -> Spec:
         "sparse data."
     )
     kept = columns if drawn else columns[:-1]
-    return Spec("coverage", _("Sample coverage"), purpose, (*labels, *kept), frozen=len(labels) + 1)
+    return Spec("coverage", _("Sample coverage"), purpose, tuple(kept), frozen=1)

@@ -22,7 +22,7 @@ from ....excel.book.declare import (
 )
 from ....shared.sheets.common import copy_of, shown_when
 from ....text import Text, _
-from .overlap import ERROR, ESTIMATE, OBSERVED, Labels, log_limits
+from .overlap import ERROR, ESTIMATE, OBSERVED, log_limits
 
 LOWER, UPPER = _("Lower limit"), _("Upper limit")
 FROM = {
@@ -54,13 +54,13 @@ def _of_model(row: str) -> list[Column]:
     ]
 
 
-def choice(labels: Labels) -> Spec:
+def choice() -> Spec:
     note = _("The model's place among its stratum's rows of Models.")
-    columns = (*labels, stored("row", _("Row of the recommended model"), GENERAL, note))
+    columns = (stored("row", _("Row of the recommended model"), GENERAL, note),)
     return Spec("choice", _("Choice"), _("Which model the Summary reports."), columns)
 
 
-def shortlist(labels: Labels) -> Spec:
+def shortlist() -> Spec:
     columns = (
         fixed("rank", _("Rank")),
         replace(
@@ -72,7 +72,7 @@ def shortlist(labels: Labels) -> Spec:
         _picked("bic", _("BIC"), YEARS, "loglinear", "bic", "{row}"),
     )
     purpose = _("The models with the lowest AIC, of those that determine the total.")
-    return Spec("best_models", _("Best models"), purpose, (*labels, *columns), frozen=len(labels))
+    return Spec("best_models", _("Best models"), purpose, tuple(columns))
 
 
 def from_models() -> list[Column]:
@@ -141,8 +141,8 @@ RATES = {
 }
 
 
-def summary(labels: Labels, estimate: Sequence[Column], rates: bool) -> Spec:
-    columns = [*labels, copy_of(OBSERVED, "totals"), *estimate[:-1], *UNDERCOUNT]
+def summary(estimate: Sequence[Column], rates: bool) -> Spec:
+    columns = [copy_of(OBSERVED, "totals"), *estimate[:-1], *UNDERCOUNT]
     if rates:
         given = "{input.population:span}"
         columns.append(

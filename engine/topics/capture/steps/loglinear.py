@@ -8,7 +8,6 @@ from ....blocks import Array, Floats
 from ....excel.book.book import Book
 from ....shared.methods.rates import ratio
 from ..methods import loglinear
-from ..methods import overlap as capture
 from ..sheets import loglinear as sheet
 from .strata import SameLists
 
@@ -27,14 +26,16 @@ def term_names(study: SameLists) -> list[str]:
 
 def add_models(book: Book, study: SameLists) -> dict[str, Array]:
     """The sheets of the models. Returns the columns of `loglinear`, shaped (stratum, model)."""
-    family, labels = loglinear.family(study.lists), study.populations.columns
+    family = loglinear.family(study.lists)
     terms, cells = term_names(study), study.cells
     fits = [_fit(counts, family, study.z) for counts in study.counts]
     beta, variance, status, profile = (np.array(part) for part in zip(*fits, strict=True))
     fitted = np.exp(beta @ family.design.T)
     parts = loglinear.deviance_terms(study.counts[:, None], np.where(fitted > 0, fitted, np.nan))
     gaps = ratio((fitted - study.counts[:, None]) @ family.design, study.observed[:, None, None])
-    values = _measures(study, np.exp(beta[..., 0]), variance, parts.sum(-1))
+    values = loglinear.estimates(
+        study.counts, family, beta[..., 0], variance, parts.sum(-1), study.z
+    )
     values["model"] = np.array(list(map(study.numbered, family.names)), dtype=object)
     values["status"] = np.frompyfunc(sheet.STATUS.get, 1, 1)(status.astype(object))
     values["largest_gap"] = np.abs(gaps * family.included).max(-1)
@@ -48,11 +49,11 @@ def add_models(book: Book, study: SameLists) -> dict[str, Array]:
     for index, cell in enumerate(cells):
         wide[f"m{cell}"], wide[f"d{cell}"] = fitted[..., index], parts[..., index]
     for spec in (
-        sheet.models(labels, terms, cells),
-        sheet.coefficients(labels, terms),
-        sheet.fitted(labels, terms, cells),
-        sheet.deviances(labels, cells),
-        sheet.equations(labels, terms, cells),
+        sheet.models(terms, cells),
+        sheet.coefficients(terms),
+        sheet.fitted(terms, cells),
+        sheet.deviances(cells),
+        sheet.equations(terms, cells),
     ):
         book.add(study.sheet(spec, values | wide, len(family.names)))
     book.methods.append(sheet.METHOD)
@@ -67,26 +68,3 @@ def _fit(
         return blank, blank[:, 0], np.full(len(blank), loglinear.FAILED, object), blank[:, :3]
     fits = loglinear.fit(counts, family)
     return fits.coefficients, fits.variance, fits.status, loglinear.profile(counts, fits, z)
-
-
-def _measures(
-    study: SameLists, missed: Floats, variance: Floats, deviance: Floats
-) -> dict[str, Array]:
-    family, observed = loglinear.family(study.lists), study.observed[:, None]
-    missed = np.where(np.isnan(variance), np.nan, missed)
-    se = np.sqrt(missed * (1 + missed * variance))
-    lower, upper = capture.log_interval(observed, observed + missed, se, study.z)
-    misfit = deviance + margins(study)["saturated"]
-    return {
-        "observed": observed,
-        "n_hat": observed + missed,
-        "se": se,
-        "log_ci_lower": lower,
-        "log_ci_upper": upper,
-        "parameters": family.parameters,
-        "df": family.df,
-        "deviance": deviance,
-        "aic": misfit + 2 * family.parameters,
-        "bic": misfit + np.log(np.maximum(observed, 1)) * family.parameters,
-        "g2_minus_2df": deviance - 2 * family.df,
-    }

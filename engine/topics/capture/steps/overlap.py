@@ -33,19 +33,19 @@ def lists_table(study: SameLists, total: Floats) -> Table:
         "completeness": terms.size / total[:, None],
     }
     links = {"on": _cells(study, on), "alone": _cells(study, on & (on.sum(0) == 1))}
-    return study.sheet(sheet.lists(study.populations.columns), values, study.lists, links)
+    return study.sheet(sheet.lists(), values, study.lists, links)
 
 
 def add_pairs(book: Book, study: SameLists) -> None:
-    on, labels = capture.patterns(study.lists).T, study.populations.columns
+    on = capture.patterns(study.lists).T
     first, second = np.array(capture.pairs(study.lists)).T
-    numbers, spec = study.numbers, sheet.pairs(labels)
+    numbers, spec = study.numbers, sheet.pairs()
     book.add(_two_lists(study, spec, on[first], on[second], numbers[first], numbers[second]))
     if study.lists > 2:
         others = np.array(
             ["+".join(map(str, numbers[numbers != n])) for n in numbers], dtype=object
         )
-        book.add(_two_lists(study, sheet.merged(labels), on.sum(0) > on, on, others, numbers))
+        book.add(_two_lists(study, sheet.merged(), on.sum(0) > on, on, others, numbers))
 
 
 def _two_lists(
@@ -64,7 +64,7 @@ def _two_lists(
 
 
 def add_coverage(book: Book, study: SameLists, options: CaptureOptions) -> None:
-    terms, labels = capture.sample_coverage(study.counts, study.lists), study.populations.columns
+    terms = capture.sample_coverage(study.counts, study.lists)
     solutions = capture.coverage_solutions(terms)
     estimates = capture.above(solutions, study.observed[:, None])
     each = {name: getattr(terms, name)[:, None] for name in ("d", "coverage", "constant", "slope")}
@@ -78,15 +78,13 @@ def add_coverage(book: Book, study: SameLists, options: CaptureOptions) -> None:
         values |= _bootstrap(study, estimates, terms.coverage, options)
     links = {"terms": study.spans("coverage_terms", 1, 3)}
     cases = capture.ESTIMATORS
-    book.add(
-        study.sheet(sample_coverage.coverage(labels, options.draws > 0), values, 3, links, cases)
-    )
+    book.add(study.sheet(sample_coverage.coverage(options.draws > 0), values, 3, links, cases))
     each |= {name: solutions[:, [index]] for index, name in enumerate(capture.ESTIMATORS)}
     links = {
         "lists": study.spans("lists", study.lists),
         "overlaps": study.spans("overlaps", terms.a.shape[1]),
     }
-    book.add(study.sheet(sample_coverage.coverage_terms(labels), each, 1, links))
+    book.add(study.sheet(sample_coverage.coverage_terms(), each, 1, links))
     book.add(_overlaps(study, terms))
 
 
@@ -100,9 +98,7 @@ def _overlaps(study: SameLists, terms: capture.Coverage) -> Table:
     }
     values: dict[str, Array] = {"list_a": study.numbers[first], "list_b": study.numbers[second]}
     values |= {"a": terms.a, "weighted": terms.weighted}
-    return study.sheet(
-        sample_coverage.overlaps(study.populations.columns), values, len(first), links
-    )
+    return study.sheet(sample_coverage.overlaps(), values, len(first), links)
 
 
 def _bootstrap(

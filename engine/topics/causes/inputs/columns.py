@@ -15,7 +15,8 @@ from ....errors import InputError
 from ....intake.cells import values
 from ....intake.cells.vocabulary import column_name, is_remark, value_meaning
 from ....intake.files.files import Raw
-from ....intake.records.distinct import MISSING, Distinct, is_blank, named_columns
+from ....intake.records.distinct import MISSING, Distinct, is_blank
+from ....intake.records.records import named_columns
 from ....intake.tidy import Faults, Reading, Tidy
 from ....text import _
 from . import cells as cause_cells

@@ -14,7 +14,8 @@ from ....intake.by_age.read import read_table
 from ....intake.cells.vocabulary import column_name, is_label
 from ....intake.files.files import Raw
 from ....intake.files.grid import letter
-from ....intake.records.distinct import MISSING, empty_table, load_plain
+from ....intake.records.distinct import MISSING
+from ....intake.records.records import empty_table, load_plain
 from ....intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ....text import _
 from . import cells as cause_cells
@@ -89,8 +90,7 @@ def _dressed(source: object, reading: Reading, doubtful: Collection[str] = ()) -
         frame["sex"] = frame["sex"].map(sex_of).astype(object)
         wrong["sex"] = frame["sex"].isna(), "it is " + NO_SEX
     for column, (rows, message) in wrong.items():
-        for row in np.flatnonzero(rows).tolist():
-            faults.cell(table.place(row, column), message)
+        faults.where(table, rows, column, message)
     faults.stop()
     _refuse_reserved(table.labels)
     return replace(table, frame=frame, labels=_sex_last(table.labels), locate=None), None, False

@@ -12,7 +12,7 @@ from ....errors import InputError
 from ....intake.by_age.measures import Unnamed
 from ....intake.by_age.read import read_table
 from ....intake.files.files import Raw
-from ....intake.records.distinct import empty_table, load_plain, named_columns
+from ....intake.records.records import empty_table, load_plain, named_columns
 from ....intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from . import who_layout
 from .cells import sex_of, sexes
@@ -34,8 +34,9 @@ def read_population(source: object, reading: Reading, faults: Faults, more: str 
     if "population" not in table:
         faults.add(table.name, "no column population with values. Add it, or rename its header.")
         faults.stop()
-    for row in np.flatnonzero(np.isnan(table["population"])).tolist():
-        faults.cell(table.place(row, "population"), "population is missing. Type it.")
+    faults.where(
+        table, np.isnan(table["population"]), "population", "population is missing. Type it."
+    )
     if "sex" not in table.labels:
         return table
     sex = pd.Series([sex_of(cell) for cell in table.text("sex")], dtype=object)

@@ -12,7 +12,8 @@ from ....data import DATA
 from ....errors import InputError
 from ....intake.cells import values
 from ....intake.cells.vocabulary import plain
-from ....intake.records.distinct import empty_table, is_blank, load_plain
+from ....intake.records.distinct import is_blank
+from ....intake.records.records import empty_table, load_plain
 from ....intake.tidy import Faults, Reading, Tidy
 from ....text import _
 from . import icd

@@ -1,4 +1,4 @@
-"""The probability of dying between two ages, as in SDG indicator 3.4.1."""
+"""The probability of dying between two ages, as in SDG indicator 3.4.1. Arrays are (..., age)."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ def surviving(mx: Floats, n: Floats, ax: Floats, part: Floats | float = 1) -> Fl
 
 
 def dying(px: Floats) -> Floats:
+    """The chance of dying in any of the groups: 1 - the product of their chances of surviving."""
     return np.asarray(1 - px.prod(axis=-1))
 
 
@@ -47,6 +48,9 @@ def standard_error(deaths: Floats, population: Floats, n: float) -> Floats:
 
 
 def progress(base: Floats, now: Floats, target: float) -> dict[str, Floats]:
+    """Progress towards a fall by the share `target`: the reduction is 1 - now / base, and what is
+    achieved is the reduction over the target.
+    """
     reduction = 1 - now / np.where(base > 0, base, np.nan)
     return {
         "base": base,

@@ -1,0 +1,1 @@
+"""The `summary`, a `publication` with small counts withheld, and the `templates`."""

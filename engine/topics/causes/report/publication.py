@@ -16,12 +16,12 @@ from ....shared.job import Inputs, Job
 from ....shared.methods.rates import ratio
 from ....shared.result import Result
 from ....text import Text, _
+from ..methods.rates import indicators
 from ..methods.suppression import whole, withheld
 from ..options import CausesOptions
 from ..sheets import premature
 from ..sheets import rates as cause_rates
 from ..steps.premature import FOUR
-from ..steps.rates import indicators
 
 # Nothing after redistribution: a shown cause's gain would tell a withheld count of garbage.
 STANDARDISED = ("standardised_rate", "standardised_rate_lower", "standardised_rate_upper")
@@ -115,8 +115,8 @@ def _figures(
     runs, owner = Blocks.of(parts.blocks.owner, parts["cause"]), causes.blocks.owner
     scale = np.nan_to_num(ratio(deaths, causes["deaths"]))[runs.owner]
     scaled = {**parts.values, "deaths": parts["deaths"] * scale}
-    each = indicators(scaled, runs, population[owner], options)
-    total = indicators(scaled, parts.blocks, population, options)
+    each = indicators(scaled, runs, population[owner], options.confidence, options.few_deaths)
+    total = indicators(scaled, parts.blocks, population, options.confidence, options.few_deaths)
     each["percent"] = 100 * ratio(each["deaths"], total["deaths"][owner])
     return each, total | {"crude_rate": total["rate"]}
 

@@ -37,7 +37,7 @@ def add_summary(book: Book, populations: Populations) -> None:
         "four": Link("probability", four),
         "all_causes": Link("all_causes", np.arange(totals.rows)),
     }
-    spec = sheet.summary(populations.columns, totals.spec, probability.spec)
+    spec = sheet.summary(totals.spec, probability.spec)
     book.add(populations.table(spec, values, links=links))
 
 
@@ -52,7 +52,7 @@ def add_garbage(book: Book, deaths: Deaths) -> None:
         values = {"kind": kinds["kind_name"].to_numpy()[which], "number": number, "deaths": count}
         values["percent"] = 100 * ratio(count, totals["deaths"][blocks.owner])
         links = {"rows": deaths.link(blocks.owner), "all": Link("all_causes", blocks.owner)}
-        spec = sheet.garbage(populations.columns, deaths.counted)
+        spec = sheet.garbage(deaths.counted)
         book.add(populations.table(spec, values, blocks, links))
     if len(populations) > 1:
         _add_garbage_by_label(book, populations)
@@ -91,9 +91,7 @@ def add_leading(book: Book, populations: Populations) -> None:
     values |= {"deaths" + s: runs.sum(parts["deaths" + s])[order] for s in SUFFIXES}
     owners = populations.take(owner[first][blocks.first])
     links = {"parts": Link("by_cause", first, last)}
-    bands = owners.table(
-        sheet.bands(populations.columns), values | ranked(values, blocks), blocks, links
-    )
+    bands = owners.table(sheet.bands(), values | ranked(values, blocks), blocks, links)
     _add_top(book, bands, owners, True)
     book.add(bands)
 
@@ -112,7 +110,7 @@ def _add_top(book: Book, source: Table, owners: Populations, by_age: bool) -> No
         count = values["deaths" + suffix] = source["deaths" + suffix][rows]
         values |= {n + suffix: np.where(count > 0, source[n][rows], "") for n in ("cause", "name")}
     links = {"ranked": Link(source.name, top)}
-    book.add(owners.table(sheet.leading(owners.columns, by_age), values, blocks, links))
+    book.add(owners.table(sheet.leading(by_age), values, blocks, links))
 
 
 def add_charts(book: Book, populations: Populations, inputs: Inputs) -> None:

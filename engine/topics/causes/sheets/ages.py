@@ -7,25 +7,24 @@ from dataclasses import replace
 from ....excel.book.declare import COUNT, FINE, RATE, SHARE, TENTHS, YEARS, Column, Spec, fixed
 from ....shared.sheets.common import DEATHS, POPULATION
 from ....text import _
-from .inputs import STANDARD_EX, START, Labels
+from .inputs import STANDARD_EX, START
 from .rates import GARBAGE, GARBAGE_PERCENT, RATE_TITLE, YLL
 from .redistribution import total_of
 
 
-def counts(labels: Labels, deaths: str) -> Spec:
+def counts(deaths: str) -> Spec:
     peers = fixed("peers", _("Row of the reference"))
     columns = (
-        *labels,
         START,
         peers,
         Column("population", POPULATION.title, "{population_input.population}", format=COUNT),
         Column("deaths", DEATHS.title, total_of(deaths, age="{age}"), format=COUNT),
     )
     purpose = _("Deaths from all causes, with those of unknown age or sex.")
-    return Spec("counts", _("Deaths by age"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("counts", _("Deaths by age"), purpose, columns, frozen=1)
 
 
-def exposure(labels: Labels) -> Spec:
+def exposure() -> Spec:
     """Dividing the population by K keeps the registered deaths for the limits."""
     people = Column(
         "population",
@@ -35,26 +34,25 @@ def exposure(labels: Labels) -> Spec:
         format=COUNT,
     )
     columns = (
-        *labels,
         START,
         people,
         Column("deaths", DEATHS.title, "{counts.deaths}", format=COUNT),
     )
     purpose = _("Rates are on these, so they are corrected while the counts stay as registered.")
-    return Spec("exposure", _("Corrected exposure"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("exposure", _("Corrected exposure"), purpose, columns, frozen=1)
 
 
-def peers(labels: Labels, exposed: str) -> Spec:
+def peers(exposed: str) -> Spec:
     def total(column: Column) -> Column:
         formula = f"SUMIFS({{{exposed}.{column.name}:all}},{{counts.peers:all}},{{row}})"
         return Column(column.name, column.title, formula, format=COUNT)
 
-    columns = (*labels, START, fixed("row", _("Row")), total(POPULATION), total(DEATHS))
+    columns = (START, fixed("row", _("Row")), total(POPULATION), total(DEATHS))
     purpose = _("All the areas together: the reference of the standardised mortality ratios.")
-    return Spec("reference", _("Reference"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("reference", _("Reference"), purpose, columns, frozen=1)
 
 
-def by_age(labels: Labels, deaths: str, reference: bool) -> Spec:
+def by_age(deaths: str, reference: bool) -> Spec:
     """`standard` and `merged` span the standard's rows and ours, on the groups they share."""
     weight = "{standard.weight:span}"
     expected = Column(
@@ -65,7 +63,6 @@ def by_age(labels: Labels, deaths: str, reference: bool) -> Spec:
         format=TENTHS,
     )
     columns = (
-        *labels,
         START,
         Column("population", POPULATION.title, "{counts.population}", format=COUNT),
         Column("deaths", DEATHS.title, "{counts.deaths}", format=COUNT),
@@ -110,4 +107,4 @@ def by_age(labels: Labels, deaths: str, reference: bool) -> Spec:
         for c in columns
     )
     purpose = _("Age-specific rates, garbage by age, and what one death adds to each indicator.")
-    return Spec("by_age", _("Rates by age"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("by_age", _("Rates by age"), purpose, columns, frozen=1)

@@ -8,14 +8,13 @@ from ....excel.book.declare import FRACTION, SHARE, TENTHS, YEARS, Column, Spec,
 from ....shared.sheets.common import copy_of
 from ....text import _
 from ...life_table.sheets import life_table, sullivan
-from .inputs import CAUSE, NAME, REMOVAL, START, Labels
+from .inputs import CAUSE, NAME, REMOVAL, START
 from .redistribution import total_of
 
 
-def deleted(labels: Labels, more: tuple[Column, ...] = ()) -> Spec:
+def deleted(more: tuple[Column, ...] = ()) -> Spec:
     others = total_of("redistributed", age="{age}", removal='"<>"&{removal}')
     columns = (
-        *labels,
         CAUSE,
         REMOVAL,
         START,
@@ -30,7 +29,7 @@ def deleted(labels: Labels, more: tuple[Column, ...] = ()) -> Spec:
         *more,
     )
     purpose = _("The life table once a cause is removed, after redistribution.")
-    return Spec("deleted", _("Cause-deleted life table"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("deleted", _("Cause-deleted life table"), purpose, columns, frozen=1)
 
 
 def gain(name: str, title: str, without: str, gained: str, table: str) -> tuple[Column, ...]:
@@ -54,16 +53,14 @@ EX = gain(
 )
 
 
-def disability(labels: Labels) -> Spec:
+def disability() -> Spec:
     shares = (
         typed("disability", sullivan.DISABILITY.title, SHARE, FRACTION),
         typed("disability_deleted", _("The same without the cause"), SHARE, FRACTION),
     )
-    columns = (*labels, REMOVAL, START, *(replace(share, harmless=True) for share in shares))
+    columns = (REMOVAL, START, *(replace(share, harmless=True) for share in shares))
     purpose = _("Disability from the table of diseases, as halebook burden gives it.")
-    return Spec(
-        "disability_input", _("Disability inputs"), purpose, columns, frozen=len(labels) + 2
-    )
+    return Spec("disability_input", _("Disability inputs"), purpose, columns, frozen=2)
 
 
 HEALTHY = (
@@ -87,10 +84,10 @@ HALE = (
 )
 
 
-def gains(labels: Labels, more: tuple[Column, ...] = ()) -> Spec:
+def gains(more: tuple[Column, ...] = ()) -> Spec:
     purpose = _("What each cause costs: the gain if it were removed. Gains do not add up.")
-    columns = (*labels, CAUSE, NAME, START, *EX, *more)
-    return Spec("gains", _("Gains"), purpose, columns, frozen=len(labels) + 1)
+    columns = (CAUSE, NAME, START, *EX, *more)
+    return Spec("gains", _("Gains"), purpose, columns, frozen=1)
 
 
 METHOD = _(

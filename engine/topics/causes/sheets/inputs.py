@@ -8,8 +8,6 @@ from ....excel.book.declare import COUNT, INPUTS, SUMMARY, YEARS, Column, Spec, 
 from ....shared.sheets.common import AGE, DEATHS, POPULATION
 from ....text import _
 
-Labels = tuple[Column, ...]
-
 START = fixed("age", AGE.title, note=AGE.note)
 CAUSE = fixed("cause", _("ICD-10 codes"))
 NAME = fixed("name", _("Cause of death"))
@@ -24,22 +22,22 @@ BIRTHS = replace(typed("births", _("Live births"), COUNT), harmless=True)
 STANDARD_EX = replace(typed("standard_ex", _("Years lost by a death"), YEARS), harmless=True)
 
 
-def deaths(labels: Labels) -> Spec:
+def deaths() -> Spec:
     purpose = _("Deaths by age and cause. Edit a boxed cell, and the results follow.")
-    columns = (*labels, START, CAUSE, KEY, DEATHS)
-    return Spec("input", INPUTS, purpose, columns, frozen=len(labels) + 2)
+    columns = (START, CAUSE, KEY, DEATHS)
+    return Spec("input", INPUTS, purpose, columns, frozen=2)
 
 
-def population(labels: Labels, births: bool) -> Spec:
-    columns = (*labels, START, POPULATION, *([BIRTHS] if births else []), STANDARD_EX)
+def population(births: bool) -> Spec:
+    columns = (START, POPULATION, *([BIRTHS] if births else []), STANDARD_EX)
     purpose = _("The population, and the standard life expectancy behind years of life lost.")
-    return Spec("population_input", _("Population input"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("population_input", _("Population input"), purpose, columns, frozen=1)
 
 
-def reference(labels: Labels) -> Spec:
+def reference() -> Spec:
     purpose = _("The reference that the standardised mortality ratios are set against.")
-    columns = (*labels, START, replace(POPULATION, harmless=True), LISTED)
-    return Spec("reference_input", _("Reference"), purpose, columns, frozen=len(labels) + 1)
+    columns = (START, replace(POPULATION, harmless=True), LISTED)
+    return Spec("reference_input", _("Reference"), purpose, columns, frozen=1)
 
 
 STANDARD = Spec(
@@ -86,13 +84,13 @@ UNRECOGNISED = Spec(
 )
 
 
-def implausible(labels: Labels) -> Spec:
+def implausible() -> Spec:
     purpose = _(
         "Deaths that break a rule. Impossible ones are redistributed, and the others are left. "
         "Nothing is calculated from this list."
     )
     rest = (fixed("kind", KIND.title), fixed("rule", _("Rule broken")))
-    columns = (*labels, START, fixed("cause", _("ICD-10 code")), LISTED, *rest)
+    columns = (START, fixed("cause", _("ICD-10 code")), LISTED, *rest)
     return Spec("implausible", _("Implausible causes"), purpose, columns)
 
 

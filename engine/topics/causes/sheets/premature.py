@@ -19,7 +19,7 @@ from ....excel.book.declare import (
 )
 from ....shared.sheets.common import DEATHS
 from ....text import _
-from .inputs import CAUSE, NAME, START, Labels
+from .inputs import CAUSE, NAME, START
 from .rates import LOWER, PERCENT_TITLE, SUFFIXES, UPPER, both
 from .redistribution import total_of
 
@@ -40,7 +40,7 @@ NONE = {"none": '""'}
 Q = _("Probability of dying")
 
 
-def risk(labels: Labels, recorded: str) -> Spec:
+def risk(recorded: str) -> Spec:
     """A row's case is its causes (all, four or one), and then its age if that is 0 or 1-4."""
     tests = {"all": {}, "four": {"ncd": '">0"'}, "one": {"ncd": "{ncd}"}}
     lived = {"": "{n}/2", " 0": "Infant_a", " 1-4": "Child_a"}
@@ -60,7 +60,6 @@ def risk(labels: Labels, recorded: str) -> Spec:
         )
     ]
     columns = (
-        *labels,
         *SPAN,
         CAUSE,
         fixed("ncd", _("Non-communicable group")),
@@ -90,10 +89,10 @@ def risk(labels: Labels, recorded: str) -> Spec:
         ),
     )
     purpose = _("The age groups behind each probability of dying.")
-    return Spec("risk", _("Risk by age"), purpose, columns, frozen=len(labels) + 3)
+    return Spec("risk", _("Risk by age"), purpose, columns, frozen=3)
 
 
-def probability(labels: Labels, simulated: bool) -> Spec:
+def probability(simulated: bool) -> Spec:
     """`every` is the row for all causes at the same ages."""
     note = _("A percentile of Poisson draws of the recorded deaths, at the level in Settings.")
     limits = (
@@ -126,12 +125,12 @@ def probability(labels: Labels, simulated: bool) -> Spec:
         "probability",
         SHEET,
         purpose,
-        (*labels, *SPAN, CAUSE, NAME, *figures),
-        frozen=len(labels) + 2,
+        (*SPAN, CAUSE, NAME, *figures),
+        frozen=2,
     )
 
 
-def progress(labels: Labels) -> Spec:
+def progress() -> Spec:
     """`now` and `then` are this year's and the base year's rows of `probability`."""
     known = "COUNT({q@},{base@})=2"
     figures = both(
@@ -155,11 +154,11 @@ def progress(labels: Labels) -> Spec:
             format=PERCENT,
         ),
     )
-    columns = (*labels, fixed("base_year", _("Base year")), *figures)
+    columns = (fixed("base_year", _("Base year")), *figures)
     purpose = _(
         "40q30 from the four non-communicable groups, against the base year and the target."
     )
-    return Spec("progress", _("Progress"), purpose, columns, frozen=len(labels))
+    return Spec("progress", _("Progress"), purpose, columns)
 
 
 HEADLINE = tuple(f"q{suffix}{side}" for suffix in SUFFIXES for side in ("", "_lower", "_upper"))

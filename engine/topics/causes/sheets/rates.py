@@ -19,7 +19,7 @@ from ....excel.book.declare import (
 )
 from ....shared.sheets.common import DEATHS, shown_when
 from ....text import _, joined
-from .inputs import CAUSE, CHAPTER, GROUP, NAME, START, Labels
+from .inputs import CAUSE, CHAPTER, GROUP, NAME, START
 from .redistribution import AFTER, total_of
 
 SUFFIXES = ("", "_redistributed")
@@ -68,7 +68,7 @@ def before(*columns: Column) -> tuple[Column, ...]:
     return both(*columns)[: len(columns)]
 
 
-def by_cause(labels: Labels, deaths: str) -> Spec:
+def by_cause(deaths: str) -> Spec:
     sums = {"": deaths, "_redistributed": "redistributed"}
     counted, moved = (
         replace(column, formula=f"SUM({{rows.{sums[suffix]}:span}})")
@@ -77,7 +77,6 @@ def by_cause(labels: Labels, deaths: str) -> Spec:
         )
     )
     columns = (
-        *labels,
         START,
         CAUSE,
         NAME,
@@ -103,7 +102,7 @@ def by_cause(labels: Labels, deaths: str) -> Spec:
         *both(Column("yll@", YLL, "{deaths@}*{ages.loss}", format=COUNT)),
     )
     purpose = _("Deaths and rates by cause and age. Rows without deaths are left out.")
-    return Spec("by_cause", _("By cause and age"), purpose, columns, frozen=len(labels) + 2)
+    return Spec("by_cause", _("By cause and age"), purpose, columns, frozen=2)
 
 
 # The next three read the spanned rows of `parts`, and each other as `own` and `working`.
@@ -181,10 +180,9 @@ RANK = Column(
 )
 
 
-def causes(labels: Labels) -> tuple[Spec, Spec]:
+def causes() -> tuple[Spec, Spec]:
     """The table of causes, and its working."""
     columns = (
-        *labels,
         CAUSE,
         NAME,
         *both(COUNTED),
@@ -195,18 +193,18 @@ def causes(labels: Labels) -> tuple[Spec, Spec]:
     purpose = _("Each cause before and after redistribution.")
     steps = _("The steps behind the limits of each cause's rates.")
     return (
-        Spec("causes", _("Causes"), purpose, columns, frozen=len(labels) + 2),
+        Spec("causes", _("Causes"), purpose, columns, frozen=2),
         Spec(
             "cause_limits",
             _("Limits by cause"),
             steps,
-            (*labels, CAUSE, *both(*WORKING)),
-            frozen=len(labels) + 1,
+            (CAUSE, *both(*WORKING)),
+            frozen=1,
         ),
     )
 
 
-def chapters(labels: Labels, deaths: str, corrected: bool) -> Spec:
+def chapters(deaths: str, corrected: bool) -> Spec:
     counted, rates = [], []
     pairs = zip(both(COUNTED), both(INDICATORS[0]), (deaths, "redistributed"), strict=True)
     for count, rate, source in pairs:
@@ -217,9 +215,9 @@ def chapters(labels: Labels, deaths: str, corrected: bool) -> Spec:
             total = f"({total}+({{correction.k}}-1)*{older})"
         rates.append(replace(rate, formula=f"100000*{total}/{{all.population}}"))
     number = replace(fixed("number", _("Number")), working=True)
-    columns = (*labels, CHAPTER, number, CAUSE, NAME, *counted, *both(PERCENT), *rates)
+    columns = (CHAPTER, number, CAUSE, NAME, *counted, *both(PERCENT), *rates)
     purpose = _("The chapters of ICD-10, before and after redistribution.")
-    return Spec("chapters", _("Chapters"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("chapters", _("Chapters"), purpose, columns, frozen=1)
 
 
 METHOD = _(

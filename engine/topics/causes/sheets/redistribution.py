@@ -7,18 +7,17 @@ from collections.abc import Mapping, Sequence
 from ....excel.book.declare import COUNT, SHARE, TENTHS, Column, Spec, fixed
 from ....shared.sheets.common import DEATHS
 from ....text import _, joined
-from .inputs import CAUSE, CHAPTER, KEY, KIND, NCD, REMOVAL, START, Labels
+from .inputs import CAUSE, CHAPTER, KEY, KIND, NCD, REMOVAL, START
 
 Routes = Mapping[int, Sequence[int]]  # the targets that each route of usable deaths is part of
 CELL = fixed("cell", _("Age, sex and area"), note=_("Its row on the sheet of targets."))
 AFTER = _("after redistribution")
 
 
-def unknown(labels: Labels) -> Spec:
+def unknown() -> Spec:
     """The links `places` and `cells` list the rows that each count is spread over."""
     no_cause = "{same_cause}>0"
     columns = (
-        *labels,
         fixed("age", START.title, note=_("Blank if unknown.")),
         CAUSE,
         KEY,
@@ -58,7 +57,7 @@ def unknown(labels: Labels) -> Spec:
         "Deaths of unknown age or sex follow the known deaths of their class; failing those, all "
         "deaths where the cause is possible."
     )
-    return Spec("unknown", _("Unknown age or sex"), purpose, columns, frozen=len(labels) + 2)
+    return Spec("unknown", _("Unknown age or sex"), purpose, columns, frozen=2)
 
 
 def _received(link: str, where: str) -> str:
@@ -68,7 +67,7 @@ def _received(link: str, where: str) -> str:
     return f"+{{recorded}}*{own}+{{cells.recorded}}*{of_all}+{even}"
 
 
-def redistribution(labels: Labels, routes: Routes, spread: bool) -> Spec:
+def redistribution(routes: Routes, spread: bool) -> Spec:
     """A row's case is its route, then "s" or "a" if it takes deaths of unknown sex or age."""
     moves = {"garbage": "{spread}*{cells.stays}" if spread else "{recorded}*{cells.stays}"}
     for route, targets in routes.items():
@@ -103,7 +102,6 @@ def redistribution(labels: Labels, routes: Routes, spread: bool) -> Spec:
         ),
     )
     columns = (
-        *labels,
         START,
         CAUSE,
         CELL,
@@ -122,7 +120,7 @@ def redistribution(labels: Labels, routes: Routes, spread: bool) -> Spec:
         ),
     )
     purpose = _("Each row of the inputs, step by step. The totals do not change.")
-    return Spec("redistribution", _("Redistribution"), purpose, columns, frozen=len(labels) + 2)
+    return Spec("redistribution", _("Redistribution"), purpose, columns, frozen=2)
 
 
 def total_of(column: str, **criteria: str) -> str:
@@ -131,7 +129,7 @@ def total_of(column: str, **criteria: str) -> str:
     return f"SUMIFS({{rows.{column}:block}}{tests})"
 
 
-def targets(labels: Labels, names: Mapping[int, str], routes: Routes, deaths: str) -> Spec:
+def targets(names: Mapping[int, str], routes: Routes, deaths: str) -> Spec:
     """`names` are those of the targets in use, and `deaths` the column that is redistributed."""
 
     def usable(target: int) -> Column:
@@ -156,7 +154,6 @@ def targets(labels: Labels, names: Mapping[int, str], routes: Routes, deaths: st
     narrow = [target for target in names if target != 1]
     left = "".join(f"+IF({{usable_{t}}}>0,0,{{garbage_{t}}})" for t in narrow)
     columns = (
-        *labels,
         START,
         fixed("cell", CELL.title),
         Column(
@@ -175,7 +172,7 @@ def targets(labels: Labels, names: Mapping[int, str], routes: Routes, deaths: st
         ),
     )
     purpose = _("Garbage goes to the usable deaths of its target, within one age, sex and area.")
-    return Spec("cells", _("Targets"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("cells", _("Targets"), purpose, columns, frozen=1)
 
 
 METHOD = _(

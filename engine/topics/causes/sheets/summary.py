@@ -18,7 +18,7 @@ from ....excel.book.declare import (
 )
 from ....shared.sheets.common import DEATHS, POPULATION, copy_of, shown_when
 from ....text import Text, _, joined
-from .inputs import CAUSE, KIND, NAME, Labels
+from .inputs import CAUSE, KIND, NAME
 from .premature import HEADLINE, NONE
 from .rates import (
     COUNTED,
@@ -63,9 +63,8 @@ CHILDREN = (
 )
 
 
-def all_causes(labels: Labels, deaths: str, ratios: bool, births: bool) -> Spec:
+def all_causes(deaths: str, ratios: bool, births: bool) -> Spec:
     columns = (
-        *labels,
         Column("population", POPULATION.title, "SUM({parts.population:span})", format=COUNT),
         *before(COUNTED),
         Column(
@@ -82,10 +81,10 @@ def all_causes(labels: Labels, deaths: str, ratios: bool, births: bool) -> Spec:
         *((BIRTHS, *CHILDREN) if births else ()),
     )
     purpose = _("Deaths from all causes, which redistribution does not change.")
-    return Spec("all_causes", _("All causes"), purpose, columns, frozen=len(labels))
+    return Spec("all_causes", _("All causes"), purpose, columns)
 
 
-def summary(labels: Labels, totals: Spec, probability: Spec) -> Spec:
+def summary(totals: Spec, probability: Spec) -> Spec:
     def total(*names: str) -> list[Column]:
         return [copy_of(totals[name], "all_causes") for name in names if name in totals]
 
@@ -102,7 +101,6 @@ def summary(labels: Labels, totals: Spec, probability: Spec) -> Spec:
         if name in probability
     ]
     columns = (
-        *labels,
         *total("deaths"),
         replace(*total("rate"), name="crude_rate", title=_("Crude rate per 100,000")),
         *total("garbage_percent"),
@@ -113,16 +111,15 @@ def summary(labels: Labels, totals: Spec, probability: Spec) -> Spec:
     return Spec("summary", SUMMARY, _("Main indicators"), columns)
 
 
-def garbage(labels: Labels, deaths: str) -> Spec:
+def garbage(deaths: str) -> Spec:
     columns = (
-        *labels,
         fixed("kind", _("Kind of garbage")),
         replace(fixed("number", KIND.title), working=True),
         Column("deaths", DEATHS.title, total_of(deaths, kind="{number}"), format=COUNT),
         *before(PERCENT),
     )
     purpose = _("Garbage codes and unknown causes, by kind.")
-    return Spec("garbage", _("Garbage by kind"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("garbage", _("Garbage by kind"), purpose, columns, frozen=1)
 
 
 _LABEL = (fixed("label", _("Label")), fixed("value", _("Value")))
@@ -146,13 +143,13 @@ GARBAGE_PARTS = Spec(
 )
 
 
-def bands(labels: Labels) -> Spec:
-    columns = (*labels, BAND, CAUSE, NAME, *both(COUNTED), *both(RANK))
+def bands() -> Spec:
+    columns = (BAND, CAUSE, NAME, *both(COUNTED), *both(RANK))
     purpose = _("Each cause's deaths and rank in broad bands of age.")
-    return Spec("bands", _("Causes by age band"), purpose, columns, frozen=len(labels) + 2)
+    return Spec("bands", _("Causes by age band"), purpose, columns, frozen=2)
 
 
-def leading(labels: Labels, by_age: bool) -> Spec:
+def leading(by_age: bool) -> Spec:
     """`ranked` leads to the block that is ranked."""
 
     def found(column: str) -> str:
@@ -163,14 +160,12 @@ def leading(labels: Labels, by_age: bool) -> Spec:
         Column("name@", NAME.title, found("name"), when="{deaths@}>0"),
         Column("deaths@", DEATHS.title, found("deaths@"), format=COUNT),
     )
-    columns = (*labels, *([BAND] if by_age else []), fixed("rank", RANK.title), *figures)
+    columns = (*([BAND] if by_age else []), fixed("rank", RANK.title), *figures)
     if by_age:
         purpose = _("The leading causes in each band of age.")
-        return Spec(
-            "leading_by_age", _("Leading causes by age"), purpose, columns, frozen=len(labels) + 2
-        )
+        return Spec("leading_by_age", _("Leading causes by age"), purpose, columns, frozen=2)
     purpose = _("The leading causes at all ages.")
-    return Spec("leading", _("Leading causes"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("leading", _("Leading causes"), purpose, columns, frozen=1)
 
 
 def chart_label(table: str, column: Column) -> Column:

@@ -1,0 +1,1 @@
+"""In order: `redistribution`, `ages`, `rates`, `premature`, then `deleted`."""

@@ -17,9 +17,8 @@ from ....shared.job import Inputs
 from ....shared.methods import yll
 from ....shared.methods.age_groups import common_starts, shared_spans
 from ....shared.methods.rates import ratio
-from ....shared.sheets import common
 from ...corrections.steps.death_factor import add_factor
-from ..methods.rates import PER
+from ..methods.rates import per_death, standard_weight
 from ..options import CausesOptions
 from ..sheets import ages as sheet
 from ..sheets import inputs as cause_inputs
@@ -37,14 +36,14 @@ class Ages:
 
 def add_ages(book: Book, inputs: Inputs, deaths: Deaths, options: CausesOptions) -> Ages:
     people, populations = deaths.people, deaths.populations
-    blocks, labels = people.blocks(), populations.columns
+    blocks = people.blocks()
     age, population = people["age"], np.nan_to_num(people["population"])
     values: dict[str, Array] = {"age": age, "population": population}
     values["deaths"] = deaths.by_age(deaths.counted)
     peers = None if "reference_input" in inputs else _peers(people)
     values["peers"] = np.zeros(len(age), dtype=np.intp) if peers is None else peers[1] + 1
     links = {"rows": deaths.link(blocks.owner)}
-    spec = sheet.counts(labels, deaths.counted)
+    spec = sheet.counts(deaths.counted)
     exposed = Counts(book.add(populations.table(spec, values, blocks, links)), populations)
     k = None
     if options.completeness is not None:
@@ -56,12 +55,10 @@ def add_ages(book: Book, inputs: Inputs, deaths: Deaths, options: CausesOptions)
         covered = {**values, "population": population / np.where(age < 5, 1, k[blocks.owner])}
         factor = {"correction": Link("correction", blocks.owner)}
         cases = np.where(age < 5, "under five", "").tolist()
-        table = populations.table(sheet.exposure(labels), covered, blocks, factor, cases)
+        table = populations.table(sheet.exposure(), covered, blocks, factor, cases)
         exposed = Counts(book.add(table), populations)
     links["exposed"] = Link(exposed.table.name, np.arange(len(age)))
-    values["per_death"] = np.nan_to_num(ratio(PER, exposed["population"]))
-    values["rate"] = PER * ratio(values["deaths"], exposed["population"])
-    values["stands_for"] = np.nan_to_num(ratio(population, exposed["population"]))
+    values |= per_death(values["deaths"], population, exposed["population"])
     values["weight"] = values["stands_for"] * _add_standard(book, inputs, people, links)
     values["loss"] = values["stands_for"] * np.nan_to_num(people["standard_ex"])
     values["yll"] = yll.years_lost(values["deaths"], values["loss"])
@@ -70,7 +67,7 @@ def add_ages(book: Book, inputs: Inputs, deaths: Deaths, options: CausesOptions)
     rates = _add_reference(book, inputs, exposed, peers, links)
     if rates is not None:
         values["expected"] = exposed["population"] * rates
-    spec = sheet.by_age(labels, deaths.counted, rates is not None)
+    spec = sheet.by_age(deaths.counted, rates is not None)
     return Ages(book.add(populations.table(spec, values, blocks, links)), exposed, k)
 
 
@@ -93,8 +90,10 @@ def _add_standard(book: Book, inputs: Inputs, people: Tidy, links: dict[str, Lin
     top = blocks.first[blocks.owner]
     links["merged"] = Link("counts", top + spans[0], top + spans[1])
     links["standard"] = Link("standard", spans[2], spans[3])
-    share = _sums(standard["weight"], links["standard"]) / np.nansum(standard["weight"])
-    return np.nan_to_num(PER * ratio(share, _sums(people["population"], links["merged"])))
+    weights, joined = _sums(standard["weight"], links["standard"]), links["merged"]
+    return standard_weight(
+        weights, np.nansum(standard["weight"]), _sums(people["population"], joined)
+    )
 
 
 def _peers(people: Tidy) -> tuple[Tidy, Rows] | None:
@@ -121,12 +120,12 @@ def _add_reference(
         reference, row = peers
         sums = {name: np.bincount(row, exposed[name]) for name in ("population", "deaths")}
         frame = reference.frame.assign(row=np.arange(len(reference)) + 1, **sums)
-        spec = sheet.peers(common.labels(reference.labels), exposed.table.name)
+        spec = sheet.peers(exposed.table.name)
         reference = reference.with_frame(frame)
         links["peers"] = Link(spec.name, row, row)
     elif "reference_input" in inputs:
         reference, people = inputs["reference_input"], inputs["population_input"]
-        spec = cause_inputs.reference(common.labels(reference.labels))
+        spec = cause_inputs.reference()
         links["peers"] = Link(spec.name, *_reference_spans(people, reference))
     else:
         return None

@@ -29,14 +29,14 @@ def add_gains(
 ) -> None:
     rates = add_rates(book, ages.exposed, rule)
     whole = add_life_table(book, Expectancy(rates, None, options.radix), {})
-    for who in deaths.populations.names(np.isnan(whole["ex"][whole.blocks.first])):
-        book.warnings.append(
-            _(
-                "{who}: no life expectancy, and so no gains, as an age group has no people or the "
-                "open group has no deaths. Pool years, or use wider groups.",
-                who=who,
-            )
-        )
+    book.warn_each(
+        deaths.populations,
+        np.isnan(whole["ex"][whole.blocks.first]),
+        _(
+            "{who}: no life expectancy, and so no gains, as an age group has no people or the "
+            "open group has no deaths. Pool years, or use wider groups."
+        ),
+    )
     classes = inputs["classes"].frame
     removed = classes[(classes["removal"] > 0) & (classes["kind"] == 0)]
     removed = removed.drop_duplicates("removal").sort_values("removal")
@@ -87,7 +87,7 @@ def _add_deleted(
         table, people = inputs["disability_input"], deaths.people
         wanted = people.frame.iloc[at].assign(removal=values["removal"])
         rows = locate(wanted, table.frame, [*people.labels, "removal", "age"])
-        spec = sheet.disability(populations.columns)
+        spec = sheet.disability()
         add_given(book, spec, table, table.blocks((*people.labels, "removal")))
         links["health"], heads["health"] = (
             Link(spec.name, rows),
@@ -100,9 +100,9 @@ def _add_deleted(
         gains["hale"] = _sullivan(blocks, now)["hale"][blocks.first]
         gains["hale_deleted"] = values["hale"][blocks.first]
         gains["hale_gain"] = gains["hale_deleted"] - gains["hale"]
-    spec = sheet.deleted(populations.columns, sheet.HEALTHY if healthy else ())
+    spec = sheet.deleted(sheet.HEALTHY if healthy else ())
     book.add(populations.take(pairs.owner).table(spec, values, blocks, links))
-    spec = sheet.gains(populations.columns, sheet.HALE if healthy else ())
+    spec = sheet.gains(sheet.HALE if healthy else ())
     book.add(populations.table(spec, gains, pairs, heads))
 
 

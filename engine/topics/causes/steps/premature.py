@@ -101,7 +101,7 @@ def add_probability(book: Book, deaths: Deaths, ages: Ages, options: CausesOptio
         figures["percent" + suffix] = 100 * ratio(count, count[every])
     last = np.cumsum(sizes) - 1
     links = {"risk": Link("risk", last - sizes + 1, last), "every": Link("probability", every)}
-    spec = sheet.probability(populations.columns, options.draws > 0)
+    spec = sheet.probability(options.draws > 0)
     cases = np.where(valid, "", "none").tolist()
     return book.add(populations.table(spec, values | figures, blocks, links, cases))
 
@@ -129,7 +129,7 @@ def _add_risk(
         values |= {"deaths" + suffix: count, "mx" + suffix: mx, "px" + suffix: px}
     links = {"rows": deaths.link(heads["owner"]), "ages": Link("by_age", at)}
     cases = heads["case"] + np.where(infant, " 0", np.where(child, " 1-4", "")).astype(object)
-    spec = sheet.risk(deaths.populations.columns, deaths.of_known_age)
+    spec = sheet.risk(deaths.of_known_age)
     owners = deaths.populations.take(heads["owner"][runs.first])
     return book.add(owners.table(spec, values, runs, links, list(cases)))
 
@@ -187,6 +187,4 @@ def add_progress(book: Book, deaths: Deaths, options: CausesOptions) -> None:
         steps = {"q": q[now], **premature.progress(q[then], q[now], options.target)}
         values |= {name + suffix: column for name, column in steps.items()}
     links = {"now": Link("probability", now), "then": Link("probability", then)}
-    book.add(
-        populations.take(chosen).table(sheet.progress(populations.columns), values, links=links)
-    )
+    book.add(populations.take(chosen).table(sheet.progress(), values, links=links))

@@ -13,7 +13,7 @@ from ....shared.methods.rates import ratio
 from ..inputs import icd
 from ..inputs.classes import IMPOSSIBLE, UNKNOWN, UNKNOWN_NAME
 from ..methods import rates as cause_rates
-from ..methods.rates import PER
+from ..methods.rates import PER, indicators
 from ..options import CausesOptions
 from ..sheets import rates as sheet
 from ..sheets import summary as summary_sheet
@@ -23,44 +23,11 @@ from .redistribution import Deaths
 CHAPTERS = [(UNKNOWN, UNKNOWN, UNKNOWN_NAME), *((n, *rest) for n, rest in icd.CHAPTERS.items())]
 
 
-def indicators(
-    parts: Table | Mapping[str, Array],
-    runs: Blocks,
-    population: Floats,
-    options: CausesOptions,
-    suffix: str = "",
-) -> dict[str, Floats]:
-    """The rates, limits and years lost of each run of the rows of `parts`."""
-    each, weight = parts["deaths" + suffix], parts["weight"]
-    deaths, variance = runs.sum(each), runs.sum(each * weight**2)
-    lower, upper = cause_rates.count_limits(deaths, options.confidence, options.few_deaths)
-    corrected = np.nan_to_num(ratio(runs.sum(each * parts["stands_for"]), deaths), nan=1)
-    per_death = PER * ratio(corrected, population)
-    enough = cause_rates.enough(deaths, options.few_deaths)
-    standardised = np.where(enough, runs.sum(each * weight), np.nan)
-    values = {
-        "deaths@": deaths,
-        "count_lower@": lower,
-        "count_upper@": upper,
-        "per_death@": per_death,
-        "variance@": variance,
-        "rate@": deaths * per_death,
-        "standardised_rate@": standardised,
-        "yll@": runs.sum(parts["yll" + suffix]),
-    }
-    for side, limit in (("lower", lower), ("upper", upper)):
-        values[f"rate@_{side}"] = limit * per_death
-        values[f"standardised_rate@_{side}"] = cause_rates.dobson(
-            standardised, variance, deaths, limit
-        )
-    return {name.replace("@", suffix): column for name, column in values.items()}
-
-
 def add_all_causes(book: Book, deaths: Deaths, ages: Ages, options: CausesOptions) -> Table:
     by_age, populations, rows = ages.table, deaths.populations, deaths.table
     blocks, every = by_age.blocks, np.arange(len(populations))
     population = blocks.sum(by_age["population"])
-    values = indicators(by_age, blocks, population, options)
+    values = indicators(by_age.values, blocks, population, options.confidence, options.few_deaths)
     values |= {
         "population": population,
         "deaths_spread": rows.blocks.sum(rows[deaths.counted] - rows["recorded"]),
@@ -75,7 +42,7 @@ def add_all_causes(book: Book, deaths: Deaths, ages: Ages, options: CausesOption
         for name, count in (("", "deaths"), ("_lower", "count_lower"), ("_upper", "count_upper")):
             values["smr" + name] = ratio(values[count], values["expected"])
     cases = _children(deaths, by_age, values, links) if "births" in deaths.people else None
-    spec = summary_sheet.all_causes(populations.columns, deaths.counted, ratios, cases is not None)
+    spec = summary_sheet.all_causes(deaths.counted, ratios, cases is not None)
     return book.add(populations.table(spec, values, links=links, cases=cases))
 
 
@@ -112,7 +79,7 @@ def add_by_cause(book: Book, deaths: Deaths, ages: Ages) -> Table:
         values["rate" + suffix] = count * by_age["per_death"][at]
         values["yll" + suffix] = yll.years_lost(count, by_age["loss"][at])
     links = {"rows": Link.spans(rows.name, runs), "ages": Link("by_age", at)}
-    spec = sheet.by_cause(deaths.populations.columns, deaths.counted)
+    spec = sheet.by_cause(deaths.counted)
     blocks = Blocks.of(rows.blocks.owner[runs.first])
     return book.add(deaths.populations.table(spec, values, blocks, links))
 
@@ -131,7 +98,14 @@ def add_causes(book: Book, deaths: Deaths, options: CausesOptions) -> Table:
     owner, every = parts.blocks.owner[runs.first], np.arange(len(runs))
     blocks, values = Blocks.of(owner), {n: parts[n][runs.first] for n in ("cause", "name")}
     for suffix in sheet.SUFFIXES:
-        values |= indicators(parts, runs, totals["population"][owner], options, suffix)
+        values |= indicators(
+            parts.values,
+            runs,
+            totals["population"][owner],
+            options.confidence,
+            options.few_deaths,
+            suffix,
+        )
         values["percent" + suffix] = 100 * ratio(values["deaths" + suffix], totals["deaths"][owner])
     values |= ranked(values, blocks)
     links = {
@@ -140,7 +114,7 @@ def add_causes(book: Book, deaths: Deaths, options: CausesOptions) -> Table:
         "own": Link("causes", every),
         "working": Link("cause_limits", every),
     }
-    for spec in sheet.causes(populations.columns):
+    for spec in sheet.causes():
         book.add(populations.table(spec, values, blocks, links))
     return book["causes"]
 
@@ -163,6 +137,6 @@ def add_chapters(book: Book, deaths: Deaths, ages: Ages) -> Table:
         values["percent" + suffix] = 100 * ratio(count, totals["deaths"][owner])
         values["rate" + suffix] = PER * ratio(corrected, totals["population"][owner])
     links = {name: Link(name.replace("all", "all_causes"), owner) for name in ("all", "correction")}
-    spec = sheet.chapters(deaths.populations.columns, deaths.counted, ages.k is not None)
+    spec = sheet.chapters(deaths.counted, ages.k is not None)
     links["rows"] = deaths.link(owner)
     return book.add(deaths.populations.table(spec, values, Blocks.of(owner), links))

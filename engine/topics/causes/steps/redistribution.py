@@ -60,6 +60,7 @@ class Deaths:
 
 
 def add_given(book: Book, spec: Spec, table: Tidy, blocks: Blocks | None = None) -> Table:
+    spec = spec.labelled(common.labels(table.labels))
     values = {column.name: table.frame[column.name].to_numpy() for column in spec.columns}
     return book.add(Table(spec, values, blocks))
 
@@ -74,8 +75,8 @@ def add_deaths(book: Book, inputs: Inputs) -> Deaths:
             "A label, age or class of the deaths no longer matches the other sheets. Undo the edit."
         )
     blocks = Blocks.of(people.blocks().owner[at])
-    add_given(book, cause_inputs.deaths(labels), given, blocks)
-    spec = cause_inputs.population(populations.columns, "births" in people)
+    add_given(book, cause_inputs.deaths(), given, blocks)
+    spec = cause_inputs.population("births" in people)
     add_given(book, spec, people, people.blocks())
     classes = inputs["classes"].frame.iloc[key.astype(np.intp)].reset_index(drop=True)
     sex = pd.factorize(given.frame["sex"], sort=True)[0] if "sex" in given else 0 * at
@@ -103,9 +104,10 @@ def add_deaths(book: Book, inputs: Inputs) -> Deaths:
         cells |= {f"{name}_{t}": column for t, column in zip(names, steps[name].T, strict=True)}
     owner = blocks.owner[first]
     rows = {"rows": Link("redistribution", blocks.first[owner])}
-    book.add(Table(sheet.targets(labels, names, routes, counted), cells, Blocks.of(owner), rows))
+    spec = sheet.targets(names, routes, counted).labelled(labels)
+    book.add(Table(spec, cells, Blocks.of(owner), rows))
     cases = np.where(values["route"] < 0, "garbage", values["route"].astype(str)).astype(object)
-    spec = sheet.redistribution(labels, routes, spread)
+    spec = sheet.redistribution(routes, spread).labelled(labels)
     table = book.add(Table(spec, values, blocks, links, list(cases + takes)))
     _say_what_stays(book, populations, owner, steps["stays"] * steps["widened"])
     return Deaths(table, populations, people, at, classes, spread)
@@ -155,7 +157,7 @@ def _add_unknown(
     steps, shares = redistribution.spread(
         counts, places, recorded, np.bincount(cell, recorded)[cell]
     )
-    spec = sheet.unknown(common.labels(unknown.labels))
+    spec = sheet.unknown().labelled(common.labels(unknown.labels))
     given = {c.name: unknown.frame[c.name].to_numpy() for c in spec.columns if c.name in unknown}
     over: Mapping[str, Link] = {
         "places": Link.lists("redistribution", places),
@@ -189,12 +191,12 @@ def _add_unknown(
 
 def _say_what_stays(book: Book, populations: Populations, owner: Rows, left: Floats) -> None:
     totals = np.bincount(owner, left)
-    for index in np.flatnonzero(totals).tolist():
-        book.warnings.append(
-            _(
-                "{who}: {count} deaths with garbage, unknown or impossible codes stay where they "
-                "are, as their age and sex has no usable death to follow.",
-                who=populations.name(index),
-                count=f"{round(totals[index], 1):,.10g}",
-            )
-        )
+    book.warn_each(
+        populations,
+        totals,
+        _(
+            "{who}: {count} deaths with garbage, unknown or impossible codes stay where they "
+            "are, as their age and sex has no usable death to follow."
+        ),
+        count=lambda index: f"{round(float(totals[index]), 1):,.10g}",
+    )

@@ -31,13 +31,13 @@ SMOOTHED = Column(
 )
 
 
-def smoothing(labels: tuple[Column, ...]) -> Spec:
+def smoothing() -> Spec:
     purpose = _("Each single age is replaced by the mean of itself and two ages on either side.")
-    columns = (*labels, age_from("ages"), COUNTED, SMOOTHED)
-    return Spec("smoothing", _("Smoothing"), purpose, columns, frozen=len(labels) + 1)
+    columns = (age_from("ages"), COUNTED, SMOOTHED)
+    return Spec("smoothing", _("Smoothing"), purpose, columns, frozen=1)
 
 
-def corrected(labels: tuple[Column, ...], before: str, sex_ratio: bool) -> Spec:
+def corrected(before: str, sex_ratio: bool) -> Spec:
     """`before` is "table.column". With `sex_ratio`, links lead to the same age of each sex."""
     own, column = f"{{{before}}}", before.partition(".")[2]
     people = Column("population", _("Corrected population"), own, format=COUNT)
@@ -69,12 +69,12 @@ def corrected(labels: tuple[Column, ...], before: str, sex_ratio: bool) -> Spec:
         "corrected",
         _("Corrected"),
         purpose,
-        (*labels, age_from("ages"), *steps),
-        frozen=len(labels) + 1,
+        (age_from("ages"), *steps),
+        frozen=1,
     )
 
 
-def totals(labels: tuple[Column, ...], smoothed: bool) -> Spec:
+def totals(smoothed: bool) -> Spec:
     middle = Column(SMOOTHED.name, SMOOTHED.title, "SUM({smoothing.smoothed:span})", format=COUNT)
     columns = (
         Column(COUNTED.name, COUNTED.title, "SUM({ages.people:span})", format=COUNT),
@@ -83,13 +83,13 @@ def totals(labels: tuple[Column, ...], smoothed: bool) -> Spec:
             "corrected", _("Corrected population"), "SUM({corrected.population:span})", format=COUNT
         ),
     )
-    return Spec("totals", _("Totals"), _("The people after each step."), (*labels, *columns))
+    return Spec("totals", _("Totals"), _("The people after each step."), tuple(columns))
 
 
 SIDES = {"male": _("Men"), "female": _("Women"), "all": _("People")}
 
 
-def pyramid(labels: tuple[Column, ...], sides: Collection[str]) -> Spec:
+def pyramid(sides: Collection[str]) -> Spec:
     """Rows of the case "pair" have men and women; the others are drawn on one side."""
 
     def bar(side: str) -> Column:
@@ -100,9 +100,9 @@ def pyramid(labels: tuple[Column, ...], sides: Collection[str]) -> Spec:
             side, SIDES[side], formulas[0], last="0", cases={"pair": formulas[1]}, format=COUNT
         )
 
-    columns = (*labels, age_from("male"), *map(bar, sides))
+    columns = (age_from("male"), *map(bar, sides))
     purpose = _("People for each year of age, men to the left. The open group is left off.")
-    return Spec("pyramid", _("Pyramid"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("pyramid", _("Pyramid"), purpose, columns, frozen=1)
 
 
 def pyramid_chart(sides: Collection[str]) -> Chart:

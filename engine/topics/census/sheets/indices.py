@@ -49,7 +49,7 @@ BAND_TABLE = Spec(
 )
 
 
-def ages(labels: tuple[Column, ...]) -> Spec:
+def ages() -> Spec:
     rising = "MIN(10,{age}-Myers_from+1"
     people = Column("people", _("People"), "N({input.population})", format=COUNT)
     columns = (
@@ -73,7 +73,7 @@ def ages(labels: tuple[Column, ...]) -> Spec:
         ),
     )
     purpose = _("Each age's last digit, and its weight in the indices of heaping.")
-    return Spec("ages", _("Ages"), purpose, (*labels, *columns), frozen=len(labels) + 1)
+    return Spec("ages", _("Ages"), purpose, tuple(columns), frozen=1)
 
 
 def _percent(name: str, title: Text, weight: str, first: str, last: str) -> Column:
@@ -91,7 +91,7 @@ def _percent(name: str, title: Text, weight: str, first: str, last: str) -> Colu
     )
 
 
-def digits(labels: tuple[Column, ...]) -> Spec:
+def digits() -> Spec:
     columns = (
         fixed("digit", _("Last digit")),
         _percent(
@@ -123,7 +123,7 @@ def digits(labels: tuple[Column, ...]) -> Spec:
         ),
     )
     purpose = _("The people at each last digit of age. Without heaping each has 10 per cent.")
-    return Spec("digits", _("Digits"), purpose, (*labels, *columns), frozen=len(labels) + 1)
+    return Spec("digits", _("Digits"), purpose, tuple(columns), frozen=1)
 
 
 def _age_gap(sex: str, title: Text) -> Column:
@@ -133,7 +133,7 @@ def _age_gap(sex: str, title: Text) -> Column:
     return Column(f"{sex}_gap", title, formula, first='""', last='""', format=YEARS)
 
 
-def five_years(labels: tuple[Column, ...]) -> Spec:
+def five_years() -> Spec:
     """The links `male` and `female` span each group's input rows."""
     counts = (
         Column(sex, title, f"SUM({cells})", when=f"COUNT({cells})=ROWS({cells})", format=COUNT)
@@ -161,9 +161,7 @@ def five_years(labels: tuple[Column, ...]) -> Spec:
         ),
     )
     purpose = _("Five-year groups under 75, for the UN's age-sex accuracy index.")
-    return Spec(
-        "five_years", _("Five-year groups"), purpose, (*labels, *columns), frozen=len(labels) + 1
-    )
+    return Spec("five_years", _("Five-year groups"), purpose, tuple(columns), frozen=1)
 
 
 def _score(name: str, title: Text, gap: str, ends: int) -> Column:
@@ -197,9 +195,9 @@ ACCURACY = (
 )
 
 
-def accuracy(labels: tuple[Column, ...]) -> Spec:
+def accuracy() -> Spec:
     purpose = _("Three times the sex ratio score, plus both age ratio scores.")
-    return Spec("accuracy", _("Accuracy"), purpose, (*labels, *ACCURACY), frozen=len(labels))
+    return Spec("accuracy", _("Accuracy"), purpose, (*ACCURACY,))
 
 
 def _if_number(cell: str, formula: str) -> str:
@@ -242,7 +240,7 @@ INDICES: dict[str, tuple[str, str, str | None]] = {
 }
 
 
-def indices(labels: tuple[Column, ...], names: set[str]) -> Spec:
+def indices(names: set[str]) -> Spec:
     verdict = "INDEX({bands.verdict:span},MATCH({value},{bands.start:span},1))"
     columns = (
         fixed("title", _("Index")),
@@ -261,4 +259,4 @@ def indices(labels: tuple[Column, ...], names: set[str]) -> Spec:
         ),
         fixed("index", _("Short name")),
     )
-    return Spec("indices", SUMMARY, _("Quality of the ages reported"), (*labels, *columns))
+    return Spec("indices", SUMMARY, _("Quality of the ages reported"), tuple(columns))

@@ -1,0 +1,1 @@
+"""First the `indices`, then any `corrections`."""

@@ -32,13 +32,13 @@ def _rows_by_sex(census: Census) -> tuple[Rows, Rows]:
 
 def add_corrections(book: Book, census: Census, options: CensusOptions) -> None:
     populations, blocks, before = census.populations, census.blocks, "ages.people"
-    labels, age, people = populations.columns, census.table["age"], book["ages"]["people"]
+    age, people = census.table["age"], book["ages"]["people"]
     totals = {"counted": blocks.sum(people)}
     if options.smooth:
         smoothed = np.where(census.smoothable, methods.moving_average(people), people)
         values = {"age": age, "counted": people, "smoothed": smoothed}
         cases = np.where(census.smoothable, "inside", "").tolist()
-        book.add(populations.table(sheet.smoothing(labels), values, blocks, cases=cases))
+        book.add(populations.table(sheet.smoothing(), values, blocks, cases=cases))
         people, before, totals["smoothed"] = smoothed, "smoothing.smoothed", blocks.sum(smoothed)
     values, links, cases = {"age": age, "population": people}, {}, None
     if options.sex_ratio:
@@ -54,22 +54,20 @@ def add_corrections(book: Book, census: Census, options: CensusOptions) -> None:
         cases = np.where(male == female, "", np.where(own == male, "male", "female")).tolist()
         links = {"male_life": Link("life_table", male), "female_life": Link("life_table", female)}
         links["other"] = Link(before.partition(".")[0], male + female - own)
-        for who in populations.names(np.isnan(expected[blocks.first])):
-            book.warnings.append(
-                _(
-                    "{who}: the sex ratio is not corrected, as it needs both sexes and a life "
-                    "table for each.",
-                    who=who,
-                )
-            )
-    book.add(
-        populations.table(
-            sheet.corrected(labels, before, options.sex_ratio), values, blocks, links, cases
+        book.warn_each(
+            populations,
+            np.isnan(expected[blocks.first]),
+            _(
+                "{who}: the sex ratio is not corrected, as it needs both sexes and a life "
+                "table for each."
+            ),
         )
+    book.add(
+        populations.table(sheet.corrected(before, options.sex_ratio), values, blocks, links, cases)
     )
     totals["corrected"] = blocks.sum(np.nan_to_num(values["population"]))
     spans = {name: Link.spans(name, blocks) for name in ("ages", "smoothing", "corrected")}
-    book.add(populations.table(sheet.totals(labels, options.smooth), totals, links=spans))
+    book.add(populations.table(sheet.totals(options.smooth), totals, links=spans))
 
 
 def _years_lived(book: Book, census: Census, options: CensusOptions) -> Floats:
@@ -99,7 +97,7 @@ def add_pyramid(book: Book, census: Census, inputs: Inputs) -> None:
         who.labels["sex"][paired[blocks.first]] = _("both")
     links = {"male": Link("ages", male), "female": Link("ages", female)}
     cases = np.where(paired & ~blocks.is_last, "pair", "").tolist()
-    table = book.add(who.table(sheet.pyramid(who.columns, sides), values, blocks, links, cases))
+    table = book.add(who.table(sheet.pyramid(sides), values, blocks, links, cases))
     picker = Picker(book, who, inputs)
     picker.points("chart", table, ["age", *sides])
     book.charts.append(sheet.pyramid_chart(sides))

@@ -67,7 +67,7 @@ def add_ages(book: Book, census: Census, options: CensusOptions) -> None:
     values = methods.weights(age, whipple, myers)
     values |= {"age": age, "n": census.n, "people": np.nan_to_num(people)}
     values["single"] = ((census.n == 1) & ~np.isnan(people)) * 1.0
-    book.add(populations.table(sheet.ages(populations.columns), values, census.blocks))
+    book.add(populations.table(sheet.ages(), values, census.blocks))
     tens = Blocks.sized([10] * len(populations))
     digits = {"digit": np.arange(tens.rows) % 10.0}
     for name, weight, span in (
@@ -82,7 +82,7 @@ def add_ages(book: Book, census: Census, options: CensusOptions) -> None:
         digits[f"{name}_percent"] = np.concatenate(parts)
         digits[f"{name}_gap"] = np.abs(digits[f"{name}_percent"] - 10)
     link = Link("ages", census.blocks.first[tens.owner], census.blocks.last[tens.owner])
-    book.add(populations.table(sheet.digits(populations.columns), digits, tens, {"ages": link}))
+    book.add(populations.table(sheet.digits(), digits, tens, {"ages": link}))
 
 
 def _add_accuracy(book: Book, census: Census) -> list[int]:
@@ -111,7 +111,7 @@ def _add_accuracy(book: Book, census: Census) -> list[int]:
     for sex in tops:  # an age ratio waits until its whole column is filled
         steps[f"{sex}_gap"][groups.any(np.isnan(values[sex]))[groups.owner]] = np.nan
     both = census.both_sexes(np.array(men))
-    book.add(both.table(sheet.five_years(both.columns), values | steps, groups, links))
+    book.add(both.table(sheet.five_years(), values | steps, groups, links))
     sizes = blocks.sum(np.nan_to_num(people))
     total = np.array([sizes[male] + sizes[census.pairs[male]] for male in men])
     scores = [
@@ -121,7 +121,7 @@ def _add_accuracy(book: Book, census: Census) -> list[int]:
     columns = {name: np.array([score[name] for score in scores]) for name in scores[0]}
     links = {sex: Link("input", top) for sex, top in tops.items()}
     links["groups"] = Link.spans("five_years", groups)
-    book.add(both.table(sheet.accuracy(both.columns), {**columns, "total": total}, links=links))
+    book.add(both.table(sheet.accuracy(), {**columns, "total": total}, links=links))
     return men
 
 
@@ -166,7 +166,7 @@ def add_indices(book: Book, census: Census, options: CensusOptions) -> None:
         "bands": Link("bands", np.array([s[0] for s in spans]), np.array([s[-1] for s in spans])),
     }
     blocks = Blocks.sized([len(heaping)] * count + [len(scores)] * len(men))
-    book.add(who.table(sheet.indices(who.columns, set(names)), values, blocks, links, list(names)))
+    book.add(who.table(sheet.indices(set(names)), values, blocks, links, list(names)))
     if not options.is_template:
         _explain_gaps(book, census, heaping, men)
 
@@ -177,14 +177,14 @@ def _verdict(name: str, value: float) -> str:
 
 
 def _explain_gaps(book: Book, census: Census, heaping: dict[str, Floats], men: list[int]) -> None:
-    for who in census.populations.names(np.isnan(heaping["whipple"] + heaping["myers"])):
-        book.warnings.append(
-            _(
-                "{who}: Whipple's or Myers's index has no value, as it needs people at every "
-                "single year of age in its range.",
-                who=who,
-            )
-        )
+    book.warn_each(
+        census.populations,
+        np.isnan(heaping["whipple"] + heaping["myers"]),
+        _(
+            "{who}: Whipple's or Myers's index has no value, as it needs people at every "
+            "single year of age in its range."
+        ),
+    )
     if (
         not men
         or len(men) < len(census.pairs)

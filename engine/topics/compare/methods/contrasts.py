@@ -23,6 +23,7 @@ class Term:
 
 
 def measures(ex: Floats, hale: Floats) -> dict[str, Floats]:
+    """What is compared: e, HALE, the healthy share HALE / e, and the years lost, e - HALE."""
     return {"ex": ex, "hale": hale, "share": hale / ex, "lhe": ex - hale}
 
 
@@ -59,12 +60,15 @@ NOISE = 1e-9  # rounding, as when the share cannot vary at all
 
 
 def in_equilibrium(limits: Mapping[str, Floats], margin: float) -> Flags:
+    """Dynamic equilibrium: e and HALE both rise, and the healthy share stays within ±`margin`."""
     rising = (limits["ex_lower"] > NOISE) & (limits["hale_lower"] > NOISE)
     return rising & (limits["share_lower"] >= -margin) & (limits["share_upper"] <= margin)
 
 
 def verdict(limits: Mapping[str, Floats], margin: float) -> np.ndarray:
-    """The first of the three theories that the limits of the differences bear out."""
+    """The first of three theories that the limits of the differences bear out. Compression: HALE
+    and the healthy share both rise. Expansion: the share falls. Else equilibrium.
+    """
     compressed = (limits["hale_lower"] > NOISE) & (limits["share_lower"] > NOISE)
     return np.select(
         [compressed, limits["share_upper"] < -NOISE, in_equilibrium(limits, margin)],

@@ -23,6 +23,7 @@ class Side:
 
     @cached_property
     def lx(self) -> Floats:
+        """Survivors, as a share of those at the first age."""
         return np.asarray(self.survivors / self.survivors[..., :1])
 
     @cached_property
@@ -36,7 +37,7 @@ class Side:
 
     @cached_property
     def healthy(self) -> Floats:
-        """The share of those years."""
+        """The healthy share of those years."""
         return (self.hale - self.px * below(self.hale, 0)) / self.years
 
     @cached_property
@@ -45,7 +46,9 @@ class Side:
 
 
 def arriaga(a: Side, b: Side, symmetric: bool = True) -> Floats:
-    """Each group's part of the gap in e: the mean of both directions, or from A to B alone."""
+    """Each group's part of the gap in e, by Arriaga's method: w(x) - w(x+n), with w = l (e of B - e
+    of A). l is the mean of both sides, or A's alone.
+    """
     from_here = ((a.lx + b.lx) / 2 if symmetric else a.lx) * (b.ex - a.ex)
     return from_here - below(from_here, 0)
 
@@ -56,7 +59,9 @@ def _later_years(a: Side, b: Side) -> Floats:
 
 
 def andreev(a: Side, b: Side) -> tuple[Floats, Floats]:
-    """The parts of the gap in HALE that come from mortality and from disability."""
+    """Each group's parts of the gap in HALE that come from mortality and from disability, by
+    Andreev, Shkolnikov and Begun: each factor's change times the other's mean.
+    """
     entering = (a.lx + b.lx) / 2
     within = entering * (b.years - a.years) * (a.healthy + b.healthy) / 2
     return within + _later_years(a, b), entering * (a.years + b.years) / 2 * (b.healthy - a.healthy)

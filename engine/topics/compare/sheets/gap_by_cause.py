@@ -7,13 +7,13 @@ from dataclasses import replace
 from ....excel.book.declare import COUNT, SHARE, YEARS, Chart, Column, Series, Spec, fixed, typed
 from ....shared.sheets.common import age_from
 from ....text import _
-from .pairs import CONTRIBUTION, Columns, both, total
+from .pairs import CONTRIBUTION, both, total
 
 CAUSE = fixed("cause", _("Cause"))
 CAUSE_INPUT = typed("cause", CAUSE.title, valid=None)
 
 
-def by_age_cause(labels: Columns) -> Spec:
+def by_age_cause() -> Spec:
     """Each count has a link of its own name. A row's case lists those with no rows to add."""
     names = {
         "deaths_a": _("Deaths of the cause, A"),
@@ -41,7 +41,6 @@ def by_age_cause(labels: Columns) -> Spec:
         "+({by_age.ex_contribution}-{by_age.per_rate}*({sides.mx_b}-{sides.mx_a}))*{share}"
     )
     columns = (
-        *labels,
         age_from("by_age"),
         *counts,
         *(replace(column, working=True) for column in shares),
@@ -49,13 +48,13 @@ def by_age_cause(labels: Columns) -> Spec:
         replace(CONTRIBUTION, formula=part, when="ISNUMBER({by_age.ex_contribution})"),
     )
     purpose = _("Each age group's part of the gap, shared out by the change in each cause's rate.")
-    return Spec("gap_by_age_cause", _("By age and cause"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("gap_by_age_cause", _("By age and cause"), purpose, columns, frozen=1)
 
 
-def by_cause(labels: Columns) -> Spec:
+def by_cause() -> Spec:
     purpose = _("What each cause adds to the gap in life expectancy, B minus A, in years.")
-    columns = (*labels, CAUSE, total(CONTRIBUTION, "parts"))
-    return Spec("gap_by_cause", _("By cause"), purpose, columns, frozen=len(labels) + 1)
+    columns = (CAUSE, total(CONTRIBUTION, "parts"))
+    return Spec("gap_by_cause", _("By cause"), purpose, columns, frozen=1)
 
 
 CAUSE_SHOWN = Column("name", CAUSE.title, "INDEX({gap_by_cause.cause:all},{step})")

@@ -70,7 +70,7 @@ def both(name: str, title: Text, formula: str, last: str | None, format: str, wh
     )
 
 
-def sides(labels: Columns, health: bool) -> Spec:
+def sides(health: bool) -> Spec:
     """The links `a` and `b` lead to the two life tables."""
     known, later = "ISNUMBER({X.ex})", "{px_X}*{hale_X:below}"
     columns = [
@@ -95,8 +95,8 @@ def sides(labels: Columns, health: bool) -> Spec:
             "healthy", _("Healthy share of those years"), share, "{hale_X}/{years_X}", SHARE, known
         )
     purpose = _("The two life tables, on the age groups that they have in common.")
-    columns = [*labels, age_from("a"), *columns]
-    return Spec("sides", _("Side by side"), purpose, tuple(columns), frozen=len(labels) + 1)
+    columns = [age_from("a"), *columns]
+    return Spec("sides", _("Side by side"), purpose, tuple(columns), frozen=1)
 
 
 def _on_sides(formula: str) -> str:
@@ -139,7 +139,7 @@ def _per_rate() -> Column:
     )
 
 
-def by_age(labels: Columns, split: str | None, causes: bool) -> Spec:
+def by_age(split: str | None, causes: bool) -> Spec:
     one_way = Column("ex_one_way", _("The same, weighted by A's survivors alone"), format=FINE)
     columns = shown_when(
         "COUNT({sides.ex_a..ex_b})=2",
@@ -155,8 +155,8 @@ def by_age(labels: Columns, split: str | None, causes: bool) -> Spec:
             replace(DISABILITY, formula=disability),
         )
     purpose = _("What each age group adds to the gap, B minus A, in years.")
-    columns = (*labels, age_from("sides"), *columns)
-    return Spec("by_age", _("By age"), purpose, columns, frozen=len(labels) + 1)
+    columns = (age_from("sides"), *columns)
+    return Spec("by_age", _("By age"), purpose, columns, frozen=1)
 
 
 def limits(name: str, format: str) -> Columns:
@@ -189,9 +189,9 @@ def _verdict(simulated: bool) -> Column:
     )
 
 
-def difference(labels: Columns, health: bool, simulated: bool) -> Spec:
+def difference(health: bool, simulated: bool) -> Spec:
     """The links `sides` and `by_age` span a pair's rows."""
-    columns = [*labels, fixed("a", _("A")), fixed("b", _("B")), age_from("sides")]
+    columns = [fixed("a", _("A")), fixed("b", _("B")), age_from("sides")]
     formulas = {"ex": "{sides.ex_X}"}
     if health:
         formulas |= {"hale": "{sides.hale_X}", "share": "{hale_X}/{ex_X}", "lhe": "{ex_X}-{hale_X}"}
@@ -212,15 +212,15 @@ def difference(labels: Columns, health: bool, simulated: bool) -> Spec:
     if health:
         columns += [total(MORTALITY, "by_age"), total(DISABILITY, "by_age"), _verdict(simulated)]
     purpose = _("B minus A, with the limits of each difference.")
-    return Spec("difference", SHEET, purpose, tuple(columns), frozen=len(labels) + 2)
+    return Spec("difference", SHEET, purpose, tuple(columns), frozen=2)
 
 
-def headline(labels: Columns, source: Spec) -> Spec:
-    columns = [*labels, source["a"], source["b"]]
-    for column in source.columns[len(columns) :]:
+def headline(source: Spec) -> Spec:
+    columns = [source["a"], source["b"]]
+    for column in source.own[len(columns) :]:
         if column.name == "verdict":
             verdict = Column("verdict", column.title, "{difference.verdict}", width=14)
-            columns.insert(len(labels) + 2, verdict)
+            columns.insert(2, verdict)
         elif not column.name.endswith(("_a", "_b", "lhe_lower", "lhe_upper")):
             columns.append(replace(copy_of(column, "difference"), width=11))
     return Spec("headline", SUMMARY, _("Differences, B minus A"), tuple(columns))

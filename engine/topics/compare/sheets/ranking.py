@@ -19,7 +19,7 @@ from ....excel.book.declare import (
 )
 from ....shared.sheets.common import copy_of
 from ....text import _
-from .pairs import POINTS, TITLES, Columns, limits
+from .pairs import POINTS, TITLES, limits
 
 EACH, TREND = _("Each population"), _("Trend")
 RANK = Column("rank", _("Rank"), "1+SUMPRODUCT(1*({key:all}>{key}))", when="{key}>=0")
@@ -42,12 +42,11 @@ ORDER = Spec(
 )
 
 
-def standing(labels: Columns, table: Spec, yearly: bool) -> Spec:
+def standing(table: Spec, yearly: bool) -> Spec:
     """One row for each population, linked to its row of the life table; a block for each series."""
     by = "hale" if "hale" in table else "ex"
     names = ["age", *(f"{n}{end}" for n in ("ex", "hale") for end in ("", "_lower", "_upper"))]
     columns = (
-        *labels,
         *(copy_of(table[name], "life_table") for name in names if name in table),
         *([SHARE] if by == "hale" else []),
         Column(
@@ -67,10 +66,10 @@ def standing(labels: Columns, table: Spec, yearly: bool) -> Spec:
         fixed("row", _("Row")),
     )
     purpose = _("Each population's figures, and its rank among all.")
-    return Spec("standing", _("Standing"), purpose, columns, frozen=len(labels))
+    return Spec("standing", _("Standing"), purpose, columns)
 
 
-def ranking(labels: Columns, source: Spec, widths: Sequence[float]) -> Spec:
+def ranking(source: Spec, widths: Sequence[float]) -> Spec:
     """The rows of `standing`, sorted by formulas."""
 
     def cell(name: str) -> str:
@@ -82,14 +81,12 @@ def ranking(labels: Columns, source: Spec, widths: Sequence[float]) -> Spec:
             column.name, column.title, found, when=f"ISNUMBER({found})", format=column.format
         )
 
-    figures = [
-        c for c in source.columns[len(labels) :] if c.name not in ("key", "rank", "position", "row")
-    ]
+    figures = [c for c in source.own if c.name not in ("key", "rank", "position", "row")]
     columns = (
         number(RANK),
         *(
             Column(c.name, c.title, cell(c.name), when=f'{cell(c.name)}<>""', width=width)
-            for c, width in zip(labels, widths, strict=True)
+            for c, width in zip(source.columns[: source.labels], widths, strict=True)
         ),
         *(replace(number(column), width=11) for column in figures),
     )
@@ -97,10 +94,9 @@ def ranking(labels: Columns, source: Spec, widths: Sequence[float]) -> Spec:
     return Spec("ranking", SUMMARY, title, columns)
 
 
-def trend(labels: Columns, names: Sequence[str], simulated: bool) -> Spec:
+def trend(names: Sequence[str], simulated: bool) -> Spec:
     """The link `standing` spans a population's years."""
     columns = [
-        *labels,
         Column("first_year", _("First year"), "{standing.year}", format="0"),
         Column("last_year", _("Last year"), "{standing.year:last}", format="0"),
     ]
@@ -117,7 +113,7 @@ def trend(labels: Columns, names: Sequence[str], simulated: bool) -> Spec:
         )
         columns += limits(f"{name}_slope", format) if simulated else ()
     purpose = _("The least-squares line through the years. Its limits cover sampling error alone.")
-    return Spec("trend", TREND, purpose, tuple(columns), frozen=len(labels))
+    return Spec("trend", TREND, purpose, tuple(columns))
 
 
 def _with_limits(

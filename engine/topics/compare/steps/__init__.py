@@ -1,0 +1,1 @@
+"""`comparison` groups the populations. Then `pairs` and `gap_by_cause`, or else `ranking`."""

@@ -94,16 +94,16 @@ def _rows(book: Book, comparison: Comparison, pairs: Pairs, table: Tidy) -> list
     found = match_populations(compared, table, "deaths by cause").block
     counted = result.blocks.sum(result.values["deaths"])[pairs.members.ravel()]
     given = table.blocks().sum(table["deaths"])[found]
-    for index in np.flatnonzero(np.abs(given - counted) > APART * counted).tolist():
-        book.warnings.append(
-            _(
-                "{who}: the causes hold {given} deaths, and the life table {counted}. They are "
-                "taken as shares of all deaths, so list every cause, with one for the rest.",
-                who=compared.name(index),
-                given=f"{given[index]:,.0f}",
-                counted=f"{counted[index]:,.0f}",
-            )
-        )
+    book.warn_each(
+        compared,
+        np.abs(given - counted) > APART * counted,
+        _(
+            "{who}: the causes hold {given} deaths, and the life table {counted}. They are "
+            "taken as shares of all deaths, so list every cause, with one for the rest."
+        ),
+        given=lambda index: f"{given[index]:,.0f}",
+        counted=lambda index: f"{counted[index]:,.0f}",
+    )
     return [[np.arange(runs[i].start, runs[i].stop) for i in both] for both in found.reshape(-1, 2)]
 
 
@@ -154,9 +154,9 @@ def _add_tables(
         links[name] = Link.lists(TABLE, [rows if len(rows) else np.zeros(1, int) for rows in each])
     cases = [" ".join(n for n in COUNTS if not len(added[n][row])) for row in range(blocks.rows)]
     parts = pairs.populations.take(owner, cause=causes)
-    labels = (*pairs.populations.columns, sheet.CAUSE)
-    book.add(parts.table(sheet.by_age_cause(labels), values, blocks, links, cases))
+
+    book.add(parts.table(sheet.by_age_cause(), values, blocks, links, cases))
     totals = {"cause": causes, "ex_contribution": blocks.sum(values["ex_contribution"])}
-    spec = sheet.by_cause(pairs.populations.columns)
+    spec = sheet.by_cause()
     links = {"parts": Link.spans("gap_by_age_cause", blocks)}
     book.add(pairs.populations.table(spec, totals, Blocks.of(owner), links))

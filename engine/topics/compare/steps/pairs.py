@@ -138,10 +138,8 @@ def add_split(book: Book, comparison: Comparison, pairs: Pairs, causes: bool) ->
     values["age"] = result.values["age"][pairs.rows["a"]]
     links = {side: Link(result.full_name, rows) for side, rows in pairs.rows.items()}
     health = result.prevalence is not None
-    book.add(
-        populations.table(sheet.sides(populations.columns, health), values, pairs.blocks, links)
-    )
-    spec = sheet.by_age(populations.columns, split if health else None, causes)
+    book.add(populations.table(sheet.sides(health), values, pairs.blocks, links))
+    spec = sheet.by_age(split if health else None, causes)
     book.add(populations.table(spec, values, pairs.blocks))
 
 
@@ -181,10 +179,10 @@ def add_difference(book: Book, comparison: Comparison, pairs: Pairs) -> None:
         values["verdict"] = _verdicts(book, values, options.equilibrium)
         if options.draws:
             _warn_of_slight_changes(book, values, options.equilibrium, populations)
-    spec = sheet.difference(populations.columns, health, bool(options.draws))
+    spec = sheet.difference(health, bool(options.draws))
     links = {name: Link.spans(name, blocks) for name in ("sides", "by_age")}
     book.add(populations.table(spec, values, links=links))
-    headline = populations.table(sheet.headline(populations.columns, spec), values)
+    headline = populations.table(sheet.headline(spec), values)
     book.tables.insert(book.tables.index(book["summary"]), headline)
 
 
@@ -193,15 +191,15 @@ def _warn_of_slight_changes(
 ) -> None:
     """Precise data can meet the terms of two theories, and the verdict names only the first."""
     both = in_equilibrium(values, margin) & (verdict(values, margin) != "equilibrium")
-    for index in np.flatnonzero(both).tolist():
-        book.warnings.append(
-            _(
-                "{who}: the healthy share changes, but by only {points} percentage points, which "
-                "also fits equilibrium.",
-                who=populations.name(index),
-                points=f"{100 * abs(values['share_difference'][index]):.2g}",
-            )
-        )
+    book.warn_each(
+        populations,
+        both,
+        _(
+            "{who}: the healthy share changes, but by only {points} percentage points, which "
+            "also fits equilibrium."
+        ),
+        points=lambda index: f"{100 * abs(values['share_difference'][index]):.2g}",
+    )
 
 
 def _verdicts(book: Book, values: dict[str, Array], margin: float) -> Array:

@@ -73,7 +73,7 @@ def _rows(book: Book, comparison: Comparison) -> Rows:
 
 
 def _add_standing(book: Book, populations: Populations, rows: Rows, blocks: Blocks) -> Table:
-    table, labels = book["life_table"], populations.columns
+    table = book["life_table"]
     values = {name: column[rows] for name, column in table.values.items()}
     if "hale" in values:
         values["share"] = values["hale"] / values["ex"]
@@ -86,8 +86,15 @@ def _add_standing(book: Book, populations: Populations, rows: Rows, blocks: Bloc
         for year in set(values["year"]):
             peers = (values["year"] == year) & (key >= 0)
             values["rank_in_year"][peers] = ranks(key[peers])[0]
-    spec = sheet.standing(labels, table.spec, yearly)
-    standing = book.add(Table(spec, values, blocks, {"life_table": Link("life_table", rows)}))
+    spec = sheet.standing(table.spec, yearly)
+    standing = book.add(
+        Table(
+            spec.labelled(populations.columns),
+            values,
+            blocks,
+            {"life_table": Link("life_table", rows)},
+        )
+    )
     order = np.argsort(values["position"])
     widths = [
         min(60, 3 + max(len(str(v)) for v in column)) for column in populations.labels.values()
@@ -99,7 +106,7 @@ def _add_standing(book: Book, populations: Populations, rows: Rows, blocks: Bloc
             ranking[name] = ranking[name].astype(int)
     summary = book["summary"]  # the ranking takes its place on the first sheet
     summary.spec = replace(summary.spec, sheet=sheet.EACH)
-    ranked = Table(sheet.ranking(labels, spec, widths), ranking)
+    ranked = Table(sheet.ranking(standing.spec, widths), ranking)
     book.tables.insert(book.tables.index(summary), ranked)
     return standing
 
@@ -121,7 +128,7 @@ def _add_trend(book: Book, comparison: Comparison, series: Populations, rows: Ro
         contrasts = [terms[own] if len(terms[own]) > 1 else [] for own in blocks]
         found = comparison.limits(book, "year", contrasts, series)
         values |= {name.replace("_", "_slope_"): column for name, column in found.items()}
-    spec = sheet.trend(series.columns, names, simulated)
+    spec = sheet.trend(names, simulated)
     book.add(series.table(spec, values, links={"standing": Link.spans("standing", blocks)}))
     shown = [
         name

@@ -183,8 +183,12 @@ def _figures(
     """One row for each population, for the Adair-Lopez model."""
     if options.pool:
         raise InputError(f"{table.name}: --pool adds up counts. Give population and deaths by age.")
-    for row in np.flatnonzero(pd.Series(member_of(table)).duplicated()).tolist():
-        faults.add(table.place(row), "its labels are repeated. Name the label columns with --by.")
+    faults.where(
+        table,
+        pd.Series(member_of(table)).duplicated(),
+        None,
+        "its labels are repeated. Name the label columns with --by.",
+    )
     for measure in FIGURES:
         require(table, measure.name, faults)
     faults.stop()

@@ -172,8 +172,12 @@ def _project(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faul
     blocks, names = table.blocks(), population_facts.names(table, table.labels)
     for column in ("population", rate):
         require(table, column, faults)
-    for row in np.flatnonzero(table["deaths"] > 2 * table["population"]).tolist():
-        faults.cell(table.place(row, "deaths"), "far more deaths than people. Give one year's.")
+    faults.where(
+        table,
+        table["deaths"] > 2 * table["population"],
+        "deaths",
+        "far more deaths than people. Give one year's.",
+    )
     for row in blocks.first[(table["age"][blocks.first] > 0) | (blocks.sizes < 3)].tolist():
         faults.add(table.place(row), "a projection needs three age groups or more, from age 0.")
     time = _census_time(table, options, saved, names, faults)

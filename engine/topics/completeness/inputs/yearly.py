@@ -81,8 +81,7 @@ def check_yearly(yearly: Tidy, censuses: Tidy, faults: Faults) -> None:
         (q0 > q5, "q0 is over q5, which includes it. Correct them."),
         (np.isnan(share) & ("on_time" in yearly), "on_time is missing. Give it for every year."),
     ):
-        for row in np.flatnonzero(wrong).tolist():
-            faults.add(yearly.place(row), message)
+        faults.where(yearly, wrong, None, message)
     for name in ("completeness", "q0"):
         if name in yearly and np.isnan(yearly[name]).any():
             where = yearly.place(int(np.isnan(yearly[name]).argmax()))

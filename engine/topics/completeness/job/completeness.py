@@ -85,7 +85,7 @@ def _add_facts(book: Book, inputs: Inputs, populations: Populations) -> Table:
         values["years"] = deaths["year"][blocks.last] - deaths["year"][blocks.first]
         interval = replace(sheet.INTERVAL, role=Role.FIXED, valid=None, format="0")
         columns = [interval, *(column for column in columns if column.name != "years")]
-    return book.add(populations.table(sheet.facts(populations.columns, tuple(columns)), values))
+    return book.add(populations.table(sheet.facts(tuple(columns)), values))
 
 
 def _add_counts(book: Book, table: Tidy, populations: Populations) -> Table:
@@ -96,7 +96,7 @@ def _add_counts(book: Book, table: Tidy, populations: Populations) -> Table:
     values |= {"age": common.age, "net_migrants": ratio(common.migrants(), cover)}
     if "pop1" in table:
         values["population"] = np.sqrt(values["pop1"] * values["pop2"])
-    spec = sheet.counts(populations.columns, sheet.count_columns(common.columns))
+    spec = sheet.counts(sheet.count_columns(common.columns))
     links = {**common.links, "facts": Link("facts", owner)}
     return book.add(populations.table(spec, values, common.blocks, links))
 
@@ -105,7 +105,7 @@ def _add_groups(book: Book, counts: Table, populations: Populations) -> Table:
     age = five_year_groups(counts["age"], counts.blocks)
     if np.array_equal(age, counts["age"]):
         return counts
-    runs, spec = Blocks.of(counts.blocks.owner, age), sheet.groups(populations.columns, counts.spec)
+    runs, spec = Blocks.of(counts.blocks.owner, age), sheet.groups(counts.spec)
     values = {name: runs.sum(counts[name]) for name in sheet.SUMMED if name in counts.spec}
     if "pop1" in values:
         values["population"] = np.sqrt(values["pop1"] * values["pop2"])
@@ -138,7 +138,7 @@ def _add_corrected(study: Study, counts: Table, estimate: Estimate) -> None:
     spared = (age < 5) & (estimate.method == "brass")
     share = fit["completeness"][owner]
     deaths = ratio(counts["deaths"], np.where(spared & (share > 0), 1, share))
-    spec = sheet.corrected(study.populations.columns, sheet.corrected_counts(covered))
+    spec = sheet.corrected(sheet.corrected_counts(covered))
     values = {"age": age, "population": people, "deaths": deaths}
     cases = np.where(spared, "child", "").tolist()
     links = {"line": Link(fit.name, owner)}

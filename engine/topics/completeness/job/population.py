@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,7 +67,7 @@ def build(inputs: Inputs, options: PopulationOptions) -> Book:
         known = (*census_sheet.TIMES, sheet.CENSUS_YEAR, sheet.CENSUS_TIME, sheet.TOTAL)
         columns = tuple(column for column in known if column.name in facts)
         values = {column.name: facts[column.name] for column in columns}
-        book.add(populations.table(census_sheet.facts(populations.columns, columns), values))
+        book.add(populations.table(census_sheet.facts(columns), values))
     way = _interpolate if "pop1" in table else _spread if "share" in table else _project
     wanted = way(book, inputs, options, populations)
     _add_result(book, inputs, populations, wanted)
@@ -85,11 +84,11 @@ def build(inputs: Inputs, options: PopulationOptions) -> Book:
 def _interpolate(
     book: Book, inputs: Inputs, options: PopulationOptions, populations: Populations
 ) -> Wanted:
-    table, years, labels = inputs["input"], inputs["wanted"]["year"], populations.columns
+    table, years = inputs["input"], inputs["wanted"]["year"]
     book.add(Table(sheet.WANTED, {"year": years}))
     common = Common(table, tuple(populations.labels))
     groups, age, counts = common.blocks, common.age, common.added("pop1", "pop2")
-    spec = census_sheet.counts(labels, census_sheet.censuses(common.columns))
+    spec = census_sheet.counts(census_sheet.censuses(common.columns))
     book.add(populations.table(spec, {**counts, "age": age}, groups, common.links))
 
     each = Blocks.sized([len(years)] * len(populations))
@@ -101,7 +100,7 @@ def _interpolate(
     inside = (year >= np.floor(first)) & (year <= np.floor(second))
     part = np.where(inside, ratio(year + 0.5 - first, second - first), np.nan)
     links = {"wanted": Link("wanted", which), "facts": Link("facts", each.owner)}
-    book.add(populations.table(sheet.parts(labels), {"year": year, "part": part}, each, links))
+    book.add(populations.table(sheet.parts(), {"year": year, "part": part}, each, links))
 
     blocks, rows = groups.take(each.owner)
     people = intercensal.between(counts["pop1"][rows], counts["pop2"][rows], part[blocks.owner])
@@ -133,7 +132,7 @@ def _project(
     first = inputs["facts"]["census_year"]
     years = Blocks.sized(max(options.to) - first + 1)
     calendar = Grid(years, years, first).year
-    spec = years_sheet.yearly(populations.columns, years_sheet.BIRTHS)
+    spec = years_sheet.yearly(years_sheet.BIRTHS)
     book.add(
         populations.table(spec, {"year": calendar, "births": inputs["yearly"]["births"]}, years)
     )
@@ -154,12 +153,12 @@ def _add_result(book: Book, inputs: Inputs, populations: Populations, wanted: Wa
     blocks, count = wanted.blocks, max(len(wanted.years), 1)
     owner, which = np.divmod(np.arange(len(blocks)), count)
     each, named = populations.take(owner), populations.take(owner)
-    columns: Sequence[Column] = populations.columns
+    columns: tuple[Column, ...] = ()
     year: Any = np.zeros(len(blocks))
     if len(wanted.years):
         year = wanted.years[which]
         year = year if np.isnan(year).any() else year.astype(int)
-        columns = (*columns, sheet.WANTED_YEAR if "wanted" in book else YEAR)
+        columns = (sheet.WANTED_YEAR if "wanted" in book else YEAR,)
         named = populations.take(owner, year=year.astype(object))
     values = {"year": year[blocks.owner], "age": wanted.age, "population": wanted.values}
     links = {**wanted.links, "wanted": Link("wanted", which[blocks.owner])}

@@ -1,0 +1,1 @@
+"""The NumPy entry of this topic."""

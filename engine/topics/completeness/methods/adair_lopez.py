@@ -1,4 +1,6 @@
-"""Adair and Lopez's model of completeness, from the registered crude death rate."""
+"""Adair and Lopez's model of completeness, from the registered crude death rate (PLoS ONE 2018;
+13(5): e0197047). Arrays have one value for each population.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +28,9 @@ def logit(
     year: Floats,
     country_effect: Floats,
 ) -> Floats:
-    """`coefficients` has a row of TERMS for each population. The crude rate is per 1000."""
+    """The logit of completeness: the sum of each of TERMS times its coefficient, plus the country's
+    effect. `coefficients` is shaped (population, term), and the crude rate is per 1000.
+    """
     log_q5 = np.log(np.where(q5 > 0, q5, np.nan))
     children = np.nan_to_num(under5_completeness)
     design = np.stack([np.ones_like(cdr), cdr, cdr**2, share_65_plus, log_q5, children, year], -1)
@@ -34,4 +38,5 @@ def logit(
 
 
 def inverse_logit(value: Floats) -> Floats:
+    """1 / (1 + exp(-value)), in a form that cannot overflow."""
     return np.asarray((1 + np.tanh(value / 2)) / 2)

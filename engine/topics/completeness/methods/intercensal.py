@@ -1,11 +1,13 @@
-"""Populations between censuses, and the steps that correct a series of registered deaths."""
+"""Populations between censuses, and the steps that correct a series of registered deaths
+(Eini-Zinab et al. 2016). Arrays are shaped (..., age) or (..., year).
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ....blocks import Floats
-from ....shared.methods.rates import below, rate_from_probability, ratio, widths
+from ....blocks import Blocks, Floats
+from ....shared.methods.rates import below, first_given, rate_from_probability, ratio, widths
 from .two_censuses import above
 
 
@@ -36,12 +38,16 @@ def between(first: Floats, second: Floats, part: Floats) -> Floats:
 
 
 def floor_rate(base_rate: Floats, years_since: Floats, decline: float) -> Floats:
-    """The lowest believable death rate. Years before the base year have no floor."""
+    """The lowest believable death rate: the base year's, less `decline` for each year since. Years
+    before the base year have no floor.
+    """
     return np.where(years_since >= 0, np.maximum(0, base_rate - decline * years_since), np.nan)
 
 
 def completeness_by_year(deaths: Floats, on_time: Floats, overall: Floats) -> dict[str, Floats]:
-    """In proportion to the share registered on time, and keeping the period's corrected total."""
+    """Each year's completeness, in proportion to its share of deaths registered on time, and scaled
+    so that the period keeps its corrected total.
+    """
     weighted = ratio(deaths, on_time)
     scale = ratio(weighted.sum(-1, keepdims=True), deaths.sum(-1, keepdims=True))
     return {"weighted": weighted, "varied": overall * on_time * scale}
@@ -60,3 +66,14 @@ def child_rates(q0: Floats, q5: Floats, infant_a: float, child_a: float) -> dict
         "m1_4": rate_from_probability(q1, 4 * one, child_a * one),
         "m0_4": q5 / lived,
     }
+
+
+def child_deaths(
+    groups: Blocks, rate: Floats, people: Floats, registered: Floats, before: Floats
+) -> Floats:
+    """Deaths at an outside `rate` for each group of rows, shared among its rows as the registered
+    ones are, or else as the people are. A row with no such rate keeps its deaths from `before`."""
+    registered = np.nan_to_num(registered)
+    living, dying = (groups.sum(each)[groups.owner] for each in (np.nan_to_num(people), registered))
+    outside = rate * first_given(ratio(living * registered, dying), people)
+    return np.where(np.isnan(before + people), np.nan, first_given(outside, before))

@@ -1,10 +1,14 @@
-"""Straight lines through the points that are switched in, and runs of ages to choose among."""
+"""Straight lines through the points that are switched in, and runs of ages to choose among. Points
+are shaped (..., point), with NaN for one that is left out.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from ....blocks import Floats
+from ....blocks import Blocks, Floats
 from ....shared.methods.rates import ratio
 from ...corrections.methods.brass import group_means
 
@@ -16,6 +20,7 @@ FIRST_TILT = 0.01  # from here no try lands on a round slope, where rounding cou
 
 
 def count(values: Floats) -> Floats:
+    """How many values are there."""
     return np.asarray(np.sum(~np.isnan(values), axis=-1), dtype=np.float64)
 
 
@@ -25,7 +30,9 @@ def mean(values: Floats) -> Floats:
 
 
 def quantile(values: Floats, share: float) -> Floats:
-    """Of the values that are there, interpolated as a spreadsheet does."""
+    """The value below which `share` of those that are there lie, interpolated as a spreadsheet
+    does.
+    """
     ordered = np.sort(values, axis=-1)
     at = np.maximum(count(values)[..., None] - 1, 0) * share
     low, high = (
@@ -52,7 +59,11 @@ def moments(x: Floats, y: Floats) -> dict[str, Floats]:
 
 
 def fit(line: str, x: Floats, y: Floats) -> dict[str, Floats]:
-    """y = intercept + slope x, for each row of points. No line is drawn through falling points."""
+    """y = intercept + slope x, for each row of points. No line is drawn through falling points.
+
+    The slope is sd(y) / sd(x) for sd-ratio, r times that for ols, and that of the principal axis
+    for orthogonal. These pass through the means.
+    """
     found = moments(x, y)
     found["r2"] = found["correlation"] ** 2
     if line == "group-means":
@@ -105,6 +116,30 @@ def ranks(x: Floats) -> Floats:
     """From 1 for the smallest. Equal values keep their order."""
     order = np.argsort(x, axis=-1, kind="stable")
     return np.where(np.isnan(x), np.nan, np.argsort(order, axis=-1) + 1.0)
+
+
+def on_points(
+    blocks: Blocks, values: Mapping[str, Floats], fit: Mapping[str, Floats]
+) -> dict[str, Floats]:
+    """For stacked points and each population's `fit`: the line's height at each point and the
+    residual, with the steps of group means (`half`) and of the resistant line (`rank`, `height`).
+    """
+    owner = blocks.owner
+    if "slope" not in fit:
+        return {"fitted": fit["completeness"][owner]}
+    used = ~np.isnan(values["x_used"])
+    seen = np.cumsum(used)
+    rank = seen - (seen - used)[blocks.first][owner]
+    count = fit["points"][owner]
+    half = np.select([rank <= count // 2, rank > count - count // 2], [1.0, 2.0])
+    fitted = fit["intercept"][owner] + fit["slope"][owner] * values["x"]
+    return {
+        "half": np.where(used, half, np.nan),
+        "rank": blocks.map(lambda x: {"rank": ranks(x)}, x=values["x_used"])["rank"],
+        "height": values["y_used"] - fit["slope"][owner] * values["x_used"],
+        "fitted": fitted,
+        "residual": values["y"] - fitted,
+    }
 
 
 def resistant_search(x: Floats, y: Floats) -> dict[str, Floats]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from ....blocks import Floats
+from ....blocks import Blocks, Floats
 from ....shared.methods.rates import below, ratio, widths
 from .two_censuses import above, positive
 
@@ -24,6 +26,24 @@ def within_groups(age: Floats, entering: Floats, mx: Floats) -> dict[str, Floats
         yearly = np.exp(np.log(positive(change)) / years)
         found[name] = np.where(closed & (change > 0), yearly, 1) + 0 * entering
     return found
+
+
+def single_ages(groups: Blocks, census: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Split each group of the census into the single ages of its block in `groups`.
+
+    At i years into the group, people weigh thinning^i and the death rate rise^i. Both are scaled so
+    that the group keeps its people and its deaths.
+    """
+    group = groups.owner
+    into = np.arange(groups.rows) - groups.first[group]
+    weight, tilt = (np.exp(np.log(census[name][group]) * into) for name in ("thinning", "rise"))
+    return {
+        "age": census["age"][group] + into,
+        "mx": (census["mx"] * groups.sum(weight) / groups.sum(weight * tilt))[group] * tilt,
+        "weight": weight,
+        "tilt": tilt,
+        "start": (census["start"] / groups.sum(weight))[group] * weight,
+    }
 
 
 def survival(mx: Floats) -> Floats:

@@ -99,9 +99,9 @@ SUMMED = ("pop1", "pop2", "population", "deaths", "net_migrants")
 YEARLY_DEATHS = _("Deaths a year")
 
 
-def facts(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+def facts(columns: tuple[Column, ...]) -> Spec:
     purpose = _("What is known of each population as a whole.")
-    return Spec("facts", _("Facts"), purpose, (*labels, *columns), frozen=len(labels))
+    return Spec("facts", _("Facts"), purpose, tuple(columns))
 
 
 def added(column: Column, table: str, given: Collection[str]) -> tuple[Column, ...]:
@@ -128,11 +128,9 @@ def migrants(per: str = "") -> Column:
     return Column("net_migrants", _("Net migrants a year"), formula, when=known, format=COUNT)
 
 
-def counts(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+def counts(columns: tuple[Column, ...]) -> Spec:
     purpose = _("The inputs on the age groups that they have in common.")
-    return Spec(
-        "counts", _("Counts"), purpose, (*labels, lines.AGE, *columns), frozen=len(labels) + 1
-    )
+    return Spec("counts", _("Counts"), purpose, (lines.AGE, *columns), frozen=1)
 
 
 def censuses(given: Collection[str]) -> tuple[Column, ...]:
@@ -153,7 +151,7 @@ def count_columns(given: Collection[str]) -> tuple[Column, ...]:
     return *censuses(given), MEAN_POPULATION, *factor, deaths, *moving
 
 
-def groups(labels: tuple[Column, ...], source: Spec) -> Spec:
+def groups(source: Spec) -> Spec:
     names = [n for n in SUMMED if n in source]
     columns = [
         MEAN_POPULATION
@@ -166,19 +164,19 @@ def groups(labels: tuple[Column, ...], source: Spec) -> Spec:
         "groups",
         _("Five-year groups"),
         purpose,
-        (*labels, lines.AGE, *columns),
-        frozen=len(labels) + 1,
+        (lines.AGE, *columns),
+        frozen=1,
     )
 
 
-def points(method: str, labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+def points(method: str, columns: tuple[Column, ...]) -> Spec:
     purpose = _(
         "{method}. Type 0 or 1 in the boxed column to switch a point, and the estimate follows.",
         method=TITLES[method],
     )
-    columns = (*labels, lines.AGE, lines.USE, *columns)
+    columns = (lines.AGE, lines.USE, *columns)
     name = f"{method.replace('-', '_')}_points"
-    return Spec(name, POINT_SHEETS[method], purpose, columns, frozen=len(labels) + 2)
+    return Spec(name, POINT_SHEETS[method], purpose, columns, frozen=2)
 
 
 def brass_completeness(timed: bool) -> tuple[Column, ...]:
@@ -190,9 +188,9 @@ def brass_completeness(timed: bool) -> tuple[Column, ...]:
     )
 
 
-def corrected(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+def corrected(columns: tuple[Column, ...]) -> Spec:
     purpose = _("The corrected counts, as life-table, hale and forecast take them.")
-    return Spec("corrected", _("Corrected"), purpose, (*labels, *columns), frozen=len(labels) + 1)
+    return Spec("corrected", _("Corrected"), purpose, tuple(columns), frozen=1)
 
 
 def corrected_counts(two_censuses: bool) -> tuple[Column, ...]:

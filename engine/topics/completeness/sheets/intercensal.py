@@ -208,27 +208,25 @@ CHILD_RATES = shown_when(
 )
 
 
-def _by_year(
-    name: str, sheet: Text, purpose: Text, labels: tuple[Column, ...], *columns: Column
-) -> Spec:
-    return Spec(name, sheet, purpose, (*labels, YEAR, *columns), frozen=len(labels) + 1)
+def _by_year(name: str, sheet: Text, purpose: Text, *columns: Column) -> Spec:
+    return Spec(name, sheet, purpose, (YEAR, *columns), frozen=1)
 
 
-def yearly(labels: tuple[Column, ...], *columns: Column) -> Spec:
+def yearly(*columns: Column) -> Spec:
     purpose = _("What is known of each calendar year.")
-    return _by_year("yearly", _("Yearly inputs"), purpose, labels, *columns)
+    return _by_year("yearly", _("Yearly inputs"), purpose, *columns)
 
 
-def by_year(labels: tuple[Column, ...], *columns: Column) -> Spec:
-    return _by_year("by_year", _("By year"), _("Each year's corrections."), labels, *columns)
+def by_year(*columns: Column) -> Spec:
+    return _by_year("by_year", _("By year"), _("Each year's corrections."), *columns)
 
 
-def series(labels: tuple[Column, ...], *columns: Column) -> Spec:
+def series(*columns: Column) -> Spec:
     purpose = _("Population and deaths by year and age, with a column for each step.")
-    return _by_year("series", _("Series"), purpose, labels, AGE, *columns)
+    return _by_year("series", _("Series"), purpose, AGE, *columns)
 
 
-def totals(labels: tuple[Column, ...], source: Spec, people: str, deaths: str) -> Spec:
+def totals(source: Spec, people: str, deaths: str) -> Spec:
     names = [name for name in (*POPULATION_STEPS, *DEATH_STEPS) if name in source]
     crude = Column(
         "crude_rate",
@@ -238,7 +236,7 @@ def totals(labels: tuple[Column, ...], source: Spec, people: str, deaths: str) -
         format=YEARS,
     )
     columns = (*(total(source[name], "series") for name in names), crude)
-    return _by_year("totals", SUMMARY, _("Totals after each step"), labels, *columns)
+    return _by_year("totals", SUMMARY, _("Totals after each step"), *columns)
 
 
 def final(people: str, deaths: str) -> tuple[Column, ...]:

@@ -167,7 +167,7 @@ def _line(line: str, switches: bool) -> tuple[Column, ...]:
     return slope, replace(intercept, formula="MEDIAN({points.height:span})")
 
 
-def search(name: str, title: Text, labels: tuple[Column, ...], third: int) -> Spec:
+def search(name: str, title: Text, third: int) -> Spec:
     """The resistant line's slope, a try to a row. `third` is the most points in an outer third."""
     heights = []
     for side, words in (("left", _("Height, left third")), ("right", _("Height, right third"))):
@@ -198,7 +198,7 @@ def search(name: str, title: Text, labels: tuple[Column, ...], third: int) -> Sp
         Column("gap", _("Gap between the medians"), medians, format=SMALL),
     )
     purpose = _("{method}: the search for the resistant line's slope.", method=title)
-    columns = (*labels, fixed("attempt", _("Try")), tilt, slope, *heights, gap)
+    columns = (fixed("attempt", _("Try")), tilt, slope, *heights, gap)
     return Spec(f"{name}_search", _("Resistant line"), purpose, columns)
 
 

@@ -77,8 +77,8 @@ def censuses(given: Collection[str], mid_year: bool, births: bool) -> tuple[Colu
     return tuple(columns)
 
 
-def covered(labels: tuple[Column, ...], deaths: str, births: bool) -> Spec:
-    columns = [*labels, AGE, WIDTH]
+def covered(deaths: str, births: bool) -> Spec:
+    columns = [AGE, WIDTH]
     for number, census in CENSUSES.items():
         cells = f"{{counts.counted{number}}}", f"{{line.coverage{number}}}"
         title = _("{census} over its coverage", census=census.title)
@@ -86,4 +86,4 @@ def covered(labels: tuple[Column, ...], deaths: str, births: bool) -> Spec:
         columns.append(Column(f"counted{number}", title, "/".join(cells), when=known, format=COUNT))
         columns += at_mid_year(number, deaths, births)
     purpose = _("The corrected censuses, moved to mid-year again with the corrected deaths.")
-    return Spec("covered", _("Corrected censuses"), purpose, tuple(columns), frozen=len(labels) + 1)
+    return Spec("covered", _("Corrected censuses"), purpose, tuple(columns), frozen=1)

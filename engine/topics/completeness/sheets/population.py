@@ -90,9 +90,9 @@ INTERPOLATED = Column(
 PROJECTED = total(common.POPULATION, "projection")
 
 
-def parts(labels: tuple[Column, ...]) -> Spec:
+def parts() -> Spec:
     purpose = _("How far the middle of each year lies from the first census to the second.")
-    return Spec("parts", _("Interpolation"), purpose, (*labels, WANTED_YEAR, PART))
+    return Spec("parts", _("Interpolation"), purpose, (WANTED_YEAR, PART))
 
 
 def spread(own_totals: bool) -> Column:
@@ -129,7 +129,7 @@ WITHIN = common.shown_when(
 )
 
 
-def census(labels: tuple[Column, ...], given: Collection[str]) -> Spec:
+def census(given: Collection[str]) -> Spec:
     *counts, counted = added(COUNTED, "input", given)
     counts.append(replace(counted, name="counted"))
     rate = common.copy_of(DEATH_RATE, "input")
@@ -150,12 +150,10 @@ def census(labels: tuple[Column, ...], given: Collection[str]) -> Spec:
         "ISNUMBER({facts.time}),COUNT({mx:block})=ROWS({mx:block})",
     )
     purpose = _("The census at the middle of its year, and its death rates.")
-    return Spec(
-        "census", _("Census"), purpose, (*labels, AGE, WIDTH, *counts, rate, *start, *WITHIN)
-    )
+    return Spec("census", _("Census"), purpose, (AGE, WIDTH, *counts, rate, *start, *WITHIN))
 
 
-def single_ages(labels: tuple[Column, ...]) -> Spec:
+def single_ages() -> Spec:
     into = "^({age}-{census.age})"
     columns = (
         *common.shown_when(
@@ -190,10 +188,10 @@ def single_ages(labels: tuple[Column, ...]) -> Spec:
         ),
     )
     purpose = _("The census split into single years of age.")
-    return Spec("ages", _("Single ages"), purpose, (*labels, AGE, *columns), frozen=len(labels) + 1)
+    return Spec("ages", _("Single ages"), purpose, (AGE, *columns), frozen=1)
 
 
-def projection(labels: tuple[Column, ...]) -> Spec:
+def projection() -> Spec:
     """`earlier` links to the same age a year before, and `younger` to the age below that."""
     aged, known = "{younger.population}*{ages.survival}", "{younger.population},{ages.survival}"
     births = "{last_year.births},{yearly.births}"
@@ -211,9 +209,7 @@ def projection(labels: tuple[Column, ...]) -> Spec:
         format=COUNT,
     )
     purpose = _("The population at the middle of each year, by single years of age.")
-    return Spec(
-        "projection", _("Projection"), purpose, (*labels, YEAR, AGE, column), frozen=len(labels) + 2
-    )
+    return Spec("projection", _("Projection"), purpose, (YEAR, AGE, column), frozen=2)
 
 
 def population(columns: tuple[Column, ...], figure: Column) -> Spec:

@@ -51,7 +51,7 @@ HEADLINE = (
 )
 
 
-def summary(labels: tuple[Column, ...], sources: Mapping[str, Mapping[str, str]]) -> Spec:
+def summary(sources: Mapping[str, Mapping[str, str]]) -> Spec:
     """`sources` gives, by column and method, the link that leads to the figure."""
     columns = []
     for column in (column for column in HEADLINE if sources.get(column.name)):
@@ -66,7 +66,7 @@ def summary(labels: tuple[Column, ...], sources: Mapping[str, Mapping[str, str]]
             )
         columns.append(replace(column, formula='""', cases=cases))
     purpose = _("Completeness of death registration")
-    return Spec("completeness", SUMMARY, purpose, (*labels, METHOD, *columns))
+    return Spec("completeness", SUMMARY, purpose, (METHOD, *columns))
 
 
 def levels(label: str) -> Chart:

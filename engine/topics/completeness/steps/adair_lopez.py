@@ -52,7 +52,7 @@ def add_adair_lopez(study: Study) -> Estimate:
     )
     values = {"cdr": cdr, "share_65_plus": share, "model": model, "row": row, "logit": logit}
     values["completeness"] = adair_lopez.inverse_logit(np.where(abs(logit) < 100, logit, np.nan))
-    spec = sheet.fit((*study.populations.columns, *sheet.columns(by_age)))
+    spec = sheet.fit(tuple(sheet.columns(by_age)))
     return Estimate(
         "adair-lopez", study.book.add(study.populations.table(spec, values, links=links))
     )

@@ -27,9 +27,7 @@ def add_brass(study: Study) -> Estimate:
     lead = np.nan_to_num(study.fact("census_time") - study.fact("deaths_midpoint"))
 
     def completeness(fit: Values, owner: Rows) -> Values:
-        inverse = ratio(1, fit["slope"])
-        growth = np.exp(fit["intercept"] * lead[owner])  # of the people, from deaths to census
-        return {"inverse_slope": inverse, "completeness": inverse * growth}
+        return two_censuses.one_census(fit["slope"], fit["intercept"], lead[owner])
 
     reading = ReadOff(sheet.brass_completeness("census_time" in study.facts.spec), completeness)
     return add_estimate(study, points, options.ages, reading)
@@ -70,28 +68,10 @@ def add_growth_balance(study: Study) -> Estimate:
 
 
 def _start(study: Study, method: str, balance: Estimate) -> Values:
-    groups, relative = study.groups, balance.fit["k1_over_k2"]
-    oldest = {name: column[groups.blocks.last] for name, column in _counts(study).items()}
-    dying = oldest.pop("deaths") * balance.fit["slope"]
-    growth = two_censuses.group_growth(**oldest) + balance.fit["intercept"]
-    rate = np.where(
-        np.isnan(growth), np.nan, ratio(dying, groups["population"][groups.blocks.last])
-    )
-    estimated = two_censuses.open_expectancy(rate, growth)
-    coverage = {
-        "seg": (np.ones_like(relative), np.ones_like(relative)),
-        "seg-delta": (relative**0.5, relative**-0.5),
-        "ggb-seg": (relative, relative / relative),
-    }[method]
-    given = study.fact("e_open")
-    e_open = np.where(np.isnan(given), estimated, given)
-    return {
-        "open_rate": rate,
-        "open_growth": growth,
-        "e_open": e_open,
-        "coverage1": coverage[0],
-        "coverage2": coverage[1],
-    }
+    last = study.groups.blocks.last
+    oldest = {name: column[last] for name, column in _counts(study).items()}
+    people, given = study.groups["population"][last], study.fact("e_open")
+    return two_censuses.generations_start(method, oldest, people, balance.fit.values, given)
 
 
 def add_generations(study: Study, method: str, balance: Estimate) -> Estimate:

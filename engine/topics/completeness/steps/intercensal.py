@@ -155,9 +155,7 @@ def _add_yearly(book: Book, inputs: Inputs, populations: Populations, grid: Grid
     table = inputs["yearly"]
     columns = [column for column in sheet.YEARLY if column.name in table]
     values = {"year": grid.year, **{column.name: table[column.name] for column in columns}}
-    return book.add(
-        populations.table(sheet.yearly(populations.columns, *columns), values, grid.years)
-    )
+    return book.add(populations.table(sheet.yearly(*columns), values, grid.years))
 
 
 def _interpolate(series: Series, counts: Values, mid_year: bool) -> None:
@@ -201,5 +199,5 @@ def _add_counts(
         *([completeness.migrants()] if "net_migrants" in book["input"].spec else []),
     )
     links = {**living.links, **grid.census_links(), "series": Link.lists("series", each)}
-    spec = completeness.counts(populations.columns, columns)
+    spec = completeness.counts(columns)
     return book.add(populations.table(spec, counts, grid.ages, links))

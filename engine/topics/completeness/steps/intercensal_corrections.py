@@ -28,7 +28,7 @@ def finish(
 ) -> None:
     """The steps after the estimate, the totals and the table `corrected`."""
     grid, values, fit = series.grid, series.values, estimate.fit
-    owner, labels = grid.blocks.owner, populations.columns
+    owner = grid.blocks.owner
     coverage = "coverage" not in options.skip and "coverage1" in fit.spec
     series.columns[:0] = sheet.populations("time1" in book["facts"].spec, coverage)
     series.links |= {
@@ -49,11 +49,11 @@ def finish(
         "line": Link(fit.name, grid.years.owner),
     }
     if columns:
-        book.add(populations.table(sheet.by_year(labels, *columns), yearly, grid.years, links))
-    spec = sheet.series(labels, *series.columns)
+        book.add(populations.table(sheet.by_year(*columns), yearly, grid.years, links))
+    spec = sheet.series(*series.columns)
     book.add(populations.table(spec, values, grid.blocks, series.links, cases))
     final: Values = {**values, "population": values[series.people], "deaths": values[series.deaths]}
-    corrected = completeness.corrected(labels, sheet.final(series.people, series.deaths))
+    corrected = completeness.corrected(sheet.final(series.people, series.deaths))
     book.add(populations.table(corrected, final, grid.blocks))
 
     sums: Values = {name: grid.each_year.sum(column) for name, column in values.items()}
@@ -61,7 +61,7 @@ def finish(
         "year": grid.year,
         "crude_rate": ratio(1000 * sums[series.deaths], sums[series.people]),
     }
-    totals = sheet.totals(labels, spec, series.people, series.deaths)
+    totals = sheet.totals(spec, series.people, series.deaths)
     book.add(populations.table(totals, sums, grid.years, links))
     settings = [sheet.DECLINE] if options.floor is not None else []
     if settings := [*settings, *(sheet.CHILD_SETTINGS if series.given("q0") else ())]:
@@ -80,7 +80,7 @@ def _cover(book: Book, series: Series, fit: Table, populations: Populations) -> 
         values = {f"counted{n}": counts[f"counted{n}"] / coverage[n] for n in coverage}
         values |= {"age": counts["age"], "n": counts["n"]}
         values |= series.at_mid_year(values, book["facts"])
-        spec = mid_year_sheet.covered(populations.columns, series.deaths, series.given("births"))
+        spec = mid_year_sheet.covered(series.deaths, series.given("births"))
         links = {**grid.census_links(), "line": Link(fit.name, grid.ages.owner)}
         book.add(populations.table(spec, values, grid.ages, links))
         series.links["covered"] = Link("covered", grid.group)
@@ -126,11 +126,8 @@ def _replace_children(series: Series, rates: Values) -> list[str]:
     names = ("m0", "m1_4", "m0_4")
     rate = np.select([cases == name for name in names], [rates[n][year] for n in names], np.nan)
     same = Blocks.of(year, cases)
-    registered = np.nan_to_num(values["deaths_registered"])
-    living, dying = (same.sum(each)[same.owner] for each in (np.nan_to_num(people), registered))
-    outside = rate * first_given(ratio(living * registered, dying), people)
+    deaths = intercensal.child_deaths(same, rate, people, values["deaths_registered"], before)
     values["child_rate"] = rate
     series.links["same"] = Link("series", same.first[same.owner], same.last[same.owner])
-    deaths = np.where(np.isnan(before + people), np.nan, first_given(outside, before))
     series.step(deaths, *sheet.children(series.deaths, series.people))
     return list(cases.tolist())

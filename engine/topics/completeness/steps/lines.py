@@ -145,7 +145,7 @@ def _switches(study: Study, points: Points, ages: str) -> Floats:
 def add_estimate(study: Study, points: Points, ages: str, reading: ReadOff) -> Estimate:
     """The points with their switches, the fit, and under --method all the fits by age range."""
     populations, blocks, values = study.populations, points.blocks, dict(points.values)
-    labels, everyone = populations.columns, np.arange(len(populations))
+    everyone = np.arange(len(populations))
     values["use"] = _switches(study, points, ages)
     used = (values["use"] == 1) & np.isfinite(sum(values[name] for name in points.measured))
     for name in ("age", *points.measured):
@@ -157,15 +157,15 @@ def add_estimate(study: Study, points: Points, ages: str, reading: ReadOff) -> E
     fit = _fit(points, measured)
     fit |= {"age_from": np.fmin.reduce(age, -1), "age_to": np.fmax.reduce(age, -1)}
     fit |= reading.values(fit, everyone) | points.start_values
-    values |= _on_points(points, values, fit)
+    values |= lines.on_points(blocks, values, fit)
 
     shown = line_sheet.switched(*(c for c in points.columns if c.name in points.measured))
     shown += line_sheet.on_points(points.line) if points.line else ()
-    spec = sheet.points(points.method, labels, (*points.columns, *shown))
+    spec = sheet.points(points.method, (*points.columns, *shown))
     links = {**points.links, "line": Link(f"{points.name}_fit", blocks.owner)}
     table = study.book.add(populations.table(spec, values, blocks, links))
 
-    columns = (*labels, *points.start, *_columns(points, switches=True), *reading.columns)
+    columns = (*points.start, *_columns(points, switches=True), *reading.columns)
     links = {
         **points.fit_links,
         "points": Link.spans(table.name, blocks),
@@ -192,8 +192,8 @@ def _add_search(study: Study, points: Points, measured: list[Floats], rising: Fl
         "points": Link(f"{points.name}_points", blocks.first[owner], blocks.last[owner]),
         "line": Link(f"{points.name}_fit", owner),
     }
-    title, labels = sheet.TITLES[points.method], study.populations.columns
-    spec = line_sheet.search(points.name, title, labels, len(heights))
+    title = sheet.TITLES[points.method]
+    spec = line_sheet.search(points.name, title, len(heights))
     return study.book.add(stack.table(spec, values, lines.HALVINGS, links))
 
 
@@ -201,25 +201,6 @@ def _columns(points: Points, switches: bool) -> tuple[Column, ...]:
     if points.line is None:
         return line_sheet.level_columns(switches)
     return line_sheet.line_columns(points.line, switches)
-
-
-def _on_points(points: Points, values: Values, fit: Values) -> Values:
-    owner = points.blocks.owner
-    if points.line is None:
-        return {"fitted": fit["completeness"][owner]}
-    used = ~np.isnan(values["x_used"])
-    seen = np.cumsum(used)
-    rank = seen - (seen - used)[points.blocks.first][owner]
-    count = fit["points"][owner]
-    half = np.select([rank <= count // 2, rank > count - count // 2], [1.0, 2.0])
-    fitted = fit["intercept"][owner] + fit["slope"][owner] * values["x"]
-    return {
-        "half": np.where(used, half, np.nan),
-        "rank": points.blocks.map(lambda x: {"rank": lines.ranks(x)}, x=values["x_used"])["rank"],
-        "height": values["y_used"] - fit["slope"][owner] * values["x_used"],
-        "fitted": fitted,
-        "residual": values["y"] - fitted,
-    }
 
 
 def _add_ranges(study: Study, points: Points, reading: ReadOff) -> Table:
@@ -234,6 +215,6 @@ def _add_ranges(study: Study, points: Points, reading: ReadOff) -> Table:
         "old": Link(table, each.last - half + 1, each.last),
         "facts": Link("facts", each.blocks.owner),
     }
-    columns = (*study.populations.columns, *_columns(points, switches=False), *reading.columns)
+    columns = (*_columns(points, switches=False), *reading.columns)
     spec = line_sheet.ranges(points.name, sheet.TITLES[points.method], columns)
     return study.book.add(study.populations.table(spec, fit, each.blocks, links))

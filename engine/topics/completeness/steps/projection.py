@@ -35,7 +35,7 @@ def add_census(book: Book, table: Tidy, populations: Populations, years: Blocks)
     values |= {"start": moved["moved"], "start_entering": moved["entering"]}
     values |= blocks.map(method.within_groups, age=common.age, entering=moved["entering"], mx=mx)
     book.methods.append(mid_year_sheet.MID_YEAR)
-    spec = sheet.census(populations.columns, common.columns)
+    spec = sheet.census(common.columns)
     links = {
         **common.links,
         "facts": Link("facts", blocks.owner),
@@ -48,24 +48,13 @@ def add_single_ages(book: Book, census: Table, populations: Populations) -> tupl
     """Also returns the single ages of each group."""
     groups = Blocks.sized(np.nan_to_num(census["n"], nan=1))
     blocks, group = Blocks.of(census.blocks.owner[groups.owner]), groups.owner
-    into = np.arange(groups.rows) - groups.first[group]
-    weight, tilt = (np.exp(np.log(census[name][group]) * into) for name in ("thinning", "rise"))
-    mx = (census["mx"] * groups.sum(weight) / groups.sum(weight * tilt))[group] * tilt
-    values = {
-        "age": census["age"][group] + into,
-        "mx": mx,
-        "weight": weight,
-        "tilt": tilt,
-        "start": (census["start"] / groups.sum(weight))[group] * weight,
-        **blocks.map(lambda mx: {"survival": method.survival(mx)}, mx=mx),
-    }
+    values = method.single_ages(groups, census.values)
+    values |= blocks.map(lambda mx: {"survival": method.survival(mx)}, mx=values["mx"])
     links = {
         "census": Link("census", group),
         "same": Link("ages", groups.first[group], groups.last[group]),
     }
-    return book.add(
-        populations.table(sheet.single_ages(populations.columns), values, blocks, links)
-    ), groups
+    return book.add(populations.table(sheet.single_ages(), values, blocks, links)), groups
 
 
 def add_projection(book: Book, single: Table, grid: Grid, populations: Populations) -> Table:
@@ -89,5 +78,5 @@ def add_projection(book: Book, single: Table, grid: Grid, populations: Populatio
         "age": single["age"][grid.group],
         "population": np.concatenate(people),
     }
-    spec = sheet.projection(populations.columns)
+    spec = sheet.projection()
     return book.add(populations.table(spec, values, grid.blocks, links, cases.tolist()))

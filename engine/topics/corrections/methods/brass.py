@@ -1,7 +1,8 @@
 """Brass's growth balance: how complete the registered deaths are, from one census.
 
-In a stable population the entries to ages x and over, per head, equal the growth rate plus K times
-the registered death rate at x and over. Counts may have leading axes, such as draws.
+In a stable population N(x) / N(x+) = r + K D(x+) / N(x+), where N(x) is the people who reach age x
+in a year, N(x+) and D(x+) the people and registered deaths from x on, r the growth rate, and 1 / K
+the completeness (Pourmalek et al. 2008). Counts are shaped (..., age).
 """
 
 from __future__ import annotations
@@ -25,14 +26,18 @@ def point_rows(age: Floats) -> Rows:
 
 
 def entries(before: Floats, after: Floats, rule: str) -> Floats:
-    """The people who reach age x in a year, from the five-year groups on either side of it."""
+    """The people who reach age x in a year: a fifth of the mean of the five-year groups on either
+    side.
+    """
     return np.asarray(
         (np.sqrt(before * after) if rule == "geometric" else (before + after) / 2) / 5
     )
 
 
 def points(rows: Rows, population: Floats, deaths: Floats, rule: str) -> dict[str, Floats]:
-    """x is the partial death rate, and y the partial birth rate."""
+    """The line's points: x = D(x+) / N(x+), the partial death rate, and y = N(x) / N(x+), the
+    partial birth rate.
+    """
     before, after = (
         np.array([population[start:end].sum() for start, end in zip(*edges, strict=True)])
         for edges in (rows[:2], rows[1:])
@@ -51,7 +56,7 @@ def points(rows: Rows, population: Floats, deaths: Floats, rule: str) -> dict[st
 
 
 def line_through(x1: Floats, y1: Floats, x2: Floats, y2: Floats) -> dict[str, Floats]:
-    """The slope is K. It has no value unless the line rises."""
+    """The line through two points. Its slope is K, and has no value unless the line rises."""
     slope = np.where(y2 > y1, ratio(y2 - y1, x2 - x1), np.nan)
     return {"slope": slope, "intercept": y1 - slope * x1, "completeness": 1 / slope}
 

@@ -9,7 +9,7 @@ from ....shared.methods.rates import ratio
 
 
 def after_infancy(infant: Floats, under_five: Floats) -> Floats:
-    """The probability of dying at ages 1-4."""
+    """The chance of dying at ages 1-4: 1 - (1 - 5q0) / (1 - 1q0)."""
     return 1 - (1 - under_five) / (1 - infant)
 
 
@@ -23,7 +23,9 @@ def after_infancy_error(
 
 
 def effective_deaths(figure: Floats, se: Floats, is_probability: bool) -> Floats:
-    """The count of deaths whose chance variation is this standard error."""
+    """The count of deaths whose chance variation is this standard error: m² / se² for a rate, and
+    q² (1 - q) / se² for a probability.
+    """
     return ratio(figure**2 * (1 - figure if is_probability else 1), se**2)
 
 

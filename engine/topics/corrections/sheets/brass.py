@@ -81,15 +81,15 @@ FITTED = Column(
 )
 
 
-def points(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+def points(columns: tuple[Column, ...]) -> Spec:
     purpose = _("Brass's growth balance: one point for each age.")
-    columns = (*labels, *columns, FITTED)
-    return Spec("brass_points", _("Brass points"), purpose, columns, frozen=len(labels) + 1)
+    columns = (*columns, FITTED)
+    return Spec("brass_points", _("Brass points"), purpose, columns, frozen=1)
 
 
-def line(labels: tuple[Column, ...]) -> Spec:
+def line() -> Spec:
     purpose = _("The line through the means of the younger and the older points.")
-    return Spec("brass", _("Brass line"), purpose, (*labels, *GROUP_MEANS), frozen=len(labels))
+    return Spec("brass", _("Brass line"), purpose, (*GROUP_MEANS,))
 
 
 CHART = Chart(

@@ -67,9 +67,7 @@ def _share(counts: Collection[str]) -> tuple[Column, ...]:
     )
 
 
-def child(
-    labels: tuple[Column, ...], has: Collection[str], measure: str, spread: Collection[str]
-) -> Spec:
+def child(has: Collection[str], measure: str, spread: Collection[str]) -> Spec:
     """`has` names the columns of the linked `survey`; `spread`, if needed, those of `counts`."""
     figure = Column("figure", _("The survey's figure"), format=RATE)
     error = Column("se", _("Standard error"), format=RATE)
@@ -86,7 +84,6 @@ def child(
         if measure == "qx":
             value = "1-(1-{figure})^{share}"
     columns = (
-        *labels,
         age_from("counts"),
         figure,
         error,
@@ -104,7 +101,7 @@ def child(
         ),
     )
     purpose = _("The survey's mortality under five, on the life table's age groups.")
-    return Spec("child", _("Child mortality"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("child", _("Child mortality"), purpose, columns, frozen=1)
 
 
 METHOD = _(

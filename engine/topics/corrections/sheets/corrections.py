@@ -19,13 +19,12 @@ COUNTED = Column(
 )
 
 
-def factor(labels: tuple[Column, ...], estimated: bool) -> Spec:
+def factor(estimated: bool) -> Spec:
     """One row for each population; if `estimated`, the link `brass` leads to its line."""
     note = _("Leave it blank for Brass's estimate; 100% makes no correction.") if estimated else ""
     known = typed("known", _("Known completeness"), PERCENT, Valid(0.05, 2), note)
     used = first_of([("N({known})>0", "{known}")], "{brass.completeness}" if estimated else '""')
     columns = (
-        *labels,
         known,
         Column("completeness", _("Completeness"), used, format=PERCENT),
         Column(
@@ -40,7 +39,7 @@ def factor(labels: tuple[Column, ...], estimated: bool) -> Spec:
     purpose = _("The share of deaths from age five that are registered.")
     if estimated:
         purpose = _("The share of deaths that are registered: as typed, or if blank by Brass.")
-    return Spec("correction", _("Completeness"), purpose, columns, frozen=len(labels))
+    return Spec("correction", _("Completeness"), purpose, columns)
 
 
 def _unless_surveyed(column: Column, survey: str | None) -> Column:
@@ -71,14 +70,12 @@ def _counted(has: Collection[str]) -> Column:
     return replace(COUNTED, formula=first_of(choices))
 
 
-def corrected(
-    labels: tuple[Column, ...], has: Collection[str], scaled: bool, survey: str | None
-) -> Spec:
+def corrected(has: Collection[str], scaled: bool, survey: str | None) -> Spec:
     """`has` names the columns of the linked `counts`, and `survey` that of the linked `child`.
 
     Rows under age five are of the case "child" if the survey covers them, and else "young".
     """
-    columns = [*labels, age_from("counts")]
+    columns = [age_from("counts")]
     columns += [
         copy_of(GIVEN[n], "counts") for n in ("population", "ax", "ex", "male_share") if n in has
     ]
@@ -96,7 +93,7 @@ def corrected(
     ]
     columns += [_unless_surveyed(column, survey) for column in (*measures, _counted(has))]
     purpose = _("Mortality after its corrections, beside what was registered.")
-    return Spec("corrected", _("Corrected deaths"), purpose, tuple(columns), frozen=len(labels) + 1)
+    return Spec("corrected", _("Corrected deaths"), purpose, tuple(columns), frozen=1)
 
 
 METHOD = _(

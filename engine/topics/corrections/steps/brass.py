@@ -143,11 +143,11 @@ def add_brass(book: Book, counts: Counts, entries: str, ages: tuple[int, int]) -
     fitted = line["intercept"][owner] + line["slope"][owner] * found.values["x"]
     book.add(
         populations.table(
-            sheet.points(populations.columns, found.columns),
+            sheet.points(found.columns),
             {**found.values, "fitted": fitted},
             found.blocks,
             {**found.links, "line": Link("brass", owner)},
         )
     )
-    table = book.add(populations.table(sheet.line(populations.columns), line, links=links))
+    table = book.add(populations.table(sheet.line(), line, links=links))
     return Fit(table, found, first, last)

@@ -62,15 +62,24 @@ def _printed(table: Tidy, faults: Faults) -> Tidy:
         table = table.with_frame(table.frame.assign(**{n: 1000 * table[n] for n in present}))
         table.notes.append(_("Child mortality is under 1, so it is taken as a probability."))
     for name in figures:
-        for row in np.flatnonzero((table[name] > 0) & (table[name] < 1)).tolist():
-            faults.cell(table.place(row, name), f"{name} is under 1 per 1000. Check its unit.")
-    for row in np.flatnonzero(table["under_five"] < table["infant"]).tolist():
-        faults.cell(
-            table.place(row, "under_five"),
-            "under_five is below infant. It counts all deaths from birth to age five.",
+        faults.where(
+            table,
+            (table[name] > 0) & (table[name] < 1),
+            name,
+            f"{name} is under 1 per 1000. Check its unit.",
         )
-    for row in np.flatnonzero(~table.blocks().is_first).tolist():
-        faults.add(table.place(row), "a second row for one population. Remove it, or add a label.")
+    faults.where(
+        table,
+        table["under_five"] < table["infant"],
+        "under_five",
+        "under_five is below infant. It counts all deaths from birth to age five.",
+    )
+    faults.where(
+        table,
+        ~table.blocks().is_first,
+        None,
+        "a second row for one population. Remove it, or add a label.",
+    )
     return table
 
 
@@ -193,9 +202,7 @@ def add_child(book: Book, survey: Tidy, counts: Counts) -> Child:
         "group": Link("child", groups.first[groups.owner], groups.last[groups.owner]),
     }
     populations, blocks = counts.populations, Blocks.of(counts.table.blocks.owner[rows])
-    spec = sheet.child(
-        populations.columns, set(survey.frame.columns), measure, has if finer else ()
-    )
+    spec = sheet.child(set(survey.frame.columns), measure, has if finer else ())
     return Child(book.add(populations.table(spec, values, blocks, links, cases)), measure, rows)
 
 
@@ -205,11 +212,8 @@ def _warn_if_low(book: Book, counts: Counts, rows: Rows, figure: Floats, measure
     rate = figure if measure == "mx" else figure / n  # near enough
     surveyed = np.bincount(owner, rate * counts["population"][rows])
     registered = np.bincount(owner, counts["deaths"][rows])
-    for who in counts.populations.names((registered >= FEWEST) & (surveyed < registered / 2)):
-        book.warnings.append(
-            _(
-                "{who}: the survey's child mortality is under half of that registered. Check its "
-                "unit.",
-                who=who,
-            )
-        )
+    book.warn_each(
+        counts.populations,
+        (registered >= FEWEST) & (surveyed < registered / 2),
+        _("{who}: the survey's child mortality is under half of that registered. Check its unit."),
+    )

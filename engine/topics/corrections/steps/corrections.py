@@ -132,9 +132,7 @@ def add_corrections(
         place = np.searchsorted(child.rows, np.arange(blocks.rows))
         links["child"] = Link("child", np.minimum(place, len(child.rows) - 1))
         _put_survey(values, child)
-    spec = sheet.corrected(
-        counts.populations.columns, has, scaled, child.measure if child else None
-    )
+    spec = sheet.corrected(has, scaled, child.measure if child else None)
     table = book.add(counts.populations.table(spec, values, blocks, links, cases.tolist()))
     return Corrected(table, counts.populations, counts, factor, child)
 

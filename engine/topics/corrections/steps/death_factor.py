@@ -43,7 +43,7 @@ def add_factor(book: Book, inputs: Inputs, counts: Counts, options: FactorOption
     if TABLE in inputs:
         known = inputs[TABLE]["known"]
     used = first_given(np.where(known > 0, known, np.nan), estimate)
-    spec = sheet.factor(populations.columns, fit is not None)
+    spec = sheet.factor(fit is not None)
     values = {"known": known, "completeness": used, "k": 1 / used}
     links = {"brass": Link("brass", np.arange(size))} if fit else {}
     table = book.add(populations.table(spec, values, links=links))
@@ -58,12 +58,12 @@ def _warn(book: Book, factor: Factor, counts: Counts) -> None:
         line, chosen = fit.table.values, np.flatnonzero(factor.estimated).tolist()
         book.warnings += brass.warnings(fit.points, fit.first, fit.last, line, chosen)
     known = factor.table["known"]
-    for index in np.flatnonzero((known > 1) | (known < brass.LOWEST)).tolist():
-        book.warnings.append(
-            _(
-                "{who}: a completeness of {share} is outside 60% to 100%. The correction assumes "
-                "that it is the same at every age from five.",
-                who=counts.populations.name(index),
-                share=f"{known[index]:.1%}",
-            )
-        )
+    book.warn_each(
+        counts.populations,
+        (known > 1) | (known < brass.LOWEST),
+        _(
+            "{who}: a completeness of {share} is outside 60% to 100%. The correction assumes "
+            "that it is the same at every age from five."
+        ),
+        share=lambda index: f"{known[index]:.1%}",
+    )

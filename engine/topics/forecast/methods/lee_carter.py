@@ -22,6 +22,10 @@ class NoConvergence(ArithmeticError):
 
 @dataclass(frozen=True)
 class Fit:
+    """a by age, the mean log rate; b by age, its response to k; and k by year, the level of
+    mortality.
+    """
+
     ax: Floats
     bx: Floats
     kt: Floats
@@ -48,6 +52,7 @@ def svd(mx: Floats) -> Fit:
 
 
 def variance_explained(mx: Floats) -> float:
+    """The share of the centred log rates' sum of squares that the leading singular value holds."""
     logs = np.log(mx)
     sizes = np.linalg.svd(logs - logs.mean(axis=0), compute_uv=False)
     return float(sizes[0] ** 2 / (sizes**2).sum()) if sizes[0] >= FLAT else np.nan
@@ -117,6 +122,7 @@ def signal_to_noise(fit: Fit, exposure: Floats) -> float:
 
 
 def deviance(deaths: Floats, expected: Floats) -> float:
+    """The Poisson deviance: 2 Σ (d ln(d / expected) - d + expected)."""
     some = deaths > 0
     return float(
         2 * (deaths[some] @ np.log(deaths[some] / expected[some]) - (deaths - expected).sum())
@@ -124,6 +130,7 @@ def deviance(deaths: Floats, expected: Floats) -> float:
 
 
 def log_likelihood(deaths: Floats, expected: Floats) -> float:
+    """The Poisson log-likelihood: Σ (d ln(expected) - expected - ln d!)."""
     some = deaths > 0
     factorials = sum(map(math.lgamma, (deaths[some] + 1).tolist()))
     return float(deaths[some] @ np.log(expected[some]) - expected.sum() - factorials)

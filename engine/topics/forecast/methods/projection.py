@@ -17,6 +17,9 @@ BATCH = 2000  # paths at a time
 EXTREME = 100  # of a log rate, so that a wild path cannot overflow
 
 
+SHOCK = 4  # robust standard deviations, both into a year and out of it
+
+
 @dataclass(frozen=True)
 class Walk:
     """k in the fitted years, which may have gaps: a step over g years has g times the variance."""
@@ -30,6 +33,7 @@ class Walk:
 
     @property
     def drift(self) -> float:
+        """The mean yearly change: (last k - first k) / span."""
         return float(self.kt[-1] - self.kt[0]) / self.span
 
     @property
@@ -40,14 +44,18 @@ class Walk:
 
     @property
     def sigma(self) -> float:
+        """The standard deviation of one year's shock."""
         return float(np.sqrt((self.shocks**2).sum() / (len(self.years) - 2)))
 
     @property
     def drift_se(self) -> float:
+        """sigma / √span."""
         return float(self.sigma / np.sqrt(self.span))
 
     def error(self, ahead: Floats, known_drift: bool) -> Floats:
-        """The standard error of k, so many years on."""
+        """The standard error of k, h years on: sigma √(h + h² / span), or sigma √h if the drift is
+        known.
+        """
         return np.asarray(
             self.sigma * np.sqrt(ahead * (1 if known_drift else 1 + ahead / self.span))
         )
@@ -83,6 +91,7 @@ class Schedule:
 
 
 def log_odds(share: Floats) -> Floats:
+    """ln(share / (1 - share)), and no value at 0 or 1."""
     inside = np.where((share > 0) & (share < 1), share, np.nan)
     return np.asarray(np.log(inside / (1 - inside)))
 
@@ -109,6 +118,8 @@ DrawSurvey = Callable[[int], tuple[float, Floats, Floats]]
 
 @dataclass(frozen=True)
 class Projection:
+    """Future rates: ln m = start + b × the change in k since the last fitted year."""
+
     schedule: Schedule
     walk: Walk
     bx: Floats
@@ -162,3 +173,29 @@ def bands(
         for side, values in zip(("lower", "upper"), kept.result(), strict=True):
             found.setdefault(f"{name}_{side}", np.full(wanted.shape, np.nan))[place, ages] = values
     return found
+
+
+def scores(values: dict[str, Floats]) -> dict[str, Floats]:
+    """For each year held out: forecast less observed e, whether the limits held, and their
+    width.
+    """
+    seen, lower, upper = values["e0_observed"], values["e0_lower"], values["e0_upper"]
+    error = values["e0"] - seen
+    known = ~np.isnan(error + lower + upper)
+    return {
+        "error": error,
+        "miss": np.abs(error),
+        "covered": np.where(known, (lower <= seen) & (seen <= upper), np.nan),
+        "width": np.where(known, upper - lower, np.nan),
+    }
+
+
+def shock_years(projection: Projection) -> Floats:
+    """Years that k jumps into and back out of; at either end, one jump is enough. A jump is SHOCK
+    robust standard deviations (1.4826 times the median absolute deviation).
+    """
+    away = projection.walk.shocks - np.median(projection.walk.shocks)
+    jumps = np.sign(away) * (np.abs(away) > SHOCK * 1.4826 * np.median(np.abs(away)))
+    flags = np.concatenate([[False], jumps[:-1] * jumps[1:] < 0, [False]])
+    flags[0], flags[-1] = jumps[0] and not flags[1], jumps[-1] and not flags[-2]
+    return np.asarray(projection.walk.years[flags])

@@ -5,10 +5,10 @@ from __future__ import annotations
 from ....excel.book.declare import SUMMARY, YEARS, Column, Spec, fixed, stored
 from ....shared.sheets.common import YEAR, copy_of, shown_when
 from ....text import Text, _
-from .tables import BACKTEST, OBSERVED_E0, Columns, limits, spec
+from .tables import BACKTEST, OBSERVED_E0, limits, spec
 
 
-def backtest_years(labels: Columns, simulated: bool) -> Spec:
+def backtest_years(simulated: bool) -> Spec:
     note = _("Forecast by a fit to the earlier years alone.")
     columns = [
         stored("e0", _("Forecast life expectancy"), YEARS, note),
@@ -41,10 +41,10 @@ def backtest_years(labels: Columns, simulated: bool) -> Spec:
         )
     )
     purpose = _("The last years, forecast without their data and set beside what happened.")
-    return spec("backtest_years", BACKTEST, purpose, labels, YEAR, *columns)
+    return spec("backtest_years", BACKTEST, purpose, YEAR, *columns)
 
 
-def backtest(labels: Columns, simulated: bool) -> Spec:
+def backtest(simulated: bool) -> Spec:
     def mean(name: str, title: Text, of: str, format: str = YEARS) -> Column:
         cells = f"{{scored.{of}:span}}"
         return Column(name, title, f"AVERAGE({cells})", when=f"COUNT({cells})>0", format=format)
@@ -58,4 +58,4 @@ def backtest(labels: Columns, simulated: bool) -> Spec:
     if simulated:
         columns.append(mean("coverage", _("Years within the limits"), "covered", "0%"))
         columns.append(mean("width", _("Mean width of the limits"), "width"))
-    return Spec("backtest", SUMMARY, _("Back-test of life expectancy"), (*labels, *columns))
+    return Spec("backtest", SUMMARY, _("Back-test of life expectancy"), tuple(columns))

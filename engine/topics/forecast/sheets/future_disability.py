@@ -8,10 +8,10 @@ from ....excel.book.declare import SHARE, Column, Spec, fixed
 from ....shared.sheets.common import age_from, copy_of
 from ....text import _
 from ...life_table.sheets import sullivan
-from .tables import Columns, spec
+from .tables import spec
 
 
-def surveys(labels: Columns, below: str | None) -> Spec:
+def surveys(below: str | None) -> Spec:
     """A block for each population and age, and in it a row for each survey that is used."""
     share = replace(sullivan.columns(below)[0], when="{prevalence.usable}=1")
     odds = Column(
@@ -23,19 +23,16 @@ def surveys(labels: Columns, below: str | None) -> Spec:
     )
     year = fixed("survey_year", _("Year of the survey"), "0")
     purpose = _("The shares with disability that the forecast rests on, age by age.")
-    return spec(
-        "surveys", _("Disability by survey"), purpose, labels, age_from("model"), year, share, odds
-    )
+    return spec("surveys", _("Disability by survey"), purpose, age_from("model"), year, share, odds)
 
 
-def assumed(labels: Columns, trend: bool) -> Spec:
+def assumed(trend: bool) -> Spec:
     odds = "{surveys.log_odds:span}"
     slope = f"IF(COUNT({odds})=ROWS({odds}),SLOPE({odds},{{surveys.survey_year:span}}),0)"
     return spec(
         "assumed",
         _("Disability assumed"),
         _("The latest share with disability at each age, and how it is taken to change."),
-        labels,
         age_from("surveys"),
         Column("survey_year", _("Year of the survey"), "{surveys.survey_year:last}", format="0"),
         copy_of(sullivan.DISABILITY, "surveys", ":last"),

@@ -34,22 +34,22 @@ OBSERVED_E0 = Column("e0_observed", _("Observed life expectancy"), format=YEARS)
 MALE_SHARE = next(column for column in MEASURES if column.name == "male_share")
 
 
-def spec(name: str, sheet: Text, purpose: Text, labels: Columns, *columns: Column) -> Spec:
-    return Spec(name, sheet, purpose, (*labels, *columns), frozen=len(labels) + 1)
+def spec(name: str, sheet: Text, purpose: Text, *columns: Column) -> Spec:
+    return Spec(name, sheet, purpose, tuple(columns), frozen=1)
 
 
 def _showing(column: Column, cell: str) -> Column:
     return replace(column, formula=cell, when=f"ISNUMBER({cell})")
 
 
-def smoothed(labels: Columns) -> Spec:
+def smoothed() -> Spec:
     note = _("Smoothed over age by penalised Poisson likelihood. A year left out is as observed.")
     purpose = _("The rates that the model is fitted to.")
     rate = stored("rate", _("Smoothed death rate"), RATE, note)
-    return spec("smoothed", _("Smoothed rates"), purpose, labels, age_from("observed_rates"), rate)
+    return spec("smoothed", _("Smoothed rates"), purpose, age_from("observed_rates"), rate)
 
 
-def by_age(labels: Columns, actual: bool) -> Spec:
+def by_age(actual: bool) -> Spec:
     """The links `latest` and `level` lead to the last fitted year's rates and k."""
     start = "{ax}+{bx}*{level.kt}"
     if actual:
@@ -58,7 +58,6 @@ def by_age(labels: Columns, actual: bool) -> Spec:
         "age",
         BY_AGE,
         _("The model: log death rate = a(x) + b(x) k(t)."),
-        labels,
         age_from("latest"),
         stored("ax", _("Mean log rate"), SHARE, FITTED),
         stored("bx", _("Response to the level"), "0.00000", FITTED),
@@ -66,14 +65,14 @@ def by_age(labels: Columns, actual: bool) -> Spec:
     )
 
 
-def by_year(labels: Columns) -> Spec:
+def by_year() -> Spec:
     purpose = _("The level of mortality in each year. A year left out of the fit has none.")
     fitted = stored("e0_fitted", _("Fitted life expectancy"), YEARS, FITTED)
     observed = _showing(OBSERVED_E0, "{observed.ex}")
-    return spec("year", BY_YEAR, purpose, labels, YEAR, INDEX, observed, fitted)
+    return spec("year", BY_YEAR, purpose, YEAR, INDEX, observed, fitted)
 
 
-def walk(labels: Columns) -> Spec:
+def walk() -> Spec:
     steps = shown_when(
         "ISNUMBER({kt})",
         Column("gap", _("Years since the row above"), "{year}-{year:above}", first='""'),
@@ -87,7 +86,7 @@ def walk(labels: Columns) -> Spec:
         ),
     )
     purpose = _("The steps of the level from one fitted year to the next.")
-    return spec("walk", _("Random walk"), purpose, labels, YEAR, copy_of(INDEX, "level"), *steps)
+    return spec("walk", _("Random walk"), purpose, YEAR, copy_of(INDEX, "level"), *steps)
 
 
 def limits(name: str) -> Columns:
@@ -95,7 +94,7 @@ def limits(name: str) -> Columns:
     return tuple(replace(column, note=note) for column in life_table.limits(name))
 
 
-def forecast(labels: Columns, known_drift: bool, health: bool, simulated: bool) -> Spec:
+def forecast(known_drift: bool, health: bool, simulated: bool) -> Spec:
     """The link `level` leads to the last fitted year, and `table` to this year's life table."""
     variance = "{ahead}*{summary.sigma}^2"
     variance += "" if known_drift else "+({ahead}*{summary.drift_se})^2"
@@ -111,18 +110,18 @@ def forecast(labels: Columns, known_drift: bool, health: bool, simulated: bool) 
         results += [_showing(HALE, "{table.hale}"), *(limits("hale") if simulated else ())]
     ahead = Column("ahead", _("Years ahead"), "{year}-{level.year}")
     purpose = _("The level of mortality, and expectancies at the first age, in each year to come.")
-    return spec("forecast", SHEET, purpose, labels, YEAR, ahead, *level, *results)
+    return spec("forecast", SHEET, purpose, YEAR, ahead, *level, *results)
 
 
-def fan(labels: Columns, names: Iterable[str]) -> Spec:
+def fan(names: Iterable[str]) -> Spec:
     note = _("A percentile of the simulated paths.")
     columns = (stored(name, _("Inner band"), YEARS, note, simulated=True) for name in names)
     purpose = _("The inner bands of the chart of life expectancy.")
-    return replace(spec("fan", _("Fan"), purpose, labels, YEAR, *columns), plumbing=True)
+    return replace(spec("fan", _("Fan"), purpose, YEAR, *columns), plumbing=True)
 
 
-def rates(labels: Columns, by_sex: bool, health: bool) -> Spec:
-    """`labels` include the year."""
+def rates(by_sex: bool, health: bool) -> Spec:
+    """The year is among its labels."""
     rate = "EXP({model.jumpoff}+{model.bx}*({forecast.kt}-{level.kt}))"
     columns = [replace(RATE_COLUMN, formula=rate, when="ISNUMBER({forecast.kt})")]
     if by_sex:
@@ -133,36 +132,36 @@ def rates(labels: Columns, by_sex: bool, health: bool) -> Spec:
         known = "ISNUMBER({assumed.disability})"
         columns.append(replace(sullivan.DISABILITY, formula=share, when=known))
     purpose = _("The rates in each year to come.")
-    return spec("rates", _("Forecast rates"), purpose, labels, age_from("model"), *columns)
+    return spec("rates", _("Forecast rates"), purpose, age_from("model"), *columns)
 
 
-def observed(labels: Columns) -> Spec:
+def observed() -> Spec:
     purpose = _("The life table of each observed year.")
-    columns = life_table.columns(labels, False)
-    return Spec("observed", _("Observed life tables"), purpose, columns, frozen=len(labels) + 1)
+    columns = life_table.columns(False)
+    return Spec("observed", _("Observed life tables"), purpose, columns, frozen=1)
 
 
-def projected(labels: Columns, health: bool) -> Spec:
-    columns = life_table.columns(labels, False)
+def projected(health: bool) -> Spec:
+    columns = life_table.columns(False)
     if health:
         known = "AND(ISNUMBER({mx}),ISNUMBER({future.disability}))"
         share = replace(sullivan.DISABILITY, formula="{future.disability}", when=known)
         columns += (share, *sullivan.STEPS)
     purpose = _("The life table of each year to come.")
-    return Spec("projected", _("Forecast life tables"), purpose, columns, frozen=len(labels) + 1)
+    return Spec("projected", _("Forecast life tables"), purpose, columns, frozen=1)
 
 
-def extract(name: str, labels: Columns, source: Spec, simulated: bool) -> Spec:
+def extract(name: str, source: Spec, simulated: bool) -> Spec:
     """Rows of the linked `table` with their limits: whole life tables, or a few ages."""
     whole, columns = name == "life_table", []
-    for column in source.columns[len(labels) :]:
+    for column in source.own:
         if whole or column.name in ("age", "ex", "hale"):
             columns.append(copy_of(column, "table"))
         if simulated and column.name in ("ex", "hale"):
             columns += limits(column.name)
     if whole:
-        return spec(name, life_table.SHEET, _("The chosen years' life tables."), labels, *columns)
-    return spec(name, EXPECTANCY, _("Expectancies at the chosen ages."), labels, *columns)
+        return spec(name, life_table.SHEET, _("The chosen years' life tables."), *columns)
+    return spec(name, EXPECTANCY, _("Expectancies at the chosen ages."), *columns)
 
 
 DIAGNOSTICS = {
@@ -172,7 +171,7 @@ DIAGNOSTICS = {
 }
 
 
-def summary(labels: Columns, results: Spec, diagnostics: Iterable[str]) -> Spec:
+def summary(results: Spec, diagnostics: Iterable[str]) -> Spec:
     """The link `steps` spans a population's walk, and `final` leads to its last forecast."""
     shown = [column for column in results.columns if column.name.startswith(("e0", "hale"))]
     walked = shown_when(
@@ -197,7 +196,6 @@ def summary(labels: Columns, results: Spec, diagnostics: Iterable[str]) -> Spec:
         ),
     )
     columns = (
-        *labels,
         Column("final_year", _("Last year forecast"), "{final.year}", format="0"),
         *(replace(copy_of(column, "final"), width=11) for column in shown),
         *walked,

@@ -11,7 +11,7 @@ from ....shared import progress
 from ....shared.methods import sampling
 from ....shared.methods.rates import ratio
 from ....text import Text, _
-from ..methods.projection import bands
+from ..methods.projection import bands, scores
 from ..options import ForecastOptions
 from ..sheets import backtest as sheet
 from .series import FEWEST_YEARS, Series, project
@@ -61,8 +61,8 @@ def add_backtest(book: Book, outlook: Outlook, held: int, file: str) -> None:
     rows, blocks = np.flatnonzero(stacked(scored)), Blocks.sized([each.sum() for each in scored])
     values = {name: stacked(each[name] for each, __ in outcomes) for name in outcomes[0][0]}
     values |= {name: book["year"][name][rows] for name in ("year", "e0_observed")}
-    values |= _scores(values)
-    spec = sheet.backtest_years(populations.columns, bool(options.draws))
+    values |= scores(values)
+    spec = sheet.backtest_years(bool(options.draws))
     book.add(populations.table(spec, values, blocks, {"level": Link("year", rows)}))
     means = {"mae": "miss", "mean_error": "error", "coverage": "covered", "width": "width"}
     totals = {
@@ -71,7 +71,7 @@ def add_backtest(book: Book, outlook: Outlook, held: int, file: str) -> None:
     }
     totals["years"] = blocks.sum(~np.isnan(values["error"])).astype(int)
     totals["fitted_to"] = np.array([series.years[series.latest] for series in earlier], dtype=int)
-    spec = sheet.backtest(populations.columns, bool(options.draws))
+    spec = sheet.backtest(bool(options.draws))
     links = {"scored": Link.spans("backtest_years", blocks)}
     book.add(populations.table(spec, totals, links=links))
     for series, (__, trouble), coverage in zip(earlier, outcomes, totals["coverage"], strict=True):
@@ -88,15 +88,3 @@ def add_backtest(book: Book, outlook: Outlook, held: int, file: str) -> None:
                     share=f"{coverage:.0%}",
                 )
             )
-
-
-def _scores(values: dict[str, Floats]) -> dict[str, Floats]:
-    seen, lower, upper = values["e0_observed"], values["e0_lower"], values["e0_upper"]
-    error = values["e0"] - seen
-    known = ~np.isnan(error + lower + upper)
-    return {
-        "error": error,
-        "miss": np.abs(error),
-        "covered": np.where(known, (lower <= seen) & (seen <= upper), np.nan),
-        "width": np.where(known, upper - lower, np.nan),
-    }

@@ -93,11 +93,11 @@ def add_assumption(book: Book, surveys: list[Surveys], outlook: Outlook) -> Floa
     }
     links = {"model": Link("age", runs.owner), "prevalence": Link("prevalence", health.row[rows])}
     cases = np.where(health.below[rows], "below", "").tolist()
-    spec = sheet.surveys(populations.columns, health.below_kind)
+    spec = sheet.surveys(health.below_kind)
     book.add(populations.take(ages.owner).table(spec, values, runs, links, cases))
     latest = {name: column[runs.last] for name, column in values.items()}
     latest["slope"] = stacked(odds_slope(each.years, shares[each.rows]) for each in surveys)
-    spec = sheet.assumed(populations.columns, outlook.options.disability_change == "trend")
+    spec = sheet.assumed(outlook.options.disability_change == "trend")
     book.add(populations.table(spec, latest, ages, {"surveys": Link.spans("surveys", runs)}))
     return stacked(
         moved_share(latest["disability"][own], latest["slope"][own], p.years[:, None] - s.years[-1])

@@ -80,10 +80,10 @@ def add_model(book: Book, outlook: Outlook) -> None:
     yearly, blocks = observed.counts.populations, observed.table.blocks
     values = Expectancy(observed, None, options.radix).values
     links = {"rates": Link(observed.table.name, np.arange(blocks.rows))}
-    book.add(yearly.table(sheet.observed(yearly.columns), values, blocks, links))
+    book.add(yearly.table(sheet.observed(), values, blocks, links))
     if options.smooth:
         smoothed = {"age": values["age"], "rate": stacked(f.rates for f in outlook.fits)}
-        book.add(yearly.table(sheet.smoothed(yearly.columns), smoothed, blocks))
+        book.add(yearly.table(sheet.smoothed(), smoothed, blocks))
     _add_by_age(book, outlook)
     _add_by_year(book, outlook)
 
@@ -101,7 +101,7 @@ def _add_by_age(book: Book, outlook: Outlook) -> None:
         "latest": Link(source, stacked(s.rows[s.latest] for s in outlook.series)),
         "level": Link("year", outlook.latest[outlook.ages.owner]),
     }
-    spec = sheet.by_age(populations.columns, options.jumpoff == "actual")
+    spec = sheet.by_age(options.jumpoff == "actual")
     book.add(populations.table(spec, values, outlook.ages, links))
 
 
@@ -118,7 +118,7 @@ def _add_by_year(book: Book, outlook: Outlook) -> None:
     values["e0_fitted"][used] = stacked(s.schedule.e0(f.fit.rates()) for s, f in pairs)
     values["kt"][used] = kt = stacked(fitted.fit.kt for fitted in outlook.fits)
     links = {"observed": Link("observed", observed.blocks.first)}
-    book.add(populations.table(sheet.by_year(populations.columns), values, outlook.years, links))
+    book.add(populations.table(sheet.by_year(), values, outlook.years, links))
     walks = [projection.walk for projection in outlook.projections]
     blocks = Blocks.sized([len(walk.years) for walk in walks])
     steps = {
@@ -131,7 +131,7 @@ def _add_by_year(book: Book, outlook: Outlook) -> None:
         "shock": stacked(np.append(np.nan, walk.shocks) for walk in walks),
     }
     links = {"level": Link("year", np.flatnonzero(used)), "summary": Link("summary", blocks.owner)}
-    book.add(populations.table(sheet.walk(populations.columns), steps, blocks, links))
+    book.add(populations.table(sheet.walk(), steps, blocks, links))
 
 
 def add_projection(book: Book, outlook: Outlook, disability: Floats | None) -> None:
@@ -153,7 +153,7 @@ def add_projection(book: Book, outlook: Outlook, disability: Floats | None) -> N
     }
     if disability is not None:
         future["disability"] = disability
-    spec = sheet.rates(yearly.columns, "male_share" in observed.counts.table.spec, health)
+    spec = sheet.rates("male_share" in observed.counts.table.spec, health)
     counts = Counts(book.add(yearly.table(spec, future, blocks, links)), yearly)
     sheets = _("Forecast separation"), _("Forecast infancy")
     rates = add_rates_on(book, counts, observed.rule, "projected_rates", *sheets)
@@ -164,7 +164,7 @@ def add_projection(book: Book, outlook: Outlook, disability: Floats | None) -> N
         values |= blocks.map(sullivan, **{name: values[name] for name in needed})
     every = np.arange(blocks.rows)
     links = {"rates": Link(rates.table.name, every), "future": Link("rates", every)}
-    book.add(yearly.table(sheet.projected(yearly.columns, health), values, blocks, links))
+    book.add(yearly.table(sheet.projected(health), values, blocks, links))
 
 
 def add_results(book: Book, outlook: Outlook, limits: Mapping[str, Floats]) -> None:
@@ -183,7 +183,7 @@ def add_results(book: Book, outlook: Outlook, limits: Mapping[str, Floats]) -> N
         "level": Link("year", outlook.latest[outlook.future.owner]),
         "summary": Link("summary", outlook.future.owner),
     }
-    spec = sheet.forecast(populations.columns, options.known_drift, "hale" in found, bool(limits))
+    spec = sheet.forecast(options.known_drift, "hale" in found, bool(limits))
     results = populations.table(spec, values, outlook.future, links)
     book.tables.insert(book.tables.index(book["rates"]), results)
     _add_summary(book, outlook)
@@ -192,11 +192,11 @@ def add_results(book: Book, outlook: Outlook, limits: Mapping[str, Floats]) -> N
             rows = np.flatnonzero(chosen)
             runs = Blocks.of(table.blocks.owner[rows])
             owners = outlook.yearly.take(table.blocks.owner[rows[runs.first]])
-            spec = sheet.extract(name, owners.columns, table.spec, bool(limits))
+            spec = sheet.extract(name, table.spec, bool(limits))
             extract = {column: cells[rows] for column, cells in found.items()}
             book.add(owners.table(spec, extract, runs, {"table": Link("projected", rows)}))
     if inner := [name for name in limits if name.startswith("fan")]:
-        book.add(populations.table(sheet.fan(populations.columns, inner), values, outlook.future))
+        book.add(populations.table(sheet.fan(inner), values, outlook.future))
 
 
 def wanted(book: Book, outlook: Outlook) -> tuple[Flags, Flags]:
@@ -217,5 +217,5 @@ def _add_summary(book: Book, outlook: Outlook) -> None:
     for name in names:
         values[name] = np.array([fitted.diagnostics.get(name, np.nan) for fitted in outlook.fits])
     links = {"final": Link("forecast", last), "steps": Link.spans("walk", book["walk"].blocks)}
-    spec = sheet.summary(populations.columns, results.spec, names)
+    spec = sheet.summary(results.spec, names)
     book.add(populations.table(spec, values, links=links))

@@ -1,0 +1,1 @@
+"""`life_table` has the steps of both commands, and `hale` adds disability."""

@@ -12,19 +12,16 @@ TITLES = {"ex": _("Life expectancy"), "hale": _("Healthy life expectancy")}
 UNBOUNDED = _("unbounded")
 
 
-def draws(labels: tuple[Column, ...], names: Sequence[str]) -> Spec:
+def draws(names: Sequence[str]) -> Spec:
     note = _("One Monte Carlo draw. It is unbounded when no death is drawn in the open group.")
     columns = (
-        *labels,
         fixed("draw", _("Draw")),
         *(stored(name, TITLES[name], "0.0000", note, simulated=True) for name in names),
     )
-    return Spec(
-        "draws", _("Draws"), _("Every draw at the first age."), columns, frozen=len(labels) + 1
-    )
+    return Spec("draws", _("Draws"), _("Every draw at the first age."), columns, frozen=1)
 
 
-def percentiles(labels: tuple[Column, ...], names: Sequence[str]) -> Spec:
+def percentiles(names: Sequence[str]) -> Spec:
     """One row for each population; the link `draws` spans its draws."""
     columns = []
     for name in names:
@@ -47,10 +44,10 @@ def percentiles(labels: tuple[Column, ...], names: Sequence[str]) -> Spec:
                 )
             )
     purpose = _("The limits at the first age, as live percentiles of the draws.")
-    return Spec("percentiles", _("Percentiles"), purpose, (*labels, *columns), frozen=len(labels))
+    return Spec("percentiles", _("Percentiles"), purpose, tuple(columns))
 
 
-def histogram(labels: tuple[Column, ...], name: str) -> Spec:
+def histogram(name: str) -> Spec:
     cells = f"{{draws.{name}:span}}"
     width = f"(MAX({cells})-MIN({cells}))/ROWS({{bin:block}})"
     steps = shown_when(
@@ -67,8 +64,8 @@ def histogram(labels: tuple[Column, ...], name: str) -> Spec:
         Column("count", _("Draws"), "{up_to}-{up_to:above}", first="{up_to}", format=COUNT),
     )
     purpose = _("{what} at the first age: the draws in equal bins.", what=TITLES[name])
-    columns = (*labels, fixed("bin", _("Bin")), *steps)
-    return Spec("histogram", _("Histogram"), purpose, columns, frozen=len(labels) + 1)
+    columns = (fixed("bin", _("Bin")), *steps)
+    return Spec("histogram", _("Histogram"), purpose, columns, frozen=1)
 
 
 def chart(name: str) -> Chart:

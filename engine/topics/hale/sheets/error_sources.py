@@ -18,12 +18,11 @@ PURPOSES = {
 }
 
 
-def error_sources(labels: tuple[Column, ...], measure: str) -> Spec:
+def error_sources(measure: str) -> Spec:
     note = _(
         "The standard deviation of the draws at the first age, when only this source is drawn."
     )
     columns = (
-        *labels,
         fixed("error_source", _("Source of error")),
         stored("sd", _("Standard deviation"), FINE, note, simulated=True),
         Column(

@@ -38,9 +38,9 @@ def analytic_limits(name: str) -> tuple[Column, ...]:
     )
 
 
-def summary(labels: tuple[Column, ...], table: Spec) -> Spec:
+def summary(table: Spec) -> Spec:
     """Each population's first row. Without simulated limits it shows analytic ones."""
-    columns = [*labels, Column("age", _("Age"), "{life_table.age}")]
+    columns = [Column("age", _("Age"), "{life_table.age}")]
     for name in HEADLINE:
         if name in table:
             columns.append(replace(copy_of(table[name], "life_table"), width=11))

@@ -20,9 +20,9 @@ TYPED = Spec(
 )
 
 
-def sensitivity(labels: tuple[Column, ...], links: Mapping[str, Sequence[str]]) -> Spec:
+def sensitivity(links: Mapping[str, Sequence[str]]) -> Spec:
     """A block for each population. `links` gives each measure's link for each case, from "0"."""
-    columns = [*labels, ALTERNATIVE]
+    columns = [ALTERNATIVE]
     for name, aliases in links.items():
         cases = {str(number): f"{{{alias}.{name}}}" for number, alias in enumerate(aliases)}
         both = f"COUNT({{{name}}},{{{name}:first}})=2"
@@ -37,7 +37,7 @@ def sensitivity(labels: tuple[Column, ...], links: Mapping[str, Sequence[str]]) 
             ),
         ]
     purpose = _("The results at the first age, with one choice changed at a time.")
-    return Spec("sensitivity", _("Sensitivity"), purpose, tuple(columns), frozen=len(labels) + 1)
+    return Spec("sensitivity", _("Sensitivity"), purpose, tuple(columns), frozen=1)
 
 
 def ranks(measure: str) -> Spec:

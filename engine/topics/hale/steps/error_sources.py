@@ -10,6 +10,7 @@ import numpy as np
 from ....blocks import Blocks, Flags
 from ....excel.book.book import Book
 from ....shared import progress
+from ....shared.methods.sampling import variance_shares
 from ....text import Text, _, joined
 from ...corrections.steps.corrections import Corrected
 from ...life_table.steps.expectancy import Expectancy
@@ -72,13 +73,12 @@ def add_error_sources(book: Book, result: Expectancy, plan: Plan) -> None:
         return found or [np.nan] * len(sources)
 
     sd = np.round(progress.on_threads("Drawing each source", deviations, range(len(each))), 10)
-    total = (sd**2).sum(axis=1, keepdims=True)
     values = {
         "error_source": np.array([sheet.SOURCES[s] for s in sources] * len(each), dtype=object),
         "sd": sd.ravel(),
-        "share": (sd**2 / np.where(total > 0, total, np.nan)).ravel(),
+        "share": variance_shares(sd).ravel(),
     }
-    spec = sheet.error_sources(result.populations.columns, measure)
+    spec = sheet.error_sources(measure)
     book.add(result.populations.table(spec, values, Blocks.sized([len(sources)] * len(each))))
 
 

@@ -120,7 +120,7 @@ def add_draws(
 ) -> None:
     """The sheets of draws, live percentiles and the histogram's bins."""
     populations, names = result.populations, measures(result)
-    labels, size = populations.columns, len(populations)
+    size = len(populations)
     blocks, none = Blocks.sized([count] * size), np.full(count, np.nan)
     drawn: dict[str, list[Floats]] = {name: [] for name in names}
     for each in outcomes:
@@ -129,11 +129,11 @@ def add_draws(
             drawn[name].append(none if kept is None else kept)
     values = {name: _cells(np.concatenate(drawn[name])) for name in names}
     values["draw"] = np.tile(np.arange(1, count + 1), size)
-    book.add(populations.table(sheet.draws(labels, names), values, blocks))
+    book.add(populations.table(sheet.draws(names), values, blocks))
     first = {name: values[result.blocks.first] for name, values in limits.items()}
     book.add(
         populations.table(
-            sheet.percentiles(labels, names), first, links={"draws": Link.spans("draws", blocks)}
+            sheet.percentiles(names), first, links={"draws": Link.spans("draws", blocks)}
         )
     )
     bins = Blocks.sized([BINS] * size)
@@ -141,7 +141,7 @@ def add_draws(
     counted = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     counted["bin"] = np.tile(np.arange(1, BINS + 1), size)
     link = Link("draws", blocks.first[bins.owner], blocks.last[bins.owner])
-    book.add(populations.table(sheet.histogram(labels, names[-1]), counted, bins, {"draws": link}))
+    book.add(populations.table(sheet.histogram(names[-1]), counted, bins, {"draws": link}))
 
 
 def _cells(values: Floats) -> np.ndarray:

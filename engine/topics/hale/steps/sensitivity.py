@@ -116,9 +116,7 @@ def _side_by_side(
         values[name], values[f"{name}_change"] = found.ravel(), (found - found[:, :1]).ravel()
     links = {table: Link(table, first[blocks.owner]) for each in tables.values() for table in each}
     cases = [str(number) for number in range(len(titles))] * len(populations)
-    return populations.table(
-        sheet.sensitivity(populations.columns, tables), values, blocks, links, cases
-    )
+    return populations.table(sheet.sensitivity(tables), values, blocks, links, cases)
 
 
 def add_tornado(book: Book, picker: Picker, result: Expectancy) -> None:

@@ -1,0 +1,1 @@
+"""`mortality` chooses and checks the columns of mortality; `survey` matches disability to them."""

@@ -162,8 +162,7 @@ def _check_possible(table: Tidy, faults: Faults) -> None:
             "the death rate is impossibly high. Give persons, and rates per person.",
         ),
     ):
-        for row in np.flatnonzero(wrong).tolist():
-            faults.cell(table.place(row, column), message)
+        faults.where(table, wrong, column, message)
     for row in np.flatnonzero(blocks.is_last & (np.abs(table["ax"] * rate - 1) > 0.01)).tolist():
         table.warnings.append(
             _(

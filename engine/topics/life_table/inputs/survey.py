@@ -42,11 +42,12 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
     asked = ~below_survey(table) if may_start_late else np.ones(len(table), dtype=bool)
     require(table, name, faults, asked)
     sampled = asked & blocks.any(table["survey_n"] >= 0)[blocks.owner]
-    for row in np.flatnonzero(sampled & ~(table["survey_n"] >= 1)).tolist():
-        faults.cell(
-            table.place(row, "survey_n"),
-            "survey_n is missing or under 1. Give the people asked on every row, or on none.",
-        )
+    faults.where(
+        table,
+        sampled & ~(table["survey_n"] >= 1),
+        "survey_n",
+        "survey_n is missing or under 1. Give the people asked on every row, or on none.",
+    )
     refuse_excess(table, np.flatnonzero(table["yld"] > table["population"]), faults)
     return table
 

@@ -1,4 +1,9 @@
-"""The period life table. The last group is open, and its n is NaN."""
+"""The period life table (Preston, Heuveline and Guillot 2001, chapter 3).
+
+Arrays are shaped (..., age), so one call serves many populations or draws. n is a group's width, m
+its death rate, and a the years lived in it by those who die in it. The last group is open, and its
+n is NaN.
+"""
 
 from __future__ import annotations
 
@@ -22,7 +27,12 @@ class Survival(NamedTuple):
 
 
 def survival(n: Floats, mx: Floats, ax: Floats) -> Survival:
-    """q = n m / (1 + (n - a) m); where a m >= 1, the hazard is taken as constant instead."""
+    """The chance of dying in each group, q = n m / (1 + (n - a) m), and the years lived in it, q /
+    m.
+
+    Where a m >= 1 that q would reach 1, so the hazard is taken as constant instead. In the open
+    group q is 1 and the years are 1 / m.
+    """
     years = ax * mx  # one array serves several steps, as the draws spend their time here
     too_high = years >= 1
     some = bool(too_high.any())
@@ -51,12 +61,12 @@ def onward(own: Floats, carried: Floats) -> Floats:
 
 
 def expectancy(years: Floats, px: Floats) -> Floats:
-    """Years still to be lived from each age, given the years lived in each group."""
+    """Years still to be lived from each age: e(x) = years(x) + p(x) e(x+n), which is T / l."""
     return onward(years, px)
 
 
 def survivors(px: Floats, radix: float) -> Floats:
-    """Survivors to each exact age, of `radix` at the first."""
+    """Survivors to each exact age, of `radix` at the first: l(x+n) = l(x) p(x)."""
     start = np.where(np.isnan(px[..., :1]), np.nan, radix)
     return np.cumprod(np.concatenate([start, px[..., :-1]], axis=-1), axis=-1)
 
@@ -67,6 +77,9 @@ def total_onward(values: Floats) -> Floats:
 
 
 def life_table(n: Floats, mx: Floats, ax: Floats, radix: float = 100_000) -> dict[str, Floats]:
+    """All the table's columns: a, q, p, l, d = l q, L = l × years, T = the sum of L from x on, and
+    e.
+    """
     group = survival(n, mx, ax)
     lx = survivors(group.px, radix)
     person_years = lx * group.years
@@ -89,8 +102,9 @@ def mortality_variance(
 ) -> Floats:
     """The variance of an expectancy that comes from the counts of deaths (Chiang; Silcocks).
 
-    `lost` is what a death costs within its own group: n - a for e. In the open group the
-    expectancy is proportional to 1 / deaths. A population without any count has no value.
+    Each group adds (lost + e(x+n))² q² p / deaths, carried back by p². `lost` is what a death costs
+    within its own group: n - a for e. The open group adds e² / deaths. A population without any
+    count has no value.
     """
     squared = (lost + below(expected)) ** 2 * qx**2 * px
     squared[..., -1] = expected[..., -1] ** 2

@@ -1,4 +1,8 @@
-"""Rules for a, the mean years lived in an age group by those who die in it."""
+"""Rules for a, the mean years lived in an age group by those who die in it.
+
+It is half the width, but for infancy and early childhood, where deaths come early. The lines for
+those ages (Andreev and Kingkade; Coale and Demeny) are in data/infancy.csv. Arrays are (..., age).
+"""
 
 from __future__ import annotations
 
@@ -25,13 +29,14 @@ class Rule:
     pieces: Mapping[tuple[str, str], Floats] = field(default_factory=dict)
 
     def line(self, name: str, sex: str, x: Floats) -> Floats:
+        """intercept + slope x, on the piece of a line in which each x lies."""
         start, intercept, slope = self.pieces[name, sex].T
         piece = (x[..., None] >= start[1:]).sum(axis=-1)
         return np.asarray(intercept[piece] + slope[piece] * x)
 
 
 def constant_hazard(n: Floats, mx: Floats) -> Floats:
-    """The a that makes q = 1 - exp(-n m)."""
+    """The a of a death rate that is constant in the group: n + 1 / m - n / (1 - exp(-n m))."""
     x = n * mx
     with np.errstate(divide="ignore", invalid="ignore"):
         exact = n + 1 / mx + n / np.expm1(-x)
@@ -62,7 +67,11 @@ def infancy(rule: Rule, m0: Floats, male_share: Floats) -> dict[str, Floats]:
 
 
 def greville(n: Floats, mx: Floats) -> Floats:
-    """Greville's a for a five-year group between like neighbours that have deaths; else NaN."""
+    """Greville's a for a five-year group: 2.5 - 25/12 (m - k), where k is the slope of ln m from
+    the group before to the one after.
+
+    It is NaN unless both neighbours are of like width and have deaths.
+    """
     before, after = np.roll(mx, 1, axis=-1), np.roll(mx, -1, axis=-1)
     n_before, n_after = np.roll(n, 1, axis=-1), np.roll(n, -1, axis=-1)
     # The open group's n is NaN: it counts as a neighbour above, and rolls round to bar the first.

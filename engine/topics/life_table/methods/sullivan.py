@@ -1,4 +1,8 @@
-"""Sullivan's method: a life table's years, split by the share with disability."""
+"""Sullivan's method: a life table's years, split by the share with disability.
+
+HALE(x) is the sum from x on of L (1 - D), over l(x), where D is the share with disability
+(Pourmalek et al. 2008; Jagger, Van Oyen and Robine's guide). Arrays are shaped (..., age).
+"""
 
 from __future__ import annotations
 
@@ -7,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ....blocks import Floats
+from ....blocks import Array, Blocks, Floats
 from ....shared.methods.rates import below, ratio
 from .life_table import expectancy, onward, total_onward
 
@@ -24,6 +28,7 @@ def healthy_expectancy(years: Floats, px: Floats, disability: Floats) -> Floats:
 def sullivan(
     lx: Floats, px: Floats, person_years: Floats, ex: Floats, disability: Floats
 ) -> dict[str, Floats]:
+    """Sullivan's columns: L D, L (1 - D), its sum from x on, HALE, and the years lost, e - HALE."""
     healthy_years = person_years * (1 - disability)
     hale = healthy_expectancy(person_years / lx, px, disability)
     return {
@@ -37,8 +42,22 @@ def sullivan(
 
 
 def share_variance(disability: Floats, base: Floats, survey_n: Floats) -> Floats:
-    """Binomial on a survey's sample, else Poisson on the base."""
+    """The variance of a share D: D (1 - D) / base on a survey's sample, else Poisson, D / base."""
     return ratio(np.where(survey_n > 0, disability * (1 - disability), disability), base)
+
+
+def precision(
+    share: Floats, survey_n: Floats, base: Floats | float, blocks: Blocks
+) -> dict[str, Array]:
+    """For stacked rows: the people behind each share, its variance, and whether its population has
+    a share from 0 to 1 at every age.
+    """
+    people = np.where(survey_n > 0, survey_n, base)
+    return {
+        "base": people,
+        "variance": share_variance(share, people, survey_n),
+        "usable": ~blocks.any(~((share >= 0) & (share <= 1)))[blocks.owner],
+    }
 
 
 def disability_variance(
@@ -57,7 +76,7 @@ def disability_variance(
 
 
 def standard_error(*variances: Floats) -> Floats:
-    """From those of the variances that are known."""
+    """The root of the sum of independent variances, leaving out any that is unknown."""
     return np.where(np.isnan(variances).all(axis=0), np.nan, np.sqrt(np.nansum(variances, axis=0)))
 
 

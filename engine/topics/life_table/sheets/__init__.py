@@ -1,0 +1,1 @@
+"""The formulas of this topic, a module for each group of sheets."""

@@ -73,10 +73,10 @@ STANDARD_ERROR = Column(
 )
 
 
-def columns(labels: tuple[Column, ...], from_probability: bool) -> tuple[Column, ...]:
+def columns(from_probability: bool) -> tuple[Column, ...]:
     """The table as far as life expectancy."""
     rate = RATE_FROM_PROBABILITY if from_probability else RATE_COLUMN
-    return (*labels, age_from("rates"), Column("n", _("Width"), "{rates.n}"), rate, *STEPS)
+    return (age_from("rates"), Column("n", _("Width"), "{rates.n}"), rate, *STEPS)
 
 
 def limits(name: str) -> tuple[Column, Column]:
@@ -109,7 +109,7 @@ VARIANCE = mortality_variance(
 )
 
 
-def variances(labels: tuple[Column, ...], more: tuple[Column, ...] = ()) -> Spec:
+def variances(more: tuple[Column, ...] = ()) -> Spec:
     """The links `table` and `rates` lead to the same rows of the life table and its rates."""
     purpose = _(
         "The variances behind the analytic standard errors (Chiang; Silcocks for the open group)."
@@ -118,8 +118,8 @@ def variances(labels: tuple[Column, ...], more: tuple[Column, ...] = ()) -> Spec
         "variances",
         _("Variances"),
         purpose,
-        (*labels, age_from("table"), VARIANCE, *more),
-        frozen=len(labels) + 1,
+        (age_from("table"), VARIANCE, *more),
+        frozen=1,
     )
 
 

@@ -72,14 +72,12 @@ def pooled(has: Collection[str]) -> tuple[Column, ...]:
     return (age_from("shares"), total(POPULATION, "shares"), share, *sample)
 
 
-def shares(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+def shares(columns: tuple[Column, ...]) -> Spec:
     purpose = _("Disability as measured, before its rows are pooled.")
-    return Spec(
-        "shares", _("Measured disability"), purpose, (*labels, *columns), frozen=len(labels) + 1
-    )
+    return Spec("shares", _("Measured disability"), purpose, tuple(columns), frozen=1)
 
 
-def prevalence(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
+def prevalence(columns: tuple[Column, ...]) -> Spec:
     """`columns` hold `disability`, and perhaps `population` and `survey_n`."""
     has = {column.name for column in columns}
     sampled = [("N({survey_n})>0", "{survey_n}")] if "survey_n" in has else []
@@ -104,6 +102,6 @@ def prevalence(labels: tuple[Column, ...], columns: tuple[Column, ...]) -> Spec:
         "prevalence",
         _("Disability"),
         purpose,
-        (*labels, *columns, *steps, USABLE),
-        frozen=len(labels) + 1,
+        (*columns, *steps, USABLE),
+        frozen=1,
     )

@@ -81,12 +81,9 @@ def _complete(has: Collection[str]) -> Column:
     )
 
 
-def rates(
-    name: str, labels: tuple[Column, ...], has: Collection[str], rule: str, extrapolated: bool
-) -> Spec:
+def rates(name: str, has: Collection[str], rule: str, extrapolated: bool) -> Spec:
     """`has` names the columns of the linked counts."""
     columns = (
-        *labels,
         age_from("counts"),
         WIDTH,
         *([_probability(has)] if "qx" in has or "lx" in has else []),
@@ -98,10 +95,10 @@ def rates(
         *rule_columns(rule, "ax" in has),
     )
     purpose = _("Each group's death rate, and the years lived in it by those who die in it.")
-    return Spec(name, _("Death rates"), purpose, columns, frozen=len(labels) + 1)
+    return Spec(name, _("Death rates"), purpose, columns, frozen=1)
 
 
-def open_group(name: str, labels: tuple[Column, ...]) -> Spec:
+def open_group(name: str) -> Spec:
     """One row for each population; the link `rates` spans its last closed groups."""
     logs, middles = "{rates.log_rate:span}", "{rates.middle:span}"
     slope = Column(
@@ -129,4 +126,4 @@ def open_group(name: str, labels: tuple[Column, ...]) -> Spec:
     purpose = _(
         "Where the open group has no rate, a Gompertz curve through the last 15 years gives it."
     )
-    return Spec(name, _("Open group"), purpose, (*labels, slope, *steps))
+    return Spec(name, _("Open group"), purpose, (slope, *steps))

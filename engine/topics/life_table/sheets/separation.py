@@ -106,7 +106,7 @@ def _for_sex(sex: str, word: Text, rule: str, a0_rule: str, pieces: Pieces) -> l
     ]
 
 
-def infancy(name: str, labels: tuple[Column, ...], rule: str, a0_rule: str, pieces: Pieces) -> Spec:
+def infancy(name: str, rule: str, a0_rule: str, pieces: Pieces) -> Spec:
     """One row for each population, linked to its first row of `rates` and of `counts`."""
     mixed = "{counts.male_share}*{X_male}+(1-{counts.male_share})*{X_female}"
     steps = shown_when(
@@ -124,7 +124,7 @@ def infancy(name: str, labels: tuple[Column, ...], rule: str, a0_rule: str, piec
         format=RATE,
     )
     purpose = _("Years lived by those who die under five, from the infant death rate.")
-    return Spec(name, _("Infancy"), purpose, (*labels, m0, *steps), frozen=len(labels))
+    return Spec(name, _("Infancy"), purpose, (m0, *steps))
 
 
 GREVILLE = Column(

@@ -1,0 +1,1 @@
+"""In order: `separation` (the rule for a), `rates`, `prevalence`, then `expectancy`."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ....excel.book.declare import Column, Spec
 from ....shared.methods.counts import collapse
 from ....shared.populations import Populations
 from ....text import _
-from ..methods import life_table, sullivan
+from ..methods.expectancies import expectancies
 from ..sheets import life_table as life_sheet
 from ..sheets import sullivan as health_sheet
 from .prevalence import Prevalence
@@ -77,30 +77,11 @@ class Expectancy:
                 health.table["variance"][health.row],
             )
             given["shared"] = np.append(np.diff(health.row) == 0, False).astype(np.intp)
-        return given | self.blocks.map(self._calculate, **given)
-
-    def _calculate(self, **given: Floats) -> dict[str, Floats]:
-        n, deaths = given["n"], given["deaths"]
-        table = life_table.life_table(n, given["mx"], given["rule_a"], self.radix)
-        lost, qx, px, lx = n - table["ax"], table["qx"], table["px"], table["lx"]
-        table["ex_variance"] = life_table.mortality_variance(lost, table["ex"], qx, px, deaths)
-        table["ex_se"] = np.sqrt(table["ex_variance"])
-        if self.prevalence is None:
-            return table
-        disability, years = given["disability"], table["person_years"]
-        table |= sullivan.sullivan(lx, px, years, table["ex"], disability)
-        from_deaths = life_table.mortality_variance(
-            lost * (1 - disability), table["hale"], qx, px, deaths
-        )
-        exposure = np.where(np.isnan(disability), np.nan, given["multiple"] * years / lx)
-        table |= sullivan.disability_variance(exposure, px, given["shared"], given["variance"])
-        table["mortality_variance"] = from_deaths
-        table["hale_se"] = sullivan.standard_error(from_deaths, table["disability_variance"])
-        return table
+        return given | self.blocks.map(partial(expectancies, radix=self.radix), **given)
 
 
 def _columns(result: Expectancy, limits: bool) -> tuple[Column, ...]:
-    columns = life_sheet.columns(result.populations.columns, "given_q" in result.rates.table.spec)
+    columns = life_sheet.columns("given_q" in result.rates.table.spec)
     columns += (life_sheet.STANDARD_ERROR, *(life_sheet.limits("ex") if limits else ()))
     if result.prevalence is None:
         return columns
@@ -111,7 +92,7 @@ def _columns(result: Expectancy, limits: bool) -> tuple[Column, ...]:
 def add_life_table(book: Book, result: Expectancy, limits: Limits) -> Table:
     """Add `life_table`, `variances` and, if groups are collapsed, `full_life_table`."""
     populations, blocks, health = result.populations, result.blocks, result.prevalence
-    values, frozen = result.values | limits, len(populations.labels) + 1
+    values = result.values | limits
     links = {"rates": Link(result.rates.table.name, result.source)}
     cases = None
     more: tuple[Column, ...] = ()
@@ -120,30 +101,23 @@ def add_life_table(book: Book, result: Expectancy, limits: Limits) -> Table:
         cases = np.where(health.below, "below", "").tolist()
         more = health_sheet.variances(health.below_kind, bool(values["shared"].any()))
     purpose = _("The life table, with limits.") if limits else _("The life table.")
-    spec = Spec(
-        "life_table", life_sheet.SHEET, purpose, _columns(result, bool(limits)), frozen=frozen
-    )
+    spec = Spec("life_table", life_sheet.SHEET, purpose, _columns(result, bool(limits)), frozen=1)
     if result.full_name == "life_table":
         table = book.add(populations.table(spec, values, blocks, links, cases))
     else:
         purpose = _("The life table on the age groups of mortality, before it is collapsed.")
         full = Spec(
-            result.full_name, _("Full life table"), purpose, _columns(result, False), frozen=frozen
+            result.full_name, _("Full life table"), purpose, _columns(result, False), frozen=1
         )
         book.add(populations.table(full, values, blocks, links, cases))
         table = book.add(_collapsed(result, spec, values))
     links["table"] = Link(result.full_name, np.arange(blocks.rows))
-    book.add(
-        populations.table(
-            life_sheet.variances(populations.columns, more), values, blocks, links, cases
-        )
-    )
+    book.add(populations.table(life_sheet.variances(more), values, blocks, links, cases))
     return table
 
 
 def _collapsed(result: Expectancy, spec: Spec, values: dict[str, Array]) -> Table:
-    labels = result.populations.columns
-    columns = (*labels, *map(health_sheet.collapsed, spec.columns[len(labels) :]))
+    columns = tuple(map(health_sheet.collapsed, spec.columns))
     purpose = _("The life table, collapsed to the wider age groups of disability.")
     return result.populations.table(
         Spec(spec.name, spec.sheet, purpose, columns, frozen=spec.frozen),

@@ -13,11 +13,11 @@ from ....intake.tidy import Faults, Tidy
 from ....shared.counts import Counts
 from ....shared.job import Inputs
 from ....shared.methods.counts import weighted_mean
-from ....shared.methods.rates import first_given, ratio
+from ....shared.methods.rates import ratio
 from ....shared.populations import Populations
 from ....text import Text, _
 from ..inputs.survey import Matcher, Pieces, refuse_excess
-from ..methods.sullivan import DrawnShares, share_variance
+from ..methods.sullivan import DrawnShares, precision
 from ..options import ShareOptions
 from ..sheets import prevalence as sheet
 
@@ -90,17 +90,22 @@ def add_prevalence(
     columns = sheet.measured(has, source)
     runs = Blocks.of(match.piece_group)
     if len(runs) < runs.rows:
-        spec = sheet.shares(populations.columns, columns)
+        spec = sheet.shares(columns)
         book.add(populations.table(spec, values, Blocks.of(owner[match.piece_group]), links))
         values, links = _pooled(runs, values), {"shares": Link.spans("shares", runs)}
         columns = sheet.pooled(has)
     blocks = Blocks.of(owner)
-    _add_precision(values, blocks, options.disability_base)
+    base = (
+        values["population"]
+        if isinstance(options.disability_base, str)
+        else options.disability_base
+    )
+    values |= precision(values["disability"], values["survey_n"], base, blocks)
     # Where mortality itself lacks the people, that has been said already.
     said = counts.table.blocks.any(counts["population"] == 0)[mortality]
     nobody = blocks.any((values["population"] == 0) & np.isnan(values["disability"]))
     book.warnings += map(_no_hale, populations.names(nobody & ~said))
-    spec = sheet.prevalence(populations.columns, columns)
+    spec = sheet.prevalence(columns)
     below = np.concatenate(match.row_below)
     kind = "multiple" if options.below_survey in ("first", "half") else "share"
     return Prevalence(
@@ -154,11 +159,3 @@ def _pooled(runs: Blocks, values: dict[str, Floats]) -> dict[str, Floats]:
         "disability": weighted_mean(runs, values["disability"], values["population"]),
         "survey_n": runs.sum(values["survey_n"]),
     }
-
-
-def _add_precision(values: dict[str, np.ndarray], blocks: Blocks, base: str | float) -> None:
-    share, sample = values["disability"], values["survey_n"]
-    otherwise = values["population"] if isinstance(base, str) else np.full(blocks.rows, base)
-    values["base"] = first_given(np.where(sample > 0, sample, np.nan), otherwise)
-    values["variance"] = share_variance(share, values["base"], sample)
-    values["usable"] = ~blocks.any(~((share >= 0) & (share <= 1)))[blocks.owner]

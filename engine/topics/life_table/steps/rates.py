@@ -11,7 +11,7 @@ from ....excel.book.book import Book, Link, Table
 from ....shared.counts import Counts
 from ....shared.methods import rates
 from ....text import _
-from ..methods import separation
+from ..methods import death_rates
 from ..methods.separation import Rule
 from ..sheets import rates as sheet
 from .separation import add_infancy
@@ -34,7 +34,8 @@ def add_rates(
     blocks, has = counts.table.blocks, set(counts.table.values)
     links = {"counts": Link(counts.table.name, np.arange(blocks.rows))}
     values = blocks.map(
-        _observed, **{n: counts[n] for n in ("age", "population", "deaths", "mx", "qx", "lx")}
+        death_rates.observed,
+        **{n: counts[n] for n in ("age", "population", "deaths", "mx", "qx", "lx")},
     )
     values["age"] = counts["age"]
     if "counted" in has:
@@ -49,47 +50,15 @@ def add_rates(
     if extrapolated:
         links["open_group"] = _add_open_group(book, counts, values, name)
     values |= blocks.map(
-        lambda **columns: _with_rule(rule, **columns),
+        lambda **columns: death_rates.with_rule(rule, **columns),
         **{n: values[n] for n in ("age", "n", "rate", "given_q")},
         **{n: counts[n] for n in ("population", "ax", "male_share")},
     )
     usable_rate = np.where(values["usable"], values["rate"], np.nan)
     links |= add_infancy(book, counts, rule, usable_rate, name)
-    spec = sheet.rates(name, counts.populations.columns, has, rule.name, extrapolated)
+    spec = sheet.rates(name, has, rule.name, extrapolated)
     table = book.add(counts.populations.table(spec, values, blocks, links))
     return Rates(table, counts, rule, values["mx"])
-
-
-def _observed(
-    age: Floats, population: Floats, deaths: Floats, mx: Floats, qx: Floats, lx: Floats
-) -> dict[str, Floats]:
-    n = rates.widths(age)
-    given_q = rates.first_given(qx, rates.probability_from_survivors(lx))
-    given_q[..., -1] = np.nan
-    return {
-        "n": n,
-        "given_q": given_q,
-        "deaths": rates.first_given(deaths, mx * population),
-        "rate": rates.first_given(rates.ratio(deaths, population), mx, rates.hazard(given_q, n)),
-    }
-
-
-def _with_rule(rule: Rule, **given: Floats) -> dict[str, np.ndarray]:
-    age, n = given["age"], given["n"]
-    complete = rates.complete(given["rate"], n, given["population"])
-    usable = np.broadcast_to(complete.all(axis=-1, keepdims=True), complete.shape)
-    rate = np.where(usable, given["rate"], np.nan)
-    by_rule = separation.separation(rule, age, n, rate, np.nan_to_num(given["male_share"]))
-    rule_a = np.where(usable & ~np.isnan(n), rates.first_given(given["ax"], by_rule), np.nan)
-    greville = separation.greville(n, rate)
-    return {
-        "complete": complete,
-        "usable": usable,
-        "greville": greville,
-        "constant_a": np.where(np.isnan(greville), np.nan, separation.constant_hazard(n, rate)),
-        "rule_a": rule_a,
-        "mx": rates.first_given(rates.rate_from_probability(given["given_q"], n, rule_a), rate),
-    }
 
 
 def _add_open_group(book: Book, counts: Counts, values: dict[str, Floats], table: str) -> Link:
@@ -121,7 +90,7 @@ def _add_open_group(book: Book, counts: Counts, values: dict[str, Floats], table
         )
     name = table.replace("rates", "open_group")
     links = {"rates": Link(table, first, blocks.last - 1)}
-    book.add(populations.table(sheet.open_group(name, populations.columns), columns, links=links))
+    book.add(populations.table(sheet.open_group(name), columns, links=links))
     if "quadrature" not in book:
         book.add(
             Table(sheet.QUADRATURE, dict(zip(("node", "weight"), rates.quadrature(), strict=True)))

@@ -72,9 +72,7 @@ def add_infancy(
     m0 = rate[blocks.first]
     steps = infancy(rule, m0, np.nan_to_num(counts["male_share"][blocks.first]))
     name = rates.replace("rates", "infancy")
-    spec = sheet.infancy(
-        name, populations.columns, rule.name, rule.a0_rule, _pieces(book["coefficients"])
-    )
+    spec = sheet.infancy(name, rule.name, rule.a0_rule, _pieces(book["coefficients"]))
     links = {"rates": Link(rates, blocks.first), "counts": Link(counts.table.name, blocks.first)}
     book.add(populations.table(spec, {"m0": m0, **steps}, links=links))
     return {"infancy": Link(name, blocks.owner)}

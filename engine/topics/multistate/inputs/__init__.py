@@ -1,0 +1,1 @@
+"""Given `transitions` or a `panel` of interviews, and their `states`."""

@@ -11,7 +11,8 @@ import pandas as pd
 from ....errors import InputError
 from ....intake.cells import values
 from ....intake.cells.matching_rows import numbered
-from ....intake.records.records import IDENTIFIER, Records, is_blank, own_name
+from ....intake.records.distinct import is_blank
+from ....intake.records.records import IDENTIFIER, Records, own_name
 from ....intake.tidy import Tidy
 from ....text import _
 from .states import States, find_death, order_states, state_names
@@ -92,9 +93,8 @@ def _covariates(records: Records, rows: pd.DataFrame, asked: Sequence[str]) -> l
             raise InputError(
                 f"{records.table.name}: a covariate cannot be called {name}. Rename it."
             )
-        cells = records.cells[column] = [
-            "" if str(c).strip().lower() in UNKNOWN[:4] else c for c in records.cells[column]
-        ]
+        records.blank_out(column, UNKNOWN[:4])
+        cells = records[column].written
         filled = [cell for cell in cells if not is_blank(cell)]
         if 2 * sum(values.number(cell) is not None for cell in filled) > len(filled):
             rows[name] = pd.Series(records.numbers(column, -np.inf, required=False))
@@ -121,7 +121,7 @@ def _fill_covariates(records: Records, rows: pd.DataFrame, names: list[str]) -> 
 def _labels(records: Records, rows: pd.DataFrame, person: str, pool: Sequence[str]) -> list[str]:
     """Add to `rows` the labels of the populations that are fitted apart."""
     for column in records.named(pool, "--pool"):
-        del records.cells[column]
+        records.take(column)
     names = []
     for column in records.label_columns():
         name = own_name(column)
@@ -134,7 +134,7 @@ def _labels(records: Records, rows: pd.DataFrame, person: str, pool: Sequence[st
                 f"{records.table.name}: {name} changes within one {person}. Give --by {name} if "
                 f"those are different people; else --covariates {name}, or --pool {name}."
             )
-        del records.cells[column]
+        records.take(column)
         rows[name] = cells.where(cells != "", given.transform("first")).astype(object)
         for row in rows.index[rows[name].isna()]:
             records.fault(row, column, f"{name} is blank. Type it, or give --pool {name}.")

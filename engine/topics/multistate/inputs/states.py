@@ -24,7 +24,7 @@ class States(NamedTuple):
 
 
 def state_names(records: Records, column: str) -> list[str]:
-    return [str(name) for name in values.labels(records.cells.pop(column))]
+    return [str(name) for name in values.labels(records.take(column))]
 
 
 def find_death(file: str, found: Iterable[str], asked: str | None) -> str:

@@ -111,13 +111,14 @@ def _populations(records: Records, keys: pd.DataFrame) -> tuple[pd.DataFrame, Ar
     if records.reading.by is None:
         chosen += records.needed_labels(keys, chosen)
     labels = pd.DataFrame(records.labels(chosen), index=keys.index, dtype=object)
-    for row in np.flatnonzero(labels.join(keys).duplicated()).tolist():
-        records.faults.add(
-            records.table.place(row),
-            f"an earlier row has the same {', '.join(keys.columns)}. Remove one, or name the "
-            "column that "
-            "tells them apart with --by.",
-        )
+    records.faults.where(
+        records.table,
+        labels.join(keys).duplicated(),
+        None,
+        f"an earlier row has the same {', '.join(keys.columns)}. Remove one, or name the "
+        "column that "
+        "tells them apart with --by.",
+    )
     records.faults.stop()
     owner = (
         labels.groupby(list(labels), sort=False).ngroup() if chosen else pd.Series(0, keys.index)

@@ -31,6 +31,7 @@ def rate_powers(rates: Floats, n: Floats) -> list[Floats]:
 
 
 def with_death(living: Floats) -> Floats:
+    """Add death as a last destination: 1 less the chances of the living states."""
     return np.concatenate([living, 1 - living.sum(-1, keepdims=True)], axis=-1)
 
 
@@ -69,6 +70,18 @@ def years_onward(lx: Floats, n: Floats, weight: float) -> Floats:
     return np.flip(np.cumsum(np.flip(lived, -2), axis=-2), -2)
 
 
+def double_decrement(radix: Floats, moves: Floats, n: Floats, weight: float) -> dict[str, Floats]:
+    """The table of those who have never left the best state, which they leave by death or by any
+    other move. `moves` holds the chances from that state, shaped (population, step, to), and
+    `radix` is shaped (population, 1)."""
+    alive, none = survivors(radix, moves[..., :1, None]), 0 * radix
+    lx, tx = alive[..., 0], years_onward(alive, n, weight)[..., 0]
+    death = np.hstack([moves[..., -1], 1 + none])
+    other = np.hstack([moves[..., 1:-1].sum(-1), none]) + none
+    leaving = {"q_death": death, "q_other": other, "d_death": lx * death, "d_other": lx * other}
+    return leaving | {"lx": lx, "tx": tx, "ex": ratio(tx, lx)}
+
+
 def stable_powers(living: Floats) -> list[Floats]:
     """The matrix squared again and again, and scaled each time so that it does not vanish."""
     powers = [living]
@@ -85,6 +98,7 @@ def stable_shares(living: Floats) -> Floats:
 
 
 def shares_of(alive: Floats) -> Floats:
+    """Each state's share of those alive."""
     return ratio(alive, alive.sum(-1, keepdims=True))
 
 

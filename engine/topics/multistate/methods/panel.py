@@ -61,7 +61,9 @@ def steps_of(data: Intervals, design: Design) -> Rows:
 
 
 def probabilities(coefficients: Floats, allowed: Flags, terms: Floats) -> tuple[Floats, Floats]:
-    """The odds against staying and the probabilities, shaped (..., step, from, to)."""
+    """The odds of each move against staying, exp(coefficients · terms), and its probability, the
+    odds over their sum. Both are shaped (..., step, from, to).
+    """
     logits = np.moveaxis(coefficients @ terms.T, -1, -3)
     odds = np.exp(np.minimum(logits, 600)) * allowed + np.eye(*allowed.shape)
     return odds, odds / odds.sum(-1, keepdims=True)
@@ -187,6 +189,12 @@ def fit(data: Intervals, design: Design, allowed: Flags) -> Fit:
     converged = determined and bool(np.abs(root @ gradient).max() < 1e-4)
     raw = np.einsum("st,ijtp->ijsp", likelihood.to_raw, basis)
     return Fit(raw @ found, raw @ root, -value, converged, doubt)
+
+
+def draw_coefficients(random: np.random.Generator, fit: Fit, draws: int) -> Floats:
+    """Normal draws with the fit's covariance, shaped (draw, from, to, term)."""
+    normal = random.standard_normal((draws, fit.root.shape[-1]))
+    return np.asarray(fit.coefficients + np.moveaxis(fit.root @ normal.T, -1, 0))
 
 
 def _covariance_root(

@@ -19,7 +19,7 @@ from ....excel.book.declare import (
 )
 from ....shared.sheets.common import shown_when
 from ....text import Text, _
-from .transitions import AGE, FROM, STATE, WIDTH, Labels, case
+from .transitions import AGE, FROM, STATE, WIDTH, case
 
 USABLE = "{usable.usable}=1"
 START_WEIGHT = typed(
@@ -40,7 +40,7 @@ def years_in(name: str) -> Text:
     return _("Years in {state}", state=name)
 
 
-def years(labels: Labels, names: Sequence[str], recovery: bool) -> Spec:
+def years(names: Sequence[str], recovery: bool) -> Spec:
     """A row for each age and starting state. `p` leads to its moves, and `next` to the next age."""
     numbers = range(1, len(names) + 1)
 
@@ -72,7 +72,7 @@ def years(labels: Labels, names: Sequence[str], recovery: bool) -> Spec:
     total = Column(
         "ex", _("Life expectancy"), f"SUM({{e1..e{len(names)}}})", when=USABLE, format=YEARS
     )
-    all_columns, frozen = (*labels, AGE, WIDTH, FROM, *columns, total), len(labels) + 3
+    all_columns, frozen = (AGE, WIDTH, FROM, *columns, total), 3
     if recovery:
         purpose = _(
             "Years to come in each state: those of this step, and those from the next age on."
@@ -110,16 +110,16 @@ def _stable(states: int, power: int, number: object) -> tuple[str, str]:
     return f"SUM({{stable.p{power}_{number}:span}})/{total}", f"AND({USABLE},{total}>0)"
 
 
-def run_in(labels: Labels, names: Sequence[str], power: int) -> Spec:
+def run_in(names: Sequence[str], power: int) -> Spec:
     share, known = _stable(len(names), power, "@number")
     purpose = _(
         "A cohort that starts with the stable shares of the first age, for the period shares."
     )
-    columns = (*labels, AGE, *_survivors(names, f"Radix*{share}", known))
-    return Spec("run_in", _("Period shares"), purpose, columns, frozen=len(labels) + 1)
+    columns = (AGE, *_survivors(names, f"Radix*{share}", known))
+    return Spec("run_in", _("Period shares"), purpose, columns, frozen=1)
 
 
-def shares(labels: Labels, states: int, start: str, power: int) -> Spec:
+def shares(states: int, start: str, power: int) -> Spec:
     numbers = range(1, states + 1)
     if start == "stable":
         cases = {case(j): _stable(states, power, j)[0] for j in numbers}
@@ -132,7 +132,7 @@ def shares(labels: Labels, states: int, start: str, power: int) -> Spec:
         when = f"AND({USABLE},SUM({{given.share:span}})>0)"
     share = Column("share", _("Share"), cases=cases, when=when, format=SHARE)
     purpose = _("How the population is spread over the states at each age reported.")
-    return Spec("shares", _("Shares"), purpose, (*labels, AGE, STATE, share), frozen=len(labels))
+    return Spec("shares", _("Shares"), purpose, (AGE, STATE, share))
 
 
 def _onward(name: str, title: Text, alive: str) -> Column:
@@ -146,7 +146,7 @@ def _onward(name: str, title: Text, alive: str) -> Column:
     )
 
 
-def life_table(labels: Labels, names: Sequence[str]) -> Spec:
+def life_table(names: Sequence[str]) -> Spec:
     numbered = list(enumerate(names, 1))
     columns = (
         *_survivors(names, "Radix*{shares.share:+@offset}", "ISNUMBER({shares.share})"),
@@ -168,12 +168,12 @@ def life_table(labels: Labels, names: Sequence[str]) -> Spec:
         "life_table",
         _("Multistate table"),
         purpose,
-        (*labels, AGE, WIDTH, *columns),
-        frozen=len(labels) + 1,
+        (AGE, WIDTH, *columns),
+        frozen=1,
     )
 
 
-def double_decrement(labels: Labels, names: Sequence[str]) -> Spec:
+def double_decrement(names: Sequence[str]) -> Spec:
     """`p` leads to this step's moves from the first state, and `before` to those of the last."""
     dying = Column(
         "q_death",
@@ -213,8 +213,8 @@ def double_decrement(labels: Labels, names: Sequence[str]) -> Spec:
         "double_decrement",
         _("Double decrement"),
         purpose,
-        (*labels, AGE, WIDTH, *columns),
-        frozen=len(labels) + 1,
+        (AGE, WIDTH, *columns),
+        frozen=1,
     )
 
 

@@ -21,7 +21,7 @@ from ....excel.book.declare import (
 from ....text import Text, _
 from ...life_table.sheets import life_table
 from .expectancies import USABLE, years_in
-from .transitions import AGE, STATE, Labels
+from .transitions import AGE, STATE
 
 SHEET = _("Expectancy")
 POPULATION, TOTAL = _("population"), _("total")
@@ -47,7 +47,7 @@ def _from(name: str, title: str, table: str, states: int) -> Column:
     return Column(name, title, cases=cases, when=USABLE, format=YEARS)
 
 
-def expectancy(labels: Labels, states: int, drawn: bool, sullivan: bool) -> Spec:
+def expectancy(states: int, drawn: bool, sullivan: bool) -> Spec:
     columns = [
         REPORTED,
         fixed("initial_state", _("State at that age")),
@@ -65,10 +65,10 @@ def expectancy(labels: Labels, states: int, drawn: bool, sullivan: bool) -> Spec
         cases = {case(source, True): f"{{sullivan.{source}}}" for source in sources(states)}
         columns.append(Column("sullivan", SULLIVAN, '""', cases=cases, format=YEARS))
     purpose = _("Years to come in each state, by the state at the start and for the population.")
-    return Spec("expectancy", SHEET, purpose, (*labels, *columns), frozen=len(labels) + 3)
+    return Spec("expectancy", SHEET, purpose, tuple(columns), frozen=3)
 
 
-def summary(labels: Labels, names: Sequence[str], source: Spec) -> Spec:
+def summary(names: Sequence[str], source: Spec) -> Spec:
     """The link `e` leads to the population's years in the first state."""
     total = f":+{len(names)}"
     wanted = (
@@ -93,10 +93,10 @@ def summary(labels: Labels, names: Sequence[str], source: Spec) -> Spec:
         when="N({ex})>0",
         format=TENTHS,
     )
-    return Spec("summary", SUMMARY, None, (*labels, REPORTED, *columns, share))
+    return Spec("summary", SUMMARY, None, (REPORTED, *columns, share))
 
 
-def panel_rates(labels: Labels, names: Sequence[str]) -> Spec:
+def panel_rates(names: Sequence[str]) -> Spec:
     note, numbered = _("Counted in the panel."), list(enumerate(names, 1))
     seen = f"SUM({{seen1..seen{len(names)}}})"
     columns = (
@@ -127,10 +127,10 @@ def panel_rates(labels: Labels, names: Sequence[str]) -> Spec:
         ),
     )
     purpose = _("The panel read as a survey and a register: deaths, years and interviews by age.")
-    return Spec("rates", _("Panel by age"), purpose, (*labels, *columns), frozen=len(labels) + 1)
+    return Spec("rates", _("Panel by age"), purpose, tuple(columns), frozen=1)
 
 
-def sullivan(labels: Labels, names: Sequence[str]) -> Spec:
+def sullivan(names: Sequence[str]) -> Spec:
     years = (
         Column(
             f"e{j}",
@@ -148,8 +148,8 @@ def sullivan(labels: Labels, names: Sequence[str]) -> Spec:
         "sullivan",
         _("Sullivan"),
         purpose,
-        (*life_table.columns(labels, False), *years),
-        frozen=len(labels) + 1,
+        (*life_table.columns(False), *years),
+        frozen=1,
     )
 
 

@@ -25,7 +25,6 @@ from ....excel.book.declare import (
 )
 from ....text import _
 
-Labels = tuple[Column, ...]
 SHEET = _("Transitions")
 AGE = fixed("age", _("Age"), YEARS)
 WIDTH = fixed("n", _("Years in the step"), FINE)
@@ -73,35 +72,30 @@ STATES = Spec(
 )
 
 
-def _transitions(labels: Labels, *columns: Column) -> Spec:
+def _transitions(*columns: Column) -> Spec:
     purpose = _(
         "The chance of being in each state at the end of a step, by the state at its start."
     )
-    return Spec(
-        "transitions", SHEET, purpose, (*labels, AGE, FROM, TO, *columns), frozen=len(labels) + 3
-    )
+    return Spec("transitions", SHEET, purpose, (AGE, FROM, TO, *columns), frozen=3)
 
 
-def from_probabilities(labels: Labels) -> Spec:
+def from_probabilities() -> Spec:
     cases = {STAY: "1-SUM({moves.probability:span})", MOVE: "N({move.probability})"}
     note = _("Staying is what the moves leave.")
-    return _transitions(
-        labels, Column("probability", PROBABILITY, cases=cases, format=RATE, note=note)
-    )
+    return _transitions(Column("probability", PROBABILITY, cases=cases, format=RATE, note=note))
 
 
-def from_rates(labels: Labels, states: int, halvings: int) -> Spec:
+def from_rates(states: int, halvings: int) -> Spec:
     cases = {case(j): f"{{powers.p{halvings}_{j}}}" for j in range(1, states + 1)}
     cases[DEATH] = f"1-SUM({{powers.p{halvings}_1..p{halvings}_{states}}})"
-    return _transitions(labels, Column("probability", PROBABILITY, cases=cases, format=RATE))
+    return _transitions(Column("probability", PROBABILITY, cases=cases, format=RATE))
 
 
-def from_logit(labels: Labels, covariates: int) -> Spec:
+def from_logit(covariates: int) -> Spec:
     terms = "".join(f"+{{b.estimate:+{k + 1}}}*{{profile.x{k}}}" for k in range(1, covariates + 1))
     logit = "{b.estimate}+{b.estimate:+1}*{age}" + terms
     cases = {STAY: "1", MOVE: f"IF(ISNUMBER({{b.estimate}}),EXP(MIN(600,{logit})),0)"}
     return _transitions(
-        labels,
         Column("odds", _("Odds against staying"), cases=cases, format=RATE, working=True),
         Column("probability", PROBABILITY, "{odds}/SUM({origin.odds:span})", format=RATE),
     )
@@ -125,7 +119,7 @@ def squares(states: int, times: int, formula: Callable[[str, int], str]) -> list
     ]
 
 
-def rate_powers(labels: Labels, states: int, halvings: int) -> Spec:
+def rate_powers(states: int, halvings: int) -> Spec:
     numbers, part = range(1, states + 1), f"*{{n}}/2^{halvings}"
     scaled = [
         Column(
@@ -157,18 +151,18 @@ def rate_powers(labels: Labels, states: int, halvings: int) -> Spec:
         "Rates to probabilities: the matrix of a very short step, squared until it spans the "
         "whole step."
     )
-    columns = (*labels, AGE, WIDTH, FROM, *scaled, *first, *rest)
+    columns = (AGE, WIDTH, FROM, *scaled, *first, *rest)
     return Spec(
         "powers",
         _("Rates to probabilities"),
         purpose,
         columns,
-        frozen=len(labels) + 3,
+        frozen=3,
         plumbing=True,
     )
 
 
-def stable_powers(labels: Labels, states: int, times: int) -> Spec:
+def stable_powers(states: int, times: int) -> Spec:
     def scaled(name: str, j: int) -> str:
         total = f"SUM({{own.{name}_1..{name}_{states}:span}})"
         return f"IF({total}>0,({product(name, states, j)})/{total}^2,0)"
@@ -182,13 +176,11 @@ def stable_powers(labels: Labels, states: int, times: int) -> Spec:
     purpose = _(
         "One step's matrix, squared and rescaled until every row shows the shares that it keeps."
     )
-    columns = (*labels, AGE, FROM, *first, *squares(states, times, scaled))
-    return Spec(
-        "stable", _("Stable shares"), purpose, columns, frozen=len(labels) + 2, plumbing=True
-    )
+    columns = (AGE, FROM, *first, *squares(states, times, scaled))
+    return Spec("stable", _("Stable shares"), purpose, columns, frozen=2, plumbing=True)
 
 
-def usable(labels: Labels, measure: str | None) -> Spec:
+def usable(measure: str | None) -> Spec:
     holds = "ROUND(MIN({transitions.probability:span}),9)>=0"
     if measure:
         cells = f"{{input.{measure}:span}}"
@@ -197,10 +189,10 @@ def usable(labels: Labels, measure: str | None) -> Spec:
         "A population has results only while no input is blank and no probability is negative."
     )
     column = Column("usable", _("Usable"), f"IF({holds},1,0)")
-    return Spec("usable", _("Checks"), purpose, (*labels, column))
+    return Spec("usable", _("Checks"), purpose, (column,))
 
 
-def parameters(labels: Labels) -> Spec:
+def parameters() -> Spec:
     note = _("Fitted by maximum likelihood. Blank for a move that cannot happen.")
     columns = (
         FROM,
@@ -210,10 +202,10 @@ def parameters(labels: Labels) -> Spec:
         stored("se", _("Standard error"), "0.00000", _("From the inverse of the information.")),
     )
     purpose = _("The logit of each move within one step, against staying.")
-    return Spec("parameters", _("Parameters"), purpose, (*labels, *columns), frozen=len(labels) + 3)
+    return Spec("parameters", _("Parameters"), purpose, tuple(columns), frozen=3)
 
 
-def fit(labels: Labels) -> Spec:
+def fit() -> Spec:
     count = stored("people", _("People"), COUNT, _("Counted in the panel."))
     columns = (
         count,
@@ -222,10 +214,10 @@ def fit(labels: Labels) -> Spec:
         stored("parameters", _("Parameters"), GENERAL, _("Counted in the model.")),
         stored("loglik", _("Log-likelihood"), FINE, _("At its maximum.")),
     )
-    return Spec("fit", _("Fit"), _("What each fit rests on."), (*labels, *columns))
+    return Spec("fit", _("Fit"), _("What each fit rests on."), tuple(columns))
 
 
-def profiles(labels: Labels, terms: Sequence[str]) -> Spec:
+def profiles(terms: Sequence[str]) -> Spec:
     columns = [fixed(f"x{k}", term) for k, term in enumerate(terms, 1)]
     purpose = _("The values of the covariates at which each table is worked out.")
-    return Spec("profile", _("Covariates"), purpose, (*labels, *columns))
+    return Spec("profile", _("Covariates"), purpose, tuple(columns))

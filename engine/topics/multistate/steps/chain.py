@@ -134,7 +134,7 @@ def add_usable(book: Book, chain: Chain, chances: Floats, measure: str | None = 
     if measure:
         usable &= ~np.isnan(book["input"][measure]).reshape(len(usable), -1).any(1)
         links["input"] = Link.spans("input", book["input"].blocks)
-    spec = sheet.usable(chain.populations.columns, measure)
+    spec = sheet.usable(measure)
     book.add(chain.table(spec, {"usable": usable[:, None]}, 1, links))
     return np.where(usable[:, None, None, None], chances, np.nan)
 
@@ -147,13 +147,13 @@ def _from_probabilities(book: Book, chain: Chain, moves: Floats) -> Floats:
         "moves": chain.rows("input", size, (step * states + origin) * states, states),
         "move": chain.rows("input", size, step * states**2 + move_numbers(states)),
     }
-    spec = sheet.from_probabilities(chain.populations.columns)
+    spec = sheet.from_probabilities()
     book.add(chain.transitions(spec, {"probability": chances}, links))
     return chances
 
 
 def _from_rates(book: Book, chain: Chain, rates: Floats) -> Floats:
-    states, labels, shape = chain.states, chain.populations.columns, (chain.steps, chain.states)
+    states, shape = chain.states, (chain.steps, chain.states)
     scaled, *powers = multistate.rate_powers(rates, chain.n[:-1])
     values = {
         "age": chain.age[:-1, None],
@@ -170,7 +170,7 @@ def _from_rates(book: Book, chain: Chain, rates: Floats) -> Floats:
     }
     book.add(
         chain.table(
-            sheet.rate_powers(labels, states, multistate.HALVINGS),
+            sheet.rate_powers(states, multistate.HALVINGS),
             values,
             shape,
             links,
@@ -178,7 +178,7 @@ def _from_rates(book: Book, chain: Chain, rates: Floats) -> Floats:
         )
     )
     chances = multistate.with_death(powers[-1])
-    spec = sheet.from_rates(labels, states, multistate.HALVINGS)
+    spec = sheet.from_rates(states, multistate.HALVINGS)
     links = {"powers": chain.rows("powers", size, np.repeat(row, states + 1))}
     book.add(
         chain.transitions(

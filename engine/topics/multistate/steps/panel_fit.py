@@ -56,10 +56,8 @@ def add_fit(book: Book, panel: Panel, options: MultistateOptions) -> Fitted:
         "profile": chain.spans("profile", 1, step.size),
     }
     if panel.terms:
-        book.add(
-            chain.table(sheet.profiles(populations.columns, panel.terms), by_state("x", x[:, None]))
-        )
-    spec = sheet.from_logit(populations.columns, len(panel.terms))
+        book.add(chain.table(sheet.profiles(panel.terms), by_state("x", x[:, None])))
+    spec = sheet.from_logit(len(panel.terms))
     book.add(chain.transitions(spec, {"odds": odds, "probability": chances}, links))
     return Fitted(chain, add_usable(book, chain, chances), each)
 
@@ -195,7 +193,7 @@ def _add_parameters(
     }
     book.add(
         stack.table(
-            sheet.fit(panel.fitted.columns),
+            sheet.fit(),
             {name: np.array(v)[:, None] for name, v in counts.items()},
         )
     )
@@ -209,7 +207,7 @@ def _add_parameters(
         "estimate": present * [fit.coefficients[moves] for fit, __ in fits],
         "se": present * [np.linalg.norm(fit.root[moves], axis=-1) for fit, __ in fits],
     }
-    book.add(stack.table(sheet.parameters(panel.fitted.columns), values, values["se"].shape[1:]))
+    book.add(stack.table(sheet.parameters(), values, values["se"].shape[1:]))
 
 
 def limits(fitted: Fitted, start: Start, options: MultistateOptions) -> dict[str, Floats]:
@@ -220,14 +218,13 @@ def limits(fitted: Fitted, start: Start, options: MultistateOptions) -> dict[str
         random = sampling.generator(options.seed, chain.populations.key(index), "multistate")
         tails = sampling.Limits(options.draws, options.confidence)
         for done in range(0, options.draws, size):
-            normal = random.standard_normal((min(size, options.draws - done), fit.root.shape[-1]))
-            drawn = fit.coefficients + np.moveaxis(fit.root @ normal.T, -1, 0)
+            drawn = method.draw_coefficients(random, fit, min(size, options.draws - done))
             living = method.probabilities(drawn, allowed, terms)[1][..., :-1]
             years = multistate.expectancies(
                 living[:, first:], chain.n[first:], options.start_weight
             )
             reported = multistate.by_start(years[:, start.at - first], start.shares(living, index))
-            tails.add(reported.reshape(len(normal), -1))
+            tails.add(reported.reshape(len(drawn), -1))
         found.append(tails.result())
     shape = (len(found), 2, len(start.at), chain.states + 1, chain.states + 1)
     ends = np.round(found, 4).reshape(shape)  # the information is a finite difference

@@ -52,9 +52,9 @@ def add_sullivan(
         "rule_a": n / 2,
         "usable": usable,
     }
-    labels, names = chain.populations.columns, chain.names[:-1]
+    names = chain.names[:-1]
     values |= by_state("seen", seen) | by_state("share", share)
-    book.add(chain.table(state_years.panel_rates(labels, names), values, len(edges)))
+    book.add(chain.table(state_years.panel_rates(names), values, len(edges)))
     mx = np.where(usable, rate, np.nan)
     table = life_table.life_table(n, mx, np.where(usable, n / 2, np.nan), options.radix)
     lived = table["person_years"] / table["lx"]
@@ -64,19 +64,19 @@ def add_sullivan(
     years = np.where(usable[..., None], years, np.nan)
     book.add(
         chain.table(
-            state_years.sullivan(labels, names),
+            state_years.sullivan(names),
             values | table | {"mx": mx} | by_state("e", years),
             len(edges),
         )
     )
-    for who in chain.populations.names(~usable):
-        book.warnings.append(
-            _(
-                "{who}: Sullivan's method needs interviews in every age group and deaths in the "
-                "last, so it has no value.",
-                who=who,
-            )
-        )
+    book.warn_each(
+        chain.populations,
+        ~usable,
+        _(
+            "{who}: Sullivan's method needs interviews in every age group and deaths in the "
+            "last, so it has no value."
+        ),
+    )
     at = np.searchsorted(edges, np.round(options.ages, 6))
     column = np.full((len(chain.populations), len(at), chain.states + 1, chain.states + 1), np.nan)
     column[..., -1, :] = np.concatenate([years, table["ex"][..., None]], axis=-1)[:, at]

@@ -28,7 +28,7 @@ class Tables:
     ) -> None:
         self.book, self.chain, self.start, self.options = book, chain, start, options
         self.chances, self.living = chances, chances[..., :-1]
-        self.labels, self.names = chain.populations.columns, chain.names[:-1]
+        self.names = chain.names[:-1]
         self.blank = 0 * chances[:, 0, 0, 0]  # NaN where a population is not usable
         self.shares = start.shares(self.living)
 
@@ -51,7 +51,7 @@ class Tables:
             method.expectancies(living, chain.n, self.options.start_weight)
             + self.blank[:, None, None, None]
         )
-        spec = sheet.years(self.labels, self.names, recovery)
+        spec = sheet.years(self.names, recovery)
         shape = (chain.steps + 1, chain.states)
         step, origin = np.indices(shape)
         links = {
@@ -85,12 +85,10 @@ class Tables:
             step = np.arange(alive.shape[1])
             links = {"p": chain.moves(step - 1), "stable": chain.spans("stable", states, len(step))}
             values = {"age": chain.age[step], **by_state("l", alive), "lx": alive.sum(-1)}
-            self.add(
-                sheet.run_in(self.labels, self.names, method.SQUARINGS), values, step.shape, links
-            )
+            self.add(sheet.run_in(self.names, method.SQUARINGS), values, step.shape, links)
             links = {"run_in": chain.rows("run_in", len(step), start.at[age])}
         values = {"age": chain.age[start.at, None], "state": chain.living, "share": self.shares}
-        spec = sheet.shares(self.labels, states, start.rule, method.SQUARINGS)
+        spec = sheet.shares(states, start.rule, method.SQUARINGS)
         self.add(spec, values, self.shares.shape[1:], links, chain.cases)
 
     def _warn_of_empty_start(self) -> None:
@@ -117,7 +115,7 @@ class Tables:
             "own": chain.rows("stable", age.size, age * chain.states, chain.states),
         }
         self.add(
-            transitions.stable_powers(self.labels, chain.states, method.SQUARINGS),
+            transitions.stable_powers(chain.states, method.SQUARINGS),
             values,
             age.shape,
             links,
@@ -139,21 +137,16 @@ class Tables:
             "p": chain.moves(step - 1),
             "shares": chain.spans("shares", self.shares[0].size, len(step)),
         }
-        self.add(sheet.life_table(self.labels, self.names), keys | values, step.shape, links)
+        self.add(sheet.life_table(self.names), keys | values, step.shape, links)
         self._warn_of_survivors(lx[:, -1] / self.options.radix)
         self._double_decrement(step, keys)
 
     def _double_decrement(self, step: Rows, keys: dict[str, Floats]) -> None:
-        chain, blank, moves = self.chain, self.blank[:, None], self.chances[:, step[:-1], 0]
-        alive = method.survivors(self.options.radix + blank, moves[..., :1, None])
-        lx = alive[..., 0]
-        tx = method.years_onward(alive, keys["n"], self.options.start_weight)[..., 0]
-        death = np.hstack([moves[..., -1], 1 + blank])
-        other = np.hstack([moves[..., 1:-1].sum(-1), blank]) + blank
-        values = {"q_death": death, "q_other": other, "d_death": lx * death, "d_other": lx * other}
-        values |= {"lx": lx, "tx": tx, "ex": ratio(tx, lx)}
+        chain, moves = self.chain, self.chances[:, step[:-1], 0]
+        radix = self.options.radix + self.blank[:, None]
+        values = method.double_decrement(radix, moves, keys["n"], self.options.start_weight)
         links = {"p": chain.moves(step), "before": chain.moves(step - 1)}
-        self.add(sheet.double_decrement(self.labels, self.names), keys | values, step.shape, links)
+        self.add(sheet.double_decrement(self.names), keys | values, step.shape, links)
 
     def _warn_of_survivors(self, left: Floats) -> None:
         for index in np.flatnonzero(left > STILL_ALIVE).tolist():
@@ -189,7 +182,7 @@ class Tables:
             [state_years.case(source, i == states) for source in state_years.sources(states)]
             for i in range(states + 1)
         ]
-        spec = state_years.expectancy(self.labels, states, "lower" in values, groups is not None)
+        spec = state_years.expectancy(states, "lower" in values, groups is not None)
         self.add(spec, keys | values, shape, links, np.array(cases))
         self._summary(spec, values)
 
@@ -207,4 +200,4 @@ class Tables:
                 "expectancy", len(at) * size**2, (np.arange(len(at)) + 1) * size**2 - size
             )
         }
-        self.add(state_years.summary(self.labels, self.names, source), shown, at.shape, links)
+        self.add(state_years.summary(self.names, source), shown, at.shape, links)

@@ -1,0 +1,3 @@
+"""The `relations` between a life table's columns, the `inference` of a table's conventions, and its
+`recomputation`.
+"""
