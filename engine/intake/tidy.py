@@ -100,6 +100,7 @@ class Tidy:
     notes: list[str] = field(default_factory=list)  # how the file was understood
     settings: dict[str, Any] = field(default_factory=dict)  # options typed in a halebook workbook
     tables: tuple[str, ...] = ()  # all the input tables of that workbook
+    headers: dict[str, list[str]] = field(default_factory=dict)  # the words over each measure
     corrected: bool = False  # these are the counts that a workbook of ours corrected
     also_read: tuple[Path, ...] = ()  # further files that were joined to it
     locate: Callable[[Any, str], Cell | None] | None = None  # by `source` and column

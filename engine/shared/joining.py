@@ -142,7 +142,8 @@ def _joined(table: Tidy, people: Tidy, mine: list[Any], theirs: list[Any]) -> Ti
         return table.locate(own_source, column) if table.locate and column != "population" else None
 
     also = (people.path,) if people.path else ()
-    return replace(table.with_frame(frame), locate=locate, also_read=also)
+    headers = table.headers | people.headers
+    return replace(table.with_frame(frame), locate=locate, also_read=also, headers=headers)
 
 
 def added_up(table: Tidy) -> Tidy:

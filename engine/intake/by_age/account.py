@@ -18,6 +18,7 @@ def some(names: list[str]) -> str:
 class Account:
     ranges: list[tuple[str, str]] = field(default_factory=list)  # sheet and cells
     sources: dict[str, list[str]] = field(default_factory=dict)  # for each column of the result
+    headers: dict[str, list[str]] = field(default_factory=dict)  # the words over each measure
     left_out: dict[Text, list[str]] = field(default_factory=dict)  # by reason
     unused: list[str] = field(default_factory=list)  # columns that the user may expect to be used
     notes: list[str] = field(default_factory=list)
@@ -35,6 +36,8 @@ class Account:
         self.warnings += other.warnings
         for name, places in other.sources.items():
             self.sources.setdefault(name, []).extend(places)
+        for name, words in other.headers.items():
+            self.headers.setdefault(name, []).extend(words)
         for why, things in other.left_out.items():
             self.left_out.setdefault(why, []).extend(things)
 

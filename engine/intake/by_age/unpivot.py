@@ -196,6 +196,8 @@ class Sheet:
             where = self._column(strip.column, strip.header)
             if strip in wanted:
                 self.account.source(strip.measure or "", where)
+                words = " ".join(said.text for said in strip.said)
+                self.account.headers.setdefault(strip.measure or "", []).append(words)
                 for name in strip.labels:
                     self.account.source(name, _("the headers"))
                 vague = [
