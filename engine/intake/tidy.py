@@ -16,6 +16,8 @@ from ..blocks import Array, Blocks, Floats
 from ..errors import TableError
 from ..text import _
 
+LONGEST_LABEL = 2000  # characters, so that several still fit in one cell of a workbook
+TOO_LONG = f"a label of over {LONGEST_LABEL:,} characters is too long for a workbook. Shorten it."
 LISTED = 200  # faults; a wholly wrong file would otherwise fill the screen
 
 
@@ -101,6 +103,8 @@ class Tidy:
     settings: dict[str, Any] = field(default_factory=dict)  # options typed in a halebook workbook
     tables: tuple[str, ...] = ()  # all the input tables of that workbook
     headers: dict[str, list[str]] = field(default_factory=dict)  # the words over each measure
+    # By a population's labels: the age at which its last group ends, if that is stated and closed.
+    closed_at: dict[tuple[Any, ...], float] = field(default_factory=dict)
     corrected: bool = False  # these are the counts that a workbook of ours corrected
     also_read: tuple[Path, ...] = ()  # further files that were joined to it
     locate: Callable[[Any, str], Cell | None] | None = None  # by `source` and column

@@ -25,6 +25,7 @@ MEASURES = (
     Measure("qx", high=1, remedy=PROBABILITY),
     *map(Measure, ("lx", "ax", "px", "dx", "person_years", "tx", "ex", "disability", "yld")),
     *map(Measure, ("survey_n", "births", "cases", "weight", "pop1", "pop2", "hale")),
+    *map(Measure, ("healthy", "disability_se", "design_effect", "deaths_years")),
 )
 
 

@@ -36,6 +36,15 @@ def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Fau
         sound = before == (len(faults), len(table.warnings))
 
 
+def closed_at(table: Tidy, stated: Floats) -> dict[tuple[object, ...], float]:
+    """Where each population's oldest group ends, if its label says."""
+    blocks, age = table.blocks(), table["age"]
+    ends = np.maximum.reduceat(age + np.nan_to_num(stated, nan=0, posinf=np.inf), blocks.first)
+    closed = np.isfinite(ends) & (ends > np.maximum.reduceat(age, blocks.first))
+    labels = [table.text(label)[blocks.first[closed]] for label in table.labels]
+    return {tuple(who): end for end, *who in zip(ends[closed].tolist(), *labels, strict=True)}
+
+
 def suspect_last_group(table: Tidy, stated: Floats) -> None:
     """Every method takes the last group as open, whatever its label says."""
     last = table.blocks().last

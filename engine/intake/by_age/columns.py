@@ -44,6 +44,7 @@ class Strip:
     age: object = None
     whole: bool = False  # its figures are whole numbers, and too large for percentages
     fractional: bool = False
+    of_years: bool = False  # disability that is a rate of years lived with it
     dropped: Text | None = None  # why it is not read
 
     @property
@@ -224,6 +225,7 @@ def _stub_name(
         return name if YEARS.fullmatch(first) else None  # or the unit of a life expectancy
     if name in own or is_label(name) or is_remark(name):
         spanned = name in ("n", "serial") and column in panel.numeric and len(set(over) - {""}) > 1
+        spanned |= name == "serial" and after_figures and phrase(text).negated  # "Yes", "No"
         return None if spanned or (name == "n" and text == "N") else name
     codes = np.unique(panel.grid.codes[block.rows[:2000], column])
     cells = [str(cell).removesuffix(".0").strip() for cell in panel.grid.cells[codes[codes > 0]]]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...blocks import Array, Rows
 from ..cells.age_labels import split_age
-from ..cells.phrases import Phrase, phrase
+from ..cells.phrases import SHARES, Phrase, phrase
 from ..cells.values import text_of
 from ..cells.vocabulary import CODE, is_label, is_remark
 from .columns import DESCRIBING, Asked, Strip
@@ -31,21 +31,27 @@ def with_describing(
     """A column whose cells are names of measures describes the figures, whatever its header."""
     named = any(strip.exact or any(said.measures for said in strip.said) for strip in strips)
     names, cells = dict(names), block.panel.grid.cells
+    own = (*asked.schema.keys, *asked.schema.texts, "age", "n", "cause")
     for column, name in names.items():
-        if (
-            is_label(name)
-            or is_remark(name)
-            or name in (*asked.schema.keys, *asked.schema.texts, "age", "n", "cause")
-        ):
+        if is_remark(name) or name in own or name in ("sex", "year"):
             continue
         codes = pd.unique(stubs[column][block.rows])
         said = [phrase(text_of(cell)) for cell in cells[codes[:50]]]
+        shares = sorted(each.measure or "" for each in said)
+        if shares in (["healthy"], ["disability", "healthy"]) and _holds_shares(strips):
+            names[column] = name if name in (asked.reading.by or ()) else "indicator"
+        if is_label(name):
+            continue
         measures = not named and sum(bool(each.measures) for each in said) * 2 > len(said)
         if measures or (
             all(each.number or _is_unit(each) for each in said) and any(map(_is_unit, said))
         ):
             names[column] = "indicator"
     return names
+
+
+def _holds_shares(strips: list[Strip]) -> bool:
+    return all(set(said.measures) <= SHARES.keys() for strip in strips for said in strip.said)
 
 
 def _is_unit(said: Phrase) -> bool:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from ...errors import InputError
 from ...text import _
-from ..cells.phrases import Phrase, phrase
+from ..cells.phrases import SHARES, Phrase, phrase
 from ..cells.values import number
 from ..cells.vocabulary import is_count, is_measure, is_rate, terms, tokens
 from ..files.grid import letter
@@ -18,6 +19,32 @@ DERIVED = _("worked out from other figures")
 
 def name_measures(strips: list[Strip], context: Context, asked: Asked) -> None:
     """From the headers; or where none names a measure, from the title or --measure."""
+    _name(strips, context, asked)
+    has_years = any(strip.measure == "yld" and not strip.dropped for strip in strips)
+    for before, strip in zip([None, *strips], strips, strict=False):
+        if strip.exact:
+            continue
+        if strip.measure in SHARES and any(s.negated and not s.measures for s in strip.said):
+            strip.measure = SHARES[strip.measure]  # "No", under "Disability"
+        if strip.of_years and has_years:
+            strip.dropped = DERIVED
+        if any(said.error for said in strip.said):
+            _name_error(strip, before)
+
+
+def _name_error(strip: Strip, before: Strip | None) -> None:
+    """A standard error is that of the measure which it names, or else of the column before it."""
+    own = strip.said[-1]
+    bare = not (strip.measure or own.letter or own.rest)
+    if bare and before and before.measure in SHARES and not before.dropped:
+        labels = {name: value for said in before.said for name, value in said.labels.items()}
+        strip.said = [*strip.said[:-1], replace(own, labels=labels | own.labels)]
+        strip.measure = before.measure
+    if strip.measure in SHARES:
+        strip.measure, strip.dropped = "disability_se", None
+
+
+def _name(strips: list[Strip], context: Context, asked: Asked) -> None:
     for strip in strips:
         _from_header(strip, context)
     _from_capitals(strips)
@@ -119,10 +146,12 @@ def _from_header(strip: Strip, context: Context) -> None:
         )
     strip.factor = next((each.factor for each in reversed(said) if each.factor), None)
     if strip.exact:
+        if strip.measure == "yld" and (strip.factor or 1) < 1:
+            _refine(strip, strip.said)
         return
     named = [each for each in said if each.measures]
     # "Deaths" over "Death rate" is the rate, and so is "Death rate" over "Deaths".
-    named.sort(key=lambda each: (bool(each.letter), not is_count(each.measures[0])))
+    named.sort(key=lambda each: (bool(each.letter), not is_count(each.measures[0]), each.negated))
     if named:
         strip.measure = named[-1].measure
         if strip.measure is None:
@@ -147,8 +176,10 @@ def _refine(strip: Strip, said: list[Phrase], share: float | None = None) -> Non
     factor = strip.factor or share or 1
     rate = factor < 1 or any(each.rate for each in said)
     derived = any(each.derived or (each.spread and not strip.whole) for each in said)
-    if derived and strip.measure != "disability":
+    if derived and (strip.measure not in SHARES or any(each.uncertainty for each in said)):
         strip.dropped = DERIVED
+    elif strip.measure == "yld" and factor != 0.01 and rate:
+        strip.measure, strip.of_years = "disability", True
     elif strip.measure == "deaths" and factor != 0.01 and rate:
         strip.measure = "mx"
     elif is_count(strip.measure or "") and rate:
@@ -234,4 +265,5 @@ def unit_of(
             f"--unit {measure}={fitting[-1].factor:g}, or else --unit {measure}=1."
         )
     named = fitting[-1].measure == measure or (measure == "mx" and "deaths" in fitting[-1].measures)
+    named |= strip.of_years and "yld" in fitting[-1].measures
     return fitting[-1].factor or 1, is_rate(measure) and not named and measure != "mx"

@@ -17,9 +17,19 @@ from ..cells.values import Content
 from ..cells.vocabulary import value_meaning
 from ..files.files import Opened, open_source
 from ..files.grid import at, letter
-from ..tidy import LISTED, Faults, Measure, Reading, Schema, Tidy, population_name
+from ..tidy import (
+    LISTED,
+    LONGEST_LABEL,
+    TOO_LONG,
+    Faults,
+    Measure,
+    Reading,
+    Schema,
+    Tidy,
+    population_name,
+)
 from .account import Account, some
-from .ages import check_groups, suspect_last_group
+from .ages import check_groups, closed_at, suspect_last_group
 from .check_options import check_answers
 from .choose_sheets import read_sheets
 from .columns import Asked
@@ -60,6 +70,7 @@ class Reader:
             [piece for sheet in sheets for piece in sheet.pieces], self.words, asked, account
         )
         self._check_stated(asked)
+        self._check_lengths(long)
         long = self._without_total_years(long)
         if (np.diff(order := self._order(long)) != 1).any():
             long = long.take(order)
@@ -82,6 +93,13 @@ class Reader:
                     f'{asked.name}: --column {name}={place} finds no column "{place}" with values. '
                     "Give its letter or its header."
                 )
+
+    def _check_lengths(self, long: Long) -> None:
+        overlong = [number for text, number in self.words.texts.items() if text[LONGEST_LABEL:]]
+        for name, cells in long.columns.items() if overlong else ():
+            for row in np.flatnonzero(np.isin(cells, overlong))[:1].tolist():
+                place = self.origins.where(long.places["age"][row])
+                raise InputError(f"{place}: in this row's {name}, {TOO_LONG}")
 
     def _meanings(self, long: Long, label: str) -> Array:
         used = np.unique(long.columns[label])
@@ -276,6 +294,7 @@ class Reader:
             known = long.kind != Kind.UNKNOWN
             aged = table if known.all() else table.with_frame(table.frame[known])
             if len(aged):
+                table.closed_at.update(closed_at(aged, long.width[known]))
                 check_groups(aged, schema.keys, long.width[known], self.faults)
                 if {"deaths", "population", "mx"} & numbers.keys() and not (
                     schema.shows or schema.keys

@@ -88,7 +88,7 @@ class Sifting:
         if not len(groups) and len(totals):
             self.drop(totals, SEVERAL)
             return
-        leaves = self._leaves(self._without_summaries(groups) if len(totals) else groups)
+        leaves = self._leaves(self._without_summaries(groups) if len(totals) else groups, rows)
         if len(leaves) and self.long.start[leaves[0]] == 0 and not self.long.width[leaves[0]] < 1:
             self.drop(self._of(rows, Kind.INFANT), _("part of a wider group"))
         else:
@@ -185,7 +185,7 @@ class Sifting:
         self.drop(groups[again], CHECKED)
         return np.asarray(groups[aligned & ~again])
 
-    def _leaves(self, groups: Rows) -> Rows:
+    def _leaves(self, groups: Rows, rows: Rows) -> Rows:
         """The finest groups that cover the ages. Wider ones are checked against them."""
         start = self.long.start[groups]
         end = self._ends(groups)
@@ -202,6 +202,14 @@ class Sifting:
             elif size[inside].sum() >= size[wide] or self._adds_up(row, parts):
                 self._check(row, parts)
                 self.drop(groups[[wide]], CHECKED)
+            elif not self._holds(row, parts, size[inside].sum() / size[wide], rows):
+                leaf[wide] = True
+                label = f"{start[wide]:g}" + ("+" if np.isinf(end[wide]) else f"-{end[wide] - 1:g}")
+                self.faults.cell(
+                    self.where(self.long.places["age"][row]),
+                    f"the group {label} overlaps the one from age {start[inside][0]:g}, and the "
+                    "figures do not show that it includes it. Correct the label, or remove a row.",
+                )
             else:
                 leaf[inside], leaf[wide] = False, True
                 self.drop(parts, _("part of a wider group"))
@@ -213,6 +221,19 @@ class Sifting:
                     )
                 )
         return groups[leaf][np.argsort(start[leaf], kind="stable")]
+
+    def _holds(self, wide: int, parts: Rows, share: float, rows: Rows) -> bool:
+        """Whether a group includes finer ones that cover `share` of its ages, or is mistyped."""
+        long = self.long
+        others = np.setdiff1d(self._of(rows, Kind.GROUP, Kind.UNKNOWN), parts)
+        if any(self._adds_up(total, others) for total in self._of(rows, Kind.TOTAL)):
+            return True
+        # "Of which under 1" and "of which 100+" are usual, and may be any part of their groups.
+        usual = np.isinf(long.width[wide]) or (long.start[wide] == 0 and not long.width[wide] > 5)
+        most = 1 if usual else min(share * 1.25, 1)
+        counts = [self.numbers[name].values for name in self.counts]
+        fits = [np.nansum(v[parts]) <= most * v[wide] for v in counts if not np.isnan(v[wide])]
+        return bool(all(fits) and (fits or usual))
 
     def _adds_up(self, total: int, parts: Rows, blank: bool = False) -> bool:
         """Exactly, in each count that has a total. With `blank`, an empty total is zero."""

@@ -10,7 +10,7 @@ import numpy as np
 from ...blocks import Array, Rows
 from ...errors import InputError
 from ...text import _
-from ..cells.phrases import Phrase
+from ..cells.phrases import SHARES, Phrase
 from ..cells.values import Content, text_of
 from ..files.files import header_row
 from ..files.grid import Grid, letter, place_of
@@ -71,6 +71,11 @@ class Sheet:
                     )
                 self._block(block, context, names, strips, stubs, ages)
             self._describe(panel)
+        shares = [p.factors[name] for p in self.pieces for name in SHARES if name in p.factors]
+        for piece in self.pieces:  # a standard error with no unit of its own has its share's
+            if piece.factors.get("disability_se") == 0:
+                own = [piece.factors[name] for name in SHARES if name in piece.factors]
+                piece.factors["disability_se"] = (*own, *shares, 1)[0]
         return self
 
     def _panels(self) -> list[Panel]:
@@ -148,6 +153,7 @@ class Sheet:
             own = [copy(strip) for strip in strips]
             for strip in own:
                 strip.said, strip.labels = [*said, *strip.said], {}
+                strip.exact &= not any(each.measure in SHARES for each in said)
                 self._size_up(strip, rows)
             name_measures(own, context, self.asked)
             wanted = [s for s in own if s.measure in self.asked.measures and not s.dropped]
@@ -163,7 +169,7 @@ class Sheet:
             }
             for strip in wanted if said else ():  # kinds of one measure, such as by nationality
                 strip.labels[f"{GUESS}indicator"] = ", ".join(s.text for s in said if s.rest)
-            self._account(own, wanted, spare)
+            self._account(own, wanted, spare, context)
             columns = {c: name for c, name in (names | spare).items() if c not in describing}
             cells = {c: stubs.get(c, self.grid.codes[:, c])[rows] for c in sorted(columns)}
             self._pieces(block, rows, context, wanted, self._named(cells, columns, block), ages)
@@ -191,12 +197,16 @@ class Sheet:
         strip.fractional = bool(np.sum(values % 1 > 0) * 2 > np.sum(values > 0))
         strip.whole = not (values % 1).any() and values.max(initial=0) > 100
 
-    def _account(self, strips: list[Strip], wanted: list[Strip], spare: dict[int, str]) -> None:
+    def _account(
+        self, strips: list[Strip], wanted: list[Strip], spare: dict[int, str], context: Context
+    ) -> None:
         for strip in strips:
             where = self._column(strip.column, strip.header)
             if strip in wanted:
                 self.account.source(strip.measure or "", where)
-                words = " ".join(said.text for said in strip.said)
+                headed = strip.exact or any(said.measures for said in strip.said)
+                over = (*([] if headed else context.titles), *strip.said)
+                words = " ".join(said.text for said in over)
                 self.account.headers.setdefault(strip.measure or "", []).append(words)
                 for name in strip.labels:
                     self.account.source(name, _("the headers"))
@@ -290,13 +300,34 @@ class Sheet:
             self.account.source(name, _("the names of the sheets"))
         return labels
 
+    def _years_rate(self, strip: Strip, most: float) -> float:
+        """The oldest live a tenth to the whole of a year with disability, which shows the unit."""
+        if most <= 1:
+            return 1
+        per = next((per for per in (100, 1000, 100_000) if per / 10 < most <= per), None)
+        if per is None:
+            raise InputError(
+                f"{self.asked.name}: column {letter(strip.column)} is a rate of YLD with no unit. "
+                "Give it, as in --unit disability=0.00001 for per 100,000."
+            )
+        self.account.warnings.append(
+            _('"{header}" is taken as {measure}.', header=strip.header, measure=f"YLD / {per:,}")
+        )
+        return 1 / per
+
     def _factor(self, strip: Strip, strips: list[Strip], context: Context, rows: Rows) -> float:
         factor, if_large = unit_of(strip, strips, context, self.asked)
-        if factor >= 1 or self.asked.reading.unit:
+        stated = [self.asked.name_of(name) for name, __ in self.asked.reading.pairs("unit")]
+        if strip.measure == "disability_se" and strip.measure not in stated:
+            return factor if strip.factor else 0
+        unsaid = strip.of_years and factor == 1 and not strip.factor
+        if (factor >= 1 and not unsaid) or strip.measure in stated:
             return factor
         figures, codes = self.grid.figures, self.grid.codes[rows, strip.column]
         values = np.nan_to_num(np.fmin(figures.point[codes], figures.comma[codes]))
         row = int(rows[values.argmax()])
+        if unsaid:
+            return self._years_rate(strip, values.max())
         if values.max() > 1 or values.max() == 0:
             return factor
         if if_large:  # "per 100,000" in a title was about the survivors

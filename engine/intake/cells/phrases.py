@@ -18,8 +18,13 @@ FUNCTION = re.compile(r"(?:[A-Za-z]\.?){2,3}\(n?[a-zA-Z]x\)")  # SE(ex), log(mx)
 POWER = re.compile(r"(?<![\d.,])10{0,2}(?:[ ,.'٬]?000){1,2}(?![\d])")
 # '000, (000), x 1000, "in 1 000" and 1000 persons.
 THOUSANDS = re.compile(r"(?<!\d)['’‘(]\s*000\s*'?s?(?!\d)|^000s?$")
+NUMBER_OF = re.compile(r"(?i)\bno(?:\.| (?=of |with ))")
+COMPLEMENT = re.compile(r"^\(?1(?:00)?\s*-\s*(?=[^\W\d])")  # 1 - disability
+SHARES = {"disability": "healthy", "healthy": "disability"}  # each is 1 minus the other
+IN_HEALTH = {"ex": "hale", "person_years": "healthy_years", "tx": "healthy_tx"}
 LONG = 400  # characters of a cell that are looked at
 DIMENSIONS = {"male": "sex", "female": "sex", "urban": "residence", "rural": "residence"}
+Word = tuple[str, tuple[str, str]]  # a term, its kind and its name
 
 
 @dataclass
@@ -35,6 +40,8 @@ class Phrase:
     derived: bool = False
     observed: bool = False
     uncertainty: bool = False
+    error: bool = False  # a standard error
+    negated: bool = False  # "No disability"; or with no measure, a bare "No" or "Without"
     spread: bool = False  # a "distribution", which may be of counts or of shares
     number: bool = False  # the count itself
     rest: str = ""  # the words that are not known
@@ -67,8 +74,15 @@ def _known() -> dict[str, tuple[str, str]]:
         "observed",
         "after",
         "rounding",
+        "ailment",
+        "negation",
+        "absence",
+        "each",
+        "error",
     )
     known = {term: (kind, "") for kind in kinds for term in listed(kind)}
+    for kind in ("ailment", "negation", "each", "error"):  # a list's name is not one of its words
+        del known[kind]
     alone = set(map(vocabulary.key, listed("alone")))
     for section in ("units", "columns", "values"):
         known |= {
@@ -85,7 +99,7 @@ def phrase(text: str) -> Phrase:
         result.letter = found[0]
         result.uncertainty = result.derived = bool(FUNCTION.fullmatch(clean))
         clean = SYMBOL.sub(" ", clean)
-    clean = AMOUNT.sub(_amount, clean)
+    clean = AMOUNT.sub(_amount, COMPLEMENT.sub("not ", NUMBER_OF.sub("number ", clean)))
     if THOUSANDS.search(clean):
         result.factor, clean = 1000, THOUSANDS.sub(" ", clean)
     clean = POWER.sub(lambda power: " " + re.sub(r"\D", "", power[0]) + " ", clean)
@@ -111,6 +125,8 @@ def _amount(found: re.Match[str]) -> str:
 
 def _main_measures(measures: list[str], text: str) -> list[str]:
     """In "life expectancy of the population" or "deaths among residents" there is only one."""
+    if len(measures) == 2 and "healthy" in measures and (both := IN_HEALTH.keys() & measures):
+        return [IN_HEALTH[both.pop()]]  # "Life expectancy without disability"
     clauses: list[list[str]] = [[]]
     for token in tokens(re.sub("[,;/、+]", " & ", text)):
         clauses.append([]) if terms("ages").get(token) == "and" else clauses[-1].append(token)
@@ -123,8 +139,35 @@ def _main_measures(measures: list[str], text: str) -> list[str]:
     return ["deaths"] if together and set(measures) == {"deaths", "population"} else measures
 
 
-def _terms(parts: list[str]) -> list[tuple[str, tuple[str, str]]]:
+def _terms(parts: list[str]) -> list[Word]:
     return [(term, meaning or ("", "")) for term, meaning in scan(parts, _known())]
+
+
+def _with_negations(result: Phrase, words: list[Word]) -> list[Word]:
+    """ "No disability", "Disability-free" and "Not limited" are the share in good health."""
+    kinds = ["negation" if term == "no" else kind for term, (kind, __) in words]
+    result.negated = len(words) == 1 and kinds[0] in ("negation", "absence")
+    words = list(words)
+    for at, (term, (kind, name)) in enumerate(words):
+        if name not in SHARES and kind != "ailment":
+            continue
+        first = at
+        while first and at - first < 4 and kinds[first - 1] in ("", "ailment"):
+            first -= 1  # "No long-term limiting illness"
+        if first and words[first - 1][0] in ("in", "en", "em") and kinds[first - 2] == "negation":
+            first -= 1  # "Not in good health"
+        before = first > 0 and kinds[first - 1] == "negation"
+        after = kinds[at + 1 : at + 2] == ["absence"]
+        answered = at < len(words) - 1 and kinds[-1] in ("negation", "absence")  # "Disability: no"
+        if not (before or after or answered):
+            continue
+        result.negated = True
+        words[at] = term, ("columns", SHARES.get(name, "healthy"))
+        negation = first - 1 if before else at + 1 if after else -1
+        words[negation] = words[negation][0], ("filler", "")
+        if before and negation > 1 and terms("ages").get(words[negation - 1][0]) == "and":
+            words[negation] = term, ("columns", name or "disability")  # "with and without"
+    return words
 
 
 def _read_words(result: Phrase, parts: list[str]) -> None:
@@ -133,6 +176,7 @@ def _read_words(result: Phrase, parts: list[str]) -> None:
     for section in ("columns", "values"):
         if whole in terms(section) and not result.letter:
             words = [(whole, (section, terms(section)[whole]))]
+    words = _with_negations(result, words)
     rest, values, before, denominator = [], [], "", False
     for index, (term, (kind, name)) in enumerate(words):
         if re.fullmatch("10{2,6}", term) and (before or index == 0 or result.measures):
@@ -152,11 +196,14 @@ def _read_words(result: Phrase, parts: list[str]) -> None:
             values.append(name)
         elif kind in ("rate", "derived", "spread", "number", "observed"):
             setattr(result, kind, True)
-        elif kind == "uncertainty":
+        elif kind in ("uncertainty", "error"):
             result.derived = result.uncertainty = True
+            result.error |= kind == "error"
+        elif kind == "each":
+            result.rate, result.factor = True, result.factor or 1
         elif kind == "after" and (result.factor or 1) > 1:
             result.factor = 1 / (result.factor or 1)
-        elif not kind:
+        elif kind in ("", "ailment", "negation", "absence"):
             rest.append(term)
         before = kind
     if (

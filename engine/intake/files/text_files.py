@@ -16,6 +16,7 @@ from ...excel.package.size_limits import check_cells
 from ..cells.age_labels import Kind, age_label
 from ..cells.phrases import phrase
 from ..cells.values import Content, figure
+from ..tidy import TOO_LONG
 from .grid import Grid, Span
 from .large_text import large_grid
 
@@ -28,7 +29,11 @@ Piece = tuple[int, int, str]
 def text_grid(name: str, text: str) -> Grid:
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:
-        raise InputError(f"{name}: damaged, or not a table. Save it as CSV or as xlsx.")
+        row = len(re.findall(r"\r\n?|\n", text[: text.index("\x00")])) + 1
+        raise InputError(
+            f"{name}, row {row}: a NUL character, so the file is damaged, or not a table. Remove "
+            "it, or save the table again as CSV or as xlsx."
+        )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if stated := re.match(r'"?sep=(.)"?[,;]*(?=\n)', text):  # Excel's own hint
@@ -107,6 +112,9 @@ def _delimited(name: str, text: str, delimiter: str) -> Grid:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         rows = _checked(name, list(reader))
     except (csv.Error, pd.errors.ParserError):
+        if found := re.search(f"(?m)^.{{{csv.field_size_limit()}}}", text):
+            row = text.count("\n", 0, found.start()) + 1
+            raise InputError(f"{name}, row {row}: {TOO_LONG}") from None
         raise unclosed from None
     if text.count('"') % 2 and any(cell.count("\n") > 1 for cell in rows[-1]):
         raise unclosed  # it has swallowed the rest of the file

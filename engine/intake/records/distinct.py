@@ -15,7 +15,7 @@ from ...excel.book.cells import objects
 from ..cells import values
 from ..cells.values import Content
 from ..files.files import Raw
-from ..tidy import LISTED, Faults, Reading
+from ..tidy import LISTED, LONGEST_LABEL, TOO_LONG, Faults, Reading
 
 MISSING = " is missing. Type it, or 0 for none."
 
@@ -65,6 +65,9 @@ class Distinct:
         return pd.Categorical.from_codes(index.get_indexer(objects(read))[self.index], index)
 
     def labels(self) -> pd.Categorical:
+        faults = Faults()
+        self.refuse(self.where(lambda cell: str(cell)[LONGEST_LABEL:]), faults, TOO_LONG)
+        faults.stop()
         return self.categories(values.labels(self.cells))
 
     def refuse(self, rows: Flags, faults: Faults, message: str) -> None:

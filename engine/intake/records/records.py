@@ -18,7 +18,7 @@ from ...text import _
 from ..cells import values
 from ..cells.vocabulary import column_name, is_label, is_remark, plain
 from ..files.files import Raw, load
-from ..tidy import Faults, Reading, Schema, Tidy
+from ..tidy import LONGEST_LABEL, TOO_LONG, Faults, Reading, Schema, Tidy
 from .distinct import Distinct, is_blank
 
 IDENTIFIER = (
@@ -159,6 +159,8 @@ class Records:
             found[own_name(column)] = cells = values.labels(self.take(column))
             for row in (row for row, cell in enumerate(cells) if cell == ""):
                 self.fault(row, column, f"{column} is blank. Type it, or a word such as unknown.")
+            for row in (row for row, cell in enumerate(cells) if str(cell)[LONGEST_LABEL:]):
+                self.fault(row, column, TOO_LONG)
         return found
 
     def tidy(self, frame: pd.DataFrame, labels: Iterable[str]) -> Tidy:
