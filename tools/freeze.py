@@ -15,11 +15,21 @@ from halebook.version import FORMAT_VERSION
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests" / "helpers"))
 
-from support import counts  # noqa: E402
+from support import counts, two_sexes  # noqa: E402
+
+FEW = [0, 1, 5, 25, 45, 65, 85]
 
 # By the file's name, which starts with its command.
 BOOKS: dict[str, Callable[[], halebook.Result]] = {
     "hale": lambda: halebook.hale(counts().assign(survey_n=500), draws=100),
+    "hale-several-years": lambda: halebook.hale(
+        two_sexes(ages=FEW)
+        .assign(healthy=lambda t: 1 - t.pop("disability"), deaths=lambda t: 3 * t.deaths)
+        .assign(survey_n=500, design_effect=2, disability_se=0.02),
+        deaths_years=3,
+        pool="sex",
+        draws=0,
+    ),
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Make again what is committed ready-made: workbooks/, templates/ and docs/options.md.
+"""Make again what is committed ready-made: workbooks/, templates/, and the docs' tables.
 
 Usage: python tools/refresh.py [NAME ...]
 """
@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from command_reference import reference
+from doubts_reference import page
 
 import halebook
 from halebook.text import languages
@@ -25,6 +26,8 @@ def main(only: list[str]) -> None:
                 ROOT / "templates" / f"{stem}.xlsx", force=True
             )
     (ROOT / "docs" / "options.md").write_text(reference(), "utf-8", newline="\n")
+    doubts = ROOT / "docs" / "doubts.md"
+    doubts.write_text(page(doubts.read_text("utf-8")), "utf-8", newline="\n")
 
 
 if __name__ == "__main__":

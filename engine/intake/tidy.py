@@ -105,6 +105,7 @@ class Tidy:
     headers: dict[str, list[str]] = field(default_factory=dict)  # the words over each measure
     # By a population's labels: the age at which its last group ends, if that is stated and closed.
     closed_at: dict[tuple[Any, ...], float] = field(default_factory=dict)
+    doubts: tuple[tuple[str, bool], ...] = ()  # warnings on its meaning, and if each is grave
     corrected: bool = False  # these are the counts that a workbook of ours corrected
     also_read: tuple[Path, ...] = ()  # further files that were joined to it
     locate: Callable[[Any, str], Cell | None] | None = None  # by `source` and column

@@ -60,7 +60,21 @@ class ReadOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CountOptions:
+class PeriodOptions:
+    deaths_years: float | None = option(
+        None, number(0.01, 100, metavar="N"), "The deaths cover this many years of the population."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class DoubtOptions:
+    accept: tuple[str, ...] = option(
+        (), several("RULE"), "Overrule a doubt about the input, by the name that it gives."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CountOptions(DoubtOptions):
     """How the rows of the input become one row of counts for each population and age."""
 
     pool: tuple[str, ...] = option((), several("COLUMN"), "Add the counts up over this label.")

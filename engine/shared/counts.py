@@ -11,9 +11,11 @@ from ..excel.book.book import Book, Link, Table
 from ..intake.cells.vocabulary import column_name, value_meaning
 from ..intake.tidy import Faults, Tidy
 from ..text import _
+from .doubts.pools import unnamed_total
 from .joining import BOTH, DEATHS, PART, POPULATION
 from .matching import member_of
 from .methods.age_groups import common_starts, unknown_age_factor
+from .methods.rates import ratio
 from .populations import Populations
 from .sheets import counts as sheet
 
@@ -59,6 +61,7 @@ def without_totals(table: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
     for label in (label for label in table.labels if label in pool):
         values = table.frame[label].unique()
         totals = [value for value in values if value_meaning(value) == "total"]
+        totals = totals or unnamed_total(table, label)
         if not totals or len(totals) == len(values):
             continue
         if len(values) - len(totals) == 1:
@@ -124,6 +127,8 @@ def add_counts(book: Book, table: Tidy, pool: tuple[str, ...], live: bool) -> Co
         counts = _add_sums(book, table, pool, populations)
     if any(column.name in table for column in sheet.UNKNOWN):
         counts = _add_spread(book, counts, populations)
+    if "deaths_years" in table:
+        counts = _add_person_years(book, counts, populations)
     return Counts(counts, populations)
 
 
@@ -149,7 +154,10 @@ def _add_sums(book: Book, table: Tidy, pool: tuple[str, ...], populations: Popul
         "deaths": runs.sum(np.where(part == POPULATION, 0, deaths)),
         "male_share": table["male_share"][links["input"].first],
     }
-    spec = sheet.pooled(from_rates, "male_share" in table)
+    lived = runs.sum(np.nan_to_num(table["population"] * table["deaths_years"]))
+    people = values["population"]
+    values["deaths_years"] = np.where(people == 0, 1, ratio(lived, people))
+    spec = sheet.pooled(from_rates, "male_share" in table, "deaths_years" in table)
     return book.add(populations.table(spec, values, Blocks.of(population[runs.first]), links))
 
 
@@ -164,9 +172,13 @@ def _add_spread(book: Book, known: Table, populations: Populations) -> Table:
         factor = unknown_age_factor(total, unknown)
         values[f"{name}_factor"] = factor[blocks.owner]
         values[name] = known[name] * factor[blocks.owner]
-    links = {
-        "known": Link(known.name, np.arange(known.rows)),
-        "input": Link("input", source.blocks.first[blocks.owner]),
-    }
+    firsts = Link("input", source.blocks.first[blocks.owner])
     spec = sheet.spread(list(values), spread)
-    return book.add(populations.table(spec, values, blocks, links))
+    return book.add(populations.table(spec, values, blocks, {"known": known, "input": firsts}))
+
+
+def _add_person_years(book: Book, known: Table, populations: Populations) -> Table:
+    values = {name: known[name] for name in sheet.CARRIED if name in known.spec}
+    values["population"] = known["population"] * known["deaths_years"]
+    spec = sheet.person_years(values)
+    return book.add(populations.table(spec, values, known.blocks, {"known": known}))

@@ -20,8 +20,8 @@ FORMULA = re.compile(r"\s*[=+\-@]")
 
 def csv_files(
     tables: Mapping[str, pd.DataFrame], folder: Path, inputs: Sequence[Path], force: bool
-) -> dict[Path, bytes]:
-    """The files to write, once nothing stands in their way."""
+) -> dict[Path, bytes | None]:
+    """The files to write, once nothing stands in their way; None for an earlier run's to remove."""
     files = {folder / f"{name}.csv": _csv(table) for name, table in tables.items()}
     ledger = folder / LEDGER
     try:
@@ -29,10 +29,20 @@ def csv_files(
         for path in files:
             if path.exists():
                 refuse_overwrite(path, inputs, force or _digest(path.read_bytes()) in ours)
+        # Left beside the new tables, an earlier run's would pass for part of this one.
+        stale = [
+            path
+            for path in sorted(folder.glob("*.csv") if ours else ())
+            if path not in files
+            and path.is_file()
+            and _entry(path, path.read_bytes()) in ours
+            and not any(source.exists() and path.samefile(source) for source in inputs)
+        ]
     except OSError as error:
         raise _unusable(folder, error) from None
+    ours |= {_entry(path, data) for path, data in files.items()}
     digests = sorted(ours | set(map(_digest, files.values())))
-    return {ledger: "\n".join(digests).encode(), **files}
+    return {ledger: "\n".join(digests).encode(), **files, **dict.fromkeys(stale)}
 
 
 @contextlib.contextmanager
@@ -58,6 +68,11 @@ def _unusable(folder: Path, error: OSError) -> InputError:
 
 def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+def _entry(path: Path, data: bytes) -> str:
+    """With the name, so that a copy that someone keeps under another is theirs."""
+    return _digest(path.name.encode() + data)
 
 
 def _csv(table: pd.DataFrame) -> bytes:

@@ -9,8 +9,9 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from ..excel.book.cells import is_number, quote
 from ..excel.check.reopen import Reopened
-from ..intake.tidy import Tidy
+from ..intake.tidy import Faults, Tidy
 from ..options.declare import Command
 from .saved_inputs import saved_inputs
 
@@ -43,8 +44,19 @@ class Earlier:
         return table in self.tables
 
     def __getitem__(self, table: str) -> Tidy:
-        """Just as the workbook holds it."""
-        return self.inputs[table]
+        """Just as the workbook holds it. Text among its numbers would pass for a blank."""
+        held, faults = self._file.recipe["inputs"][table], Faults()
+        for column in (name for name in held["columns"] if name not in held["text"]):
+            place = self._file.place(table, column)
+            for row, cell in enumerate(self._file.live.values(place)):
+                if not (is_number(cell) or cell is None or not str(cell).strip()):
+                    faults.add(
+                        f"{self.name}, {place.sheet}!{place.cell(row)}",
+                        f"{column} is the text {quote(cell)}, not a number. Type it again as a "
+                        f"number.",
+                    )
+        faults.stop()
+        return self._held[table]
 
     @cached_property
     def _file(self) -> Reopened:
@@ -52,8 +64,13 @@ class Earlier:
         return Reopened(self.path)
 
     @cached_property
+    def _held(self) -> dict[str, Tidy]:
+        return saved_inputs(self._file)
+
+    @property
     def inputs(self) -> dict[str, Tidy]:
-        return saved_inputs(self._file) if self.tables else {}
+        """All but the main input, which the reader takes."""
+        return {table: self[table] for table in self.tables if table != "input"}
 
     def made_by(self, command: Command) -> bool:
         return bool(self.tables) and self._file.recipe["model"] == command.name
@@ -75,7 +92,8 @@ class Earlier:
     def inherit(self, options: O, given: Mapping[str, Any], but: Collection[str] = ()) -> O:
         """`options` with the workbook's settings, unless an option says otherwise."""
         kept = self.kept(given, type(options))
-        return replace(options, **{n: v for n, v in kept.items() if n not in but})  # type: ignore[type-var]
+        kept = {name: value for name, value in kept.items() if name not in but}
+        return replace(options, **kept)  # type: ignore[type-var]
 
     def typed(self, table: str, column: str) -> list[object]:
         """The cells of a column that are not blank, those below the table's end included."""

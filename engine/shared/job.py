@@ -18,6 +18,8 @@ from ..options.declare import FILE, Command, Source, flag, offered
 from ..options.template import TemplateOptions
 from ..text import _
 from ..version import VERSION
+from .doubts.folding import folded
+from .doubts.rules import Case, Rule, overruled, question_inputs, question_result
 from .earlier import Earlier
 from .result import Result, checked, frame
 from .row_order import guard_order
@@ -36,7 +38,7 @@ class Template:
 class Job(Generic[O]):
     """A command's calculation, kept as JOB in the module that the catalogue names.
 
-    `gather(source, given, earlier)` reads and checks the inputs and settles the options. `earlier`
+    `read(source, given, earlier)` reads and checks the inputs and settles the options. `earlier`
     is the workbook that `fill` is filling, or None. Any choice that rests on the numbers is made
     here and kept in the options.
 
@@ -45,7 +47,7 @@ class Job(Generic[O]):
     """
 
     command: Command
-    gather: Callable[[Source, Mapping[str, Any], Earlier | None], tuple[Inputs, O]]
+    read: Callable[[Source, Mapping[str, Any], Earlier | None], tuple[Inputs, O]]
     build: Callable[[Inputs, O], Book]
     results: tuple[str, ...]  # the tables of the book that the Result has, where present
     # The tables to print, each with the columns to keep besides labels (None for all).
@@ -59,6 +61,24 @@ class Job(Generic[O]):
     describes_data: tuple[str, ...] = ()
     # A table with the inputs' own rows and labels, which shows a sort where there is no copy.
     same_rows: str | None = None
+
+    rules: Sequence[Rule] = ()  # the questions about the input's meaning, worst first
+    # Deaths beside their people by age, for those rules, where the main input is not that.
+    mortality: Callable[[Inputs, O], Tidy | None] | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "describes_data", (*self.describes_data, "accept", "deaths_years"))
+
+    def gather(
+        self, source: Source, given: Mapping[str, Any], earlier: Earlier | None
+    ) -> tuple[Inputs, O]:
+        """Read the inputs, and question their meaning."""
+        inputs, options = self.read(source, given, earlier)
+        case = Case(
+            dict(inputs), options, given, self.mortality and self.mortality(inputs, options)
+        )
+        question_inputs(self.rules, case)
+        return case.inputs, options
 
     def __call__(self, source: Source, given: Mapping[str, Any]) -> Result:
         return self.run(*self.gather(source, given, None))
@@ -74,7 +94,13 @@ class Job(Generic[O]):
         book.lang = getattr(options, "lang", "en")
         book.sources += sources
         book.warnings[:0] = [line for table in inputs.values() for line in table.warnings]
-        book.warnings = list(dict.fromkeys(book.warnings))
+        accepted = getattr(options, "accept", ())
+        if "input" in inputs and inputs["input"].name:  # being read, and not verified
+            doubts = [*inputs["input"].doubts, *question_result(self.rules, book, accepted)]
+            book.warnings[:0] = [line for line, grave in doubts if grave]
+            book.warnings += [line for line, grave in doubts if not grave]
+        book.warnings = folded(book.warnings)
+        book.remarks[:0] = overruled(accepted)
         made = {table.spec.variant_of or table.name for table in book.tables}
         idle = {name for name, table in self.serves.items() if table not in made}
         book.record[:0] = _record(self.command, inputs, options, idle)

@@ -62,7 +62,7 @@ class Result:
         return Path(folder)
 
     def _write(self, workbook: Path | None, folder: Path | None, force: bool) -> None:
-        files: dict[Path, bytes] = {}
+        files: dict[Path, bytes | None] = {}
         if workbook is not None:
             if self._render is None:
                 raise InputError("This result has no workbook. Use its tables, or --csv.")

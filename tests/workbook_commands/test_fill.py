@@ -168,7 +168,7 @@ def test_filling_again_renews_the_limits_and_keeps_the_links(tmp_path):
     frame.loc[7, "deaths"] = 4000
     result = fill(first)
     assert_sound(result, second)
-    assert result.warnings == []
+    assert [line for line in result.warnings if "survey_n" not in line] == []
     assert_valid_package(second)
     assert "Counts'!C9" in cells(openpyxl.load_workbook(second), "input_deaths")[7].value
     assert column(second, "halebook_beside_1_hale") == pytest.approx(expected(frame)[1])

@@ -279,7 +279,7 @@ def test_a_study_keeps_its_further_inputs_when_new_counts_arrive(tmp_path):
 @pytest.mark.parametrize("data", [None, two_sexes(ages=[0, 1, 5, 15, 45, 65, 80])])
 def test_an_altered_formula_is_replaced_with_a_warning(tmp_path, data):
     path = tmp_path / "book.xlsx"
-    halebook.hale(counts(), draws=0).to_excel(path)
+    halebook.hale(counts(), draws=0, disability_base=100).to_excel(path)
     changed = edit(path, life_table_lx={3: 9}, life_table_ex={2: "=1+70"})
     result = fill(path, data)
     result.to_excel(tmp_path / "out.xlsx")

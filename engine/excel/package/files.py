@@ -5,7 +5,9 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import os
+import re
 import struct
+import time
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from secrets import token_hex
@@ -49,24 +51,62 @@ def refuse_overwrite(path: Path, inputs: Iterable[Path], replaceable: bool) -> N
         )
 
 
-def write_whole(files: Mapping[Path, bytes]) -> None:
-    """Write every file under a passing name, and rename them only when all are on the disk."""
-    drafts = {path: path.resolve().with_name(f".halebook-{token_hex(6)}.tmp") for path in files}
+def write_whole(files: Mapping[Path, bytes | None]) -> None:
+    """Write every file under a passing name, and rename them only when all are on the disk.
+
+    None removes a file. If one cannot take its place, those before it are put back.
+    """
+    drafts: dict[Path, Path] = {}
+    earlier: dict[Path, bytes | None] = {}
     path = None
     try:
-        for path, draft in drafts.items():
-            with draft.open("xb") as file:
-                file.write(files[path])
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path.resolve())
+        for folder in {path.resolve().parent for path in files}:
+            _clear_drafts(folder)
+        for path, data in files.items():
+            if data is not None:
+                drafts[path] = path.resolve().with_name(
+                    f".halebook-{os.getpid()}-{token_hex(6)}.tmp"
+                )
+                with drafts[path].open("xb") as file:
+                    file.write(data)
+                    file.flush()
+                    os.fsync(file.fileno())
+        for path in files:
+            before = path.read_bytes() if len(files) > 1 and path.is_file() else None
+            if path in drafts:
+                drafts[path].replace(path.resolve())
+            else:
+                path.unlink(missing_ok=True)
+            earlier[path] = before
+        earlier.clear()
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}). "
             "Close it if it is open, free some space, or give another name."
         ) from None
     finally:
-        for draft in drafts.values():
+        for spare, data in {**dict.fromkeys(drafts.values()), **earlier}.items():
             with contextlib.suppress(OSError):
-                draft.unlink(missing_ok=True)
+                if data is None:
+                    spare.unlink(missing_ok=True)
+                else:
+                    spare.write_bytes(data)
+
+
+def _clear_drafts(folder: Path) -> None:
+    """Remove the drafts that a killed run has left."""
+    for draft in folder.glob(".halebook-*.tmp"):
+        named = re.fullmatch(r"\.halebook-(?:(\d+)-)?[0-9a-f]{12}\.tmp", draft.name)
+        with contextlib.suppress(OSError):
+            if named and not (named[1] and _is_at_work(int(named[1]), draft)):
+                draft.unlink()
+
+
+def _is_at_work(process: int, draft: Path) -> bool:
+    if os.name == "nt":  # there os.kill would end the process
+        return time.time() - draft.stat().st_mtime < 60
+    try:
+        os.kill(process, 0)
+    except (ProcessLookupError, OverflowError):
+        return False
+    return True

@@ -27,6 +27,12 @@ AGE = typed("age", _("Age"), note=_("The start of the group; the last group is o
 YEAR = fixed("year", _("Year"), "0")
 POPULATION = typed("population", _("Mid-year population"), COUNT)
 DEATHS = typed("deaths", _("Deaths"), COUNT)
+DEATHS_YEARS = typed(
+    "deaths_years",
+    _("Years that the deaths cover"),
+    valid=Valid(0.01, 100),
+    note=_("The population is that of one year."),
+)
 SOURCE = fixed("source", _("Source"), note=_("Where the row was in the input file."))
 CONFIDENCE = typed(
     "confidence", _("Confidence level"), "0.0%", Valid(0.5, 0.9999), alias="Confidence"
@@ -39,6 +45,7 @@ NORMAL_QUANTILE = Column(
 MEASURES = (
     POPULATION,
     DEATHS,
+    DEATHS_YEARS,
     typed("mx", _("Death rate"), RATE),
     typed("qx", _("Probability of dying"), RATE, FRACTION, _("Overrides the rate on its row.")),
     typed("lx", _("Survivors"), COUNT),
@@ -46,8 +53,11 @@ MEASURES = (
     typed("ex", _("Life expectancy"), YEARS, note=_("Used in the open group only.")),
     typed("male_share", _("Sex for the rule"), "0.0", FRACTION, _("1 male, 0 female, 0.5 both.")),
     typed("disability", _("Share with disability"), SHARE, FRACTION),
+    typed("healthy", _("Share in good health"), SHARE, FRACTION),
     typed("yld", _("Years lived with disability"), COUNT),
     typed("survey_n", _("Survey sample"), COUNT, note=_("Optional: the people asked.")),
+    typed("design_effect", _("Design effect"), YEARS, Valid(0.1, 100), _("It divides the sample.")),
+    typed("disability_se", _("Standard error of the share"), SHARE, Valid(0, 0.5)),
 )
 
 

@@ -25,6 +25,7 @@ from ..life_table.sheets.life_table import RADIX
 from ..life_table.steps.expectancy import Expectancy, add_life_table
 from ..life_table.steps.rates import add_rates
 from .inputs.diseases import leading, read_diseases
+from .inputs.doubts import DISEASES
 from .inputs.population import with_population
 from .options import COMMAND, BurdenOptions
 from .report import add_chart, add_totals
@@ -98,4 +99,4 @@ def _add_life(book: Book, diseases: Diseases, ages: Table, options: BurdenOption
 
 
 TABLES = ("summary", "disability", "by_cause", "cause_totals", "residual_ratios", "residuals")
-JOB: Job[Any] = Job(COMMAND, gather, build, TABLES, describes_data=("leading",))
+JOB: Job[Any] = Job(COMMAND, gather, build, TABLES, describes_data=("leading",), rules=DISEASES)

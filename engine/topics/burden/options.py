@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...options.common import BookOptions, ReadOptions
+from ...options.common import BookOptions, DoubtOptions, ReadOptions
 from ...options.declare import FILE, Argument, Command, Group, Source, choice, number, option, text
 
 
@@ -30,7 +30,7 @@ class DiseaseOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class BurdenOptions(DiseaseOptions, ReadOptions, BookOptions):
+class BurdenOptions(DiseaseOptions, DoubtOptions, ReadOptions, BookOptions):
     population: Source | None = option(
         None, FILE, "The population, from a second file that may have finer age groups."
     )

@@ -32,6 +32,7 @@ from ...shared.staleness import add_basis
 from ...shared.templates import job_options
 from ...text import _
 from . import report as undercount
+from .inputs import doubts
 from .inputs.lists import Asked, read_lists
 from .methods.loglinear import saturated_terms
 from .methods.overlap import patterns
@@ -248,4 +249,5 @@ JOB = _Job(
         "summary": ("population", "observed_rate", "corrected_rate", "rate_lower", "rate_upper"),
     },
     templates=TEMPLATES,
+    rules=doubts.RULES,
 )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ...options.common import BookOptions, CountOptions, DrawOptions, ReadOptions
+from ...options.common import BookOptions, CountOptions, DoubtOptions, DrawOptions, ReadOptions
 from ...options.declare import (
     FILE,
     Argument,
@@ -26,7 +26,7 @@ def _sources(value: Any) -> tuple[Any, ...]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CaptureOptions(DrawOptions, ReadOptions, BookOptions):
+class CaptureOptions(DrawOptions, DoubtOptions, ReadOptions, BookOptions):
     lists: tuple[str, ...] = option(
         (), several("COLUMNS"), "The columns that are lists, in the order to number them."
     )

@@ -26,6 +26,7 @@ from ...shared.staleness import add_basis
 from ...text import _
 from ..life_table.methods.separation import Rule
 from ..life_table.sheets import life_table, separation
+from .inputs import doubts
 from .inputs.grouping import group_inputs
 from .options import COMMAND, CausesOptions
 from .report import publication
@@ -45,6 +46,7 @@ from .steps.redistribution import add_deaths, add_given
 
 # The options that can change once the deaths have been grouped.
 RENEWABLE = {
+    "accept",
     "lang",
     "confidence",
     "draws",
@@ -61,7 +63,7 @@ QUALITY = ("garbage", "garbage_by_label", "garbage_parts", "implausible", "unrec
 @public(COMMAND)
 def causes(source: Source, **options: Any) -> Result:
     """Quality, redistribution and indicators, from deaths by age, sex and ICD-10 code."""
-    inputs, settled = gather(source, options, None)
+    inputs, settled = JOB.gather(source, options, None)
     if settled.suppress_below is not None:
         return publication.publish(JOB, inputs, settled)
     return JOB.run(inputs, settled)
@@ -99,8 +101,8 @@ def _resume(
             "apply. Give the file of deaths that it was made from."
         )
     earlier = Earlier.opened(file)
-    inputs = dict(earlier.inputs)
-    inputs["input"] = replace(inputs["input"], name=file.path.name, path=file.path)
+    main = replace(earlier["input"], name=file.path.name, path=file.path, tables=earlier.tables)
+    inputs = {"input": main, **earlier.inputs}
     return inputs, earlier.inherit(options, dict.fromkeys(changed, True))
 
 
@@ -218,4 +220,6 @@ JOB: Job[Any] = _Job(
     },
     templates=TEMPLATES,
     describes_data=("without_people",),
+    rules=doubts.RULES,
+    mortality=doubts.all_causes,
 )

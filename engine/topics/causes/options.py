@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...options.common import BookOptions, CountOptions, DrawOptions, ReadOptions
+from ...options.common import BookOptions, CountOptions, DrawOptions, PeriodOptions, ReadOptions
 from ...options.declare import (
     FILE,
     Argument,
@@ -24,7 +24,9 @@ SPAN = age_range("two exact ages, the lower first, such as 15-60")
 
 
 @dataclass(frozen=True, kw_only=True)
-class CausesOptions(FactorOptions, CountOptions, DrawOptions, ReadOptions, BookOptions):
+class CausesOptions(
+    FactorOptions, PeriodOptions, CountOptions, DrawOptions, ReadOptions, BookOptions
+):
     population: Source | None = option(
         None, FILE, "The population by age, with live births if you have them."
     )

@@ -18,6 +18,9 @@ from ...options.template import TemplateOptions
 from ...shared.api import public
 from ...shared.common_ages import Common, on_common_ages, taken_as
 from ...shared.counts import kept_labels, pooled_labels, without_totals
+from ...shared.doubts.counts import age_total, open_group
+from ...shared.doubts.death_rates import death_rates, sexes
+from ...shared.doubts.pools import MEMBER_TOTAL
 from ...shared.earlier import Earlier
 from ...shared.inputs import add_input, add_settings, read, require
 from ...shared.job import Inputs, Job, Template
@@ -145,4 +148,5 @@ JOB: Job[Any] = Job(
     ("indices", "digits", "corrected", "totals"),
     templates=TEMPLATES,
     describes_data=("open_rate_given",),
+    rules=(death_rates, age_total, open_group, sexes, MEMBER_TOTAL),
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...options.common import BookOptions, CountOptions, ReadOptions
+from ...options.common import BookOptions, CountOptions, DoubtOptions, ReadOptions
 from ...options.declare import SWITCH, Argument, Command, Group, Kind, as_in, number, option
 from ...options.ranges import age_range
 
@@ -17,7 +17,7 @@ def _span(step: int) -> Kind:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CensusOptions(ReadOptions, BookOptions):
+class CensusOptions(DoubtOptions, ReadOptions, BookOptions):
     pool: tuple[str, ...] = as_in(CountOptions, "pool")
     whipple_ages: str = option("23-62", _span(5), "The ages of Whipple's index.")
     myers_ages: str | None = option(

@@ -106,4 +106,5 @@ JOB: Job[Any] = Job(
     },
     promised={"difference": GAPS, "by_age": ("mortality", "disability")},
     describes_data=("leading", "open_rate_given"),
+    rules=hale.RULES,
 )

@@ -47,13 +47,25 @@ def gather(
     options = replace(options, pool=pooled_labels(options.pool, faults, *both))
     table = without_totals(table.without(*COLUMNS), options.pool, faults)
     _check_options(table, options, second is not None, faults)
-    table = mortality.prepare(table, faults, options.ax_rule, options.pool)
+    table = _prepared(table, options, faults)
     if second is not None:
         inputs[SECOND] = survey.prepare(without_totals(second, options.pool, faults), faults, False)
     faults.stop()
     inputs["input"] = arrange_for_pooling(_in_series(table, options), options.pool, faults)
     faults.stop()
     return inputs, options
+
+
+def _prepared(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy:
+    """Check the mortality. A year that is skipped may have blanks."""
+    skipped = np.isin(numbers(table.text("year")), options.skip_years)
+    blanks = {n: skipped & np.isnan(table[n]) for n in ("population", "deaths", "mx") if n in table}
+    zeros = {name: np.where(rows, 0, table[name]) for name, rows in blanks.items()}
+    table = mortality.prepare(
+        table.with_frame(table.frame.assign(**zeros)), faults, options.ax_rule, options.pool
+    )
+    again = {n: np.where(rows, np.nan, table[n]) for n, rows in blanks.items() if n in table}
+    return table.with_frame(table.frame.assign(**again))
 
 
 def _by_year(table: Tidy, faults: Faults) -> Tidy:
@@ -82,7 +94,7 @@ def _in_series(table: Tidy, options: ForecastOptions) -> Tidy:
 def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | None:
     """Disability as a table of its own, since most years have none."""
     measures = (Measure("population"), *survey.MEASURES)
-    own = "disability" in table or "yld" in table
+    own = survey.has_shares(table)
     if options.disability is not None:
         second = read_second(options.disability, Schema(measures), table, faults)
         if own:
@@ -92,17 +104,24 @@ def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | No
     elif SECOND in table.tables:
         second = read_second(table.path, Schema(measures, table=SECOND), table, faults)
     elif own:
-        others = ("deaths", "mx", "male_share", "deaths_unknown", "population_unknown")
+        others = (
+            "deaths",
+            "deaths_years",
+            "mx",
+            "male_share",
+            "deaths_unknown",
+            "population_unknown",
+        )
         second = replace(table.without(*others), sha256="", notes=[])
     else:
         return None
-    if "disability" not in second and "yld" not in second:
+    if not survey.has_shares(second):
         return second
-    blocks, given = second.blocks(), ~np.isnan(second["disability"]) | ~np.isnan(second["yld"])
+    blocks, given = second.blocks(), ~np.isnan(second[survey.measure(second)])
     if not given.any():
-        return second.without("disability", "yld")  # which survey.prepare refuses
+        return second.without(*survey.SHARES)  # which survey.prepare refuses
     second = second.with_frame(second.frame[blocks.any(given)[blocks.owner]])
-    late = survey.below_survey(second.without("yld") if "disability" in second else second)
+    late = survey.below_survey(second)
     return second.with_frame(second.frame[~late])
 
 

@@ -26,6 +26,7 @@ from ...shared.sheets import common
 from ...shared.staleness import add_basis
 from ...text import _
 from ..hale.job.hale import SECOND
+from ..life_table.inputs.doubts import DISABILITY, MORTALITY
 from ..life_table.sheets import prevalence, separation, sullivan
 from ..life_table.sheets.life_table import RADIX
 from ..life_table.steps.separation import add_rule, with_constants
@@ -169,4 +170,5 @@ JOB: Job[Any] = Job(
     TABLES,
     shown={"summary": HEADLINE, "backtest": None},
     promised={"summary": LIMITS, "forecast": LIMITS},
+    rules=(*DISABILITY[:2], *MORTALITY, *DISABILITY[2:]),
 )

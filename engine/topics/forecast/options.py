@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...options.common import BookOptions, CountOptions, DrawOptions, ReadOptions
+from ...options.common import BookOptions, CountOptions, DrawOptions, PeriodOptions, ReadOptions
 from ...options.declare import (
     SWITCH,
     Argument,
@@ -26,7 +26,9 @@ YEARS = years("YEARS", number(0, 9999, whole=True))
 
 
 @dataclass(frozen=True, kw_only=True)
-class ForecastOptions(RuleOptions, CountOptions, DrawOptions, ReadOptions, BookOptions):
+class ForecastOptions(
+    RuleOptions, PeriodOptions, CountOptions, DrawOptions, ReadOptions, BookOptions
+):
     fit: str = option(
         "poisson",
         choice("poisson", "svd", "svd-deaths", "svd-e0"),

@@ -25,6 +25,7 @@ from ...shared.sheets import common
 from ...shared.staleness import add_basis
 from ...text import _
 from ..life_table.sheets.life_table import RADIX
+from .inputs import doubts
 from .inputs.panel import NUMBERED, Asked, read_panel
 from .inputs.transitions import has_transitions, read_shares, read_transitions
 from .options import COMMAND, MultistateOptions, PanelOptions
@@ -210,4 +211,5 @@ JOB: Job[Any] = Job(
         "expectancy": ("lower", "upper", "sullivan"),
         "summary": ("ex_lower", "ex_upper", "healthy_lower", "healthy_upper", "sullivan"),
     },
+    rules=doubts.RULES,
 )

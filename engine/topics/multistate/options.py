@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...options.common import BookOptions, DrawOptions, ReadOptions
+from ...options.common import BookOptions, DoubtOptions, DrawOptions, ReadOptions
 from ...options.declare import (
     FILE,
     SWITCH,
@@ -51,7 +51,7 @@ class PanelOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class MultistateOptions(PanelOptions, DrawOptions, ReadOptions, BookOptions):
+class MultistateOptions(PanelOptions, DrawOptions, DoubtOptions, ReadOptions, BookOptions):
     dead: str | None = option(None, text("STATE"), "The state that is death, unless it is dead.")
     states: tuple[str, ...] = option((), several("STATES"), "The living states, best first.")
     ages: tuple[float, ...] = option(

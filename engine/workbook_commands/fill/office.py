@@ -67,12 +67,12 @@ def gather_counts(path: Path, given: Mapping[str, Any]) -> tuple[Job[Any], Input
     if given.keys() <= offered(LifeTableOptions).keys():
         table = mortality.read_mortality(path, options, Faults(), survey.MEASURES)
         if not any(measure.name in table for measure in survey.MEASURES):
-            inputs, settled = life_table.gather(path, given, None)
+            inputs, settled = life_table.JOB.gather(path, given, None)
             inputs["input"].warnings.append(
                 _("No disability was found, so there is no HALE. To add it, give --disability.")
             )
             return life_table.JOB, inputs, settled
-    return hale.JOB, *hale.gather(path, given, None)
+    return hale.JOB, *hale.JOB.gather(path, given, None)
 
 
 def prepare(

@@ -185,7 +185,7 @@ def _left_out(file: Reopened, book: Book, inputs: Inputs, given: Mapping[str, An
     warnings = list(dict.fromkeys(warnings))
     job, old_options = job_of(file), file.recipe["options"]
     public = (name for name in job.describes_data if name in offered(job.command.options))
-    old_facts = (name for name in public if old_options.get(name) is not None)
+    old_facts = (name for name in public if old_options.get(name) not in (None, []))
     if facts := [flag(name) for name in old_facts if name not in given]:
         warnings.append(
             f"Not applied to DATA, as they described the earlier counts: {', '.join(facts)}. Give "

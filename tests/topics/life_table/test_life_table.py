@@ -119,7 +119,10 @@ def test_thin_populations_lose_their_values_and_others_keep_theirs(tmp_path):
     data.loc[(data.area == "nobody") & (data.age == 20), "population"] = 0
     data.loc[(data.area == "young zero") & (data.age < 30), "deaths"] = 0
     result = halebook.hale(
-        stack(data, counts(people=4000, area="small")), keep_draws=True, draws=200
+        stack(data, counts(people=4000, area="small")),
+        keep_draws=True,
+        draws=200,
+        disability_base=100,
     )
     summary = result.tables["summary"].set_index("area")
     assert list(summary.index[summary.hale.isna()]) == ["no deaths", "nobody"]
@@ -129,7 +132,7 @@ def test_thin_populations_lose_their_values_and_others_keep_theirs(tmp_path):
 
 
 def test_a_table_that_was_cut_short_earns_a_warning():
-    [warning] = halebook.hale(counts().query("age <= 40"), draws=0).warnings
+    *__, warning = halebook.life_table(counts().query("age <= 40"), draws=0).warnings
     assert "open group (40+) is so low" in warning
 
 

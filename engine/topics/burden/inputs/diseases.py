@@ -106,14 +106,18 @@ def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
             )
         )
     table = table.without(*unused)
+    # A template's spare rows have no labels, and so seem a population of their own.
+    typed = (
+        table.frame[[m.name for m in MEASURES if m.name in table]].notna().any(axis=1).to_numpy()
+    )
+    table, typed = table.with_frame(table.frame[kept := in_any(table, typed)]), typed[kept]
     _check_rows(table, faults)
     _check_widths(table, faults)
     # A template has spare rows. An age with nothing typed at all is kept, to be found wanting.
-    typed = table.frame[[m.name for m in MEASURES if m.name in table]].notna().any(axis=1)
-    used = in_any(table, typed.to_numpy(), "cause")
+    used = in_any(table, typed, "cause")
     faults.where(
         table,
-        ~in_any(table, typed.to_numpy(), "age"),
+        ~in_any(table, typed, "age"),
         None,
         "nothing is typed at this age. Type the cases, or 0.",
     )

@@ -15,11 +15,13 @@ from ....options.declare import Source
 from ....shared import standards
 from ....shared.counts import pooled_labels, without_totals
 from ....shared.inputs import reading_of
+from ....text import _
 from ..options import CausesOptions
 from .age_groups import group_ends
 from .classes import UNKNOWN, classify, implausible, of_kind
 from .deaths import read_deaths
 from .disability import disability_by_cause
+from .doubts import with_covid
 from .exposure import (
     SEXES,
     age_limit,
@@ -38,6 +40,7 @@ def group_inputs(source: Source, options: CausesOptions) -> tuple[dict[str, Tidy
     """Read every file, and add the deaths up by population, age group and class of cause."""
     faults = Faults()
     deaths, people = _read(source, options, faults)
+    deaths, people = with_covid(deaths), _person_years(deaths, people, options)
     rules = read_rules(options.rules, faults)
     standard = standards.standard_population(options.standard, faults)
     own_loss = standards.standard_expectancy(options.standard_ex, faults)
@@ -77,6 +80,21 @@ def _on_shared_groups(
     group, people = group_alike(by_age.with_frame(frame.assign(end=end)), people, kept, faults)
     rows = deaths.frame.assign(end=end[at], group=group[at])
     return deaths.with_frame(rows[deaths["deaths"] > 0]), closed_at(people, limit)
+
+
+def _person_years(deaths: Tidy, people: Tidy, options: CausesOptions) -> Tidy:
+    """The population and its births, times the years that the deaths cover."""
+    years = options.deaths_years or deaths.settings.get("deaths_years", 1)
+    if years == 1:
+        return people
+    people.notes.append(
+        _(
+            "The population and births are multiplied by the {years} years that the deaths cover.",
+            years=f"{years:g}",
+        )
+    )
+    counts = {name: people[name] * years for name in ("population", "births") if name in people}
+    return people.with_frame(people.frame.assign(**counts))
 
 
 def _read(source: Source, options: CausesOptions, faults: Faults) -> tuple[Tidy, Tidy]:

@@ -29,9 +29,13 @@ def add_gains(
 ) -> None:
     rates = add_rates(book, ages.exposed, rule)
     whole = add_life_table(book, Expectancy(rates, None, options.radix), {})
+    # A table that stops short of old age is closed by an open group of nobody.
+    short = ~(deaths.people["population"][whole.blocks.last] > 0)
+    if short.any():
+        book.remarks.append(_("The ages stop short of old age, so there is no life expectancy."))
     book.warn_each(
         deaths.populations,
-        np.isnan(whole["ex"][whole.blocks.first]),
+        np.isnan(whole["ex"][whole.blocks.first]) & ~short,
         _(
             "{who}: no life expectancy, and so no gains, as an age group has no people or the "
             "open group has no deaths. Pool years, or use wider groups."

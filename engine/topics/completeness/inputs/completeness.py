@@ -48,10 +48,18 @@ BY_AGE = Schema(
     texts=population_facts.TEXTS,
     resumes=True,
 )
-FIGURES = (Measure("cdr", high=100), Measure("share_65_plus", high=1, remedy=FRACTION))
+FIGURES = (Measure("cdr", high=100), Measure("share_65_plus", high=0.7, remedy=FRACTION))
 BY_POPULATION = Schema((*FIGURES, *MODEL_FACTS), age="none")
 # Options that end up in the table `facts`, where a workbook may since have been edited.
-FACT_OPTIONS = ("years", "date1", "date2", "flows", "e_open", *(m.name for m in MODEL_FACTS))
+FACT_OPTIONS = (
+    "years",
+    "deaths_years",
+    "date1",
+    "date2",
+    "flows",
+    "e_open",
+    *(m.name for m in MODEL_FACTS),
+)
 USED_BY = {
     ("brass",): ("entries",),
     TWO_CENSUS: ("ggb_ages", "ggb_entries", "growth"),

@@ -20,6 +20,7 @@ from ....shared.earlier import Earlier
 from ....shared.inputs import read_second, require, whole_years
 from ....shared.job import Inputs
 from ....shared.matching import member_of
+from ....shared.period import YEARS, yearly_deaths
 from ....shared.populations import Populations
 from ....text import _
 from ..options.population import COMMAND, PopulationOptions
@@ -32,6 +33,7 @@ SCHEMA = Schema(
     (
         *map(Measure, MEASURES),
         *(Measure(name, low=-np.inf) for name in UNUSED),
+        YEARS,
         Measure("mx", high=2, remedy="Give a rate per person, not per 1000."),
     ),
     texts=population_facts.TEXTS,
@@ -45,7 +47,7 @@ def gather(
     source: Source, given: Mapping[str, Any], earlier: Earlier | None
 ) -> tuple[Inputs, PopulationOptions]:
     faults, options = Faults(), settle(PopulationOptions, given)
-    table = common_ages.read_censuses(source, SCHEMA, options, faults)
+    table = yearly_deaths(common_ages.read_censuses(source, SCHEMA, options, faults), options)
     saved: Saved = {}
     if (own := Earlier(table)).made_by(COMMAND):
         saved, options = own.inputs, own.inherit(options, given, but=("date", "date1", "date2"))

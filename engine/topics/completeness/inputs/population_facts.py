@@ -62,7 +62,7 @@ def times(table: Tidy, column: str, labels: Sequence[str], given: Any, faults: F
         if value is not None and dates.decimal_year(value) is None:
             place = f"{table.name}, column {column}" if given is None else flag(column)
             faults.add(place, f'"{value}" is not a date. Give {dates.WANTED}.')
-    return np.array([v and dates.decimal_year(v) for v in said], dtype=np.float64)
+    return np.array([None if v is None else dates.decimal_year(v) for v in said], dtype=np.float64)
 
 
 def census_times(

@@ -27,6 +27,7 @@ from ....shared.populations import Populations
 from ....shared.result import Result, frame
 from ....shared.templates import ages, blank, job_options
 from ....text import _
+from ..inputs import doubts
 from ..inputs.completeness import FACT_OPTIONS, gather
 from ..inputs.facts import TWO_CENSUS, methods_of
 from ..options.completeness import COMMAND, CompletenessOptions
@@ -200,4 +201,6 @@ JOB = _Job(
     promised={"completeness": ("slope", "intercept", "k1_over_k2")},
     templates=TEMPLATES,
     describes_data=FACT_OPTIONS,
+    rules=(doubts.model_units, *doubts.COUNTS),
+    mortality=doubts.yearly_mortality,
 )

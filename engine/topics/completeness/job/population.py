@@ -26,6 +26,7 @@ from ....shared.result import Result
 from ....shared.sheets.common import YEAR
 from ....shared.templates import ages, blank, job_options
 from ....text import _
+from ..inputs import doubts
 from ..inputs.population import gather
 from ..methods import intercensal
 from ..options.population import COMMAND, PopulationOptions
@@ -194,4 +195,5 @@ JOB: Job[Any] = Job(
     shown={"summary": None},
     templates=TEMPLATES,
     describes_data=("date", "date1", "date2", "total"),
+    rules=doubts.COUNTS,
 )

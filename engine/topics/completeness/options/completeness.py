@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ....options.common import BookOptions, CountOptions, ReadOptions
+from ....options.common import BookOptions, CountOptions, PeriodOptions, ReadOptions
 from ....options.declare import (
     FILE,
     Argument,
@@ -65,7 +65,7 @@ class SeriesOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class CompletenessOptions(
-    CensusDates, EntryOptions, SeriesOptions, CountOptions, ReadOptions, BookOptions
+    CensusDates, EntryOptions, SeriesOptions, PeriodOptions, CountOptions, ReadOptions, BookOptions
 ):
     method: str | None = option(
         None, choice(*METHODS, "all"), "By default brass for one census, and ggb for two."

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ....options.common import BookOptions, CountOptions, ReadOptions
+from ....options.common import BookOptions, CountOptions, PeriodOptions, ReadOptions
 from ....options.declare import FILE, Argument, Command, Group, Source, number, option, text
 from ....options.ranges import years
 from .completeness import YEAR, CensusDates
 
 
 @dataclass(frozen=True, kw_only=True)
-class PopulationOptions(CensusDates, CountOptions, ReadOptions, BookOptions):
+class PopulationOptions(CensusDates, PeriodOptions, CountOptions, ReadOptions, BookOptions):
     to: tuple[int, ...] = option(
         (), years("YEAR", YEAR), "The year wanted, or several, as 1997-2005."
     )

@@ -20,6 +20,9 @@ EXTREME = 100  # of a log rate, so that a wild path cannot overflow
 SHOCK = 4  # robust standard deviations, both into a year and out of it
 
 
+LASTING = 5  # years at the end of a series, within which a jump may be a shock still under way
+
+
 @dataclass(frozen=True)
 class Walk:
     """k in the fitted years, which may have gaps: a step over g years has g times the variance."""
@@ -195,7 +198,14 @@ def shock_years(projection: Projection) -> Floats:
     robust standard deviations (1.4826 times the median absolute deviation).
     """
     away = projection.walk.shocks - np.median(projection.walk.shocks)
-    jumps = np.sign(away) * (np.abs(away) > SHOCK * 1.4826 * np.median(np.abs(away)))
+    least = SHOCK * 1.4826 * np.median(np.abs(away))
+    jumps = np.sign(away) * (np.abs(away) > least)
     flags = np.concatenate([[False], jumps[:-1] * jumps[1:] < 0, [False]])
     flags[0], flags[-1] = jumps[0] and not flags[1], jumps[-1] and not flags[-2]
+    # A jump in the last few years that has not been undone lasts to the end.
+    for step in np.flatnonzero(jumps[-LASTING:]) + max(len(jumps) - LASTING, 0):
+        # A fall must be twice as large, as one often follows a bad year.
+        large = away[step] > 0 or away[step] < -2 * least
+        if large and away[step:].sum() / away[step] > 0.5 and not flags[step]:
+            flags[step + 1 :] = True
     return np.asarray(projection.walk.years[flags])

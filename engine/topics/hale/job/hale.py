@@ -21,10 +21,12 @@ from ....shared.result import Result
 from ....shared.sheets import common
 from ....shared.templates import job_options
 from ....text import _
+from ...burden.inputs import doubts as diseases_rules
 from ...burden.inputs.diseases import leading
 from ...burden.sheets.diseases import FACTOR
 from ...burden.steps.residuals import link_life_table
 from ...life_table.inputs import mortality, survey
+from ...life_table.inputs.doubts import DISABILITY, MORTALITY
 from ...life_table.sheets import prevalence, sullivan
 from ...life_table.steps.expectancy import Expectancy
 from ...life_table.steps.prevalence import add_prevalence, below_value
@@ -83,7 +85,7 @@ def read_inputs(
         second = survey.prepare(without_totals(second, options.pool, faults), faults, False)
         if "population" in second:
             require(second, "population", faults)
-    elif need_disability or _has_shares(table):
+    elif need_disability or survey.has_shares(table):
         table = survey.prepare(table, faults, may_start_late=True)
         faults.stop()
         second = _late_survey(table)
@@ -96,10 +98,6 @@ def read_inputs(
     return life_table.arranged(inputs, table, earlier, options, given), options
 
 
-def _has_shares(table: Tidy) -> bool:
-    return "disability" in table or "yld" in table
-
-
 def _second_file(table: Tidy, options: HaleOptions, faults: Faults) -> Tidy | None:
     source, measures = options.disability, (Measure("population"), *survey.MEASURES)
     if source is None:
@@ -109,14 +107,14 @@ def _second_file(table: Tidy, options: HaleOptions, faults: Faults) -> Tidy | No
             if earlier
             else None
         )
-    if _has_shares(table):
+    if survey.has_shares(table):
         table.warnings.append(
             _("Disability is taken from the second file, not from {file}.", file=table.name)
         )
     second = read_second(source, Schema(measures, widths=True), table, faults)
     second.warnings.extend(survey.ends_early(second, table))
     second = second.without("n")
-    if _has_shares(second):  # rows left blank below the survey say nothing
+    if survey.has_shares(second):  # rows left blank below the survey say nothing
         second = second.with_frame(second.frame[~survey.below_survey(second)])
     return second
 
@@ -158,7 +156,7 @@ def _add_steps(
     rates, health, own = life_table.add_mortality(book, inputs, options), None, []
     if DISEASES in inputs:
         health, own = add_from_diseases(book, inputs, rates, options), [FACTOR]
-    elif SECOND in inputs or _has_shares(inputs["input"]):
+    elif SECOND in inputs or survey.has_shares(inputs["input"]):
         if SECOND in inputs:
             columns, purpose = (
                 (common.AGE, *common.MEASURES),
@@ -202,6 +200,9 @@ TEMPLATES = {
     ),
     "study": Template("A whole study: corrected deaths, diseases and alternatives.", _blank_study),
 }
+RULES = (*DISABILITY[:2], *MORTALITY, *diseases_rules.DISEASES, *DISABILITY[2:])
+
+
 JOB: Job[Any] = Job(
     COMMAND,
     gather,
@@ -213,4 +214,5 @@ JOB: Job[Any] = Job(
     templates=TEMPLATES,
     same_rows="rates",
     describes_data=("leading", "open_rate_given"),
+    rules=RULES,
 )

@@ -35,6 +35,7 @@ from ....text import _
 from ...corrections.steps.corrections import add_corrections, gather_corrections
 from ...life_table import report as thin_data
 from ...life_table.inputs import mortality
+from ...life_table.inputs.doubts import MORTALITY
 from ...life_table.sheets import separation
 from ...life_table.sheets.life_table import RADIX, SHEET
 from ...life_table.steps.expectancy import Expectancy, add_life_table
@@ -231,4 +232,5 @@ JOB: Job[Any] = Job(
     templates=TEMPLATES,
     same_rows="rates",
     describes_data=("open_rate_given",),
+    rules=MORTALITY,
 )

@@ -29,7 +29,7 @@ class HaleOptions(LifeTableOptions, DiseaseOptions):
     )
     disability_base: str | float = option(
         "population",
-        choice("population", otherwise=number(1, metavar="N")),
+        choice("population", otherwise=number(1, 10**12, metavar="N")),
         "The base on which disability is drawn where there is no survey_n.",
     )
     below_survey: str | float | None = option(

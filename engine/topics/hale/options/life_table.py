@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ....options.common import BookOptions, CountOptions, DrawOptions, ReadOptions
+from ....options.common import BookOptions, CountOptions, DrawOptions, PeriodOptions, ReadOptions
 from ....options.declare import SWITCH, Argument, Command, Group, option
 from ....options.rules import RuleOptions
 from ...corrections.options import CorrectionOptions
@@ -16,6 +16,7 @@ class LifeTableOptions(
     CorrectionOptions,
     SensitivityOptions,
     RuleOptions,
+    PeriodOptions,
     CountOptions,
     DrawOptions,
     ReadOptions,

@@ -30,6 +30,7 @@ from ...burden.steps.disability import Burden, add_disability, gather_diseases
 from ...burden.steps.draws import pools
 from ...burden.steps.residuals import Life, cells_of
 from ...burden.steps.years import Diseases, add_diseases
+from ...life_table.inputs.survey import has_shares
 from ...life_table.steps.expectancy import Expectancy
 from ...life_table.steps.prevalence import Prevalence, add_prevalence
 from ...life_table.steps.rates import Rates
@@ -46,7 +47,7 @@ def read_for_hale(
     if source is not None and options.disability is not None:
         raise InputError("--diseases and --disability both give disability. Leave one out.")
     typed = ("cases", "prevalence", "weight")
-    shares = options.disability is not None or "disability" in main or "yld" in main
+    shares = options.disability is not None or has_shares(main)
     if source is None and not shares and earlier.is_filled(DISEASES, *typed):
         source = earlier.path
     if source is None:
@@ -59,7 +60,7 @@ def read_for_hale(
         if idle:
             raise InputError(f"{idle[0]} needs a table of diseases. Give --diseases FILE.")
         return {}
-    if "disability" in main or "yld" in main:
+    if has_shares(main):
         main.warnings.append(
             _("Disability is taken from the second file, not from {file}.", file=main.name)
         )

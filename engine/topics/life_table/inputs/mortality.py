@@ -6,10 +6,11 @@ import numpy as np
 
 from ....intake.cells.vocabulary import value_meaning
 from ....intake.tidy import Faults, Measure, Schema, Tidy
-from ....options.common import ReadOptions
+from ....options.common import PeriodOptions, ReadOptions
 from ....shared.inputs import read_counts, require
 from ....shared.joining import DEATHS, PART, POPULATION, added_up, is_divided
 from ....shared.methods import rates
+from ....shared.period import YEARS, lived, with_years
 from ....text import _
 
 MEASURES = (
@@ -34,15 +35,15 @@ def read_mortality(
     forms: tuple[Measure, ...] = MEASURES,
 ) -> Tidy:
     """The main input of a life table, with any further measures that stand in it."""
-    table = read_counts(source, Schema(forms + more), options, faults)
+    table = read_counts(source, Schema((*forms, YEARS, *more)), options, faults)
     # Disability is weighted by the population on its own row, or on the rows under it.
     if (
         any(measure.name in table for measure in more)
         or (more and is_divided(table))
         or "deaths" not in table
     ):
-        return added_up(table)
-    return table
+        table = added_up(table)
+    return with_years(table, options) if isinstance(options, PeriodOptions) else table
 
 
 def prepare(
@@ -61,7 +62,7 @@ def prepare(
             )
         )
     table.notes.append(_("Mortality is taken from {used}.", used=", ".join(used)))
-    table = _with_unknown(table.without(*unused))
+    table = _with_unknown(table.without(*unused, *[YEARS.name] * ("deaths" not in used)))
     if PART in table:
         require(table, "deaths", faults, table.text(PART) != POPULATION)
         require(table, "population", faults, table.text(PART) != DEATHS)
@@ -144,7 +145,7 @@ def _check_possible(table: Tidy, faults: Faults) -> None:
     closed = ~blocks.is_last
     n = np.where(closed, rates.widths(table["age"]), np.nan)
     survivors, earlier = table["lx"], np.where(blocks.is_first, np.inf, np.roll(table["lx"], 1))
-    rate = rates.first_given(rates.ratio(table["deaths"], table["population"]), table["mx"])
+    rate = rates.first_given(rates.ratio(table["deaths"], lived(table)), table["mx"])
     hazard = np.nan_to_num(rate * n)
     worst = hazard == np.maximum.reduceat(hazard, blocks.first)[blocks.owner]
     for column, wrong, message in (

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ....blocks import Floats, Rows
+from ....blocks import Flags, Floats, Rows
 from ....intake.tidy import Faults, Measure, Tidy, population_name
 from ....shared.counts import Counts, kept_labels
 from ....shared.inputs import require
@@ -18,26 +18,41 @@ from ....shared.methods.age_groups import AgeGroups
 from ....shared.spelling import Key
 from ....text import Text, _
 
+SHARES = ("disability", "healthy", "yld")  # the first that has values is used
+AS_SHARE = "Give a share, such as 0.25 for 25%."
 MEASURES = (
-    Measure("disability", high=1, remedy="Give a share, such as 0.25 for 25%."),
+    Measure("disability", high=1, remedy=AS_SHARE),
+    Measure("healthy", high=1, remedy=AS_SHARE),
     Measure("yld"),
     Measure("survey_n"),
+    Measure("design_effect", 0.1, 100),
+    Measure("disability_se", high=0.5, remedy="Give it as a share, such as 0.01 for 1 point."),
 )
+
+
+def has_shares(table: Tidy) -> bool:
+    return any(name in table for name in SHARES)
 
 
 def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
     """Check the disability columns. Blanks at the youngest ages may be below a survey."""
-    if "disability" not in table and "yld" not in table:
+    if not has_shares(table):
         faults.add(
             table.name,
-            "no column disability or yld has values. Add one, give --disability FILE or "
-            "--diseases FILE, or use life-table for mortality alone.",
+            "no column disability or yld has values. Add one, or healthy; give --disability FILE "
+            "or --diseases FILE; or use life-table for mortality alone.",
         )
         return table
-    if "disability" in table and "yld" in table:
-        table.warnings.append(_("Disability is taken from the share; yld is not used."))
-        table = table.without("yld")
     name, blocks = measure(table), table.blocks()
+    if name != "yld" and "yld" in table:
+        table.warnings.append(_("Disability is taken from the share; yld is not used."))
+    faults.where(
+        table,
+        table["disability"] + table["healthy"] > 1.02,
+        "healthy",
+        "the shares with disability and in good health add up to over 1. Remove the wrong column.",
+    )
+    table = table.without(*(other for other in SHARES if other != name))
     table.notes.append(_("Disability is taken from {used}.", used=name))
     asked = ~below_survey(table) if may_start_late else np.ones(len(table), dtype=bool)
     require(table, name, faults, asked)
@@ -48,8 +63,25 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
         "survey_n",
         "survey_n is missing or under 1. Give the people asked on every row, or on none.",
     )
+    _check_errors(table, asked, faults)
     refuse_excess(table, np.flatnonzero(table["yld"] > table["population"]), faults)
     return table
+
+
+def _check_errors(table: Tidy, asked: Flags, faults: Faults) -> None:
+    blocks, se, share = table.blocks(), table["disability_se"], table[measure(table)]
+    if "design_effect" in table and "survey_n" not in table:
+        faults.add(table.name, "design_effect divides survey_n. Add that column, or remove this.")
+    if "disability_se" in table and "yld" in table:
+        faults.add(table.name, "disability_se is the error of a share. Give disability, not yld.")
+        return
+    lacking = asked & blocks.any(se >= 0)[blocks.owner] & np.isnan(se) & np.isnan(table["survey_n"])
+    message = "disability_se is missing. Give it on every row, or on none."
+    faults.where(table, lacking, "disability_se", message)
+    message = "no share can have so large a standard error. Give both as shares: 0.01 for 1 point."
+    faults.where(
+        table, (share * (1 - share) > 0) & (se**2 > share * (1 - share)), "disability_se", message
+    )
 
 
 def refuse_excess(table: Tidy, rows: Rows, faults: Faults) -> None:
@@ -74,7 +106,7 @@ def ends_early(survey: Tidy, mortality: Tidy) -> list[Text]:
 
 
 def measure(table: Tidy) -> str:
-    return "yld" if "yld" in table else "disability"
+    return next((name for name in SHARES if name in table), SHARES[0])
 
 
 def below_survey(table: Tidy) -> np.ndarray:
@@ -112,7 +144,7 @@ class Matcher:
         self.found = Match.of(labels_of(table), len(table), survey, self.shared, each_row=True)
         self.input_keys, self.input_members = self.found.ours, member_of(table)
         self.summed = "population" not in survey and "population" in table
-        self.sampled = survey["survey_n"] > 0
+        self.sampled = (survey["survey_n"] > 0) | (survey["disability_se"] > 0)
         self.absent: dict[str, Key] = {}  # by name, so that each is said once
         self.uses: Counter[Key] = Counter()
         # Survey rows by shared labels, then by further labels, then by those pooled away.

@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from ....blocks import Array, Blocks, Floats
-from ....shared.methods.rates import below, ratio
+from ....shared.methods.rates import below, first_given, ratio
 from .life_table import expectancy, onward, total_onward
 
 
@@ -44,6 +44,15 @@ def sullivan(
 def share_variance(disability: Floats, base: Floats, survey_n: Floats) -> Floats:
     """The variance of a share D: D (1 - D) / base on a survey's sample, else Poisson, D / base."""
     return ratio(np.where(survey_n > 0, disability * (1 - disability), disability), base)
+
+
+def effective_sample(share: Floats, asked: Floats, se: Floats, design_effect: Floats) -> Floats:
+    """The simple random sample that would give a share its error, or 0 if nothing says.
+
+    It is D (1 - D) / se², or else the people `asked` over the design effect.
+    """
+    weighted = asked / np.where(design_effect > 0, design_effect, 1)
+    return np.nan_to_num(first_given(ratio(share * (1 - share), se**2), weighted))
 
 
 def precision(

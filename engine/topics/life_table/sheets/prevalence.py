@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 
 from ....excel.book.declare import COUNT, SHARE, SMALL, Column, Spec, Valid, typed
-from ....shared.sheets.common import MEASURES, POPULATION, age_from, copy_of, first_of
+from ....shared.sheets.common import MEASURES, POPULATION, age_from, copy_of, first_of, given
 from ....shared.sheets.counts import total
 from ....text import _
 
@@ -53,8 +53,29 @@ def measured(has: Collection[str], population: str | None) -> tuple[Column, ...]
     if "yld" in has:
         known = "AND(ISNUMBER({survey.yld}),N({population})>0)"
         share = Column("disability", TITLE, "{survey.yld}/{population}", when=known, format=SHARE)
-    sample = [copy_of(SURVEY_N, "survey")] if "survey_n" in has else []
-    return (age_from("survey"), *people, share, *sample)
+    elif "healthy" in has:
+        known = "ISNUMBER({survey.healthy})"
+        share = Column("disability", TITLE, "1-{survey.healthy}", when=known, format=SHARE)
+    return (age_from("survey"), *people, share, *_sample(has))
+
+
+def _sample(has: Collection[str]) -> list[Column]:
+    """The simple random sample that would give the share its error."""
+    if "disability_se" not in has and "design_effect" not in has:
+        return [copy_of(SURVEY_N, "survey")] if "survey_n" in has else []
+    choices = []
+    if "disability_se" in has:
+        from_error = "{disability}*(1-{disability})/{survey.disability_se}^2"
+        choices.append(("AND(ISNUMBER({disability}),N({survey.disability_se})>0)", from_error))
+    if "design_effect" in has:
+        both = "AND(ISNUMBER({survey.survey_n}),N({survey.design_effect})>0)"
+        choices.append((both, "{survey.survey_n}/{survey.design_effect}"))
+    if "survey_n" in has:
+        choices.append(given("{survey.survey_n}"))
+    note = _("The simple random sample that would give the share this error.")
+    return [
+        Column("survey_n", _("Effective sample"), first_of(choices, "0"), format=COUNT, note=note)
+    ]
 
 
 def pooled(has: Collection[str]) -> tuple[Column, ...]:
@@ -68,7 +89,7 @@ def pooled(has: Collection[str]) -> tuple[Column, ...]:
         format=SHARE,
         note=_("Weighted by population."),
     )
-    sample = [total(SURVEY_N, "shares")] if "survey_n" in has else []
+    sample = [total(SURVEY_N, "shares")] if _sample(has) else []
     return (age_from("shares"), total(POPULATION, "shares"), share, *sample)
 
 

@@ -17,7 +17,7 @@ from ....shared.methods.rates import ratio
 from ....shared.populations import Populations
 from ....text import Text, _
 from ..inputs.survey import Matcher, Pieces, refuse_excess
-from ..methods.sullivan import DrawnShares, precision
+from ..methods.sullivan import DrawnShares, effective_sample, precision
 from ..options import ShareOptions
 from ..sheets import prevalence as sheet
 
@@ -149,6 +149,11 @@ def _measured(
             faults = Faults()
             refuse_excess(survey, rows[values["disability"] > 1], faults)
             faults.stop()
+    if "healthy" in survey:
+        values["disability"] = 1 - survey["healthy"][rows]
+    if "disability_se" in survey or "design_effect" in survey:
+        errors = survey["disability_se"][rows], survey["design_effect"][rows]
+        values["survey_n"] = effective_sample(values["disability"], values["survey_n"], *errors)
     return values, links, source
 
 
