@@ -136,8 +136,5 @@ def births(case: Case) -> Iterator[Doubt]:
             births=f"{born.mean():,.0f}",
             children=f"{children:,.0f}",
         )
-        yield Doubt(
-            Ending.WARN if 1 / 30 < times < 30 or children < 1000 else Ending.STOP,
-            finding,
-            source.name,
-        )
+        absurd = not 1 / 30 < times < 30 and children >= 1000 and (people[age < 60] > 0).all()
+        yield Doubt(Ending.STOP if absurd else Ending.WARN, finding, source.name)
