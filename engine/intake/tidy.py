@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -18,7 +19,26 @@ from ..text import _
 
 LONGEST_LABEL = 2000  # characters, so that several still fit in one cell of a workbook
 TOO_LONG = f"a label of over {LONGEST_LABEL:,} characters is too long for a workbook. Shorten it."
-LISTED = 200  # faults; a wholly wrong file would otherwise fill the screen
+LISTED = 200  # faults of one kind that are worth finding
+KINDS, UNFOLDED, SHOWN = 8, 4, 8  # kinds of fault for a file; repeats in full; and by their cells
+Who = tuple[tuple[str, str], ...]  # a population: the name and value of each label
+
+
+class Place(str):
+    """A place in a message, which also knows whose figures are there."""
+
+    file = short = ""
+    who: Who = ()
+    among: Callable[[], int] | None = None  # counts the table's populations
+
+    @classmethod
+    def at(cls, file: str, within: str, short: str) -> Place:
+        place = cls(f"{file}, {within}")
+        place.file, place.short = file, short
+        return place
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)
 
 
 @dataclass(frozen=True)
@@ -54,10 +74,19 @@ class Cell:
     row: int  # from 0, like the column
     column: int
     factor: float = 1.0  # 1000 for "in thousands", 0.01 for per cent
+    file: str = ""  # where the table is from several
 
     @property
     def address(self) -> str:
         return str(xl_rowcol_to_cell(self.row, self.column))
+
+    def place(self, file: str, whole_row: bool = False) -> Place:
+        row = f"row {self.row + 1}"
+        within = row if whole_row else f"cell {self.address} ({row})"
+        short = row if whole_row else self.address
+        if self.sheet:
+            within, short = f"sheet {self.sheet}, {within}", f"{self.sheet}!{short}"
+        return Place.at(self.file or file, within, short)
 
 
 @dataclass(frozen=True)
@@ -145,20 +174,36 @@ class Tidy:
 
     def place(self, row: int, column: str | None = None) -> str:
         """The file and cell, for a message."""
-        if cell := self.cell(row, column or "") or self.cell(row, ""):
-            sheet = f", sheet {cell.sheet}" if cell.sheet else ""
-            if column and self.cell(row, column):
-                return f"{self.name}{sheet}, cell {cell.address} (row {cell.row + 1})"
-            return f"{self.name}{sheet}, row {cell.row + 1}"
+        place = self._place(row, column)
+        place.who = tuple((label, str(self.frame[label].iat[row])) for label in self.labels)
+        place.among = lambda: len(self.blocks())
+        return place
+
+    def _place(self, row: int, column: str | None) -> Place:
+        if column and (cell := self.cell(row, column)):
+            return cell.place(self.name)
+        if cell := self.cell(row, ""):
+            return cell.place(self.name, whole_row=True)
         source = str(self.frame["source"].iat[row]) if "source" in self else f"row {row + 1}"
         if column in self.letters and source.startswith("row "):
-            return f"{self.name}, cell {self.letters[column]}{source[4:]} ({source})"
-        return f"{self.name}, {source}"
+            address = f"{self.letters[column]}{source[4:]}"
+            return Place.at(self.name, f"cell {address} ({source})", address)
+        return Place.at(self.name, source, source)
 
     def who(self, row: int, labels: tuple[str, ...] | None = None) -> str:
         """A row's population, for a message."""
         names = self.labels if labels is None else labels
         return population_name([self.frame[label].iat[row] for label in names])
+
+
+def figures_left_out(file: str, what: str) -> str:
+    """The warning for data, which is more than the note about a column of identifiers."""
+    return _(
+        "{file}: figures are left out, as not used: {what}. Check that the result needs none of "
+        "these numbers.",
+        file=file,
+        what=what,
+    )
 
 
 def population_name(values: list[Any]) -> str:
@@ -183,19 +228,55 @@ class Faults:
         """Only a cell's first fault is kept: one that is not a number is also missing."""
         self._found.setdefault(place, (place, message))
 
+    def extend(self, other: Faults) -> None:
+        for key, fault in other._found.items():
+            (self.add if isinstance(key, int) else self.cell)(*fault)
+
     def where(
         self, table: Tidy, flags: ArrayLike, column: str | None, message: str | Callable[[int], str]
     ) -> None:
         """A fault in `column` on each flagged row. The message may be made from the row."""
-        for row in np.flatnonzero(flags).tolist():
+        rows = np.flatnonzero(flags)
+        if len(rows) > LISTED:  # after so many, one for each population
+            first = np.unique(table.blocks().owner[rows], return_index=True)[1]
+            rows = np.union1d(rows[:LISTED], rows[first])
+        for row in rows.tolist():
             self.cell(table.place(row, column), message(row) if callable(message) else message)
 
     def stop(self) -> None:
         """Raise if there is any."""
-        messages = [f"{place}: {message}" for place, message in self._found.values()]
-        if len(messages) > LISTED:
-            messages[LISTED:] = [f"... and {len(messages) - LISTED:,} more."]
-        if messages:
-            error = TableError(*messages)
-            error.cause = next(iter(self._found.values()))[1]
+        if found := list(self._found.values()):
+            error = Faulty(*_folded(found))
+            error.cause, error.found = found[0][1], found
             raise error
+
+
+class Faulty(TableError):
+    """`found` has the place and message of every fault, before their repeats were folded."""
+
+    found: Sequence[tuple[str, str]] = ()
+
+
+def _folded(found: list[tuple[str, str]]) -> list[str]:
+    """A few lines for each file. Faults that differ only in their figures are one kind."""
+    files: dict[str, dict[str, list[tuple[str, str]]]] = {}
+    for place, message in found:
+        kind = re.sub(r'"[^"]*"|\(see [^.]*|[\d.,]*\d', "", message)
+        files.setdefault(getattr(place, "file", ""), {}).setdefault(kind, []).append(
+            (place, message)
+        )
+    lines = []
+    for kinds in files.values():
+        for same in list(kinds.values())[:KINDS]:
+            (place, message), more = same[0], same[1:]
+            if len(same) <= UNFOLDED:
+                lines += [f"{place}: {message}" for place, message in same]
+            else:
+                near = ", ".join(getattr(other, "short", other) for other, __ in more[:SHOWN])
+                count = f"{'at least ' * (len(same) >= LISTED)}{len(more):,} more"
+                lines.append(
+                    f"{place}, and {count} ({near}{', ...' * bool(more[SHOWN:])}): {message}"
+                )
+        if others := sum(map(len, list(kinds.values())[KINDS:])):
+            lines.append(f"... and {others:,} more.")
+    return lines

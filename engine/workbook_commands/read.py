@@ -9,10 +9,13 @@ import pandas as pd
 
 from ..blocks import Blocks
 from ..errors import InputError
-from ..intake.by_age.account import some
-from ..intake.by_age.read import Reader
+from ..intake.by_age.account import Account, some
+from ..intake.by_age.read import best_reading
 from ..intake.cells.vocabulary import column_name, is_count, value_meaning
-from ..intake.tidy import Faults, Measure, Schema, Tidy
+from ..intake.files.folders import FILE
+from ..intake.several import read_each
+from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
+from ..intake.unusable import without_unusable
 from ..options.declare import Source, settle
 from ..shared.api import public
 from ..shared.inputs import reading_of, save_reading
@@ -20,34 +23,30 @@ from ..shared.result import Result
 from .options.read import COMMAND, ShowOptions
 
 PROBABILITY = "Say what its unit is, as in --unit qx=0.001."
+SHARE = "If it is a share, say what its unit is, as in --unit {}=0.01."
 MEASURES = (
     *map(Measure, ("population", "deaths", "mx")),
     Measure("qx", high=1, remedy=PROBABILITY),
-    *map(Measure, ("lx", "ax", "px", "dx", "person_years", "tx", "ex", "disability", "yld")),
+    *map(Measure, ("lx", "ax", "px", "dx", "person_years", "tx", "ex")),
+    Measure("disability", high=1, remedy=SHARE.format("disability")),
+    Measure("yld"),
     *map(Measure, ("survey_n", "births", "cases", "weight", "pop1", "pop2", "hale")),
-    *map(Measure, ("healthy", "disability_se", "design_effect", "deaths_years")),
+    Measure("healthy", high=1, remedy=SHARE.format("healthy")),
+    *map(Measure, ("disability_se", "design_effect", "deaths_years")),
 )
 
 
 @public(COMMAND)
 def read(source: Source, **options: Any) -> Result:
     """A file as halebook understands it. Table `data` is tidy, and can be given to any command."""
-    settled, faults = settle(ShowOptions, options), Faults()
+    settled = settle(ShowOptions, options)
     reading, measures = reading_of(settled), MEASURES
     if reading.measure and column_name(reading.measure) not in [m.name for m in MEASURES]:
         measures += (Measure(column_name(reading.measure)),)
-    reader = Reader(
-        source, Schema(measures, unknown_age=True, shows=True, widths=True), reading, faults
-    )
-    table = reader.table()
-    faults.stop()
-    names = [measure.name for measure in measures if measure.name in table]
-    if not names:
-        raise InputError(
-            f"{table.name}: no column of figures is understood. Name one, as in --column deaths=C, "
-            "or say what all are with --measure."
-        )
-    account, blocks = reader.account, table.blocks()
+    schema = Schema(measures, unknown_age=True, shows=True, widths=True)
+    (table, account), set_aside = without_unusable(lambda: _gather(source, schema, reading))
+    table.warnings[:0] = set_aside
+    names, blocks = [measure.name for measure in measures if measure.name in table], table.blocks()
     data = _data(table, blocks, names)
     roles = {
         **dict.fromkeys(table.labels, "label"),
@@ -68,7 +67,7 @@ def read(source: Source, **options: Any) -> Result:
         "left_out": pd.DataFrame(left_out, columns=["left_out", "reason"]),
         "notes": pd.DataFrame({"note": list(map(str, account.notes))}),
     }
-    inputs = [table.path] if table.path else []
+    inputs = [path for path in (table.path, *table.also_read) if path]
     if settled.save is not None:
         save_reading(settled.save, reading, inputs)
     shown = dict.fromkeys(["ranges", "columns", "populations", "left_out", "notes"])
@@ -76,6 +75,30 @@ def read(source: Source, **options: Any) -> Result:
         f"Rows: {len(data):,}. Populations: {len(blocks):,}. --csv DIR writes them as a tidy table."
     )
     return Result(tables, table.warnings, inputs=inputs, shown=shown, closing=closing)
+
+
+def _gather(source: Source, schema: Schema, reading: Reading) -> tuple[Tidy, Account]:
+    accounts, faults = {}, Faults()
+
+    def read_one(file: object, own: Faults) -> Tidy:
+        reader = best_reading(file, schema, reading, own)
+        accounts[reader.table.name] = reader.account
+        if not own and not any(measure.name in reader.table for measure in schema.measures):
+            raise InputError(
+                f"{reader.table.name}: no column of figures is understood. Name one, as in "
+                "--column deaths=C, or say what all are with --measure."
+            )
+        return reader.table
+
+    table, whole = read_each(source, read_one, faults), Account()
+    faults.stop()
+    for name, account in accounts.items():
+        if len(accounts) > 1:
+            account.ranges = [(f"[{name}]{sheet}", cells) for sheet, cells in account.ranges]
+            account.source(FILE, name)
+        whole.absorb(account)
+        whole.notes += [note for note in account.notes if note not in whole.notes]
+    return table, whole
 
 
 def _data(table: Tidy, blocks: Blocks, measures: list[str]) -> pd.DataFrame:

@@ -33,12 +33,17 @@ def read_bytes(path: Path, one_by_one: bool = False) -> bytes:
             data = b"" if size > FILE_BYTES else file.read(size or FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+    return within_limits(path.name, data, one_by_one, size)
+
+
+def within_limits(name: str, data: bytes, one_by_one: bool = False, size: int = 0) -> bytes:
+    """The content of a file, or of one that was unpacked from an archive."""
     if max(size, len(data)) > FILE_BYTES:
         raise InputError(
-            f"{path.name}: the file is over the limit of {FILE_BYTES // MEGABYTE} MB. {REMEDY}"
+            f"{name}: the file is over the limit of {FILE_BYTES // MEGABYTE} MB. {REMEDY}"
         )
     if data.startswith(b"PK"):
-        _check_package(path.name, data, one_by_one)
+        _check_package(name, data, one_by_one)
     return data
 
 

@@ -21,6 +21,10 @@ class Account:
     headers: dict[str, list[str]] = field(default_factory=dict)  # the words over each measure
     left_out: dict[Text, list[str]] = field(default_factory=dict)  # by reason
     unused: list[str] = field(default_factory=list)  # columns that the user may expect to be used
+    figures: list[str] = field(default_factory=list)  # columns and rows of data that are not used
+    numeric: set[str] = field(
+        default_factory=set
+    )  # unnamed columns of figures, which may be labels
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -33,6 +37,8 @@ class Account:
     def absorb(self, other: Account) -> None:
         self.ranges += other.ranges
         self.unused += other.unused
+        self.figures += other.figures
+        self.numeric |= other.numeric
         self.warnings += other.warnings
         for name, places in other.sources.items():
             self.sources.setdefault(name, []).extend(places)

@@ -6,16 +6,20 @@ import numpy as np
 
 from ...blocks import Blocks, Floats
 from ...text import _
-from ..tidy import Faults, Tidy
+from ..tidy import LISTED, Faults, Tidy
 
 REGULAR = 0.75  # of the groups have one width, for another width to look like a gap
 
 
-def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Faults) -> None:
-    """`stated` holds the widths that the labels or a column `n` give, or NaN."""
+def check_groups(
+    table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Faults, repeats: str = "Remove one."
+) -> None:
+    """`stated` holds the widths that the labels or a column `n` give, or NaN. `repeats` is the
+    remedy for an age that is repeated.
+    """
     ages, blocks = table["age"], table.blocks(table.labels + keys)
     if not keys:
-        _suspect_labels(table, blocks)
+        _refuse_single_rows(table, blocks, faults)
     sound = False
     for rows, again in zip(blocks, _like_the_last(blocks, ages, stated), strict=True):
         if again and sound:
@@ -23,14 +27,14 @@ def check_groups(table: Tidy, keys: tuple[str, ...], stated: Floats, faults: Fau
         age, said, top = ages[rows], stated[rows], rows.start
         before = len(faults), len(table.warnings)
         step = np.diff(age)
-        for index in np.flatnonzero(step == 0).tolist():
+        for index in np.flatnonzero(step == 0)[: max(LISTED - len(faults), 1)].tolist():
             first = table.place(top + index).removeprefix(f"{table.name}, ")
             faults.cell(
                 table.place(top + index + 1, "age"),
-                f"age {age[index]:g} is repeated (see {first}). Remove one, name the column that "
-                "tells them apart with --by, or choose one table with --range.",
+                f"age {age[index]:g} is repeated (see {first}). {repeats}",
             )
-        if not keys and not np.isnan(age).any():  # with causes, a row of no deaths may be left out
+        # With causes, a row of no deaths may be left out. After repeats, gaps say nothing new.
+        if not keys and not np.isnan(age).any() and np.sum(step == 0) < 3:
             _check_widths(table, top, age, said, faults)
             _suspect_gaps(table, top, age, said, faults)
         sound = before == (len(faults), len(table.warnings))
@@ -67,13 +71,13 @@ def _like_the_last(blocks: Blocks, ages: Floats, stated: Floats) -> list[bool]:
     return list((~differs & (blocks.sizes == np.roll(blocks.sizes, 1))).tolist())
 
 
-def _suspect_labels(table: Tidy, blocks: Blocks) -> None:
+def _refuse_single_rows(table: Tidy, blocks: Blocks, faults: Faults) -> None:
     """A misspelt label takes a row from its population, and makes a population of it."""
-    if blocks.sizes.max() > 4:
-        for row in blocks.first[blocks.sizes == 1][:10].tolist():
-            table.warnings.append(
-                _("{who} has only one row. Check the spelling of its labels.", who=table.who(row))
-            )
+    scattered = len(np.unique(table["age"][blocks.first[blocks.sizes == 1]])) > 4
+    if blocks.sizes.max() > 4 or scattered:
+        for row in blocks.first[blocks.sizes == 1][: LISTED * 10].tolist():
+            message = f'"{table.who(row)}" has only one row. Check the spelling of its labels.'
+            faults.add(table.place(row), message)
 
 
 def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:

@@ -15,7 +15,7 @@ from ..cells.vocabulary import column_name, key
 from ..files.grid import Grid
 
 SAMPLE = 600  # rows that are looked at
-WRITTEN = ("range", "above", "words")  # forms that could be nothing but an age
+WRITTEN = ("range", "above", "words", "until")  # forms that could be nothing but an age
 
 
 @dataclass(frozen=True)

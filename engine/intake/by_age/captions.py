@@ -22,6 +22,8 @@ class Context:
 
 
 def _is_note(said: Phrase) -> bool:
+    if "year" in said.labels and len(said.text) < 25 and ":" not in said.text:
+        return False  # a block's number and year
     first = phrase(re.split(r"[:：]", said.text)[0])
     return (":" in tidy_text(said.text) and any(map(is_remark, first.columns))) or bool(
         re.match(r"\s*([*©]|\(?\w\))", said.text)
@@ -53,8 +55,9 @@ def contexts(panel: Panel, sheet: Phrase | None) -> list[Context]:
     legend = [said for said in (*gaps[0], *notes) if said.letter]
     stated = [said for said in notes if _gives_unit(said)]
     labels = _labels(gaps)
-    titles = [sheet] if sheet and (sheet.measures or sheet.derived) else []
-    units = [sheet] if sheet and sheet.factor else []
+    is_code = sheet is not None and len(sheet.text) < 4 and sheet.text.isupper()  # SE, a state
+    titles = [sheet] if sheet and (sheet.measures or (sheet.derived and not is_code)) else []
+    units = [sheet] if sheet and sheet.factor and not is_code else []
     result: list[Context] = []
     for gap, own in zip(gaps, labels, strict=True):
         named = [said for said in gap if said.measures and not said.letter]

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 
 from ...errors import InputError
 from ...text import _
 from ..cells.phrases import YEARS, Phrase, phrase
+from ..cells.values import number
 from ..cells.vocabulary import key, listed
 from ..files.files import Opened, only_grid
 from ..files.workbooks import ALL_SHEETS
@@ -30,6 +32,8 @@ def read_sheets(opened: Opened, asked: Asked, words: Words, account: Account) ->
                 f"Name its column, as in --column {wanted}=C."
             )
         sheets = [sheet for sheet in sheets if wanted in sheet.measures]
+        for sheet in sheets:
+            sheet.select(wanted)
     sheets = [sheet for sheet in sheets if sheet.measures] or (
         [] if _doubts(refused) else sheets[:1]
     )
@@ -106,3 +110,18 @@ def _check_alike(opened: Opened, sheets: list[Sheet], asked: Asked) -> None:
             f"{opened.name}: {len(sheets)} sheets hold a table. Choose a sheet with --sheet: "
             f'{some([sheet.grid.name for sheet in sheets])}. Or read all with --sheet "*".'
         )
+
+
+def check_answers(asked: Asked) -> None:
+    """The reading options, checked against what the command can use."""
+    faults, known = [], ", ".join(asked.measures)
+    if asked.reading.measure and asked.name_of(asked.reading.measure) not in asked.measures:
+        faults.append(f'--measure cannot be "{asked.reading.measure}": give one of {known}.')
+    for name, value in asked.reading.pairs("unit"):
+        if asked.name_of(name) not in asked.measures or not 0 < (number(value) or 0) < math.inf:
+            faults.append(
+                f'--unit cannot be "{name}={value}": give one of {known}, and a factor such as '
+                "1000 or 0.01."
+            )
+    if faults:
+        raise InputError(*faults)

@@ -10,9 +10,10 @@ import numpy as np
 from ...text import Text
 from ..cells.age_labels import Kind, age_in_header, split_age
 from ..cells.phrases import YEARS, Phrase, phrase
-from ..cells.values import Content
+from ..cells.values import Content, text_of
 from ..cells.vocabulary import (
     column_name,
+    is_count,
     is_label,
     is_measure,
     is_remark,
@@ -22,6 +23,7 @@ from ..cells.vocabulary import (
     value_meaning,
 )
 from ..files.grid import letter
+from ..readings import Forks
 from ..tidy import Reading, Schema
 from .header_rows import header_texts
 from .panels import Block, Panel
@@ -58,6 +60,7 @@ class Asked:
     schema: Schema
     reading: Reading
     forced: bool = False  # --measure holds even against a title
+    forks: Forks = field(default_factory=Forks)
 
     @property
     def measures(self) -> list[str]:
@@ -173,6 +176,8 @@ def _find_sex(block: Block, stubs: dict[int, str], asked: Asked) -> None:
         cells = [str(cell).strip() for cell in grid.cells[codes[codes > 0][:9]]]
         meanings = {value_meaning(cell) for cell in cells}
         words = any(len(cell) > 4 or not cell.isascii() for cell in cells)
+        if {cell.upper() for cell in cells} in ({"P", "M", "F"}, {"T", "M", "F"}):
+            meanings, words = {"male", "female"}, True
         if (
             None not in meanings
             and {"male", "female"} & meanings
@@ -188,11 +193,18 @@ def _with_age(strip: Strip, block: Block, level: int) -> Strip:
     cell = block.panel.grid.cell(strip.age_row, strip.column)
     if rest := split_age(said.text)[1]:
         strip.said[level] = phrase(rest)
-    strip.age = said.text if cell == "" else cell
+    strip.age = cell if text_of(cell) == said.text else said.text
+    if age_in_header(strip.age).kind is Kind.BAD and _names_whole(said):
+        strip.age = "total"  # "Population, male" before the ages of the males
     labels = {name: value for name, value in said.labels.items() if name != "year"}
     if not rest:
         strip.said[level] = Phrase("", said.measures, labels=labels)
     return strip
+
+
+def _names_whole(said: Phrase) -> bool:
+    counts = all(map(is_count, said.measures)) and not (said.rest or said.rate or said.factor)
+    return counts and bool(said.measures or "sex" in said.labels)
 
 
 def _stub_name(
@@ -207,13 +219,16 @@ def _stub_name(
     if stated:
         return None if stated in asked.measures else stated
     text = next(filter(None, reversed(over)), "")
-    if column not in panel.numeric and phrase(text).labels and not phrase(text).rest:
+    answers = panel.grid.text(block.rows[0], column).lower() in ("true", "false", "yes", "no")
+    if column not in panel.numeric and phrase(text).labels and not (phrase(text).rest or answers):
         text = ""  # "Males" in the corner is the block's name, and not the column's
     if panel.age_rows and column_name(text) == "age":
         text = ""  # it names the row of ages
     name, said = asked.name_of(text), phrase(text)
-    if name in asked.measures:
-        return None
+    if name in asked.measures:  # but a column of kinds of population may be headed Population
+        worded = not (panel.grid.content[block.rows[:2000], column] == Content.NUMBER).any()
+        leads = worded and column not in panel.numeric and column < max(panel.numeric, default=0)
+        return f"kind_of_{name}" if leads and is_count(name) and not after_figures else None
     if column in panel.ignored:
         return "age"
     if len(set(said.columns)) == 1 < len(said.columns) and not (said.rest or said.measures):

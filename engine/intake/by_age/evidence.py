@@ -10,6 +10,8 @@ from ...blocks import Blocks, Floats
 from ...errors import InputError
 from ...text import _
 from ..cells.age_labels import Kind
+from ..cells.vocabulary import is_count
+from ..tidy import Faults
 from .account import Account
 from .columns import Asked
 from .figures import Numbers, Where
@@ -49,6 +51,19 @@ class Evidence:
         self._doubt_codes(blocks)
         self._doubt_rates()
         self._doubt_thousands()
+
+    def doubt_guesses(self, guessed: list[int], blocks: Blocks, faults: Faults) -> None:
+        """A row that was taken for the first age must look like it beside the next."""
+        long = self.long
+        rows = np.flatnonzero(np.isin(long.age, guessed) & ~blocks.is_last)
+        years = np.nan_to_num(long.width[rows + 1], nan=1).sum() / max(long.width[rows].sum(), 1)
+        for name, numbers in self.numbers.items() if len(rows) else ():
+            own, following = (np.nansum(numbers.values[at]) for at in (rows, rows + 1))
+            ratio = own * (years if is_count(name) else 1) / max(following, 1e-12)
+            low, high = (0.8, 200) if name in ("deaths", "mx", "qx", "dx") else (0.4, 2.5)
+            is_all = is_count(name) and own > 0.4 * np.nansum(self._values(name))
+            if is_all or not low <= ratio <= high:
+                faults.add(self.where(long.places["age"][rows[0]]), "it is not like age 0.")
 
     def _values(self, name: str) -> Floats:
         if name not in self.numbers:

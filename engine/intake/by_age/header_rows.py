@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
+import numpy as np
+
+from ..cells.age_labels import Kind, age_label
 from ..cells.phrases import phrase
 from ..cells.values import Content
 from ..cells.vocabulary import column_name, is_label
@@ -95,7 +98,7 @@ def _spans_part(
         return named and not _merged_over(grid, row, first, last + (first == last))
     if not header or (len(over) == 1 and (len(text) > SHORT or over[0] == first)):
         merged = any(
-            top == row and left == first < right < last for (top, left), (__, right) in grid.merged
+            top == row and left == first < right < last for (top, left), (__, right) in grid.spans
         )
         return bool(header) and merged
     corner = [grid.text(row, c) for c in grid.filled(row) if c < first]
@@ -119,7 +122,7 @@ def _is_caption(text: str, corner: list[str], is_last: bool) -> bool:
 
 def _merged_over(grid: Grid, row: int, first: int, last: int) -> bool:
     return any(
-        top == row and left <= first and right >= last for (top, left), (__, right) in grid.merged
+        top == row and left <= first and right >= last for (top, left), (__, right) in grid.spans
     )
 
 
@@ -142,7 +145,7 @@ def header_texts(block: Block) -> dict[int, list[str]]:
     levels = [{column: grid.text(row, column) for column in panel.columns} for row in block.header]
     for row, level in zip(block.header, levels, strict=True):  # a dash says there is no unit
         level |= {c: "" for c in level if grid.content[row, c] == Content.DASH}
-    for (top, left), (__, right) in grid.merged:
+    for (top, left), (__, right) in grid.spans:
         if top in block.header and left < grid.codes.shape[1]:
             for column in set(range(left, right + 1)) & set(panel.columns):
                 levels[block.header.index(top)][column] = grid.text(top, left)
@@ -156,6 +159,9 @@ def header_texts(block: Block) -> dict[int, list[str]]:
         for c in panel.columns
         if c != panel.age and (c not in stubs or c > min(panel.numeric, default=0))
     ]
+    for depth, row in enumerate(block.header):
+        if row in panel.age_rows:
+            _join_ages(levels[max(depth - 1, 0) : depth + 2], levels[depth])
     typed = [dict(level) for level in levels]
     for depth in range(len(levels) - 2, -1, -1):
         _carry(levels, depth, spanned, panel)
@@ -164,6 +170,25 @@ def header_texts(block: Block) -> dict[int, list[str]]:
     for level in levels[1:]:
         _carry_unit(level, [other for other in levels if other is not level], panel.numeric)
     return {column: [level[column] for level in levels] for column in panel.columns}
+
+
+def _join_ages(levels: list[dict[int, str]], ages: dict[int, str]) -> None:
+    """An age may be typed over two rows: "85 and", "over"; "Under", "1"."""
+    for column, (upper, lower) in product(ages, pairwise(levels)):
+        other = (lower if upper is ages else upper)[column]
+        if not other or not (upper is ages or lower is ages):
+            continue
+        whole = age_label(text := f"{upper[column]} {lower[column]}".strip())
+        alone = age_label(ages[column])
+        is_new = (whole.start, whole.width) != (alone.start, alone.width) or alone.kind is Kind.BAD
+        if (
+            whole.kind is Kind.GROUP
+            and whole.width > 0
+            and is_new
+            and (upper is not ages or not alone.width < np.inf)
+        ):
+            upper[column] = lower[column] = ""
+            ages[column] = text
 
 
 def _join_broken(
@@ -223,10 +248,10 @@ def _carry(levels: list[dict[int, str]], depth: int, columns: list[int], panel: 
     merged = (
         {
             c
-            for (top, c), (__, right) in panel.grid.merged
+            for (top, c), (__, right) in panel.grid.spans
             if right > c and panel.grid.text(top, c) == level.get(c) != ""
         }
-        if panel.grid.merged
+        if panel.grid.spans
         else set()
     )
     name = ""

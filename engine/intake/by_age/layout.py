@@ -6,36 +6,44 @@ import numpy as np
 
 from ...blocks import Array, Flags
 from ...errors import InputError
+from ...text import _
 from ..cells.age_labels import Kind, age_in_header, age_label
 from ..cells.phrases import YEARS, phrase
 from ..cells.values import Content
-from ..files.grid import Grid
+from ..files.grid import Grid, letter
+from ..readings import USUAL, Way
 from . import axes
+from .columns import Asked
 from .header_rows import read_gap, row_text
 from .panels import Block, Panel
 
 FIGURES = (Content.NUMBER, Content.DASH, Content.MISSING)
 
 
-def find_panels(name: str, grid: Grid, stated: int | None) -> list[Panel]:
+def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
     """`stated` is the age column, if the user has named it."""
-    is_worded = False
+    name, is_worded = asked.name, False
     if stated is not None:
         found = [axes.age_column(grid, stated, axes.sample_rows(grid), stated=True)]
     else:
         found = axes.age_columns(grid)
-        if (row := axes.age_row(grid, found[0] if found else None)) is not None:
+        row = axes.age_row(grid, found[0] if found else None)
+        if row is not None and not _other_way(asked, grid, "across", found[:1]):
             return [_across(name, grid, row)]
+        if _other_way(asked, grid, "column", found[1:2]):
+            found = [found[1], *found[2:]]
         if not any(each.starts for each in found) and (worded := axes.worded_column(grid)):
             found, is_worded = [worded], True
     if not found:
         rows = axes.sample_rows(grid)[:20]
         fullest = max(rows, key=lambda row: (grid.content[row] == Content.TEXT).sum())
         headers = ", ".join(grid.text(fullest, column) for column in grid.filled(fullest))
-        raise NoAges(
-            f"{name}: no column age with values among {headers[:200]}. Add it, or name it with "
-            "--column age=A."
-        )
+        # --column helps only where some column's cells could be ages.
+        could = (axes.age_column(grid, c, rows) for c in grid.filled(rows[-1])[:50])
+        column = next((each.column for each in could if len({*each.starts.values()}) > 2), None)
+        helps = column is not None and not asked.reading.is_second
+        advice = f", or name it with --column age={letter(column or 0)}" if helps else ""
+        raise NoAges(f"{name}: no column age with values among {headers[:200]}. Add it{advice}.")
     panels = _side_by_side(grid, found)
     for panel in panels:
         panel.is_worded = is_worded
@@ -46,6 +54,14 @@ def find_panels(name: str, grid: Grid, stated: int | None) -> list[Panel]:
     for panel in panels:
         _split(panel, panels)
     return panels
+
+
+def _other_way(asked: Asked, grid: Grid, fork: str, others: list[axes.AgeColumn]) -> bool:
+    """Whether to take the ages from another column, which must have labels that only ages have."""
+    if not others or others[0].written < 5:
+        return False
+    words = _("The ages are those in column {column}.", column=letter(others[0].column))
+    return bool(asked.forks.choose((fork, grid.name), USUAL, Way(words)))
 
 
 class NoAges(InputError):
@@ -70,9 +86,17 @@ def _side_by_side(grid: Grid, found: list[axes.AgeColumn]) -> list[Panel]:
         panels = [Panel(grid, list(range(width)), best.column, best.named)]
     else:
         shared = [column for column in range(alike[0].column) if not numbers[column]]
+        starts = [_first_column(grid, each, numbers) for each, __ in owners[1:]]
         panels = [
-            Panel(grid, [*shared, *range(each.column, end)], each.column, each.named)
-            for each, end in owners
+            Panel(
+                grid,
+                [*(shared if start == each.column else ()), *range(start, min(end, following))],
+                each.column,
+                each.named,
+            )
+            for (each, end), start, following in zip(
+                owners, [owners[0][0].column, *starts], [*starts, width], strict=True
+            )
         ]
     for panel in panels:
         panel.ignored = [
@@ -81,11 +105,20 @@ def _side_by_side(grid: Grid, found: list[axes.AgeColumn]) -> list[Panel]:
     return panels
 
 
+def _first_column(grid: Grid, ages: axes.AgeColumn, numbers: Flags) -> int:
+    """A table at the side has its own labels, if words stand between it and the last figures."""
+    words = (grid.content[list(ages.starts), : ages.column] == Content.TEXT).mean(axis=0) > 0.5
+    start = ages.column
+    while start and words[start - 1] and not numbers[start - 1]:
+        start -= 1
+    return start
+
+
 def age_codes(panel: Panel) -> Array:
     """The age column, where a label that is merged or written once covers the rows under it."""
     grid, column = panel.grid, panel.age
     codes = grid.codes[:, column].copy()
-    for (top, left), (bottom, right) in grid.merged:
+    for (top, left), (bottom, right) in grid.spans:
         covers = left <= (column or 0) <= right and top < len(codes)
         if covers and age_label(grid.cell(top, left)).kind is not Kind.BAD:
             codes[top : bottom + 1] = grid.codes[top, left]
@@ -111,7 +144,7 @@ def _find_rows(panel: Panel) -> None:
     below = np.arange(len(codes)) > (-1 if panel.named is None else panel.named)
     group = (kind == Kind.GROUP) & below
     for row in np.flatnonzero(group & (start == 1) & (numbers > 1))[:2000].tolist():
-        if not group[row - 1] and _is_numbering(panel, row):
+        if not group[row - 1] and is_numbering(panel, row):
             group[row] = figures[row] = False
     sure = np.flatnonzero(group & figures)
     if not len(sure):
@@ -138,7 +171,7 @@ def _find_rows(panel: Panel) -> None:
         text = grid.text(row, panel.age or 0)
         names_age = axes.names_age(text) and not any(map(str.isdecimal, text))
         is_header = (begins or names_age) and _is_years(panel, row, bool(text) and not names_age)
-        data[row] = not is_header and not (begins and _is_numbering(panel, row))
+        data[row] = not is_header and not (begins and is_numbering(panel, row))
         if data[row] and begins and text and at < len(sure):
             heads[row] = text
     panel.rows, panel.heads = np.flatnonzero(data), _heads(heads, kind, data)
@@ -157,7 +190,7 @@ def _numbers(panel: Panel, row: int) -> list[float]:
     return list(figures.point[codes][figures.content[codes] == Content.NUMBER].tolist())
 
 
-def _is_numbering(panel: Panel, row: int) -> bool:
+def is_numbering(panel: Panel, row: int) -> bool:
     """A row that numbers the columns: 1, 2, 3."""
     numbers = np.abs(_numbers(panel, row)).tolist()
     return len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
@@ -196,7 +229,7 @@ def _across(name: str, grid: Grid, first: int) -> Panel:
     data[list(age_rows)] = False
     for row in np.flatnonzero(data & ~np.roll(data, 1)).tolist():
         alone = len(grid.filled(row)) == 1 and _is_years(panel, row)
-        data[row] = not alone and not _is_numbering(panel, row)
+        data[row] = not alone and not is_numbering(panel, row)
     for row in np.flatnonzero(data)[:12].tolist():  # such as the number of decimals of each series
         if (
             len(columns) < 5
@@ -226,7 +259,7 @@ def _split(panel: Panel, panels: list[Panel]) -> None:
     following = np.searchsorted(rows, between)  # the data row that each comes before
     cuts = sorted({0, *following[following < len(rows)].tolist()})
     for first, end in zip(cuts, [*cuts[1:], len(rows)], strict=True):
-        block = Block(panel, rows[first:end], [])
+        block = Block(panel, rows[first:end], [], [] if first else list(grid.titles))
         read_gap(block, between[following == first].tolist(), panels)
         panel.blocks.append(block)
     after = between[following == len(rows)][:200].tolist()

@@ -12,7 +12,7 @@ from ...blocks import Array, Floats, Rows
 from ...errors import InputError
 from ...text import _
 from ..cells.age_labels import Kind
-from ..cells.age_runs import from_neighbours, in_context
+from ..cells.age_runs import by_place, from_neighbours, in_context
 from ..cells.vocabulary import (
     LETTERS,
     column_name,
@@ -91,7 +91,11 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
     ages = from_neighbours(
         [words.ages[i] for i in used], [spelt[i] for i in used], account.warnings
     )
-    for number, each in zip(used, in_context(ages), strict=True):
+    ages = in_context(ages, asked.forks)
+    for index, placed in by_place(ages, [spelt[i] for i in used], asked.forks).items():
+        ages[index] = placed
+        words.guessed += [used[index]] * (placed.kind is Kind.GROUP)
+    for number, each in zip(used, ages, strict=True):
         known[:, number] = (
             each.kind if asked.schema.age == "groups" else Kind.GROUP,
             each.start,
@@ -198,11 +202,17 @@ def _choose_labels(
     for name in free:
         if name not in chosen and name[0] != GUESS:
             for where in account.sources.get(name, [name]):
-                account.unused.append(where if name.startswith("column_") else name)
+                is_data = name in account.numeric and not _identifies(name, columns[name])
+                unused = account.figures if is_data else account.unused
+                unused.append(where if name.startswith("column_") else name)
                 account.leave(where, _("not used"))
     order = chosen if asked.reading.by is not None else [name for name in free if name in chosen]
     long.labels = tuple(_renamed(long, name, account) for name in order)
     long.columns = {name: columns[name] for name in columns if name in kept or name in long.labels}
+
+
+def _identifies(name: str, cells: Array) -> bool:
+    return bool(re.search(r"(^|_)(id|code|no|nr)$", name)) or not np.ptp(cells)
 
 
 def _promote(long: Long, name: str, account: Account, always: bool) -> None:
@@ -240,9 +250,7 @@ def _needed(long: Long, chosen: list[str], doubtful: list[str], within: list[Arr
             numbered(size, population, columns[name]),
         )
         # A population has several ages, which a count or a remark would split into single rows.
-        whole = name[0] == GUESS or (
-            columns[name][aged].all() and np.bincount(apart)[apart[aged]].min() > 1
-        )
+        whole = name[0] == GUESS or np.bincount(apart)[apart[aged]].min() > 1
         if whole and len(pd.unique(finer[aged])) > len(pd.unique(rows[aged])):
             rows, population = finer, apart
             needed.append(name)
@@ -279,7 +287,7 @@ def _merged(long: Long, asked: Asked) -> Long:
         given, aged = merged.places[name] != NOWHERE, merged.kind == Kind.GROUP
         if (~given & aged & (np.bincount(population[first], given) > 0)[population[first]]).any():
             raise GroupsDiffer(
-                f"{asked.name}: {' and '.join(counts)} have different age groups. Read one of them "
-                "with --measure, --sheet or --range, and give the other with --population."
+                f"{asked.name}: {' and '.join(counts)} have different age groups. Choose one with "
+                "--measure, or give the population with --population."
             )
     return merged

@@ -1,4 +1,4 @@
-"""A column that holds two labels, one under the other: a year or an age, then each sex."""
+"""Labels that are out of their place: two in one column, or a header that is one cell short."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...blocks import Array
+from ...text import _
 from ..cells.age_labels import Kind, age_label
 from ..cells.values import Content
-from ..cells.vocabulary import value_meaning
+from ..cells.vocabulary import spelt_sexes, value_meaning
 from ..files.grid import Grid
+from ..readings import USUAL, Forks, Way
 
 LEADING = 6  # columns that are looked at
 
@@ -18,7 +20,11 @@ LEADING = 6  # columns that are looked at
 def unmixed(grid: Grid) -> Grid:
     """The sexes go to a further column, and the label over them is put on their rows."""
     for column in range(min(grid.codes.shape[1], LEADING) if grid.header is None else 0):
+        if beside := _sexes_beside(grid, column):
+            return beside
         if _find(grid, column, 600) and (found := _find(grid, column, len(grid.codes))):
+            return _moved(grid, column, *found)
+        if found := _under_ages(grid, column):
             return _moved(grid, column, *found)
         if heads := _heads(grid, column):
             return _moved(grid, column, *heads, sex_is_outer=True)
@@ -48,6 +54,65 @@ def _find(grid: Grid, column: int, height: int) -> tuple[Array, Array] | None:
     if np.all(alone[outer]) and not _are_ages(grid, codes[own]):
         return None  # label rows, which need no help
     return rows[outer], rows[inner & (np.cumsum(outer) > 0)]
+
+
+def _under_ages(grid: Grid, column: int) -> tuple[Array, Array] | None:
+    """Ages that are headings on rows of their own, and the rows of figures under them."""
+    rows = np.flatnonzero(grid.codes[:50_000, column])
+    alone = ~grid.codes[rows, column + 1 :].any(axis=1)
+    inner = (grid.content[rows, column + 1 :] == Content.NUMBER).any(axis=1)
+    outer = alone & np.roll(inner, -1)
+    inner &= np.cumsum(outer) > 0
+    codes = grid.codes[rows, column]
+    if len(set(codes[outer])) < 5 or not _are_ages(grid, codes[outer][:200]):
+        return None
+    if len(grid.codes) > 50_000 or _are_ages(grid, codes[inner][:200]):
+        return None
+    return rows[outer], rows[inner]
+
+
+def _sexes_beside(grid: Grid, column: int) -> Grid | None:
+    """The nation's sexes stand under its name, and each area's in the next column: move them."""
+    if column + 1 >= grid.codes.shape[1] or len(grid.codes) > 50_000:
+        return None
+    own, beside = grid.codes[:, column], grid.codes[:, column + 1]
+    figures = (grid.content[:, column + 2 :] == Content.NUMBER).any(axis=1)
+    rows = np.flatnonzero(figures & (own != 0) & (beside == 0))
+    if not 1 < len(rows) < 100 or not {"male", "female"} <= set(_meanings(grid, beside[figures])):
+        return None
+    meanings = _meanings(grid, own[rows])
+    if not {"male", "female"} <= set(meanings):
+        return None
+    rows, codes = rows[meanings.astype(bool)], grid.codes.copy()
+    known = np.unique(beside[figures & (beside != 0)])
+    spelt = spelt_sexes(map(str, grid.cells[known]))
+    same = {value_meaning(spelt.get(str(grid.cells[c]), grid.cells[c])): c for c in known}
+    codes[rows, column] = 0
+    codes[rows, column + 1] = [same.get(value_meaning(grid.cells[c]), c) for c in own[rows]]
+    for row in rows.tolist():
+        if grid.filled(row - 1) == [column]:
+            codes[row, column], codes[row - 1, column] = own[row - 1], 0
+    merged = [span for span in grid.spans if span[0][0] not in rows]
+    return replace(grid, codes=codes, merged=merged)
+
+
+def with_row_names(grid: Grid, forks: Forks) -> Grid:
+    """R writes a name before each row, and no header over it: the others are one too far left."""
+    rows = np.flatnonzero(grid.codes.any(axis=1))
+    if not grid.delimiter or grid.header is not None or len(rows) < 4 or grid.codes.shape[1] < 3:
+        return grid
+    header, body = grid.codes[rows[0]], grid.codes[rows[1:]]
+    if header[-1] or not header[:-1].all() or not body[:, -1].all():
+        return grid
+    if len(np.unique(body[:, 0])) < len(body):
+        return grid
+    words = _("The first column holds row names, so each header belongs to the next column.")
+    if forks.choose("row names", Way(words), USUAL):
+        return grid
+    grid = grid.with_cells(["row"])
+    codes = grid.codes.copy()
+    codes[rows[0]] = [len(grid.cells) - 1, *header[:-1]]
+    return replace(grid, codes=codes)
 
 
 def _heads(grid: Grid, column: int) -> tuple[Array, Array] | None:
@@ -80,7 +145,7 @@ def _are_ages(grid: Grid, codes: Array) -> bool:
 
 
 def _moved(grid: Grid, column: int, outer: Array, inner: Array, sex_is_outer: bool = False) -> Grid:
-    grid = grid.with_cell("total")
+    grid = grid.with_cells(["total"])
     codes = np.column_stack([grid.codes, np.zeros(len(grid.codes), grid.codes.dtype)])
     codes[inner, -1] = codes[inner, column]
     codes[inner, column] = codes[outer[np.searchsorted(outer, inner) - 1], column]

@@ -8,27 +8,37 @@ from functools import cached_property
 import numpy as np
 
 from ...blocks import Array, Floats
-from ..files.grid import at, letter
-from ..tidy import Cell
+from ..files.grid import Grid, at, letter
+from ..tidy import Cell, Place
 from .long import NOWHERE
 
 
 @dataclass(eq=False)
 class Origins:
     name: str  # of the file
-    sheets: list[str]
+    grids: list[Grid]
     places: dict[str, Array] = field(default_factory=dict)
     factors: dict[str, Floats] = field(default_factory=dict)
     sums: dict[int, int] = field(default_factory=dict)  # first and last place of cells added up
 
-    def where(self, place: int) -> str:
-        cell = self._cell(place)
-        sheet = f", sheet {cell.sheet}" if cell.sheet else ""
-        return f"{self.name}{sheet}, cell {cell.address} (row {cell.row + 1})"
+    def where(self, place: int) -> Place:
+        return self._cell(place).place(self.name)
+
+    def letter(self, place: int) -> str:
+        return letter(self._cell(place).column)
+
+    def _in_file(self, places: Array) -> Array:
+        """Where cells were before their grid was rearranged."""
+        for index, grid in enumerate(self.grids):
+            if grid.origins is not None:
+                sheet, row, column = at(places)
+                own, places = sheet == index, places.copy()
+                places[own] = grid.origins[row[own], column[own]] + (index << 46)
+        return places
 
     def _cell(self, place: int, factor: float = 1) -> Cell:
-        sheet, row, column = at(int(place))
-        return Cell(self.sheets[sheet], row, column, factor)
+        sheet, row, column = at(int(self._in_file(np.array([place]))[0]))
+        return Cell(self.grids[sheet].name, row, column, factor)
 
     @cached_property
     def _spans(self) -> tuple[Array, Array]:
@@ -43,9 +53,9 @@ class Origins:
     @cached_property
     def sources(self) -> list[str]:
         """Each row's cells, as in Deaths!B6:D6."""
-        first, last = (np.array(at(places)).T.tolist() for places in self._spans)
+        first, last = (np.array(at(self._in_file(places))).T.tolist() for places in self._spans)
         letters = {column: letter(column) for column in {cell[2] for cell in (*first, *last)}}
-        sheets = [f"{name}!" if name else "" for name in self.sheets]
+        sheets = [f"{grid.name}!" if grid.name else "" for grid in self.grids]
         result = []
         sums = np.isin(self._spans[1], list(self.sums.values())).tolist()
         for (sheet, row, column), (other, down, across), summed in zip(

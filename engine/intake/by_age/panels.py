@@ -54,5 +54,5 @@ def plain_panel(grid: Grid, header: int, age: int | None) -> Panel:
     """One header row, and data in every row under it."""
     rows = np.flatnonzero(grid.codes[header + 1 :].any(axis=1)) + header + 1
     panel = Panel(grid, list(range(grid.codes.shape[1])), age, header, rows)
-    panel.blocks = [Block(panel, rows, [header])]
+    panel.blocks = [Block(panel, rows, [header], list(grid.titles))]
     return panel

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,9 @@ from ..cells.age_labels import Kind
 from ..cells.values import Content
 from ..cells.vocabulary import value_meaning
 from ..files.files import Opened, open_source
-from ..files.grid import at, letter
+from ..files.grid import at
+from ..readings import Forks, Score, best
+from ..several import read_each
 from ..tidy import (
     LISTED,
     LONGEST_LABEL,
@@ -26,59 +29,101 @@ from ..tidy import (
     Reading,
     Schema,
     Tidy,
+    figures_left_out,
     population_name,
 )
 from .account import Account, some
 from .ages import check_groups, closed_at, suspect_last_group
-from .check_options import check_answers
-from .choose_sheets import read_sheets
+from .choose_sheets import check_answers, read_sheets
 from .columns import Asked
 from .evidence import Evidence
 from .figures import Numbers, read_numbers
 from .long import NOWHERE, Long, numbered, stack
 from .origins import Origins
+from .populations import Owners, check_sexes, without_set_aside
 from .row_labels import Words
-from .totals import EMPTY, SEVERAL, Sifting
+from .totals import EMPTY, SEVERAL, UNPROVEN, Sifting
 from .zeros import drop_empty, settle_dashes, unlisted_ages
+
+ATTEMPTS = 12  # at a file, besides the first
+LARGE = 1_000_000  # cells, above which there are fewer
 
 
 def read_table(source: object, schema: Schema, reading: Reading, faults: Faults) -> Tidy:
     """Faults in cells go to `faults`, for the caller to add its own; a hopeless file raises."""
-    reader = Reader(source, schema, reading, faults)
-    table = reader.table()
-    rows = table.frame["source"].to_numpy()
-    table.frame["source"] = pd.Series(objects(reader.origins.sources)[rows], dtype=object)
-    return table
+
+    def read_one(file: object, own: Faults) -> Tidy:
+        reader = best_reading(file, schema, reading, own)
+        rows = reader.table.frame["source"].to_numpy()
+        sources = objects(reader.origins.sources)[rows]
+        reader.table.frame["source"] = pd.Series(sources, dtype=object)
+        return reader.table
+
+    return read_each(source, read_one, faults)
+
+
+def best_reading(source: object, schema: Schema, reading: Reading, faults: Faults) -> Reader:
+    """Of the ways in which one file can be read, the one that its own figures bear out."""
+    check_answers(Asked("", schema, reading))
+    opened = open_source(source, schema, reading)
+    cells = sum(grid.codes.size for grid in opened.grids)
+    most = 0 if opened.tables else 4 if cells > LARGE else ATTEMPTS
+    reader, words = best(opened.name, lambda forks: Reader(opened, schema, reading, forks), most)
+    if reader.error is not None:
+        faults.extend(reader.faults)
+        raise reader.error
+    reader.table.warnings[:0] = words
+    faults.extend(reader.faults)
+    return reader
 
 
 class Reader:
-    def __init__(self, source: object, schema: Schema, reading: Reading, faults: Faults) -> None:
-        check_answers(Asked("", schema, reading))
-        self.schema, self.faults = schema, faults
-        self.opened: Opened = open_source(source, schema, reading)
-        self.reading = replace(reading, also_labels=reading.also_labels + self.opened.labels)
-        self.account = Account(notes=self.opened.notes, warnings=self.opened.warnings)
-        self.words = Words()
-        self.origins = Origins(self.opened.name, [grid.name for grid in self.opened.grids])
+    """One attempt at a file. It has either `error` or `table`, in which `source` is still the row's
+    number in `origins`.
+    """
 
-    def table(self) -> Tidy:
-        """The tidy table, in which `source` is still the row's number in `origins`."""
+    def __init__(self, opened: Opened, schema: Schema, reading: Reading, forks: Forks) -> None:
+        self.opened, self.schema, self.forks, self.faults = opened, schema, forks, Faults()
+        self.reading = replace(reading, also_labels=reading.also_labels + opened.labels)
+        self.account = Account(notes=list(opened.notes), warnings=list(opened.warnings))
+        self.words, self.origins = Words(), Origins(opened.name, opened.grids)
+        self.checks: Counter[str] = Counter()
+        self.error: InputError | None = None
+        try:
+            self.table = self._read()
+            self.score = self._score()
+        except InputError as error:
+            self.error, self.score = error, Score(np.inf)
+
+    def _score(self) -> Score:
+        table = self.table
+        sums = tuple(
+            float(np.nansum(table[m.name])) for m in self.schema.measures if m.name in table
+        )
+        faults = len(self.faults) if sums else np.inf
+        born = bool((table["age"] == 0).any())
+        return Score(faults, self.checks["agree"], self.checks["far"], born, (len(table), sums))
+
+    def _read(self) -> Tidy:
         opened, account = self.opened, self.account
-        asked = Asked(opened.name, self.schema, self.reading)
+        asked = Asked(opened.name, self.schema, self.reading, forks=self.forks)
         sheets = read_sheets(opened, asked, self.words, account)
         long = stack(
             [piece for sheet in sheets for piece in sheet.pieces], self.words, asked, account
         )
         self._check_stated(asked)
         self._check_lengths(long)
-        long = self._without_total_years(long)
+        long = without_set_aside(self._without_total_years(long), opened.name, self.words)
         if (np.diff(order := self._order(long)) != 1).any():
             long = long.take(order)
-        numbers = read_numbers(
-            long, opened.grids, self.reading, self.origins.where, Faults(), account
-        )
+        if len(sheets) > 1:
+            check_sexes(long, self.words, opened)
+        self.where = Owners(long, self.words, self.origins).where
+        numbers = read_numbers(long, opened.grids, self.reading, self.where, Faults(), account)
         if self.schema.age == "groups" and not opened.tables:
-            Evidence(long, numbers, asked, self.origins.where, account).weigh(self._blocks(long))
+            evidence = Evidence(long, numbers, asked, self.where, account)
+            evidence.weigh(blocks := self._blocks(long))
+            evidence.doubt_guesses(self.words.guessed, blocks, self.faults)
         for measure in self.schema.measures:
             if measure.name in numbers:
                 self._check_range(long, measure, numbers[measure.name])
@@ -116,7 +161,7 @@ class Reader:
         self.account.leave("year total", SEVERAL)
         for name in long.factors:
             if (long.places[name][~total] == NOWHERE).all():
-                self.account.unused.append(name)
+                self.account.figures.append(name)
         return long.take(np.flatnonzero(~total))
 
     def _order(self, long: Long) -> Array:
@@ -154,16 +199,23 @@ class Reader:
                 fault = f"{value:g} is {kind}. Correct it."
             else:
                 fault = f"{value:g} is over {measure.high:g}. {measure.remedy}"
-            self.faults.cell(self.origins.where(place), f"{measure.name} {fault}")
+            self.faults.cell(self.where(place), f"{measure.name} {fault}")
         numbers.values[wrong], numbers.content[wrong] = np.nan, Content.TEXT
 
     def _sifted(self, long: Long, numbers: dict[str, Numbers], legend: bool) -> Long:
         """Without totals and empty rows, and with the zeros that the totals prove."""
         sifting = Sifting(
-            long, numbers, self.reading, self.origins.where, self.faults, self.account
+            long,
+            numbers,
+            self.reading,
+            self.where,
+            self.faults,
+            self.account,
+            not self.schema.shows,
         )
         blocks, ages = self._blocks(long), list(self.words.cells)
         sifting.run(blocks)
+        self.checks = sifting.checks
         dashes = "sex" in long.labels and any(
             (n.content == Content.DASH).any() for n in numbers.values()
         )
@@ -174,11 +226,13 @@ class Reader:
         for why, rows in sifting.gone.items():
             for age in dict.fromkeys(long.age[rows].tolist()):
                 self.account.leave(f'"{ages[age]}"', why)
+                if why in UNPROVEN and not sifting.empty[rows].all():
+                    self.account.figures.append(f'"{ages[age][:40]}"')
+        advice = "" if self.reading.is_second else ", or leave it out with --range"
         for row in np.flatnonzero(sifting.keep & (long.kind > Kind.UNKNOWN))[: LISTED + 1].tolist():
             self.faults.cell(
-                self.origins.where(long.places["age"][row]),
-                f'"{ages[long.age[row]][:80]}" is not an age. Write it as 5, 5-9 or 85+, or leave '
-                "it out with --range.",
+                self.where(long.places["age"][row]),
+                f'"{ages[long.age[row]][:80]}" is not an age. Write it as 5, 5-9 or 85+{advice}.',
             )
         kept = np.flatnonzero(sifting.keep)
         like, start, width = unlisted_ages(sifting)
@@ -235,6 +289,17 @@ class Reader:
         lookup[used] = cells if as_text else values.labels(cells)
         return pd.Series(lookup[numbers], dtype=object, copy=False)
 
+    def _repeats(self) -> str:
+        """The remedy for a repeated age, with only the options that could help."""
+        unused = [name for name in self.account.unused if name.isidentifier()]
+        if self.reading.is_second:
+            return "Remove one, or add a column that tells them apart."
+        if unused:
+            return (
+                f"Remove one, or name the column that tells them apart with --by ({some(unused)})."
+            )
+        return "Remove one, add a column that tells them apart, or choose one table with --range."
+
     def _tidy(self, long: Long, numbers: dict[str, Numbers]) -> Tidy:
         opened, account, schema = self.opened, self.account, self.schema
         if not len(long):
@@ -266,6 +331,8 @@ class Reader:
                         factor=f"{factor:f}".rstrip("0").rstrip("."),
                     )
                 )
+        if account.figures:
+            account.warnings.append(figures_left_out(opened.name, some(account.figures)))
         if account.unused:
             account.warnings.append(
                 _(
@@ -281,7 +348,7 @@ class Reader:
             opened.name,
             opened.path,
             opened.sha256,
-            {name: letter(at(int(places.max()))[2]) for name, places in long.places.items()},
+            {name: self.origins.letter(places.max()) for name, places in long.places.items()},
             list(dict.fromkeys(account.warnings)),
             account.lines([*long.labels, *schema.keys, "age", *numbers], len(self._blocks(long))),
             opened.settings,
@@ -295,7 +362,7 @@ class Reader:
             aged = table if known.all() else table.with_frame(table.frame[known])
             if len(aged):
                 table.closed_at.update(closed_at(aged, long.width[known]))
-                check_groups(aged, schema.keys, long.width[known], self.faults)
+                check_groups(aged, schema.keys, long.width[known], self.faults, self._repeats())
                 if {"deaths", "population", "mx"} & numbers.keys() and not (
                     schema.shows or schema.keys
                 ):

@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...blocks import Array, Rows
+from ...text import _
 from ..cells.age_labels import Age, Kind, age_in_header, age_label
 from ..cells.values import text_of
 from ..cells.vocabulary import is_remark, value_meaning
-from ..files.grid import Grid
+from ..files.grid import Grid, letter
+from ..readings import USUAL, Way
 from .columns import Asked
 from .layout import age_codes
 from .panels import Panel
@@ -21,6 +23,7 @@ class Words:
         self.texts: dict[str, int] = {"": 0}
         self.cells: dict[str, int] = {"": 0}
         self.ages: list[Age] = [age_label("")]
+        self.guessed: list[int] = []  # ages whose words are not known, and were told by their place
 
     def of_text(self, text: str) -> int:
         return self.texts.setdefault(text, len(self.texts))
@@ -43,6 +46,15 @@ class Words:
 
 def _filled_down(codes: Array) -> Array:
     return codes[np.maximum.accumulate(np.where(codes != 0, np.arange(len(codes)), 0))]
+
+
+def _within(codes: Array, outer: Array | None) -> Array:
+    """Filled down, but not into another region: its total row has no district."""
+    if outer is None:
+        return _filled_down(codes)
+    new = np.append(True, outer[1:] != outer[:-1])
+    ends = new & (codes == 0) & (np.mean(codes[new] != 0) > 0.5)
+    return np.maximum(_filled_down(np.where(ends, -1, codes)), 0)
 
 
 def row_ages(panel: Panel, words: Words) -> Array:
@@ -79,14 +91,23 @@ def _continue_infancy(ages: Array, rows: Rows, words: Words) -> None:
 
 
 def stub_codes(
-    panel: Panel, column: int, name: str, ages: Array, asked: Asked, words: Words
+    panel: Panel,
+    column: int,
+    name: str,
+    ages: Array,
+    asked: Asked,
+    words: Words,
+    outer: Array | None,
 ) -> Array:
-    """A column's codes for each row of the sheet, with the labels that are implied put in."""
+    """A column's codes for each row of the sheet, with the labels that are implied put in.
+
+    `outer` holds those of the labels on its left, if there are any.
+    """
     grid, rows = panel.grid, panel.rows
     codes = grid.codes[:, column].copy()
     if is_remark(name) or name in ("n", "age", *asked.schema.texts) or codes[rows].all():
         return codes
-    for (top, left), (bottom, __) in grid.merged:
+    for (top, left), (bottom, __) in grid.spans:
         if left == column and top < len(codes):
             codes[top : bottom + 1] = codes[top]
     own = codes[rows]
@@ -99,7 +120,11 @@ def stub_codes(
         lone = (np.bincount(run, own != 0) == 1) & (own[first] != 0) & (panel.age is not None)
         codes[rows] = np.where(lone[run], own[first][run], own)
     elif own[0]:
-        codes[rows] = _filled_down(own)
+        blank = _(
+            "Blank cells in column {column} are not filled from above.", column=letter(column)
+        )
+        if not asked.forks.choose(("fill", grid.name, column), USUAL, Way(blank)):
+            codes[rows] = _within(own, None if outer is None else outer[rows])
     elif np.array_equal(run[written], np.arange(run[-1] + 1)) and panel.age is not None:
         codes[rows] = own[written][run]  # written half way down its ages
     return codes

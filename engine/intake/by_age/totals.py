@@ -17,10 +17,15 @@ from .account import Account
 from .figures import Numbers, Where
 from .long import NOWHERE, Long
 
+VERY_OLD = 90
 SERIOUS = 0.01  # of a total: ages further off than this were misread, or are incomplete
+CHANCE = 500  # a smaller count may equal a sum of ages without being one
 CHECKED = _("a total, used as a check")
 SEVERAL = _("a total of several populations")
 EMPTY = _("no figures")
+OVERLAPS, SPARE = _("overlaps other groups"), _("not needed to reach the total")
+PAST_END = _("older than an age that has no rate")
+UNPROVEN = (OVERLAPS, SPARE, PAST_END)  # such rows are neither used nor shown to be totals
 
 
 @dataclass(eq=False)
@@ -33,6 +38,7 @@ class Sifting:
     where: Where
     faults: Faults
     account: Account
+    cuts_oldest: bool = False
     gone: dict[Text, list[int]] = field(default_factory=dict)
     complete: list[Rows] = field(default_factory=list)  # ages that add up to their total
     proven: set[tuple[str, int]] = field(default_factory=set)  # marks that were shown to be zero
@@ -53,6 +59,7 @@ class Sifting:
         end = long.start + np.nan_to_num(long.width, nan=1, posinf=np.inf)
         overlaps = ~blocks.is_last & (end > np.roll(long.start, -1))
         odd = blocks.any((long.kind != Kind.GROUP) | self.empty | overlaps)
+        odd &= ~self._plainly_right(blocks, overlaps)
         for first, last in zip(blocks.first[odd].tolist(), blocks.last[odd].tolist(), strict=True):
             self._population(np.arange(first, last + 1))
         if self.checks["agree"]:
@@ -60,6 +67,24 @@ class Sifting:
                 _("{count} printed totals equal the sum of their ages.", count=self.checks["agree"])
             )
         return self.keep
+
+    def _plainly_right(self, blocks: Blocks, overlaps: Flags) -> Flags:
+        """All at once, the populations that have every figure and one total, which is exact."""
+        kind = self.long.kind
+        total, group = kind == Kind.TOTAL, kind == Kind.GROUP
+        odd = overlaps | ~(total | group | (kind == Kind.UNKNOWN))
+        for each in self.numbers.values():
+            odd |= each.content != Content.NUMBER
+        right = ~blocks.any(odd) & (blocks.sum(total) == 1) & blocks.any(group) & bool(self.counts)
+        for name in self.counts:
+            values = np.nan_to_num(self.numbers[name].values)
+            printed = blocks.sum(values * total)
+            right &= np.abs(blocks.sum(values * ~total) - printed) <= 1e-9 * printed
+        self.drop(np.flatnonzero(total & right[blocks.owner]), CHECKED)
+        self.checks["agree"] += int(right.sum()) * len(self.counts)
+        sizes = blocks.sum(group).astype(np.intp)  # the groups come first
+        self.complete += map(np.arange, blocks.first[right], (blocks.first + sizes)[right])
+        return np.asarray(right)
 
     def drop(self, rows: Rows, why: Text) -> None:
         if len(rows):
@@ -104,9 +129,12 @@ class Sifting:
             self.drop(totals[values[totals] > values[exact[0]] * 1.5], SEVERAL)
             totals = totals[self.keep[totals]]
         self.drop(totals, CHECKED)
+        proven = np.array([self._is_run(row, leaves) for row in strange], dtype=bool)
+        self.drop(strange[proven], CHECKED)
+        strange = strange[~proven]
         if len(strange) and not any(self._adds_up(total, parts) for total in totals):
             return  # the labels that are not ages will be reported
-        self.drop(strange[~self.empty[strange]], _("not needed to reach the total"))
+        self.drop(strange[~self.empty[strange]], SPARE)
         for total in totals.tolist():
             self._check(total, parts)
             if self._adds_up(total, parts, blank=True):
@@ -114,11 +142,22 @@ class Sifting:
         for row in self._of(rows, Kind.SUBTOTAL).tolist():
             self._subtotal(row, leaves)
 
+    def _is_run(self, row: int, leaves: Rows) -> bool:
+        """Whether a row in unknown words is the sum of several ages, as "Working age" is."""
+        found = np.ones((len(leaves) + 1,) * 2, dtype=bool) & bool(
+            self.counts and len(leaves) < 300
+        )
+        for values in (self.numbers[name].values for name in self.counts):
+            sums = np.append(0, np.cumsum(values[leaves]))
+            large = values[row] > max(values[leaves].max(initial=0), CHANCE)
+            found &= large & (np.abs(sums[:, None] - sums - values[row]) <= 1e-9 * values[row])
+        return bool(found.any()) and self.long.kind[row] == Kind.BAD
+
     def _with_infancy(self, rows: Rows, leaves: Rows, totals: Rows) -> Rows:
         """Days, weeks and months are added up to the first year, if a total proves the sum."""
         long, infant = self.long, self._of(rows, Kind.INFANT)
         parts = np.concatenate([infant, leaves, self._of(rows, Kind.UNKNOWN)])
-        if not (len(infant) and len(leaves) and long.start[leaves[0]] == 1) or not any(
+        if not (len(infant) and len(leaves) and long.start[leaves[0]] in (1, 5)) or not any(
             self._adds_up(total, parts) for total in totals
         ):
             return leaves
@@ -127,7 +166,11 @@ class Sifting:
             each.values[first] = np.nansum(each.values[infant]) if name in self.counts else np.nan
             each.content[first] = Content.NUMBER
             self.sums[int(long.places[name][first])] = int(long.places[name][infant[-1]])
-        long.kind[first], long.start[first], long.width[first] = Kind.GROUP, 0, 1
+        long.kind[first], long.start[first], long.width[first] = (
+            Kind.GROUP,
+            0,
+            long.start[leaves[0]],
+        )
         self.keep[infant[1:]] = self.empty[first] = False
         self.account.notes.append(_("Ages in days, weeks and months are added up to age 0."))
         return np.append(first, leaves)
@@ -158,7 +201,11 @@ class Sifting:
         if not self.counts and "mx" not in self.numbers:  # a life table may just end early
             marked = np.any([n.content[groups] != Content.BLANK for n in self.numbers.values()], 0)
             unused |= empty & marked & (start > start[~empty].max())
-        self.drop(groups[unused], EMPTY)
+        elif not self.counts and self.cuts_oldest:  # HMD has a dot where nobody was left alive
+            dots = (self.numbers["mx"].content[groups] == Content.MISSING) & (start >= VERY_OLD)
+            unused |= np.logical_or.accumulate(dots & ~unused)
+        self.drop(groups[unused & empty], EMPTY)
+        self.drop(groups[unused & ~empty], PAST_END)
         return np.asarray(groups[~unused])
 
     def _without_summaries(self, groups: Rows) -> Rows:
@@ -181,7 +228,7 @@ class Sifting:
         again = (twins >= 0) & (twins != groups) & (twins < 0).any()
         for each in self.numbers.values():
             again &= np.isclose(each.values[groups], each.values[twins], equal_nan=True)
-        self.drop(groups[~aligned], _("overlaps other groups"))
+        self.drop(groups[~aligned], OVERLAPS)
         self.drop(groups[again], CHECKED)
         return np.asarray(groups[aligned & ~again])
 
@@ -198,7 +245,7 @@ class Sifting:
             inside, touching = leaf & holds[wide], leaf & (start < end[wide]) & (end > start[wide])
             row, parts = int(groups[wide]), groups[inside]
             if (touching & ~inside).any():  # such as 0-17 among five-year groups
-                self.drop(groups[[wide]], _("overlaps other groups"))
+                self.drop(groups[[wide]], OVERLAPS)
             elif size[inside].sum() >= size[wide] or self._adds_up(row, parts):
                 self._check(row, parts)
                 self.drop(groups[[wide]], CHECKED)
@@ -281,6 +328,7 @@ class Sifting:
             self.checks["agree"] += 1
         elif slight or (rounded and unit > 1 and len(values) > 9) or self.reading.totals == "warn":
             self.checks["differ"] += 1
+            self.checks["far"] += not slight
             if self.checks["differ"] <= 10:
                 self.account.warnings.append(
                     _(

@@ -20,11 +20,13 @@ from .captions import GUESS, Context, contexts, says_dash_is_zero
 from .column_labels import name_populations
 from .columns import DESCRIBING, Asked, Strip, sort_columns
 from .indicators import runs, with_describing
-from .layout import find_panels
+from .layout import find_panels, is_numbering
 from .measures import name_measures, unit_of
-from .mixed_labels import unmixed
+from .mixed_labels import unmixed, with_row_names
 from .panels import Block, Panel, plain_panel
 from .row_labels import Words, row_ages, stub_codes
+
+RIVALS = {"deaths", "mx", "qx", "lx"}  # each gives the mortality by itself
 
 
 @dataclass(eq=False)
@@ -56,7 +58,7 @@ class Sheet:
 
     def read(self) -> Sheet:
         if self.asked.schema.age == "groups":
-            self.grid = unmixed(self.grid)
+            self.grid = unmixed(with_row_names(self.grid, self.asked.forks))
         for panel in self._panels():
             stubs: dict[int, Array] = {}
             ages = row_ages(panel, self.words)
@@ -65,9 +67,15 @@ class Sheet:
                 if tuple(block.header) not in sorted_for:
                     sorted_for[tuple(block.header)] = sort_columns(block, self.asked)
                 names, strips = sorted_for[tuple(block.header)]
-                for column in names.keys() - stubs.keys():
+                for column in sorted(names.keys() - stubs.keys()):
                     stubs[column] = stub_codes(
-                        panel, column, names[column], ages, self.asked, self.words
+                        panel,
+                        column,
+                        names[column],
+                        ages,
+                        self.asked,
+                        self.words,
+                        stubs.get(column - 1),
                     )
                 self._block(block, context, names, strips, stubs, ages)
             self._describe(panel)
@@ -77,6 +85,18 @@ class Sheet:
                 own = [piece.factors[name] for name in SHARES if name in piece.factors]
                 piece.factors["disability_se"] = (*own, *shares, 1)[0]
         return self
+
+    def select(self, measure: str) -> None:
+        """Of measures that stand in separate rows or tables, keep the one of --measure."""
+        others = {name for p in self.pieces if measure not in p.factors for name in p.factors}
+        if (
+            not self.asked.schema.shows
+        ):  # a command takes what goes with it, as deaths do a population
+            others &= set() if measure == "population" else RIVALS - {measure}
+        for name in sorted(others):
+            self.account.leave(name, _("not used"))
+            self.account.figures.append(name)
+        self.pieces = [p for p in self.pieces if measure in p.factors or not others & {*p.factors}]
 
     def _panels(self) -> list[Panel]:
         grid, asked = self.grid, self.asked
@@ -98,7 +118,7 @@ class Sheet:
             )
             if stated is not None or named:
                 return [plain_panel(grid, grid.header, named[0] if stated is None else stated)]
-        return find_panels(asked.name, grid, stated)
+        return find_panels(asked, grid, stated)
 
     def _describe(self, panel: Panel) -> None:
         columns = [*panel.used, *([] if panel.age is None else [panel.age])] or [0]
@@ -125,6 +145,10 @@ class Sheet:
                     row=panel.stray[0] + 1,
                 )
             )
+        for row in _skipped_rows(panel):
+            self.account.figures.append(
+                f"{self.grid.name}{'!' * bool(self.grid.name)}{row + 1}:{row + 1}"
+            )
         notes = [*panel.footnotes, *panel.blocks[0].captions]
         self.dash_is_zero |= any(map(says_dash_is_zero, notes))
 
@@ -148,7 +172,7 @@ class Sheet:
             rows, said = run.rows, run.said
             if run.strange:
                 self.account.leave(f'"{run.strange[:80]}"', _("not used"))
-                self.account.unused.append(run.strange[:40])
+                self.account.figures.append(run.strange[:40])
                 continue
             own = [copy(strip) for strip in strips]
             for strip in own:
@@ -225,7 +249,11 @@ class Sheet:
                     )
             elif strip.column not in spare:
                 self.account.leave(where, strip.dropped or _("not used"))
-                self.account.unused.append(strip.header[:40] or letter(strip.column))
+                self.account.figures.append(strip.header[:40] or letter(strip.column))
+            else:
+                self.account.numeric.add(
+                    spare[strip.column] or f"column_{letter(strip.column).lower()}"
+                )
 
     def _named(
         self, cells: dict[int, Array], names: dict[int, str], block: Block
@@ -342,3 +370,17 @@ class Sheet:
                 )
             return 1 if formatted else factor
         return factor
+
+
+def _skipped_rows(panel: Panel) -> list[int]:
+    """Rows within the table that have figures in most of its columns, and are no part of it."""
+    if not len(panel.rows) or not panel.numeric:
+        return []
+    skipped = np.zeros(len(panel.grid.codes), dtype=bool)
+    skipped[panel.rows[0] : panel.rows[-1]] = True
+    skipped[[*panel.age_rows, *(row for block in panel.blocks for row in block.header)]] = False
+    skipped[panel.rows] = False
+    rows = np.flatnonzero(skipped)
+    numbers = (panel.grid.content[rows][:, panel.numeric] == Content.NUMBER).sum(axis=1)
+    full = rows[numbers * 2 > max(len(panel.numeric), 2)].tolist()
+    return [row for row in full if not is_numbering(panel, row)]

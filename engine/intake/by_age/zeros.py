@@ -88,11 +88,12 @@ def unlisted_ages(sifting: Sifting) -> tuple[Rows, Floats, Floats]:
         single = len(starts) > 20 and np.mean(np.diff(starts) == 1) > 0.75
         if single:
             groups |= {(age, 0) for age in np.arange(starts[0], starts[-1]).tolist()}
+        skipped: dict[bytes, list[tuple[float, float]]] = {}  # most populations have like ages
         for rows in sifting.complete:
-            added += [
-                (rows[0], *group)
-                for group in _skipped(long.start[rows], long.width[rows], groups, single)
-            ]
+            start, width = long.start[rows], long.width[rows]
+            if (ages := start.tobytes() + width.tobytes()) not in skipped:
+                skipped[ages] = _skipped(start, width, groups, single)
+            added += [(rows[0], *group) for group in skipped[ages]]
     row, start, width = np.array(added).reshape(-1, 3).T
     return (
         row.astype(np.intp),

@@ -18,7 +18,11 @@ from .vocabulary import CODE, key, scan, terms, tidy_text, tokens
 OLDEST = 150
 USUAL = {(1, 4), (5, 9), (10, 14)}  # the groups that are most often taken for dates
 SIGNS = {"to": "-", "under": "<", "up_to": "≤", "over": "+", "above": ">", "and": "&"}
-SPELT = ("zero", "one", "two", "three", "four", "five")
+SPELT = {"zero": 0, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "hundred": 100}
+# As R and pandas cut ages: [0,1) or [0.0, 1.0), and (4, 9] for 5 to 9.
+INTERVAL = re.compile(
+    r"([\[(\]])\s*(-?\d{1,3}(?:\.\d+(?=\s*[,;]))?)\s*[,;-]\s*(\d{1,3}(?:\.0+)?|\+?(?i:inf|∞))\s*([)\]\[])"
+)
 DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
 CODED = re.compile(r"[A-Z]{0,3}(\d{2,3})(?:[-_]\d{2,3}|\+)?[A-Za-z]? (.*[^\W\d].*)")
 CLAUSES = re.compile(r"[;:|()\n]|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
@@ -40,7 +44,8 @@ class Age:
     kind: Kind = Kind.GROUP
     start: float = math.nan
     width: float = math.nan  # infinite if open, NaN if the label does not say
-    # How it was written: "number", "date", "range" (5-9), "above" (>84), "dash" (85-) or "words".
+    # How it was written: "number", "date", "range" (5-9), "above" (>84), "dash" (85-), "words",
+    # or "until", in words that may stop short of the second number or take it in.
     form: str = "words"
 
 
@@ -102,10 +107,8 @@ def _dated(start: int, end: int) -> Age:
 
 
 def _from_words(text: str) -> Age:
-    if found := re.fullmatch(r"\[(\d{1,3})\s*[,;-]\s*(\d{1,3})\s*[)\[]", text):
-        return _group(int(found[1]), int(found[2]) - int(found[1]))
-    if found := re.fullmatch(r"\[(\d{1,3})\s*[,;]\s*\+?(?i:inf|∞)[)\]\[]", text):
-        return _group(int(found[1]), math.inf)
+    if (found := INTERVAL.fullmatch(text)) and (age := _from_interval(*found.groups())):
+        return age
     if re.search(r"\d[.,]\d", text):
         return BAD
     text = re.sub(r"(?<=[^\W\d])-(?=[^\W\d])|>>", " ", text)  # >> is a ditto mark
@@ -121,7 +124,7 @@ def _from_words(text: str) -> Age:
     for term, meaning in scan(parts, terms("ages")):
         if term.isdecimal() or meaning in SPELT:
             shape += "N"
-            numbers.append(int(term[:9]) if term.isdecimal() else SPELT.index(meaning))
+            numbers.append(int(term[:9]) if term.isdecimal() else SPELT[meaning])
         elif meaning != "filler":
             shape += SIGNS.get(meaning) or {"open": "O", "infant": "I", "short": "S"}.get(
                 meaning, "?"
@@ -129,13 +132,22 @@ def _from_words(text: str) -> Age:
     if shape == "N" and len(parts) == 1 and parts[0].isdecimal():
         return BAD if text[0] == "(" else _from_number(float(numbers[0]))  # (1) numbers a column
     if "S" in shape and numbers and "?" not in shape:
-        return Age(Kind.INFANT)
+        return _group(1, 1) if numbers == [12, 23] else Age(Kind.INFANT)  # months
     if shape.endswith("N-") and not text.rstrip(". ").endswith("-") and parts[-1] == "a":
         shape = shape[:-1]  # 1-4a, for años or anos
     half = len(numbers) // 2
     if half and shape == shape[: len(shape) // 2] * 2 and numbers == numbers[:half] * 2:
         shape = shape[: len(shape) // 2]  # said twice, in two languages
     return _from_shape(shape, numbers) or _without_number(text, bool(numbers))
+
+
+def _from_interval(left: str, low: str, high: str, right: str) -> Age | None:
+    """The whole years in it. (0, 5] is ages 1 to 5."""
+    if (left, right) == ("(", ")") or (left == "[" and right == "]" and high[0].isdecimal()):
+        return None  # only brackets round a label
+    start = math.ceil(float(low)) if left == "[" else math.floor(float(low)) + 1
+    end = float(high.replace("∞", "inf")) + (right == "]")
+    return _group(max(start, 0), math.inf if end > OLDEST else end - max(start, 0))
 
 
 def _from_shape(shape: str, numbers: list[int]) -> Age | None:
@@ -158,7 +170,11 @@ def _from_shape(shape: str, numbers: list[int]) -> Age | None:
     if shape == ">N":
         return Age(start=low, width=math.inf, form="above")
     if shape in ("N-<N", "N&<N", "N<N"):
-        return _group(low, high - low)
+        return (
+            Age(start=low, width=high - low, form="until" if shape == "N<N" else "words")
+            if high > low
+            else BAD
+        )
     if shape in ("N-N", "N&N"):
         if low > high and (high, low - high) in ((1, 3), (high // 5 * 5, 4), (high // 5 * 5, 9)):
             low, high = high, low  # typed from right to left

@@ -8,8 +8,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...text import _
+from ..readings import USUAL, Forks, Way
 from .age_labels import Age, Kind, age_label
 from .vocabulary import tidy_text
+
+FEW = 8  # groups, under which a run shows too little
+MOST_STRANGE = 3  # labels; with more, the column is not understood
 
 
 def from_neighbours(ages: Sequence[Age], texts: Sequence[str], warnings: list[str]) -> list[Age]:
@@ -44,19 +48,21 @@ def from_neighbours(ages: Sequence[Age], texts: Sequence[str], warnings: list[st
     return result
 
 
-def in_context(ages: Sequence[Age]) -> list[Age]:
+def in_context(ages: Sequence[Age], forks: Forks | None = None) -> list[Age]:
     """Settle what one label leaves open from the others in its table."""
     groups = {age for age in ages if age.kind is Kind.GROUP}
-    ranges = {age for age in groups if age.form in ("range", "date")}
-    starts = {age.start for age in groups}
-    # In 0-1, 1-5, 5-10 each group stops short of its second number.
-    short = sum(age.start + age.width - 1 in starts and age.width > 1 for age in ranges)
-    exclusive = short > sum(age.start + age.width in starts for age in ranges)
-    exclusive |= len(ranges) > 2 and all(age.width == 2 for age in ranges) and short == len(ranges)
+    ranges = {age for age in groups if age.form in ("range", "date") and age.width > 1}
+    until = {replace(age, width=age.width + 1) for age in groups if age.form == "until"}
+    exclusive = _stop_short(ranges, groups, False, forks or Forks())
+    inclusive = not _stop_short(until, groups, True, forks or Forks())
 
     def closed(age: Age) -> Age:
-        infancy = (age.start, age.width) == (0, 2) and any(other.start == 1 for other in ranges)
-        stops_short = age in ranges and age.width > 1 and (exclusive or infancy)
+        if age.form == "until":
+            return replace(age, width=age.width + inclusive)
+        infancy = (age.start, age.width) == (0, 2) and any(
+            other.start == 1 and other.form in ("range", "date") for other in groups
+        )
+        stops_short = age in ranges and (exclusive or infancy)
         return replace(age, width=age.width - 1) if stops_short else age
 
     settled = {age: closed(age) for age in groups}
@@ -69,3 +75,47 @@ def in_context(ages: Sequence[Age]) -> list[Age]:
         if age.form == "dash" and sum(other.form == "dash" for other in groups) > 2:
             settled[age] = Age(start=age.start)  # in 0-, 5-, 10- each runs to the next
     return [settled.get(age, age) for age in ages]
+
+
+def _stop_short(ranges: set[Age], groups: set[Age], usually: bool, forks: Forks) -> bool:
+    """In 0-1, 1-5, 5-10 each group stops short of its second number, where the next one starts."""
+    singles = sum(not age.width > 1 for age in groups)
+    # Single ages under subtotals start at both numbers, and show nothing.
+    starts = {age.start for age in groups if age.width > 1 or singles <= len(ranges)}
+    short = sum(age.start + age.width - 1 in starts for age in ranges)
+    full = sum(age.start + age.width in starts for age in ranges)
+    likely = usually if short == full else short > full
+    likely |= len(ranges) > 2 and all(age.width == 2 for age in ranges) and short >= len(ranges) - 1
+    if not ranges or (short and not full) or (full and not short):
+        return likely
+    age = min(ranges, key=lambda age: (age.start, age.width))
+    label, last = f"{age.start:g}-{age.start + age.width - 1:g}", age.start + age.width - 1
+    words = _(
+        '"{header}" is taken as {measure}.',
+        header=label,
+        measure=f"{age.start:g} ≤ x {'≤' if likely else '<'} {last:g}",
+    )
+    return likely != forks.choose(("ranges", usually), USUAL, Way(words, needs_total=True))
+
+
+def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[int, Age]:
+    """A label in unknown words may be the one age that the run lacks, or else the unknown age."""
+    groups = sorted({(a.start, a.width) for a in ages if a.kind is Kind.GROUP}, key=lambda g: g[0])
+    strange = [i for i, age in enumerate(ages) if age.kind is Kind.BAD and texts[i]]
+    if len(groups) < FEW or len(strange) > MOST_STRANGE:
+        return {}
+    lacking = [Age(start=0, width=groups[0][0])] if groups[0][0] in (1, 5) else []
+    if any(math.isinf(width) for __, width in groups) or any(a.kind is Kind.OPEN for a in ages):
+        lacking.append(Age(Kind.UNKNOWN))  # with no open group, it might be that
+    found = {}
+    for index in strange if lacking else ():
+        ways = [_way(texts[index], age) for age in lacking]
+        if way := forks.choose(("label", texts[index]), USUAL, *ways):
+            found[index] = lacking[way - 1]
+    return found
+
+
+def _way(text: str, age: Age) -> Way:
+    unknown = age.kind is Kind.UNKNOWN
+    name = _("unknown age") if unknown else f"< {age.width:g}"
+    return Way(_('"{header}" is taken as {measure}.', header=text[:80], measure=name), unknown)

@@ -12,6 +12,8 @@ from .vocabulary import SYMBOL, is_measure, listed, scan, terms, tidy_text, toke
 YEAR = r"(?:1[3489]\d\d|17[5-9]\d|2[01]\d\d|25[3-9]\d)"  # Solar Hijri, Gregorian and Thai
 YEARS = re.compile(rf"(?<![\d.,/]){YEAR}(?:\s*[-/]\s*(?:{YEAR}|\d\d)(?![-/]\d))?(?!\d|[.,]\d)")
 DAY = re.compile(rf"(?<![\d./])(\d\d?)[./](\d\d?)[./](?={YEAR})")
+PART_OF_YEAR = re.compile(rf"{YEAR}(?:[.M](?:0[1-9]|1[0-2])|[ -]?[QK][1-4])")
+TABLE_CODE = re.compile(r"\bpx-\w-\S+|\w\.px\b")  # PxWeb's, and not the symbol
 AMOUNT = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ([^\W\d_]+)")
 SEXED = re.compile(r"\b([dlmqeLT]x)(?=[MF]\b)")
 FUNCTION = re.compile(r"(?:[A-Za-z]\.?){2,3}\(n?[a-zA-Z]x\)")  # SE(ex), log(mx)
@@ -95,6 +97,10 @@ def _known() -> dict[str, tuple[str, str]]:
 def phrase(text: str) -> Phrase:
     """The result is shared, so it must not be changed."""
     result, clean = Phrase(text), SEXED.sub(r"\1 ", tidy_text(text[:LONG]))
+    if PART_OF_YEAR.fullmatch(clean):
+        result.labels["year"] = clean
+        return result
+    clean = TABLE_CODE.sub(" code ", clean)
     if found := vocabulary.symbol(clean):
         result.letter = found[0]
         result.uncertainty = result.derived = bool(FUNCTION.fullmatch(clean))
@@ -127,6 +133,8 @@ def _main_measures(measures: list[str], text: str) -> list[str]:
     """In "life expectancy of the population" or "deaths among residents" there is only one."""
     if len(measures) == 2 and "healthy" in measures and (both := IN_HEALTH.keys() & measures):
         return [IN_HEALTH[both.pop()]]  # "Life expectancy without disability"
+    if measures == ["deaths", "population"] and _in_passing(text):
+        return ["deaths"]
     clauses: list[list[str]] = [[]]
     for token in tokens(re.sub("[,;/、+]", " & ", text)):
         clauses.append([]) if terms("ages").get(token) == "and" else clauses[-1].append(token)
@@ -137,6 +145,18 @@ def _main_measures(measures: list[str], text: str) -> list[str]:
     if functions := [measure for measure in measures if not vocabulary.is_count(measure)]:
         return functions
     return ["deaths"] if together and set(measures) == {"deaths", "population"} else measures
+
+
+def _in_passing(text: str) -> bool:
+    """ "Deaths by age and sex (rural population)" says whose deaths they are."""
+    words = _terms(tokens(text))
+    names = [name for __, (__, name) in words]
+    if not {"deaths", "population"} <= set(names):
+        return False
+    between = slice(names.index("deaths"), names.index("population"))
+    last = max((at for at in range(between.stop) if names[at] in ("age", "sex")), default=0)
+    added = any(terms("ages").get(term) == "and" for term, __ in words[last : between.stop])
+    return last > between.start and not added
 
 
 def _terms(parts: list[str]) -> list[Word]:

@@ -16,7 +16,8 @@ from .vocabulary import DIGITS, UNSEEN, key, listed, tidy_text
 
 LARGEST = 1e15
 FLAGS = re.compile(
-    r"(?<=[\d:])(?:\s+[bcdefprsu]{1,3}|\s*\(\w\)|\s*\[[a-z]\]|\s+[EPR]|[pr]|\s\d\))$|^[prP] (?=\d)"
+    r"(?<=[\d:])(?:\s+[bcdefimnprsuz]{1,4}|[bdep]{1,3}|\s*\(\w\)|\s*\[[a-z]\]"
+    r"|\s+[EPR]|r|\s\d\))$|^[prP] (?=\d)"
 )
 # Thousands in threes, or as in India: 12,34,567.
 GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d\d)+{0}\d{{3}}"

@@ -164,6 +164,8 @@ def _value_meaning(text: str) -> str | None:
 def spelt_sexes(texts: Iterable[str]) -> dict[str, str]:
     """M is female where it stands beside H: mujer and hombre, mulher and homem."""
     letters = {text: text.strip().casefold() for text in texts}
+    if {"p", "m", "f"} <= set(letters.values()):  # persons
+        return {text: "total" for text, low in letters.items() if low == "p"}
     if not {"h", "m"} <= set(letters.values()) or "f" in letters.values():
         return {}
     return {

@@ -33,7 +33,7 @@ def decode(name: str, data: bytes, encoding: str | None, warnings: list[str]) ->
         lenient = data[: 2**20].decode("utf-8", "replace")
         stray = lenient.count("\ufffd")
         is_damaged = len(re.findall(r"[^\x00-\x7f]", lenient)) > 10 * stray > 0
-        chosen = "utf-8" if is_damaged else _code_page(name, data, warnings)
+        chosen = "utf-8" if is_damaged else _stated(data) or _code_page(name, data, warnings)
     try:
         return data.decode(chosen).removeprefix("\ufeff"), chosen
     except LookupError:
@@ -55,6 +55,14 @@ def _marked(data: bytes) -> str | None:
     if max(even, odd) > len(data[:4000]) / 8 > min(even, odd) * 2:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _stated(data: bytes) -> str | None:
+    """The code page that a PC-Axis or XML file names, if its bytes fit it."""
+    found = re.search(
+        rb'(?i)(?:CODEPAGE|encoding)\s*=\s*"(iso-8859-(?:[1-9]|15)|windows-125[0-8])"', data[:4000]
+    )
+    return found[1].decode() if found and _decoded(data, found[1].decode()) else None
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

@@ -22,15 +22,21 @@ from ...text import _
 from ..cells.values import Content
 from ..cells.vocabulary import column_name, is_label, is_measure
 from ..tidy import Reading, Schema
+from . import pc_axis
+from .archives import unpacked
 from .decoding import decode
-from .grid import Coded, Grid, distinct_cells, letter
+from .folders import unsaved_typing
+from .grid import Grid, distinct_cells, frame_grid, letter
+from .published import Told, in_plain_words
+from .statistics_files import SPSS, is_stata, statistics_grid
 from .text_files import text_grid, web_grid
-from .workbooks import Workbook
+from .workbooks import Workbook, chosen_sheets
+from .xml_spreadsheet import is_xml_spreadsheet, xml_grids
 
 SPREADSHEET = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf")
 OTHER_KINDS = {
     b"%PDF": "a PDF",
-    b"\x1f\x8b": "a gzip archive",
+    b"\x1f\x8b": "an archive within an archive",
     b"\x89PNG": "a picture",
     b"Rar!": "a RAR archive",
 }
@@ -70,7 +76,7 @@ class Raw:
 
 def open_source(source: object, schema: Schema, reading: Reading) -> Opened:
     if isinstance(source, pd.DataFrame):
-        opened = Opened("the DataFrame", [_frame_grid(source)])
+        opened = Opened("the DataFrame", [frame_grid(source)])
     elif isinstance(source, str | os.PathLike):
         opened = _open_file(Path(source), schema, reading)
     else:
@@ -79,6 +85,9 @@ def open_source(source: object, schema: Schema, reading: Reading) -> Opened:
         )
     if reading.range:
         opened.grids = [grid.within(reading.range) for grid in opened.grids]
+    if not opened.tables:
+        told = Told(opened.name, opened.notes, opened.warnings)
+        opened.grids = [in_plain_words(grid, schema, reading, told) for grid in opened.grids]
     opened.grids = [grid for grid in opened.grids if grid.codes.any(axis=1).sum() > 1]
     if not opened.grids:
         raise InputError(
@@ -90,42 +99,47 @@ def open_source(source: object, schema: Schema, reading: Reading) -> Opened:
 def _open_file(path: Path, schema: Schema, reading: Reading) -> Opened:
     data, name = read_bytes(path), path.name
     opened = Opened(name, path=path, sha256=hashlib.sha256(data).hexdigest())
+    opened.warnings += unsaved_typing(path)
+    if reading.sheet is None and is_halebook(path):
+        _from_workbook(opened, Reopened(path), schema)
+        return opened
+    inner, data = unpacked(name, data) or (name, data)
+    if inner != name.removesuffix(".gz"):
+        opened.name = name = f"{name} ({inner})"
     for start, kind in OTHER_KINDS.items():
         if data.startswith(start):
             raise InputError(f"{name}: {kind}, not a table. Give a workbook or a text file.")
-    if reading.sheet is None and is_halebook(path):
-        _from_workbook(opened, Reopened(path), schema)
-    elif data.startswith(SPREADSHEET) or (path.suffix.lower() == ".xlsx" and not data):
+    if data.startswith(SPREADSHEET) or (inner.lower().endswith(".xlsx") and not data):
         opened.grids, opened.sheets = Workbook(name, data, opened.notes).grids(reading.sheet)
+    elif data.startswith(SPSS) or is_stata(inner, data):
+        opened.grids = [statistics_grid(name, data)]
     else:
-        text, encoding = decode(name, data, reading.encoding, opened.warnings)
-        if re.match(r"\s*(<[a-zA-Z!?]|MIME-Version)", text):
-            if text.lstrip().startswith("MIME"):
-                raise InputError(
-                    f"{name}: a web page archive (MHTML). Open it and save it as xlsx."
-                )
-            opened.grids = [web_grid(name, text)]
-            opened.notes.append(_("The file is a web page (HTML), and its tables were read."))
-        elif path.suffix.lower() == ".xlsx" and text.count("\n") < 2:
-            raise InputError(f"{name}: damaged or not a workbook. Save it again as xlsx.")
-        else:
-            opened.grids = [text_grid(name, text)]
-        if not encoding.startswith("utf-8"):
-            opened.notes.append(_("The text is in {encoding}.", encoding=encoding))
+        _open_text(opened, inner, data, reading)
     return opened
 
 
-def _frame_grid(source: pd.DataFrame) -> Grid:
-    frame = source.reset_index() if any(source.index.names) else source
-    columns = []
-    for index, header in enumerate(frame.columns):
-        name = " ".join(map(str, header)) if isinstance(header, tuple) else header
-        codes, cells, __ = distinct_cells(frame.iloc[:, index].to_numpy(dtype=object))
-        columns.append(Coded(np.append(len(cells), codes), [*cells, name]))
-    grid = Grid.of_columns("", columns)
-    grid.delimiter = ","  # its text is read as that of a plain CSV file is
-    grid.header = 0 if "age" in map(column_name, frame.columns) else None
-    return grid
+def _open_text(opened: Opened, inner: str, data: bytes, reading: Reading) -> None:
+    name = opened.name
+    text, encoding = decode(name, data, reading.encoding, opened.warnings)
+    if text.lstrip().startswith("MIME-Version"):
+        raise InputError(f"{name}: a web page archive (MHTML). Open it and save it as xlsx.")
+    if is_xml_spreadsheet(text):
+        grids = xml_grids(name, text)
+        opened.sheets = [grid.name for grid in grids]
+        chosen = chosen_sheets(name, reading.sheet, opened.sheets)
+        opened.grids = [grid for grid in grids if grid.name in chosen]
+    elif re.match(r"\s*<[a-zA-Z!?]", text):
+        opened.grids = [web_grid(name, text)]
+        opened.notes.append(_("The file is a web page (HTML), and its tables were read."))
+    elif pc_axis.START.match(text):
+        opened.grids = [pc_axis.pc_axis_grid(name, text)]
+        opened.notes.append(_("The file is in PC-Axis form. Its figures count as rows from 2."))
+    elif inner.lower().endswith(".xlsx") and text.count("\n") < 2:
+        raise InputError(f"{name}: damaged or not a workbook. Save it again as xlsx.")
+    else:
+        opened.grids = [text_grid(name, text)]
+    if not encoding.startswith("utf-8"):
+        opened.notes.append(_("The text is in {encoding}.", encoding=encoding))
 
 
 def _from_workbook(opened: Opened, book: Reopened, schema: Schema) -> None:

@@ -16,6 +16,7 @@ from ...blocks import Array, Floats
 from ...errors import InputError
 from ...excel.book.cells import objects
 from ..cells.values import LARGEST, Content, figure, text_of
+from ..cells.vocabulary import column_name
 
 Span = tuple[tuple[int, int], tuple[int, int]]  # first and last (row, column)
 DECIMAL = re.compile(r"0\.[0-9]+|[0-9]{1,14}\.(?:[0-9]{1,2}|[0-9]{4,})")  # but not 1.234
@@ -50,6 +51,8 @@ class Grid:
     header: int | None = None  # where it is known that one row names the columns
     hidden: bool = False
     moved: dict[int, int] = field(default_factory=dict)  # added columns, and where they were
+    titles: tuple[str, ...] = ()  # that the file holds apart from its cells
+    origins: Array | None = None  # if the cells were rearranged: the place of each in the file
     # Whether a cell is formatted as a percentage; None if the file's kind does not tell.
     is_percent: Callable[[int, int], bool | None] = field(default=lambda row, column: False)
 
@@ -88,11 +91,11 @@ class Grid:
         """The columns in which a row has something."""
         return list(np.flatnonzero(self.codes[row]).tolist())
 
-    def with_cell(self, text: str) -> Grid:
-        """With one more distinct cell, the last, for `codes` to use."""
-        pairs = zip(vars(self.figures).values(), _figures([text]), strict=True)
+    def with_cells(self, texts: Sequence[str]) -> Grid:
+        """With more distinct cells, at the end, for `codes` to use."""
+        pairs = zip(vars(self.figures).values(), _figures(texts), strict=True)
         figures = Figures(*(np.append(old, new.astype(old.dtype)) for old, new in pairs))
-        return replace(self, cells=objects([*self.cells, text]), figures=figures)
+        return replace(self, cells=np.append(self.cells, objects(texts)), figures=figures)
 
     def within(self, area: str) -> Grid:
         """Only the cells of a range such as B4:H30, each still at its address."""
@@ -107,8 +110,29 @@ class Grid:
         codes[top:, left:] = self.codes[top:bottom, left:right]
         return replace(self, codes=codes)
 
+    @cached_property
+    def spans(self) -> list[Span]:
+        """The merged ranges that start within the cells."""
+        height, width = self.codes.shape
+        return [span for span in self.merged if span[0][0] < height and span[0][1] < width]
 
-def place_of(sheet: int, rows: Array, column: int) -> Array:
+
+def frame_grid(source: pd.DataFrame) -> Grid:
+    frame = source.reset_index() if any(source.index.names) else source
+    columns = []
+    for index, header in enumerate(frame.columns):
+        name = " ".join(map(str, header)) if isinstance(header, tuple) else header
+        codes, cells, __ = distinct_cells(frame.iloc[:, index].to_numpy(dtype=object))
+        # As text, since pandas' intervals compare equal in ways that no cache expects.
+        cells = [str(cell) if isinstance(cell, pd.Interval) else cell for cell in cells]
+        columns.append(Coded(np.append(len(cells), codes), [*cells, name]))
+    grid = Grid.of_columns("", columns)
+    grid.delimiter = ","  # its text is read as that of a plain CSV file is
+    grid.header = 0 if "age" in map(column_name, frame.columns) else None
+    return grid
+
+
+def place_of(sheet: int, rows: Array, column: int | Array) -> Array:
     """Cells as single numbers, which sort in reading order."""
     return (sheet << 46) + (rows.astype(np.int64) << 20) + column
 

@@ -225,8 +225,6 @@ class _Page(HTMLParser):
 
 
 def web_grid(name: str, text: str) -> Grid:
-    if "urn:schemas-microsoft-com:office:spreadsheet" in text[:4000] and "<Workbook" in text[:4000]:
-        raise InputError(f"{name}: an XML Spreadsheet 2003 file. Open it and save it as xlsx.")
     if not re.search("<t[dh]", text, re.I):
         raise InputError(
             f"{name}: a web page (HTML) or XML with no table in it. Download the table again, or "

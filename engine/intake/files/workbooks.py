@@ -31,6 +31,18 @@ UNCALCULATED = re.compile(
 ODS_UNCALCULATED = re.compile(rb"<table:table-cell(?![^>]*value-type)[^>]*table:formula=")
 
 
+def chosen_sheets(file: str, wanted: str | None, names: list[str]) -> list[str]:
+    if wanted in (None, ALL_SHEETS):
+        return names
+    alike = [name for name in names if name == str(wanted)]
+    alike = alike or [name for name in names if key(name) == key(wanted)]
+    if len(alike) != 1:
+        raise InputError(
+            f'{file}: it has no sheet "{wanted}". Choose one with --sheet: {", ".join(names)}.'
+        )
+    return alike
+
+
 class Workbook:
     def __init__(self, name: str, data: bytes, notes: list[str]) -> None:
         self.name, self.data, self.notes = name, data, notes
@@ -43,7 +55,7 @@ class Workbook:
             book = CalamineWorkbook.from_filelike(io.BytesIO(self._calculated_ods()))
             sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
             names = [sheet.name for sheet in sheets]
-            chosen = names if wanted in (None, ALL_SHEETS) else [self._find(str(wanted), names)]
+            chosen = chosen_sheets(self.name, wanted, names)
             grids = [self._grid(book, name) for name in chosen]
         except (InputError, MemoryError, KeyboardInterrupt):
             raise
@@ -66,17 +78,6 @@ class Workbook:
                 "the table's own file."
             )
         return InputError(f"{self.name}: empty, damaged or not a workbook. Save it again as xlsx.")
-
-    def _find(self, wanted: str, names: list[str]) -> str:
-        alike = [name for name in names if name == wanted] or [
-            name for name in names if key(name) == key(wanted)
-        ]
-        if len(alike) != 1:
-            raise InputError(
-                f'{self.name}: it has no sheet "{wanted}". Choose one with --sheet: '
-                f"{', '.join(names)}."
-            )
-        return alike[0]
 
     def _grid(self, book: CalamineWorkbook, name: str) -> Grid:
         sheet = book.get_sheet_by_name(name)

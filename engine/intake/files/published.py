@@ -1,0 +1,218 @@
+"""The layouts of standard sources (data/sources.toml), put into plain words for the readers.
+
+Cells are rewritten where they stand, so each figure keeps its address in the user's file.
+"""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ...blocks import Array, Flags
+from ...data import DATA
+from ...errors import InputError
+from ...text import _
+from ..cells.values import text_of
+from ..cells.vocabulary import column_name
+from ..tidy import Reading, Schema, figures_left_out
+from .age_formats import by_format
+from .grid import Grid, letter
+
+TOP = 40  # rows, among which the header is
+WIDEST = 400  # columns; no source has more
+Layout = Mapping[str, Any]
+
+
+@cache
+def layouts() -> dict[str, Layout]:
+    found = tomllib.loads((DATA / "sources.toml").read_text(encoding="utf-8"))
+    return {name: found.get(each.get("like"), {}) | each for name, each in found.items()}
+
+
+def _matches(pattern: str, text: str) -> re.Match[str] | None:
+    return re.fullmatch(pattern, text, re.IGNORECASE)
+
+
+@dataclass
+class Told:
+    """What the user is to be told, and the file's name for it."""
+
+    name: str
+    notes: list[str]
+    warnings: list[str]
+
+
+def in_plain_words(grid: Grid, schema: Schema, reading: Reading, told: Told) -> Grid:
+    """The grid itself, unless it has a published layout."""
+    for row in np.flatnonzero(grid.codes[:TOP].any(axis=1)).tolist():
+        filled = grid.filled(row)
+        headers = {c: grid.text(row, c).lower() for c in filled} if len(filled) < WIDEST else {}
+        for layout in layouts().values() if len(headers) > 2 else ():
+            if (schema.age == "groups" or layout.get("records")) and all(
+                any(_matches(pattern, text) for text in headers.values())
+                for pattern in layout["has"]
+            ):
+                told.notes.append(_("The layout is that of {source}.", source=layout["name"]))
+                own = replace(grid, codes=grid.codes.copy())
+                return _Rewriting(own, row, layout, schema, reading, told).run(headers)
+    return grid
+
+
+@dataclass
+class _Rewriting:
+    grid: Grid
+    top: int  # the header's row
+    layout: Layout
+    schema: Schema
+    reading: Reading
+    told: Told
+    columns: dict[str, int] = field(default_factory=dict)  # by plain header
+
+    def run(self, headers: dict[int, str]) -> Grid:
+        layout = self.layout
+        self._name_dataset()
+        if "footer" in layout:
+            footer = self._rows(min(headers), layout["footer"])
+            self._body[np.logical_or.accumulate(footer)] = 0
+        self._name_columns(headers)
+        if "totals" in layout:
+            self._fill_totals(self.columns[layout["totals"]])
+        if "figures" in layout:
+            self._choose_figures()
+        for name, codes in layout.get("codes", {}).items():
+            if name in self.columns:
+                self._decode(name, codes)
+        for name, pattern in layout.get("whole", {}).items():
+            if name in self.columns and self.schema.age == "groups":
+                self._keep_whole(name, pattern)
+        if "by_format" in layout:
+            return by_format(self.told.name, self.grid, self.top, self.columns, layout["by_format"])
+        if not layout.get("titles"):
+            self.grid.codes[: self.top] = 0
+            self.grid.header = self.top
+        return self.grid
+
+    @property
+    def _body(self) -> Array:
+        return self.grid.codes[self.top + 1 :]
+
+    def _texts(self, column: int) -> dict[int, str]:
+        """A column's distinct cells, by code."""
+        codes = np.flatnonzero(np.bincount(self._body[:, column])).tolist()
+        return {code: text_of(self.grid.cells[code]) for code in codes if code}
+
+    def _rows(self, column: int, pattern: str) -> Flags:
+        codes = [code for code, text in self._texts(column).items() if _matches(pattern, text)]
+        return np.isin(self._body[:, column], codes)
+
+    def _code(self, text: str) -> int:
+        self.grid = self.grid.with_cells([text])
+        return len(self.grid.cells) - 1
+
+    def _name_dataset(self) -> None:
+        """Eurostat's files do not say what their figures are, but for the dataset's code."""
+        first = [text_of(cell) for cell in self.grid.cells[self._body[:1, :3].ravel()]]
+        for pattern, title in self.layout.get("datasets", {}).items():
+            if any(re.search(pattern, text, re.IGNORECASE) for text in (*first, self.told.name)):
+                self.grid.titles = (title,)
+                return
+
+    def _name_columns(self, headers: dict[int, str]) -> None:
+        stated = {place.lower() for __, place in self.reading.pairs("column")}
+        stated |= {name.lower() for name in self.reading.by or ()}
+        free = {text: c for c, text in headers.items() if not {text, letter(c).lower()} & stated}
+        self.columns = {text: column for column, text in headers.items()}
+        ignored = []
+        for name, choices in self.layout.get("columns", {}).items():
+            found = [free.pop(text) for text in choices if text in free]
+            ignored += found[1:]
+            if found:
+                self.columns[name], self.grid.codes[self.top, found[0]] = found[0], self._code(name)
+        ignored += [c for text, c in free.items() if _matches(self.layout.get("ignore", ""), text)]
+        if ignored:
+            what = ", ".join(self.grid.text(self.top, column) for column in sorted(ignored))
+            why = _("codes, or worked out from other figures")
+            self.told.notes.append(_("Left out: {what} ({why}).", what=what, why=why))
+        self.grid.codes[self.top :, ignored] = 0
+
+    def _fill_totals(self, notes: int) -> None:
+        total = self._rows(notes, "total")
+        others = self._body[~total & self._body.any(axis=1)]
+        always = others.all(axis=0) & (self.grid.codes[self.top] != 0)
+        self._body[total[:, None] & always & (self._body == 0)] = self._code("Total")
+        self.grid.codes[self.top :, notes] = 0
+
+    def _decode(self, name: str, codes: Mapping[str, str]) -> None:
+        column, plain = self.columns[name], {}
+        for code, text in self._texts(column).items():
+            found = ((_matches(pattern, text), words) for pattern, words in codes.items())
+            if words := next((match.expand(words) for match, words in found if match), None):
+                plain[code] = words
+        if self.layout.get("listed") == name and plain:
+            self._keep(np.isin(self._body[:, column], list(plain)), [column])
+        same = np.arange(len(self.grid.cells))
+        same[list(plain)] = np.arange(len(plain)) + len(same)
+        self.grid = self.grid.with_cells(list(plain.values()))
+        self._body[:, column] = same[self._body[:, column]]
+
+    def _kinds(self, rows: Flags, columns: list[int]) -> str:
+        kinds = self.grid.cells[np.unique(self._body[rows][:, columns], axis=0)[:9]]
+        names = [" ".join(map(text_of, kind))[:60] for kind in kinds]
+        return "; ".join(names[:8]) + "; ..." * (len(names) > 8)
+
+    def _keep(self, rows: Flags, columns: list[int]) -> None:
+        """Leave out the other rows, and name them by their cells in `columns`."""
+        others = ~rows & self._body[:, columns].any(axis=1)
+        if others.any():
+            what = self._kinds(others, columns)
+            self.told.warnings.append(figures_left_out(self.told.name, what))
+        self._body[~rows] = 0
+
+    def _keep_whole(self, name: str, pattern: str) -> None:
+        """A life table is of all causes, though the download may hold single ones too."""
+        whole = self._rows(self.columns[name], pattern)
+        asked = (*self.schema.keys, *(self.reading.by or ()))
+        if whole.any() and not self.schema.shows and name not in asked:
+            self._keep(whole, [self.columns[name]])
+            self.grid.codes[self.top :, self.columns[name]] = 0
+
+    def _choose_figures(self) -> None:
+        kinds = self.layout["figures"]
+        names = list(dict.fromkeys(name for kind in kinds for name in kind["when"]))
+        if not set(names) <= self.columns.keys():
+            return
+        columns = [self.columns[name] for name in names]
+        chosen = self._usable(lambda name: name == column_name(self.reading.measure or ""))
+        chosen = chosen or self._usable([m.name for m in self.schema.measures].__contains__)
+        if not chosen:
+            held = self._kinds(np.asarray(self._body.any(axis=1)), columns)
+            raise InputError(
+                f"{self.told.name}: it holds {held}, which cannot be used here. Download deaths or "
+                "YLDs, with the metric Number or Rate."
+            )
+        self._keep(np.any([rows for __, rows in chosen], axis=0), columns)
+        for kind, rows in chosen:
+            said = _(
+                '"{header}" is taken as {measure}.',
+                header=self._kinds(rows, columns),
+                measure=kind["is"],
+            )
+            (self.told.warnings if kind.get("warn") else self.told.notes).append(said)
+            words = f"{kind['is']} per {kind['per']}" if "per" in kind else kind["is"]
+            self._body[rows, columns[0]] = self._code(words)
+        self.grid.codes[self.top :, columns[1:]] = 0
+
+    def _usable(self, wanted: Callable[[str], bool]) -> list[tuple[Layout, Flags]]:
+        found: dict[str, tuple[Layout, Flags]] = {}
+        for kind in self.layout["figures"]:
+            tests = [self._rows(self.columns[name], each) for name, each in kind["when"].items()]
+            rows = np.asarray(np.all(tests, axis=0))
+            if wanted(kind["is"]) and rows.any():
+                found.setdefault(kind.get("role", kind["is"]), (kind, rows))
+        return list(found.values())
