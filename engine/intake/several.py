@@ -7,13 +7,18 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ..errors import InputError
+from ..excel.book.cells import objects
 from ..text import _
 from .cells import values
-from .cells.vocabulary import is_measure, value_meaning
+from .cells.vocabulary import column_name, is_label, is_measure, value_meaning
+from .files.files import Raw
 from .files.folders import FILE, files_of
-from .tidy import Cell, Faults, Faulty, Tidy
+from .files.grid import distinct_cells, letter
+from .tidy import Cell, Faults, Faulty, Place, Tidy
+from .unusable import AllSetAside
 
 
 def read_each(source: object, read: Callable[[object, Faults], Tidy], faults: Faults) -> Tidy:
@@ -24,10 +29,19 @@ def read_each(source: object, read: Callable[[object, Faults], Tidy], faults: Fa
         return read(source, faults)
     tables, refusals = {}, []
     for name, file in files.items():
+        own = Faults()
         try:
-            tables[name] = read(file, faults)
+            tables[name] = read(file, own)
+        except AllSetAside as error:
+            warnings += error.faults
         except InputError as error:
             refusals.append(error)
+        for place in own.places:  # its population is one among those of all the files
+            if isinstance(place, Place) and place.among:
+                place.who = ((FILE, name), *place.who)
+                place.among = lambda: sum(len(table.blocks()) for table in tables.values())
+        faults.extend(own)
+    refusals += [] if tables or refusals else [InputError(*warnings)]
     if len(refusals) == len(files) and not faults and len({*map(type, refusals)}) == 1:
         raise type(refusals[0])(*(fault for error in refusals for fault in error.faults))
     if refusals:
@@ -141,3 +155,69 @@ def _labelled(table: Tidy, labels: list[str]) -> pd.DataFrame:
         if len(set(meant.values())) == len(meant):
             frame["sex"] = frame["sex"].map(meant).astype(object)
     return frame
+
+
+def load_each(source: object, load: Callable[[object], Raw]) -> Raw:
+    """Plain tables one under another, each column by its name wherever it stands in its file."""
+    warnings: list[str] = []
+    files = files_of(source, warnings)
+    if files is None:
+        return load(source)
+    raws, refusals = {}, list[str]()
+    for name, file in files.items():
+        try:
+            raws[name] = load(file)
+        except InputError as error:
+            refusals += error.faults
+    first = next(iter(raws.values()), None)
+    orders = {name: _order_like(first or raw, raw, refusals) for name, raw in raws.items()}
+    if refusals or first is None:
+        raise InputError(*refusals)
+    if len(raws) == 1:
+        return replace(first, warnings=warnings + first.warnings)
+    whole = Raw(
+        f"{first.name} ... {[*raws.values()][-1].name}",
+        list(first.headers),
+        [],
+        [],
+        list(first.letters),
+        [],
+    )
+    whole.columns, whole.warnings = [[] for __ in first.headers], warnings
+    owners: list[str] = []
+    for name, raw in raws.items():
+        for cells, at in zip(whole.columns, orders[name], strict=True):
+            cells += raw.columns[at]
+        letters = dict(zip(first.letters, (raw.letters[at] for at in orders[name]), strict=True))
+        whole.parts += [(raw.name, letters)] * len(raw.rows)
+        whole.rows += raw.rows
+        whole.warnings += raw.warnings
+        whole.also_read += (raw.path,) if raw.path else ()
+        whole.notes.append(
+            _("{file} has SHA-256 {digest}.", file=raw.name, digest=raw.sha256 or "-")
+        )
+        owners += [name] * len(raw.rows)
+    pairs = zip(whole.headers, whole.columns, strict=True)
+    labels = [map(values.text_of, cells) for h, cells in pairs if is_label(column_name(h))]
+    found = set(zip(owners, *labels, strict=True))
+    if len({each[1:] for each in found}) < len(found):
+        whole.headers.append(FILE)
+        whole.columns.append(owners)
+        whole.letters.append(letter(xl_cell_to_rowcol(f"{first.letters[-1]}1")[1] + 1))
+        whole.labels = (FILE,)
+    whole.codes = [distinct_cells(objects(cells)).codes for cells in whole.columns]
+    return whole
+
+
+def _order_like(first: Raw, raw: Raw, refusals: list[str]) -> list[int]:
+    """Where `raw` has each column of the first file."""
+    ours, theirs = ([column_name(header) for header in each.headers] for each in (first, raw))
+    if ours == theirs:
+        return list(range(len(ours)))
+    if sorted(ours) != sorted(set(theirs)) or len(ours) != len(theirs):
+        refusals.append(
+            f"{raw.name}: its columns ({', '.join(theirs)[:200]}) are not those of {first.name} "
+            f"({', '.join(ours)[:200]}). Head them alike."
+        )
+        return []
+    return [theirs.index(name) for name in ours]

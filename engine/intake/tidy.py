@@ -29,7 +29,7 @@ class Place(str):
 
     file = short = ""
     who: Who = ()
-    among: Callable[[], int] | None = None  # counts the table's populations
+    among: Callable[[], int] | None = None  # counts the populations, if this one may be set aside
 
     @classmethod
     def at(cls, file: str, within: str, short: str) -> Place:
@@ -172,7 +172,7 @@ class Tidy:
             return None
         return self.locate(self.frame["source"].iat[row], column)
 
-    def place(self, row: int, column: str | None = None) -> str:
+    def place(self, row: int, column: str | None = None) -> Place:
         """The file and cell, for a message."""
         place = self._place(row, column)
         place.who = tuple((label, str(self.frame[label].iat[row])) for label in self.labels)
@@ -227,6 +227,10 @@ class Faults:
     def cell(self, place: str, message: str) -> None:
         """Only a cell's first fault is kept: one that is not a number is also missing."""
         self._found.setdefault(place, (place, message))
+
+    @property
+    def places(self) -> list[str]:
+        return [place for place, __ in self._found.values()]
 
     def extend(self, other: Faults) -> None:
         for key, fault in other._found.items():

@@ -18,8 +18,12 @@ NAMED = 5  # populations whose fault is given in full
 SET_ASIDE: ContextVar[dict[str, dict[Who, str]] | None] = ContextVar("set_aside", default=None)
 
 
-def without_unusable(gather: Callable[[], T]) -> tuple[T, list[str]]:
-    """What `gather` gives without the populations that stop it, and a warning for those.
+class AllSetAside(InputError):
+    """Nothing is left of one file. Its faults are the warnings, if other files remain."""
+
+
+def without_unusable(gather: Callable[[], T]) -> T:
+    """What `gather` gives without the populations that stop it. The readers warn of those.
 
     The first error stands if any fault is the whole file's, or too few populations would be left.
     """
@@ -28,7 +32,7 @@ def without_unusable(gather: Callable[[], T]) -> tuple[T, list[str]]:
     try:
         for __ in range(ROUNDS):
             try:
-                return gather(), _warnings(aside)
+                return gather()
             except InputError as error:
                 errors.append(error)
                 if not (isinstance(error, Faulty) and _set_aside(error, aside)):
@@ -40,27 +44,22 @@ def without_unusable(gather: Callable[[], T]) -> tuple[T, list[str]]:
 
 def _set_aside(error: Faulty, aside: dict[str, dict[Who, str]]) -> bool:
     new: dict[str, dict[Who, str]] = {}
-    last: dict[str, Place] = {}
+    last = Place()
     for place, message in error.found:
-        if not isinstance(place, Place) or not place.who or place.who in aside.get(place.file, ()):
+        if not (isinstance(place, Place) and place.who and place.among):
+            return False
+        if place.who in aside.get(place.file, ()):
             return False
         new.setdefault(place.file, {}).setdefault(place.who, f"{place}: {message}")
-        last[place.file] = place
+        last = place
     for file, unusable in new.items():
-        among = last[file].among
-        left = (among() if among else 0) - len(unusable)
         aside.setdefault(file, {}).update(unusable)
-        if left < MANY and (left < 2 or left <= len(aside[file])):
-            return False
-    return True
+    left = (last.among() if last.among else 0) - sum(map(len, new.values()))
+    return left >= MANY or left > max(sum(map(len, aside.values())), 1)
 
 
-def _warnings(aside: dict[str, dict[Who, str]]) -> list[str]:
-    found = [
-        (", ".join(value for __, value in who if value), why)
-        for each in aside.values()
-        for who, why in each.items()
-    ]
+def set_aside_warnings(aside: dict[Who, str]) -> list[str]:
+    found = [(", ".join(value for __, value in who if value), why) for who, why in aside.items()]
     lines: list[str] = [
         _("{who} is set aside, and has no results. {why}", who=who, why=why)
         for who, why in found[:NAMED]

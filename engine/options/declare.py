@@ -65,6 +65,11 @@ class Command:
     hands_on: str | None = None  # the table of counts that other commands read from its workbook
 
     @property
+    def takes_tables(self) -> bool:
+        """Whether its one argument is data, which may be several files or a folder."""
+        return [argument.metavar for argument in self.arguments] == ["INPUT"]
+
+    @property
     def function(self) -> str:
         return self.name.replace("-", "_")
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
+from ..intake.unusable import without_unusable
 from ..options.common import without_idle
 from ..options.declare import Command, flag, offered
 from .result import Result
 
 F = TypeVar("F", bound=Callable[..., Result])
+# With these a result is made of several populations, so none of them may be set aside.
+COMBINING = ("pool", "with_total", "rolling", "gradient", "state_label")
 
 
 def public(command: Command) -> Callable[[F], F]:
@@ -21,7 +24,9 @@ def public(command: Command) -> Callable[[F], F]:
         @wraps(job)
         def function(*arguments: Any, **given: Any) -> Result:
             used, asked = without_idle(command.options, given)
-            result = job(*arguments, **used)
+            run = partial(job, *arguments, **used)
+            alone = command.takes_tables and not any(used.get(name) for name in COMBINING)
+            result = without_unusable(run) if alone else run()
             result.warnings += [f"{flag(name)} has no effect on {command.name}." for name in asked]
             return result
 

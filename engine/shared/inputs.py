@@ -20,6 +20,7 @@ from ..excel.package.files import write_whole
 from ..excel.package.size_limits import read_bytes
 from ..intake.by_age.account import some
 from ..intake.by_age.long import GroupsDiffer
+from ..intake.by_age.measures import Unnamed
 from ..intake.by_age.read import read_table
 from ..intake.tidy import Cell, Faults, Measure, Reading, Schema, Tidy
 from ..options.common import CountOptions, ReadOptions
@@ -72,9 +73,20 @@ def without_population(
     reading = reading_of(options)
     units = tuple(unit for unit in reading.unit if not unit.startswith("population"))
     others = tuple(measure for measure in schema.measures if measure.name != "population")
-    return read_table(
-        source, replace(schema, measures=others), replace(reading, unit=units), faults
+    schema, reading = replace(schema, measures=others), replace(reading, unit=units)
+    try:
+        return read_table(source, schema, reading, faults)
+    except Unnamed:
+        if reading.measure or Measure("deaths") not in others:
+            raise
+        # Whole numbers that go with a population are its deaths. Rates would not be whole.
+        table = read_table(source, schema, replace(reading, measure="deaths"), faults)
+        if np.nansum(table["deaths"] % 1) or getattr(options, "population", None) is None:
+            raise
+    table.warnings.append(
+        _('"{header}" is taken as {measure}.', header=table.name, measure="deaths")
     )
+    return table
 
 
 def read_population(

@@ -10,7 +10,8 @@ import pandas as pd
 
 from ..errors import InputError
 from ..intake.by_age.account import some
-from ..intake.cells.vocabulary import is_count, value_meaning
+from ..intake.cells.vocabulary import is_count, key, value_meaning
+from ..intake.files.folders import FILE
 from ..intake.tidy import Cell, Faults, Tidy
 from ..text import _
 from .matching import match_populations
@@ -22,7 +23,7 @@ PART, BOTH, DEATHS, POPULATION = "part", "both", "deaths", "population"
 
 def join(table: Tidy, people: Tidy, faults: Faults) -> Tidy:
     """Both have the column `n`. Each row keeps the figures of its file."""
-    people = _without_own_labels(people, table)
+    people = _without_own_labels(named_alike(people, table), table)
     shared = [label for label in table.labels if label in people.labels]
     _check_coarser(table, shared, people.name)
     match = match_populations(Populations.of(table), people, "population", missing="allow")
@@ -58,6 +59,26 @@ def join(table: Tidy, people: Tidy, faults: Faults) -> Tidy:
                 )
             )
     return _joined(table, people, mine, theirs)
+
+
+def named_alike(people: Tidy, table: Tidy) -> Tidy:
+    """A label that the two files name differently, such as `file` and `province`, is known by
+    its values.
+    """
+    for label in (label for label in people.labels if label not in table.labels):
+        theirs = {key(value) for value in set(people.text(label))}
+        for other in (name for name in table.labels if name not in people.frame):
+            ours = {key(value) for value in set(table.text(other))}
+            worded = not any(map(str.isdecimal, ours)) or FILE in (label, other)
+            if worded and len(ours) > 1 and len(ours & theirs) * 2 > len(ours):
+                labels = tuple(other if name == label else name for name in people.labels)
+                frame = people.frame.rename(columns={label: other})
+                people = replace(people, frame=frame, labels=labels)
+                people.notes.append(
+                    _('"{header}" is taken as {measure}.', header=label, measure=other)
+                )
+                break
+    return people
 
 
 def _without_own_labels(people: Tidy, table: Tidy) -> Tidy:
@@ -141,7 +162,7 @@ def _joined(table: Tidy, people: Tidy, mine: list[Any], theirs: list[Any]) -> Ti
         own_source = str(source).split(" + ")[0]
         return table.locate(own_source, column) if table.locate and column != "population" else None
 
-    also = (people.path,) if people.path else ()
+    also = tuple(path for path in (*table.also_read, people.path, *people.also_read) if path)
     headers = table.headers | people.headers
     return replace(table.with_frame(frame), locate=locate, also_read=also, headers=headers)
 

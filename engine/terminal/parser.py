@@ -72,7 +72,9 @@ def _option(name: str, default: object, option: Option, hidden: bool = False) ->
     help = option.help if default in (None, ()) else f"{option.help} [default: {default}]"
     complete = (lambda: list(kind.choices)) if kind.choices else None
     declared = declare(help=help, metavar=kind.metavar, autocompletion=complete)
-    return _keyword(name, list[str] | None if kind.many else str | None, declared)
+    return _keyword(
+        name, list[str] | None if kind.many or name == "population" else str | None, declared
+    )
 
 
 def _output_options(command: Command) -> list[inspect.Parameter]:
@@ -90,11 +92,18 @@ def _output_options(command: Command) -> list[inspect.Parameter]:
     ]
 
 
+def _one_or_list(value: Any) -> Any:
+    """Several files reach the job as a list, and one as itself."""
+    if not isinstance(value, list | tuple):
+        return value
+    return value[0] if len(value) == 1 else list(value)
+
+
 def _callback(command: Command) -> Callable[..., None]:
     arguments = [
         _keyword(
             f"argument{index}",
-            str if argument.required else str | None,
+            list[str] if command.takes_tables else str if argument.required else str | None,
             typer.Argument(metavar=argument.metavar, help=argument.help, rich_help_panel=ARGUMENTS),
             inspect.Parameter.empty if argument.required else None,
         )
@@ -107,7 +116,8 @@ def _callback(command: Command) -> Callable[..., None]:
     def callback(**values: Any) -> None:
         from .run import Output, run  # this brings in pandas, which --help should not wait for
 
-        positional = [values.pop(argument.name) for argument in arguments]
+        positional = [_one_or_list(values.pop(argument.name)) for argument in arguments]
+        values["population"] = _one_or_list(values.get("population"))
         output = Output(**{item.name: values.pop(item.name) for item in outputs})
         raise typer.Exit(run(command, positional, {k: v for k, v in values.items() if v}, output))
 

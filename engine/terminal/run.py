@@ -29,9 +29,7 @@ class Output:
     force: bool = False
 
 
-def run(
-    command: Command, arguments: list[str | None], options: dict[str, Any], output: Output
-) -> int:
+def run(command: Command, arguments: list[Any], options: dict[str, Any], output: Output) -> int:
     try:  # in a context of its own, so that what it sets goes with it
         return copy_context().run(_run, command, arguments, options, output)
     except InputError as error:
@@ -51,15 +49,14 @@ def run(
         return BAD_INPUT
 
 
-def _run(
-    command: Command, arguments: list[str | None], options: dict[str, Any], output: Output
-) -> int:
-    workbook = _workbook(command, arguments[0], output)
+def _run(command: Command, arguments: list[Any], options: dict[str, Any], output: Output) -> int:
+    named = [n for each in arguments for n in (each if isinstance(each, list) else [each]) if n]
+    workbook = _workbook(command, named[0] if named else None, output)
     progress.keep_memory()
     progress.watcher.set(watch)
     will_be_written.set(workbook is not None)
     if workbook is not None:  # before the work, not after it
-        check_target(workbook, [Path(name) for name in arguments if name], output.force)
+        check_target(workbook, [Path(name) for name in named], output.force)
     result: Result = catalogue.function(command.name)(*arguments, **options)
     result._write(workbook, Path(output.csv) if output.csv else None, output.force)
     printing.warnings(result.warnings)
@@ -88,4 +85,5 @@ def _workbook(command: Command, first: str | None, output: Output) -> Path | Non
     if output.json or command.writes != "by default" or first is None:
         return None
     suffix = ".xlsm" if Path(first).suffix.lower() in (".xlsm", ".xltm") else ".xlsx"
-    return Path(command.output.format(stem=Path(first).stem, command=command.name, suffix=suffix))
+    stem = Path(first).resolve().name if Path(first).is_dir() else Path(first).stem
+    return Path(command.output.format(stem=stem, command=command.name, suffix=suffix))

@@ -15,7 +15,6 @@ from ..intake.cells.vocabulary import column_name, is_count, value_meaning
 from ..intake.files.folders import FILE
 from ..intake.several import read_each
 from ..intake.tidy import Faults, Measure, Reading, Schema, Tidy
-from ..intake.unusable import without_unusable
 from ..options.declare import Source, settle
 from ..shared.api import public
 from ..shared.inputs import reading_of, save_reading
@@ -44,8 +43,7 @@ def read(source: Source, **options: Any) -> Result:
     if reading.measure and column_name(reading.measure) not in [m.name for m in MEASURES]:
         measures += (Measure(column_name(reading.measure)),)
     schema = Schema(measures, unknown_age=True, shows=True, widths=True)
-    (table, account), set_aside = without_unusable(lambda: _gather(source, schema, reading))
-    table.warnings[:0] = set_aside
+    table, account = _gather(source, schema, reading)
     names, blocks = [measure.name for measure in measures if measure.name in table], table.blocks()
     data = _data(table, blocks, names)
     roles = {

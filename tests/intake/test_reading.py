@@ -370,6 +370,7 @@ def test_limits(book, monkeypatch, tmp_path):
         read(path)
     with zipfile.ZipFile(tmp_path / "files.zip", "w") as archive:
         archive.writestr("a.csv", "age,deaths")
+        archive.writestr("b.csv", "age,deaths")
     with pytest.raises(InputError, match="zip archive"):
         read(tmp_path / "files.zip")
     path.write_bytes(b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"))
@@ -416,4 +417,5 @@ def test_every_cell_of_a_large_file_is_the_figure_that_a_small_one_gives(seed, m
 def test_a_label_spelt_differently_on_one_row_does_not_split_its_population_unseen(text):
     table = "area,age,deaths\n{},0,1\n" + "".join(f"North,{age},2\n" for age in range(1, 7))
     assert {row[0] for row in rows(text(table.format("NORTH.")))} == {"North"}
-    assert "Nort has only one row" in read(text(table.format("Nort"))).warnings[0]
+    with pytest.raises(InputError, match='"Nort" has only one row'):
+        read(text(table.format("Nort")))

@@ -29,8 +29,10 @@ def check_groups(
         step = np.diff(age)
         for index in np.flatnonzero(step == 0)[: max(LISTED - len(faults), 1)].tolist():
             first = table.place(top + index).removeprefix(f"{table.name}, ")
+            place = table.place(top + index + 1, "age")
+            place.among = None  # a label may have been missed, which is the whole file's fault
             faults.cell(
-                table.place(top + index + 1, "age"),
+                place,
                 f"age {age[index]:g} is repeated (see {first}). {repeats}",
             )
         # With causes, a row of no deaths may be left out. After repeats, gaps say nothing new.
@@ -75,7 +77,9 @@ def _refuse_single_rows(table: Tidy, blocks: Blocks, faults: Faults) -> None:
     """A misspelt label takes a row from its population, and makes a population of it."""
     scattered = len(np.unique(table["age"][blocks.first[blocks.sizes == 1]])) > 4
     if blocks.sizes.max() > 4 or scattered:
-        for row in blocks.first[blocks.sizes == 1][: LISTED * 10].tolist():
+        youngest = table["age"][blocks.first]
+        whole = (youngest == 0).all() and blocks.sizes.max() > 4  # one open group, and none lacks it
+        for row in blocks.first[(blocks.sizes == 1) & (not whole)][: LISTED * 10].tolist():
             message = f'"{table.who(row)}" has only one row. Check the spelling of its labels.'
             faults.add(table.place(row), message)
 

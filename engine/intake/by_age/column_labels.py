@@ -23,6 +23,7 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
         for said in strip.said:
             if not (strip.exact and plain(said.text) == strip.measure):
                 strip.labels |= said.labels
+    _name_censuses(strips, asked)
     counts = Counter(strip.measure for strip in strips)
     if max(counts.values()) == 1 and len({strip.labels.get("year") for strip in strips}) > 1:
         for strip in strips:  # "Population 2016" goes with "Deaths 2015-2017"
@@ -38,6 +39,19 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
     for strip in strips:
         strip.labels = dict.fromkeys(sorted(names), "total") | strip.labels
     _tell_apart([strip for strip in strips if not strip.dropped], asked)
+
+
+def _name_censuses(strips: list[Strip], asked: Asked) -> None:
+    """The populations of two years, beside deaths of no one year, are the two censuses."""
+    people = [strip for strip in strips if strip.measure == "population"]
+    years = sorted({strip.labels.get("year", "") for strip in people})
+    deaths = [strip for strip in strips if strip.measure == "deaths"]
+    single = any(strip.labels.get("year", "").isdecimal() for strip in deaths)
+    if "pop2" in asked.measures and len(years) == 2 and all(years) and deaths and not single:
+        for strip in people:
+            strip.measure = f"pop{years.index(strip.labels['year']) + 1}"
+        for strip in (*people, *deaths):
+            strip.labels.pop("year", None)
 
 
 def _share_population(strips: list[Strip]) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from ...blocks import Array, Flags, Floats
 from ...text import _
 from ..cells.age_labels import Kind
-from ..cells.values import Content
+from ..cells.values import Content, mark_beside_whole
 from ..cells.vocabulary import is_count
 from ..files.grid import Grid, at
 from ..tidy import Faults, Reading
@@ -157,6 +157,4 @@ def _by_neighbours(column: _Column, long: Long) -> str | None:
         return as_small
     if column.name == "lx" and large.max() == 100_000:
         return as_large
-    plain = column.point[~doubtful & (column.point > 0)]
-    whole = len(plain) > 1 and not (plain % 1).any() and plain.max() < 1000
-    return as_large if whole and plain.max() * 20 >= large.min() else None
+    return mark_beside_whole(column.point, column.comma)

@@ -53,7 +53,25 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
         raise NoAges(f"{name}: it holds no rows of data. Give a row for each age under the header.")
     for panel in panels:
         _split(panel, panels)
+    for panel in panels:
+        _without_summary(panel)
     return panels
+
+
+def _without_summary(panel: Panel) -> None:
+    """Under the table, figures that stand in the age column are no ages: they are in no order."""
+
+    def disordered(block: Block) -> bool:
+        ages = [age_label(panel.grid.cell(row, panel.age or 0)) for row in block.rows[:200]]
+        steps = np.diff([age.start for age in ages])
+        bare = all(age.form == "number" for age in ages) and len({*ages}) == len(ages)
+        return bare and bool((steps > 0).any() and (steps < 0).any())
+
+    while len(panel.blocks) > 1 and disordered(panel.blocks[-1]) > disordered(panel.blocks[0]):
+        gone = panel.blocks.pop().rows
+        panel.stray = [*gone.tolist(), *panel.stray]
+        panel.rows = np.setdiff1d(panel.rows, gone)
+        del panel.used, panel.numeric  # so that they are found again
 
 
 def _other_way(asked: Asked, grid: Grid, fork: str, others: list[axes.AgeColumn]) -> bool:

@@ -107,9 +107,9 @@ def _drop_ratios(strips: list[Strip]) -> None:
 
 
 def _from_capitals(strips: list[Strip]) -> None:
-    """Dx and Px are counts, unless all symbols have capitals or they are an actuary's columns."""
+    """Dx and Px (or Di, Pi) are counts, unless all have capitals or they are an actuary's."""
     letters = {
-        strip: said.letter or ("N" if said.text == "Nx" else "")
+        strip: said.letter or (said.text[0] if re.fullmatch("Nx|[DPN]_?i", said.text) else "")
         for strip in strips
         for said in strip.said[-1:]
     }

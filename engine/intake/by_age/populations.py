@@ -15,7 +15,7 @@ from ..cells.vocabulary import value_meaning
 from ..files.files import Opened
 from ..files.grid import at
 from ..tidy import Place
-from ..unusable import SET_ASIDE
+from ..unusable import SET_ASIDE, AllSetAside, set_aside_warnings
 from .long import Long, numbered
 from .origins import Origins
 from .row_labels import Words
@@ -55,19 +55,28 @@ class Owners:
         return place
 
 
-def without_set_aside(long: Long, file: str, words: Words) -> Long:
+def without_set_aside(long: Long, file: str, words: Words, warnings: list[str]) -> Long:
     aside = (SET_ASIDE.get() or {}).get(file)
     if not aside:
         return long
     owner = numbered(len(long), *(long.columns[label] for label in long.labels))
     first = np.unique(owner, return_index=True)[1]
-    texts = {label: _as_labelled(long.columns[label], words) for label in long.labels}
+    cells = {}
+    for label in long.labels:  # the sexes may since have been spelt otherwise
+        texts = _as_labelled(long.columns[label], words)
+        cells[label] = [_plain(label, texts[n]) for n in long.columns[label][first].tolist()]
     gone = np.zeros(len(first), dtype=bool)
-    for names in {tuple(name for name, __ in who if name in texts) for who in aside}:
-        wanted = {tuple(value for name, value in who if name in names) for who in aside}
-        cells = [map(texts[name].get, long.columns[name][first].tolist()) for name in names]
-        gone |= [who in wanted for who in zip(*cells, strict=True)] or False
-    return long if gone.all() else long.take(np.flatnonzero(~gone[owner]))
+    for names in {tuple(name for name, __ in who if name in cells) for who in aside}:
+        wanted = {tuple(_plain(n, value) for n, value in who if n in names) for who in aside}
+        gone |= [tuple(cells[n][at] for n in names) in wanted for at in range(len(first))]
+    if gone.all():
+        raise AllSetAside(*set_aside_warnings(aside))
+    warnings[:0] = set_aside_warnings(aside)
+    return long.take(np.flatnonzero(~gone[owner]))
+
+
+def _plain(label: str, value: str) -> str:
+    return (label == "sex" and value_meaning(value)) or value
 
 
 def check_sexes(long: Long, words: Words, opened: Opened) -> None:

@@ -113,7 +113,9 @@ class Reader:
         )
         self._check_stated(asked)
         self._check_lengths(long)
-        long = without_set_aside(self._without_total_years(long), opened.name, self.words)
+        long = self._without_total_years(long)
+        if not opened.tables:
+            long = without_set_aside(long, opened.name, self.words, account.warnings)
         if (np.diff(order := self._order(long)) != 1).any():
             long = long.take(order)
         if len(sheets) > 1:
@@ -199,7 +201,8 @@ class Reader:
                 fault = f"{value:g} is {kind}. Correct it."
             else:
                 fault = f"{value:g} is over {measure.high:g}. {measure.remedy}"
-            self.faults.cell(self.where(place), f"{measure.name} {fault}")
+            # A slip of typing is for the user to correct, so its population is not set aside.
+            self.faults.cell(self.origins.where(place), f"{measure.name} {fault}")
         numbers.values[wrong], numbers.content[wrong] = np.nan, Content.TEXT
 
     def _sifted(self, long: Long, numbers: dict[str, Numbers], legend: bool) -> Long:

@@ -118,6 +118,11 @@ class Sifting:
             self.drop(self._of(rows, Kind.INFANT), _("part of a wider group"))
         else:
             leaves = self._with_infancy(rows, leaves, totals)
+        unknown = self._of(rows, Kind.UNKNOWN)
+        if len(unknown) == 2 and any(
+            self._adds_up(t, np.append(leaves, unknown[0])) for t in totals
+        ):
+            self.drop(unknown[1:], CHECKED)  # printed twice, as a subtotal and as its one part
         parts = np.concatenate([leaves, self._of(rows, Kind.UNKNOWN)])
         strange = self._of(rows, Kind.BAD, Kind.INFANT)
         exact = [row for row in totals if self._adds_up(row, parts)]

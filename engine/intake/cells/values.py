@@ -10,6 +10,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
 
+import numpy as np
+
+from ...blocks import Floats
 from ...excel.book.cells import is_number
 from .age_labels import Kind, age_label
 from .vocabulary import DIGITS, UNSEEN, key, listed, tidy_text
@@ -126,3 +129,14 @@ def labels(cells: list[object]) -> list[object]:
     if all(re.fullmatch(r"0|[1-9][0-9]{0,14}|", value) for value in digits.values()):
         return [int(digits[cell]) if digits[cell] else "" for cell in cells]
     return [text[cell] for cell in cells]
+
+
+def mark_beside_whole(point: Floats, comma: Floats) -> str | None:
+    """The decimal mark, if numbers such as 987 and 45 show that 1,234 is a whole number too."""
+    doubtful = np.abs(point - comma) > 0
+    large, plain = np.fmax(point, comma)[doubtful], point[~doubtful & (point > 0)]
+    whole = len(plain) > 1 and not (plain % 1).any() and plain.max() < 1000
+    if not (whole and len(large) and plain.max() * 20 >= large.min()):
+        return None
+    readings = (("point", point), ("comma", comma))
+    return next((mark for mark, read in readings if np.array_equal(large, read[doubtful])), None)

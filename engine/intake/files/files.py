@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ... import catalogue
 from ...blocks import Array
@@ -21,7 +23,7 @@ from ...excel.package.size_limits import read_bytes
 from ...text import _
 from ..cells.values import Content
 from ..cells.vocabulary import column_name, is_label, is_measure
-from ..tidy import Reading, Schema
+from ..tidy import Cell, Reading, Schema
 from . import pc_axis
 from .archives import unpacked
 from .decoding import decode
@@ -72,6 +74,26 @@ class Raw:
     tables: tuple[str, ...] = ()
     sheet: str = ""
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # If it is several files: for each row, its file and there the letter of each of our columns.
+    parts: list[tuple[str, dict[str, str]]] = field(default_factory=list)
+    also_read: tuple[Path, ...] = ()
+    labels: tuple[str, ...] = ()  # columns that were added to tell the files apart
+
+    def cell(self, row: int, column: str) -> Cell:
+        """`column` is one of `letters`."""
+        file, letters = self.parts[row] if self.parts else ("", {})
+        index = xl_cell_to_rowcol(f"{letters.get(column, column)}1")[1]
+        return Cell("", self.rows[row] - 1, index, file=file)
+
+    def with_rows(self, rows: Sequence[int]) -> Raw:
+        return replace(
+            self,
+            columns=[[column[row] for row in rows] for column in self.columns],
+            rows=[self.rows[row] for row in rows],
+            codes=[codes[list(rows)] for codes in self.codes],
+            parts=[self.parts[row] for row in rows] if self.parts else [],
+        )
 
 
 def open_source(source: object, schema: Schema, reading: Reading) -> Opened:

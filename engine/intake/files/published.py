@@ -85,9 +85,9 @@ class _Rewriting:
             self._fill_totals(self.columns[layout["totals"]])
         if "figures" in layout:
             self._choose_figures()
-        for name, codes in layout.get("codes", {}).items():
+        for name in layout.get("codes", {}):
             if name in self.columns:
-                self._decode(name, codes)
+                self._decode(name)
         for name, pattern in layout.get("whole", {}).items():
             if name in self.columns and self.schema.age == "groups":
                 self._keep_whole(name, pattern)
@@ -131,9 +131,12 @@ class _Rewriting:
         ignored = []
         for name, choices in self.layout.get("columns", {}).items():
             found = [free.pop(text) for text in choices if text in free]
+            if self.layout.get("listed") == name:  # the code or the name, whichever is known
+                found.sort(key=lambda column: -len(self._plain(column, name)))
             ignored += found[1:]
             if found:
-                self.columns[name], self.grid.codes[self.top, found[0]] = found[0], self._code(name)
+                header = self._code(name + " in thousands" * self._is_thousands(name, found[0]))
+                self.columns[name], self.grid.codes[self.top, found[0]] = found[0], header
         ignored += [c for text, c in free.items() if _matches(self.layout.get("ignore", ""), text)]
         if ignored:
             what = ", ".join(self.grid.text(self.top, column) for column in sorted(ignored))
@@ -141,19 +144,30 @@ class _Rewriting:
             self.told.notes.append(_("Left out: {what} ({why}).", what=what, why=why))
         self.grid.codes[self.top :, ignored] = 0
 
+    def _is_thousands(self, name: str, column: int) -> bool:
+        numbers = np.nan_to_num(self.grid.figures.point[self._body[:, column]])
+        return bool(_matches(self.layout.get("thousands", ""), name) and (numbers % 1).any())
+
     def _fill_totals(self, notes: int) -> None:
         total = self._rows(notes, "total")
         others = self._body[~total & self._body.any(axis=1)]
         always = others.all(axis=0) & (self.grid.codes[self.top] != 0)
-        self._body[total[:, None] & always & (self._body == 0)] = self._code("Total")
+        code = self._code("Total")
+        self._body[total[:, None] & always & (self._body == 0)] = code
         self.grid.codes[self.top :, notes] = 0
 
-    def _decode(self, name: str, codes: Mapping[str, str]) -> None:
-        column, plain = self.columns[name], {}
+    def _plain(self, column: int, name: str) -> dict[int, str]:
+        """The plain words for each of a column's cells that has some."""
+        plain, codes = {}, self.layout["codes"][name]
         for code, text in self._texts(column).items():
             found = ((_matches(pattern, text), words) for pattern, words in codes.items())
             if words := next((match.expand(words) for match, words in found if match), None):
                 plain[code] = words
+        return plain
+
+    def _decode(self, name: str) -> None:
+        column = self.columns[name]
+        plain = self._plain(column, name)
         if self.layout.get("listed") == name and plain:
             self._keep(np.isin(self._body[:, column], list(plain)), [column])
         same = np.arange(len(self.grid.cells))

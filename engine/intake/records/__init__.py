@@ -1,3 +1,3 @@
 """Plain tables with one header row. `records` finds the columns by name, and `distinct` reads
-each.
+each. `total_rows` sets a row of totals aside.
 """

@@ -73,23 +73,43 @@ class Distinct:
     def refuse(self, rows: Flags, faults: Faults, message: str) -> None:
         """A fault in each of `rows`. The message's `{}` stands for the cell."""
         for row in np.flatnonzero(rows)[: LISTED + 1].tolist():
-            number, cell = self.raw.rows[row], str(self.cells[self.index[row]])
-            place = f"{self.raw.name}, cell {self.letter}{number} (row {number})"
-            faults.cell(place, message.replace("{}", cell[:60]))
+            cell = str(self.cells[self.index[row]])
+            faults.cell(
+                self.raw.cell(row, self.letter).place(self.raw.name),
+                message.replace("{}", cell[:60]),
+            )
 
     def counts(self, faults: Faults, what: str) -> Floats:
         """Numbers of 0 or more, in which a mark before three digits may be for thousands."""
-        figures = list(map(values.figure, self.cells))
-        twofold = np.array([abs(figure.comma - figure.point) > 0 for figure in figures])
-        fractions = sum(figure.point % 1 > 0 for figure in figures)
-        if self.reading.decimal is None and twofold.sum() >= fractions:
+        point, comma = self._readings
+        twofold = np.abs(comma - point) > 0
+        mark = self.reading.decimal or self._mark
+        if mark is None and twofold.sum() >= np.sum(point % 1 > 0):
             doubt = " {} may be in thousands. Write it plainly, or give --decimal."
             self.refuse(twofold[self.index], faults, what + doubt)
-        return self.numbers(faults, what)
+        return self.numbers(faults, what, mark=mark)
 
-    def numbers(self, faults: Faults, what: str, low: float = 0) -> Floats:
+    @cached_property
+    def _readings(self) -> Floats:
+        """Each distinct cell with a decimal point, and with a decimal comma."""
+        return np.array([(f.point, f.comma) for f in map(values.figure, self.cells)]).T
+
+    @cached_property
+    def _mark(self) -> str | None:
+        """The decimal mark, where a cell needs one and the column's other cells show it."""
+        point, comma = self._readings
+        if not (np.abs(comma - point) > 0).any():
+            return None
+        only = np.isnan(comma) & ~np.isnan(point), np.isnan(point) & ~np.isnan(comma)
+        if only[0].any() != only[1].any():  # as 1,234,567 and 0.5 are
+            return "point" if only[0].any() else "comma"
+        return values.mark_beside_whole(point, comma)
+
+    def numbers(self, faults: Faults, what: str, low: float = 0, mark: str | None = None) -> Floats:
         """With NaN for a blank, and for a cell that is a fault."""
-        read = [number_of(cell, self.reading.decimal) for cell in self.cells]
+        read = [number_of(cell, self.reading.decimal or mark) for cell in self.cells]
+        if None in read and not self.reading.decimal and self._mark == "point":
+            read = [number_of(cell, "point") for cell in self.cells]
         content = np.array([values.figure(cell).content for cell in self.cells])[self.index]
         numbers = np.array([np.nan if n is None else n for n in read], dtype=float)[self.index]
         unread, dash = np.array([n is None for n in read])[self.index], content == Content.DASH

@@ -18,8 +18,10 @@ from ...text import _
 from ..cells import values
 from ..cells.vocabulary import column_name, is_label, is_remark, plain
 from ..files.files import Raw, load
+from ..several import load_each
 from ..tidy import LONGEST_LABEL, TOO_LONG, Faults, Reading, Schema, Tidy
 from .distinct import Distinct, is_blank
+from .total_rows import without_totals
 
 IDENTIFIER = (
     "id",
@@ -46,16 +48,18 @@ class Records:
             raise InputError(
                 f"{', '.join(unused)}: only for tables of counts by age. Leave it out."
             )
-        raw = load_plain(source, reading)
+        raw = load_each(source, lambda file: without_totals(load_plain(file, reading)))
         if raw.path and raw.tables and reading.by is None:  # a workbook of ours knows its labels
             saved = Reopened(raw.path).recipe["inputs"]["input"]["labels"]
             reading = replace(reading, by=tuple(saved))
-        self.faults, self.reading = faults, reading
+        self.faults, self.reading, self.added = faults, reading, raw.labels
         self.columns = named_columns(raw, reading, plain)
         self.headers = {n: " ".join(c.header.split()) or n for n, c in self.columns.items()}
+        files = (f"{file}, " for file, __ in raw.parts) if raw.parts else [""] * len(raw.rows)
+        sources = [f"{file}row {row}" for file, row in zip(files, raw.rows, strict=True)]
         self.table = replace(
             empty_table(raw),
-            frame=pd.DataFrame({"source": [f"row {row}" for row in raw.rows]}),
+            frame=pd.DataFrame({"source": sources}),
             letters={name: column.letter for name, column in self.columns.items()},
             settings=raw.settings,
             tables=raw.tables,
@@ -115,6 +119,15 @@ class Records:
             )
         return found
 
+    def ages(self, name: str) -> Floats:
+        """Numbers, or where a cell is a group such as 65-69, its start."""
+        column = self[name]
+        groups = {c: values.age_group(c) for c in column.cells if values.number(c) is None}
+        if starts := {cell: group[0] for cell, group in groups.items() if group}:
+            cells = [starts.get(cell, cell) for cell in column.written]
+            self.columns[name] = replace(column, written=cells, edited=True)
+        return self.numbers(name)
+
     def identifiers(self, column: str) -> list[str]:
         """Text to be matched exactly, "" for a blank. No message may quote one."""
         result = []
@@ -138,7 +151,7 @@ class Records:
             if set(named) & set(IDENTIFIER):
                 raise InputError("--by cannot name identifiers, as labels reach the output.")
             return named
-        return [name for name in self.cells if is_label(column_name(name))]
+        return [name for name in self.cells if is_label(column_name(name)) or name in self.added]
 
     def needed_labels(self, keys: pd.DataFrame, known: Sequence[str]) -> list[str]:
         """Other columns without which a population's `keys` would be repeated."""
@@ -216,4 +229,5 @@ def named_columns(
 
 def empty_table(raw: Raw) -> Tidy:
     """The file's name and digest, for a reader to add its frame to."""
-    return Tidy(pd.DataFrame(), (), raw.name, raw.path, raw.sha256, warnings=list(raw.warnings))
+    told: dict[str, Any] = {"warnings": list(raw.warnings), "notes": list(raw.notes)}
+    return Tidy(pd.DataFrame(), (), raw.name, raw.path, raw.sha256, also_read=raw.also_read, **told)

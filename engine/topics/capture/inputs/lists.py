@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
@@ -23,6 +25,7 @@ from .list_counts import pattern_codes, pattern_counts
 
 FEWEST, MOST = 2, 5
 OTHER_COUNTS = ("freq", "frequency", "number", "n", "deaths", "cases", "تعداد")
+HISTORY = ("ch", "history", "capture_history", "pattern")
 YES = ("yes", "y", "true", "x", "✓", "بله")
 UNKNOWN = ("", "?", "-", "na", "n/a", "nan")
 TYPE_A_MARK = "Type 1 for on the list or 0 for not; --lists names the lists."
@@ -51,6 +54,8 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
     ]
     for file in files:
         identifiers.require_header(file)
+    if not asked.match:
+        _spread_histories(records)
     counted = _count_column(records)
     marked = [] if asked.match else _marked_columns(records, asked, counted)
     if marked or counted:
@@ -77,6 +82,23 @@ def read_lists(source: object, reading: Reading, asked: Asked, faults: Faults) -
     labels = [name for name in labels if name in cells]
     table = records.tidy(_without_empty_lists(records, cells, labels, names), labels)
     return Lists(table, tuple(names), [file.tidy(pd.DataFrame(), ()) for file in files[1:]])
+
+
+def _spread_histories(records: Records) -> None:
+    """A capture history such as 101 becomes a column for each list."""
+    counted = any(name in records.cells for name in ("count", *OTHER_COUNTS))
+    for name, column in list(records.columns.items()):
+        if name in ("count", *OTHER_COUNTS) or not (counted or name in HISTORY):
+            continue
+        texts = {cell: values.text_of(cell) for cell in column.cells}
+        size = max(map(len, texts.values()))
+        if FEWEST <= size <= MOST and all(re.fullmatch("[01]+", t) for t in texts.values()):
+            del records.columns[name]
+            for at in range(size):  # a spreadsheet drops the leading zeros
+                marks, own = [texts[c].zfill(size)[at] for c in column.written], f"list{at + 1}"
+                records.columns[own] = replace(column, written=marks, edited=True)
+                records.headers[own], records.table.letters[own] = own, column.letter
+            return
 
 
 def _warn_of_empty(records: Records, names: Sequence[str], stratum: list[object]) -> None:

@@ -13,7 +13,8 @@ import pandas as pd
 from ....blocks import Floats
 from ....errors import InputError
 from ....intake.cells import values
-from ....intake.cells.vocabulary import column_name, is_remark, value_meaning
+from ....intake.cells.phrases import phrase
+from ....intake.cells.vocabulary import column_name, is_remark, tidy_text, value_meaning
 from ....intake.files.files import Raw
 from ....intake.records.distinct import MISSING, Distinct, is_blank
 from ....intake.records.records import named_columns
@@ -27,6 +28,7 @@ PERHAPS_COUNTS = ("n", "total", "value", "cases", "counts", "تعداد", "فر�
 AGES = ("age", "age_at_death", "age_years", "age_in_years", "death_age", "سن_متوفی", "سن_فوت")
 AGE_UNITS = ("age_unit", "age_units", "age_type", "unit_of_age", "واحد_سن")
 NOT_CAUSES = ("age", "n", "population", "births")
+DATE_HEADER = re.compile("date|^dod$|fecha|data|datum|تاریخ|تاريخ|日期")
 SAMPLE = 200  # rows, from which a column is judged
 MANY = 20  # rows; so many single deaths in groups of age are seldom all different
 
@@ -81,7 +83,8 @@ def plain_rows(table: Tidy, columns: Columns, labels: pd.DataFrame, faults: Faul
     if cause := _take(columns, [_cause_column(table, columns)]):
         known["written"] = cause_cells.causes(cause, faults)
     across = _across(columns, known)
-    counted = None if across else _take(columns, COUNTS)
+    dated = [name for name, column in columns.items() if _names_deaths(column.header)]
+    counted = None if across else _take(columns, [*COUNTS, *dated[: len(dated) == 1]])
     if age and "n" in columns and (across or counted):
         stated = columns.pop("n").counts(faults, "n")
         known["n"] = np.where(np.isnan(known["n"]) & (stated > 0), stated, known["n"])
@@ -108,8 +111,50 @@ def plain_rows(table: Tidy, columns: Columns, labels: pd.DataFrame, faults: Faul
                 columns=counted.header,
             )
         )
+    table.headers.setdefault("deaths", []).append(counted.header)
     counted.refuse(counted.where(is_blank), faults, "deaths" + MISSING)
     return _rows({"written": "", **known}, counted.counts(faults, "deaths"))
+
+
+def _names_deaths(header: str) -> bool:
+    """As "Deaths 2019-2021" does."""
+    said = phrase(header)
+    return (
+        said.measures == ["deaths"]
+        and [*said.labels] == ["year"]
+        and not (said.rest or said.factor or said.rate)
+    )
+
+
+def dated_span(columns: Columns) -> str | None:
+    """The years that dates of death or of registration cover: "2019", or "2019-2021".
+
+    The outer 1% are left out, as some deaths are registered late. July to June is one year.
+    """
+    for name, column in columns.items():
+        if not DATE_HEADER.search(name) or re.search(
+            "birth|dob|born|nac|nasc|naiss|geb|تولد", name
+        ):
+            continue
+        dates = np.array(list(map(_in_years, column.cells)))[column.index]
+        if np.mean(np.isnan(dates)) < 0.5:
+            first, last = np.nanquantile(dates, [0.01, 0.99])
+            years = max(round((last - first) / 0.98), 1)
+            return f"{int(first)}" + f"-{int(first) + years - 1}" * (years > 1)
+    return None
+
+
+def _in_years(cell: object) -> float:
+    """A date as a year and its fraction. One that may be day or month first is taken as the day."""
+    text = tidy_text(values.text_of(cell))
+    if found := re.match(r"(\d{4})[-/.]?(\d\d?)[-/.]?(\d\d?)(?!\d)", text):
+        year, month, day = map(int, found.groups())
+    elif found := re.match(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", text):
+        day, month, year = map(int, found.groups())
+        day, month = (month, day) if month > 12 else (day, month)
+    else:
+        return np.nan
+    return year + (month - 1) / 12 + day / 372 if 1300 < year < 2200 and month <= 12 else np.nan
 
 
 def _take(columns: Columns, names: list[str] | tuple[str, ...]) -> Distinct | None:

@@ -13,15 +13,18 @@ from ....errors import InputError
 from ....intake.by_age.read import read_table
 from ....intake.cells.vocabulary import column_name, is_label
 from ....intake.files.files import Raw
+from ....intake.files.folders import files_of
 from ....intake.files.grid import letter
 from ....intake.records.distinct import MISSING
 from ....intake.records.records import empty_table, load_plain
+from ....intake.records.total_rows import without_totals
+from ....intake.several import read_each, together
 from ....intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from ....text import _
 from . import cells as cause_cells
 from . import icd, who_layout
 from .cells import NO_SEX, RANGE, sex_of, sexes
-from .columns import Columns, death_columns, not_counts, plain_rows, without_footnotes
+from .columns import Columns, dated_span, death_columns, not_counts, plain_rows, without_footnotes
 from .totals import ALL, refuse_overlaps, without_total_rows
 
 RESERVED = (
@@ -40,10 +43,34 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
     `cause` ("" if it is no ICD-10 code), `written` (the cell in that case) and `deaths`.
     Those of text are categorical, which keeps a long file quick.
     """
+    people: dict[str, Tidy] = {}
+
+    def read_one(file: object, own: Faults) -> Tidy:
+        table, population = _read_file(file, reading, own)
+        people.update({} if population is None else {table.name: population})
+        names.append(table.name)
+        return table
+
+    names: list[str] = []
+    table = read_each(source, read_one, faults)
+    if len(names) == 1:
+        return table, people.get(names[0])
+    texts = [*table.labels, "cause", "written"]
+    table = table.with_frame(table.frame.astype(dict.fromkeys(texts, "category")))
+    table = replace(table, labels=_sex_last(table.labels))
+    if len(people) < len(names):
+        return table, None
+    whole = together(dict(zip(files_of(source, []) or (), people.values(), strict=True)))
+    return table, replace(whole, labels=_sex_last(whole.labels), notes=[])
+
+
+def _read_file(source: object, reading: Reading, faults: Faults) -> tuple[Tidy, Tidy | None]:
     found = raw = None
     try:
         if not (reading.measure or reading.unit or reading.sheet == "*"):
-            raw = without_footnotes(load_plain(source, reading))
+            raw = load_plain(source, reading)
+            labels = [at for at, header in enumerate(raw.headers) if is_label(column_name(header))]
+            raw = without_footnotes(raw if raw.tables else without_totals(raw, labels))
             found = _plain(raw, reading, Faults())
     except InputError as error:
         if all(fault.endswith(MISSING) for fault in error.faults):
@@ -113,6 +140,7 @@ def _plain(raw: Raw, reading: Reading, faults: Faults) -> Found:
         columns = {}
     else:
         labels = _labels(table, columns, reading, faults)
+        _years_covered(table, columns, labels, faults)
         rows = plain_rows(table, columns, pd.DataFrame(labels), faults)
     faults.stop()
     single = len(rows) == len(raw.rows) and bool((rows["deaths"] == 1).all())
@@ -128,6 +156,18 @@ def _plain(raw: Raw, reading: Reading, faults: Faults) -> Found:
     elif not single:
         _say_repeats(table, frame.assign(row=row), raw.rows)
     return table.with_frame(frame), people, single
+
+
+def _years_covered(table: Tidy, columns: Columns, labels: Labels, faults: Faults) -> None:
+    """Keep what the file says of how many years its deaths cover: a column, or their dates."""
+    if (stated := columns.pop("deaths_years", None)) is not None:
+        years = stated.numbers(faults, "deaths_years")
+        given = years[~np.isnan(years)]
+        message = "deaths_years {} differs from an earlier row's. Give one value for the table."
+        stated.refuse(np.abs(years - given[:1].sum()) > 0, faults, message)
+        table.settings.update({"deaths_years": float(given[0])} if len(given) else {})
+    if not {"year", "period"} & labels.keys() and (span := dated_span(columns)):
+        table.headers["deaths"] = [span]
 
 
 def _say_repeats(table: Tidy, frame: pd.DataFrame, numbers: list[int]) -> None:

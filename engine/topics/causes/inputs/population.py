@@ -13,6 +13,7 @@ from ....intake.by_age.measures import Unnamed
 from ....intake.by_age.read import read_table
 from ....intake.files.files import Raw
 from ....intake.records.records import empty_table, load_plain, named_columns
+from ....intake.several import read_each
 from ....intake.tidy import Faults, Measure, Reading, Schema, Tidy
 from . import who_layout
 from .cells import sex_of, sexes
@@ -20,6 +21,10 @@ from .cells import sex_of, sexes
 
 def read_population(source: object, reading: Reading, faults: Faults, more: str = "births") -> Tidy:
     """Labels, `age`, `population` and, if the file has it, the measure `more`."""
+    return read_each(source, lambda file, own: _read_file(file, reading, own, more), faults)
+
+
+def _read_file(source: object, reading: Reading, faults: Faults, more: str) -> Tidy:
     raw = None
     with suppress(InputError):  # the general reader may make more of it, or will say what is wrong
         raw = load_plain(source, reading)

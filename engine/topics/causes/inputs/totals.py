@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ....intake.cells.vocabulary import value_meaning
 from ....intake.tidy import Faults, Tidy, population_name
 from ....text import _
 from . import icd
@@ -24,6 +25,11 @@ def without_total_rows(table: Tidy, faults: Faults) -> Tidy:
     }
     if "sex" in labels and frame["sex"].isin(["male", "female"]).any():
         totals["sex"] = frame["sex"] == "total"
+    summed = totals["written"] | totals["age"]
+    for label in set(labels) - totals.keys():  # a year "Total" that has no ages or causes
+        whole = frame[label].isin([v for v in frame[label].unique() if value_meaning(v) == "total"])
+        if whole.any() and not whole.all() and summed[whole].all():
+            totals[label] = whole
     is_total = pd.DataFrame(totals)
     if is_total["written"].all():  # all causes, and nothing else: the causes are unknown
         frame = frame.assign(written=pd.Categorical([""] * len(frame)))

@@ -10,26 +10,16 @@ import pandas as pd
 from ....blocks import Array, Floats
 from ....errors import InputError
 from ....intake.cells import values
+from ....intake.files.age_formats import TOTAL, UNKNOWN
 from ....intake.files.files import Raw
+from ....intake.files.published import layouts
 from ....intake.records.distinct import Distinct, is_blank
 from ....intake.tidy import Faults
 
-STARTS = (0, 1, 2, 3, 4, *range(5, 100, 5))  # of the columns numbered 2 to 25
-TOTAL, UNKNOWN = 1, 26
+FORMATS = layouts()["who_database"]["by_format"]["starts"]
+STARTS = FORMATS[0]  # of the columns numbered 2 to 25
 LABELS = ("country", "admin1", "subdiv", "year")
 ICD10_LISTS = ("103", "104", "10M")
-FORMATS = (
-    STARTS,
-    (0, 1, 2, 3, 4, *range(5, 90, 5)),
-    (0, 1, *range(5, 90, 5)),
-    (0, 1, 2, 3, 4, *range(5, 80, 5)),
-    (0, 1, *range(5, 80, 5)),
-    (0, 1, *range(5, 75, 5)),
-    (0, 1, *range(5, 70, 5)),
-    (0, 1, *range(5, 80, 10)),
-    (0, 1, *range(5, 70, 10)),
-    (),
-)
 
 
 def _numbered(raw: Raw, word: str) -> dict[int, str]:

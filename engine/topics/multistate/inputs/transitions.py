@@ -47,7 +47,7 @@ def read_transitions(
     sides = {side: _require(records, side) for side in ("from", "to")}
     rows = pd.DataFrame({side: state_names(records, own) for side, own in sides.items()})
     rows["age"], rows["value"] = (
-        records.numbers(_require(records, "age")),
+        records.ages(_require(records, "age")),
         records.numbers(column, -np.inf),
     )
     _check_cells(records, rows, sides, column)
@@ -206,7 +206,7 @@ def read_shares(records: Records, states: States) -> Tidy:
     """A row for each population, age and living state."""
     rows = pd.DataFrame({"state": state_names(records, _require(records, "state"))})
     rows["age"], share = (
-        records.numbers(_require(records, "age")),
+        records.ages(_require(records, "age")),
         records.numbers(_require(records, "share")),
     )
     for row in np.flatnonzero(~rows["state"].isin(states.living)).tolist():
