@@ -94,7 +94,8 @@ def test_unknown_columns_are_labels_only_if_they_tell_populations_apart():
     data = stack(counts(ward="a"), counts(ward="b")).assign(checked="yes", weight=range(38))
     result = halebook.hale(data, draws=0)
     assert list(result.tables["summary"].columns[:2]) == ["ward", "age"]
-    assert "checked, weight" in result.warnings[0]
+    figures, words = result.warnings[:2]
+    assert "figures are left out, as not used: weight" in figures and "used: checked." in words
 
 
 def test_nobodys_work_is_overwritten(cli, data, tmp_path):

@@ -78,7 +78,9 @@ def _refuse_single_rows(table: Tidy, blocks: Blocks, faults: Faults) -> None:
     scattered = len(np.unique(table["age"][blocks.first[blocks.sizes == 1]])) > 4
     if blocks.sizes.max() > 4 or scattered:
         youngest = table["age"][blocks.first]
-        whole = (youngest == 0).all() and blocks.sizes.max() > 4  # one open group, and none lacks it
+        whole = (
+            youngest == 0
+        ).all() and blocks.sizes.max() > 4  # one open group, and none lacks it
         for row in blocks.first[(blocks.sizes == 1) & (not whole)][: LISTED * 10].tolist():
             message = f'"{table.who(row)}" has only one row. Check the spelling of its labels.'
             faults.add(table.place(row), message)

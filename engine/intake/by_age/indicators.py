@@ -69,6 +69,16 @@ def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[R
             if _is_unit(phrase(text_of(cells[code]))):
                 result.append(Run(rows[stubs[column][rows] == code], [], text_of(cells[code])))
                 rows = rows[stubs[column][rows] != code]
+    for column in (c for c, name in names.items() if not is_label(name) and name not in DESCRIBING):
+        for code in pd.unique(stubs[column][rows[:3]]).tolist():  # the population, above the causes
+            own = phrase(text_of(cells[code]))
+            if (
+                own.measure == "population"
+                and not own.rest
+                and (own.factor or "cause" in names.values())
+            ):
+                result.append(Run(rows[stubs[column][rows] == code], [own]))
+                rows = rows[stubs[column][rows] != code]
     for column in (column for column, name in names.items() if name in DESCRIBING):
         index, codes = pd.factorize(stubs[column][rows])
         texts[column] = index, [CODE.sub("", text_of(cell)) for cell in cells[codes]]
@@ -78,7 +88,7 @@ def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[R
         same, distinct = pd.factorize(np.array(words, dtype=object))
         texts[panel.age] = same[index], distinct.tolist()
     if not texts:
-        return [*result, Run(rows, [])]
+        return [*result, Run(rows, [])] if len(rows) or not result else result
     said = {column: _phrases(each, names.get(column)) for column, (__, each) in texts.items()}
     naming = [column for column in said if any(each.measures for each in said[column])]
     frame = pd.DataFrame({column: index for column, (index, __) in texts.items()})

@@ -19,6 +19,7 @@ from .long import NOWHERE, Long
 
 VERY_OLD = 90
 SERIOUS = 0.01  # of a total: ages further off than this were misread, or are incomplete
+ESTIMATE = 1e-4  # of a total: how far estimates with decimals may be off it
 CHANCE = 500  # a smaller count may equal a sum of ages without being one
 CHECKED = _("a total, used as a check")
 SEVERAL = _("a total of several populations")
@@ -44,6 +45,7 @@ class Sifting:
     proven: set[tuple[str, int]] = field(default_factory=set)  # marks that were shown to be zero
     refuted: set[str] = field(default_factory=set)
     sums: dict[int, int] = field(default_factory=dict)  # first and last place of cells added up
+    infancies: set[frozenset[int]] = field(default_factory=set)  # labels that make up the first age
     checks: Counter[str] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:
@@ -162,10 +164,13 @@ class Sifting:
         """Days, weeks and months are added up to the first year, if a total proves the sum."""
         long, infant = self.long, self._of(rows, Kind.INFANT)
         parts = np.concatenate([infant, leaves, self._of(rows, Kind.UNKNOWN)])
-        if not (len(infant) and len(leaves) and long.start[leaves[0]] in (1, 5)) or not any(
-            self._adds_up(total, parts) for total in totals
-        ):
+        if not (len(infant) and len(leaves) and long.start[leaves[0]] in (1, 5)):
             return leaves
+        # What a total has shown of these labels in one population holds in the others.
+        labels = frozenset(long.age[infant].tolist())
+        if labels not in self.infancies and not any(self._adds_up(t, parts) for t in totals):
+            return leaves
+        self.infancies.add(labels)
         first = int(infant[0])
         for name, each in self.numbers.items():
             each.values[first] = np.nansum(each.values[infant]) if name in self.counts else np.nan
@@ -288,13 +293,15 @@ class Sifting:
         return bool(all(fits) and (fits or usual))
 
     def _adds_up(self, total: int, parts: Rows, blank: bool = False) -> bool:
-        """Exactly, in each count that has a total. With `blank`, an empty total is zero."""
+        """In each count that has a total. With `blank`, an empty total is zero."""
         pairs = [
             (self.numbers[name].values[total], np.nansum(self.numbers[name].values[parts]))
             for name in self.counts
         ]
         pairs = [(np.nan_to_num(a), b) for a, b in pairs if blank or not np.isnan(a)]
-        return bool(pairs) and all(abs(a - b) <= 1e-9 * abs(a) for a, b in pairs)
+        return bool(pairs) and all(
+            abs(a - b) <= (ESTIMATE if b % 1 else 1e-9) * a for a, b in pairs
+        )
 
     def _check(self, total: int, parts: Rows) -> None:
         for name in self.counts:
@@ -329,7 +336,9 @@ class Sifting:
         rounded = abs(printed - added) <= unit * (len(values) + 1) / 2
         place = self.where(self.long.places[name][total])
         slight = abs(printed - added) <= max(SERIOUS * printed, 2)
-        if rounded and slight and unit != 1:
+        if (rounded and slight and unit != 1) or (
+            unit < 1 and abs(printed - added) <= ESTIMATE * printed
+        ):
             self.checks["agree"] += 1
         elif slight or (rounded and unit > 1 and len(values) > 9) or self.reading.totals == "warn":
             self.checks["differ"] += 1

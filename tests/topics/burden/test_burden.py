@@ -269,7 +269,7 @@ def changed(table, row, **values):
         (changed(TABLE, 3, cases=1e7), r"row 5.*more than the"),
         (changed(TABLE, 3, group=4), r'row 5.*group "4"'),
         (changed(TABLE, 3, group=None), r"row 5.*group is missing"),
-        (changed(TABLE, 3, age="10-49"), r"row 5.*not that of the other causes"),
+        (changed(TABLE, 3, age="10-49"), r"row 5.*overlaps"),
         (changed(TABLE, 3, chapter="I"), r"row 5.*another chapter"),
         (changed(TABLE, 22, population=5), r"row 24.*population differs"),
         (TABLE[TABLE["age"] != 40], r"seems to be missing"),
