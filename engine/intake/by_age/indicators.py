@@ -77,7 +77,7 @@ def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[R
                 and not own.rest
                 and (own.factor or "cause" in names.values())
             ):
-                result.append(Run(rows[stubs[column][rows] == code], [own]))
+                result.append(Run(rows[stubs[column][rows] == code], [top]))
                 rows = rows[stubs[column][rows] != code]
     for column in (column for column, name in names.items() if name in DESCRIBING):
         index, codes = pd.factorize(stubs[column][rows])
