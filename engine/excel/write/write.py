@@ -17,6 +17,7 @@ from ..book.declare import Column, Role
 from ..book.places import Place, Places, defined_name
 from .cell_writer import LONG, Ink
 from .charts import draw_chart
+from .fingerprints import add_fingerprints
 from .layout import (
     CHART_ROWS,
     CHART_SIZE,
@@ -68,6 +69,7 @@ def _package(book: Book, sheets: list[Sheet], places: Places) -> bytes:
     styles = Styles(workbook, book.lang in RIGHT_TO_LEFT)
     for sheet in sheets:
         _Pen(workbook, styles, book, places, sheet).draw()
+    add_fingerprints(workbook, book, places)
     workbook.close()
     for sheet in workbook.worksheets():  # make room for the check
         sheet.table.clear()

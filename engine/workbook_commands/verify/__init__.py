@@ -1,3 +1,3 @@
 """`verify`: `job` rebuilds the Book from the file's inputs, and compares each cell.
-`second_opinion` recalculates with another engine.
+`words` checks headers, titles and warnings. `second_opinion` recalculates with another engine.
 """

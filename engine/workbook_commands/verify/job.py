@@ -31,6 +31,7 @@ from ...shared.row_order import displaced
 from ...shared.sheets.staleness import PREFIX
 from ..options.verify import COMMAND, VerifyOptions
 from . import second_opinion
+from .words import examine_words
 
 ENGINES = ("formualizer", "formulas", "libreoffice")
 
@@ -58,6 +59,7 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
         exam.inputs()
         exam.formulas()
         exam.labels(out_of_place)
+        examine_words(exam)
         examine_links(exam)
         exam.stored_results(lambda: rebuild(file, PREFIX))
         exam.stale_values()
