@@ -204,3 +204,13 @@ def test_a_fit_that_is_out_of_date_is_made_again_for_the_effects(tmp_path):
     edit(new, input_count={column(new, "input_count").index(145): 300})
     wanted = halebook.capture(lists.replace({"count": {145: 300}})).tables["summary"]["n_hat"]
     assert moved(diff(old, new), "n_hat")["new"].item() == pytest.approx(wanted.item())
+
+
+@pytest.mark.parametrize(("saved", "count"), [(0.123456789012346, 0), (0.123456789013, 1)])
+def test_a_last_digit_altered_by_saving_is_no_change(saved, count, tmp_path):
+    for name, value in (("old", 0.123456789012345), ("new", saved)):
+        workbook = openpyxl.Workbook()
+        workbook.active.append(["Rate", value])
+        workbook.save(tmp_path / f"{name}.xlsx")
+    changes = halebook.diff(tmp_path / "old.xlsx", tmp_path / "new.xlsx").tables["changes"]
+    assert len(changes) == count

@@ -215,7 +215,7 @@ class Comparison:
         typed = [v.file.live.formulas(v.places[key]) for v in (self.old, self.new)]
         for before, after in self.pairs[key[0]].items():
             formulas = typed[0][before], typed[1][after]
-            if not (_alike(old[before], new[after]) or self._translates(old[before], new[after])):
+            if not (alike(old[before], new[after]) or self._translates(old[before], new[after])):
                 yield self._change(key, after, kind, old[before], new[after])
             elif bool(formulas[0]) != bool(formulas[1]):  # a link was made or broken
                 held = map(as_typed, formulas, (old[before], new[after]))
@@ -243,7 +243,7 @@ class Comparison:
                 was = as_typed(old[before], self.old.values(key)[before])
                 now = as_typed(new[after], self.new.values(key)[after])
                 moved = repoint(old[before], self.old.places[key].sheet, self.follow)
-                if not (same(moved, new[after]) if moved or new[after] else _alike(was, now)):
+                if not (same(moved, new[after]) if moved or new[after] else alike(was, now)):
                     yield self._change(key, after, "formula", was, now)
 
     def follow(self, area: Area) -> Area | None:
@@ -296,10 +296,10 @@ def _role(version: Version, key: Key) -> Role:
     return version.book[key[0]].spec[key[1]].role
 
 
-def _alike(old: Any, new: Any) -> bool:
+def alike(old: Any, new: Any) -> bool:
     """A spreadsheet keeps 15 digits when it saves. A number that became text has changed."""
     if is_number(old) and is_number(new):
-        return bool(abs(old - new) <= 1e-14 * abs(old))
+        return bool(abs(old - new) <= 2e-14 * abs(old))
     return visible(old) == visible(new)
 
 

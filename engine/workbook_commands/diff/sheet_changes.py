@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
 
 from ...excel.book.cells import is_number
-from ...excel.check.changes import Change, same, visible
+from ...excel.check.changes import Change, alike, same, visible
 from ...excel.check.pairing import plain
 from ...excel.foreign.foreign import Foreign
 from ...excel.package.areas import Area, Spot, address, repoint
@@ -114,7 +114,7 @@ class _Sheet:
             if isinstance(old, Formula) and isinstance(new, Formula):
                 if same(repoint(old.text, self.name, follow), new.text):
                     continue
-            elif old == new:
+            elif alike(old, new):
                 continue
             kind = "formula" if Formula in (type(old), type(new)) else "input"
             who = _said(self.labels[1][row])
