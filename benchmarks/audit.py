@@ -1,21 +1,28 @@
-"""How often `audit` names the one faulty cell of a life table: python benchmarks/audit.py [N].
+"""How often `audit` names a planted fault.
 
-The layouts of the tests, and further ones. All the figures are invented.
+python benchmarks/audit.py [N]              N faults in each of our own layouts, all invented
+python benchmarks/audit.py N BOOK.xlsx ...  N faults in each real workbook, with their effects
 """
 
 import math
+import random
 import sys
 import tempfile
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "helpers"))
 
-from offices import LAYOUTS, PUBLISHED, label, lay, plant, start, variant
+import openpyxl
+from offices import LAYOUTS, PUBLISHED, faulted, label, lay, plant, spoil, start, variant
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.table import Table
 from support import ABRIDGED, counts
 
 import halebook
+from halebook.excel.foreign.foreign import Foreign
+from halebook.excel.foreign.recalculate import recalculate
+from halebook.workbook_commands.audit.ages import age_runs
+from halebook.workbook_commands.audit.columns import life_tables
 
 FIVES = list(range(0, 90, 5))
 OPEN = {-1: "{l}/{m}"}
@@ -233,7 +240,7 @@ FURTHER["ages_across, pasted"] = pasted(LAYOUTS["ages_across"])
 
 def named(office, path):
     findings = halebook.audit(office.save(path)).tables["findings"]
-    return set(zip(findings["sheet"], findings["cell"], strict=True))
+    return set(faulted(findings))
 
 
 def measure(layouts, each, path, first_seed=1000):
@@ -255,7 +262,65 @@ def measure(layouts, each, path, first_seed=1000):
     print("| All | {} | {} | {} | {} |\n".format(*totals))
 
 
+def recalculated(path):
+    recalculate(book := Foreign(path))
+    return book
+
+
+def on_the_way(book, results):
+    """The formulas with a number that the results are calculated from, and the results."""
+    pending, found = list(results), set(results)
+    while pending:
+        new = {at for at in book.precedents(pending.pop()) if at in book.formulas} - found
+        found |= new
+        pending += new
+    live = (at for at in found if book.formulas[at].areas and isinstance(book.value(at), float))
+    return sorted(live)
+
+
+def measure_real(source, each, path):
+    """Faults that move some table's first e. The true effect is that between the two files."""
+    workbook = openpyxl.load_workbook(source)
+    workbook.save(path)
+    book, chance = recalculated(path), random.Random(source.name)
+    tables = life_tables(book, age_runs(book, ()), ())
+    results = [table.lines["ex"].cells[0] for table in tables if "ex" in table.lines]
+    results = [at for at in results if at in book.formulas and isinstance(book.value(at), float)]
+    already = faulted(halebook.audit(path).tables["findings"])
+    cells = [at for at in on_the_way(book, results) if (at.sheet, at.cell) not in already]
+    planted = hits = right = 0
+    for at in chance.sample(cells, min(len(cells), 5 * each)):
+        cell = workbook[at.sheet][at.cell]
+        off, formula = 1 + chance.choice([-1, 1]) * chance.uniform(0.02, 0.2), cell.value
+        kind, cell.value = spoil(f"={book.formulas[at].text}", book.value(at), off, chance)
+        workbook.save(path)
+        cell.value, spoilt = formula, recalculated(path)
+        pairs = [(spoilt.value(result), book.value(result)) for result in results]
+        effects = [
+            new - old for new, old in pairs if isinstance(new, float) and abs(new - old) > 1e-3
+        ]
+        if not effects:
+            continue
+        finding = faulted(halebook.audit(path).tables["findings"]).get((at.sheet, at.cell))
+        said = finding.ex_effect if finding else math.nan
+        is_right = any(math.isclose(said, true, rel_tol=0.02, abs_tol=5e-4) for true in effects)
+        planted, hits, right = planted + 1, hits + bool(finding), right + is_right
+        if not is_right:
+            what = f"{kind} at {at.sheet}!{at.cell}: {said if finding else 'not named'}"
+            print(f"{source.name}: {what}, for {effects[0]:.4f}", file=sys.stderr)
+        if planted == each:
+            break
+    print(f"| {source.name} | {planted} | {hits} | {right} |", flush=True)
+    return planted, hits, right
+
+
 if __name__ == "__main__":
+    count, sources = int(sys.argv[1]) if sys.argv[1:] else 30, sys.argv[2:]
     with tempfile.TemporaryDirectory() as folder:
-        for layouts in (LAYOUTS, FURTHER):
-            measure(layouts, int(sys.argv[1]) if sys.argv[1:] else 30, Path(folder, "book.xlsx"))
+        scratch = Path(folder, "book.xlsx")
+        if sources:
+            print("| Workbook | Faults | Named | With the right effect |\n|---|---|---|---|")
+            rows = [measure_real(Path(source), count, scratch) for source in sources]
+            print("| All | {} | {} | {} |".format(*map(sum, zip(*rows, strict=True))))
+        for layouts in () if sources else (LAYOUTS, FURTHER):
+            measure(layouts, count, scratch)

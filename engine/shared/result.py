@@ -47,6 +47,7 @@ class Result:
         self._shown = dict.fromkeys(list(tables)[:1]) if shown is None else shown
         self._passed = passed
         self._closing = closing
+        self._macros: bool | None = None  # for a copy of someone's workbook: whether it has any
 
     def to_excel(self, path: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the workbook, if every formula agrees with NumPy, and add table `checks`.
@@ -66,6 +67,12 @@ class Result:
         if workbook is not None:
             if self._render is None:
                 raise InputError("This result has no workbook. Use its tables, or --csv.")
+            suffix = ".xlsm" if self._macros else ".xlsx"
+            if self._macros is not None and workbook.suffix.lower() != suffix:
+                raise InputError(
+                    f"{workbook}: the workbook is {'' if self._macros else 'not '}macro-enabled, "
+                    f"and Excel would not open it under this name. End the name in {suffix}."
+                )
             check_target(workbook, self._inputs, force)
             data, checks = self._render()
             self.tables["checks"] = pd.DataFrame(map(asdict, checks))

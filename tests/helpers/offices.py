@@ -14,6 +14,7 @@ from support import ABRIDGED, counts
 
 from halebook.excel.book.places import Place
 from halebook.excel.check.live import LiveBook
+from halebook.excel.package.areas import Area, address
 
 
 @dataclass
@@ -243,6 +244,31 @@ def _swap(formula, chance):
     )
 
 
+def spoil(formula, value, off, chance):
+    """A kind of fault, and what it puts in place of a formula."""
+    return chance.choice(
+        [
+            ("typed", float(f"{value * off:.4g}")),
+            ("frozen", value),
+            ("slipped", _slip(formula, chance)),
+            ("operator", _swap(formula, chance)),
+            ("factor", f"=({formula[1:]})*{off:.2f}"),
+            ("emptied", None),
+        ]
+    )
+
+
+def faulted(findings):
+    """Each cell in the findings' ranges, with its finding."""
+    return {
+        (row.sheet, address(spot)): row
+        for row in reversed(list(findings.itertuples()))
+        for part in row.range.split(", ")
+        if part != "…"
+        for spot in Area.read(part).spots()
+    }
+
+
 def plant(office, seed):
     """Make one cell wrong, in any row. Returns the cell and what was done to it."""
     chance, values = random.Random(seed), office.values()
@@ -259,16 +285,7 @@ def plant(office, seed):
         elif is_pasted:
             kind, new = "retyped", float(f"{value * off:.4g}")
         else:
-            kind, new = chance.choice(
-                [
-                    ("typed", float(f"{value * off:.4g}")),
-                    ("frozen", value),
-                    ("slipped", _slip(cell.value, chance)),
-                    ("operator", _swap(cell.value, chance)),
-                    ("factor", f"=({cell.value[1:]})*{off:.2f}"),
-                    ("emptied", None),
-                ]
-            )
+            kind, new = spoil(cell.value, value, off, chance)
         before, cell.value = cell.value, new
         if kind in ("text", "frozen") or office.values()[key] != value:
             return cell, f"{kind} {key}"

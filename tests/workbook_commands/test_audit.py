@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
-from offices import LAYOUTS, TEXTBOOK, plant
+from offices import LAYOUTS, TEXTBOOK, faulted, plant
 from openpyxl.formula.translate import Translator
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.table import Table
@@ -114,7 +114,9 @@ def test_column_wrong_all_the_way_down(name, formula, pasted, path):
     office = offices.with_health(columns)
     result = audit((office.paste() if pasted else office).save(path))
     own = {cell.coordinate for key, cell in office.cells.items() if key[0] == name}
-    assert set(kinds(result)) <= own and len(kinds(result)) >= len(own) - 2
+    findings = result.tables["findings"]
+    named = {cell for __, cell in faulted(findings)}
+    assert len(findings) == 1 and named <= own and len(named) >= len(own) - 2
     people = counts(people=3_000_000)
     ex, hale = by_hand(ABRIDGED, people["deaths"] / people["population"], people["disability"])
     (table,) = result.tables["life_tables"].iloc
@@ -152,7 +154,7 @@ def test_rule_for_a_is_inferred(layout, rule, path):
         ({}, {}),
         ({"D6": 45}, {"D6": "typed_over"}),
         ({"D6": "=45"}, {"D6": "typed_over"}),
-        ({"D6": 45, "D7": 50}, {"D6": "typed_over", "D7": "typed_over"}),
+        ({"D6": 45, "D7": 50}, {"D6": "typed_over"}),
         ({"D6": None}, {"D6": "emptied"}),
         ({"D2": None, "F2": "=1/D2", "F3": "=2/D2"}, {"D2": "emptied"}),
         ({"D6": "=B6*C5"}, {"D6": "pattern"}),
@@ -237,16 +239,17 @@ def test_what_is_no_workbook_is_refused(content, cli, path):
 def test_course_table():
     findings = audit(reference_path("real_files/formulas_course_life_table_para.xlsx"))
     assert findings.tables["findings"][["sheet", "cell", "kind"]].to_numpy().tolist() == [
+        ["mulheres", "H21", "open_group"],
         ["homens", "E20", "typed_over"],
         ["homens", "H21", "open_group"],
-        ["mulheres", "H21", "open_group"],
     ]
-    assert "1.04501" in findings.tables["findings"]["message"][0]
+    assert "1.04501" in findings.tables["findings"]["message"][1]
 
 
 def test_standardised_rates_tool():
     found = audit(reference_path("real_files/formulas_apho_standardised_rates.xlsx"))
-    assert found.tables["findings"]["cell"].tolist() == ["B18", "B18"]
+    (finding,) = found.tables["findings"].iloc
+    assert finding["cell"] == "B18" and "!B18" in finding["message"]
 
 
 @needs_libreoffice

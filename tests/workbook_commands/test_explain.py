@@ -1,6 +1,7 @@
 """`explain`, on halebook's workbooks and on others."""
 
 import shutil
+from pathlib import Path
 
 import offices
 import openpyxl
@@ -88,3 +89,28 @@ def test_a_circle_of_references_ends(tmp_path):
 def test_bad_cell(book, cli, cell, cause):
     run = cli("explain", book, cell)
     assert run.status == 2 and cause in run.err
+
+
+def test_a_fault_in_a_later_row_is_shown_and_flagged(cli, tmp_path):
+    office = offices.textbook()
+    office.cells["q", 1, 0].value = 0.02
+    office.cells["m", 1, 12].value = 0.05
+    path = office.save(tmp_path / "t.xlsx")
+    steps = explain(path, "M2").tables["steps"].set_index("cell")
+    assert steps.loc["G3", "symbols"] == "n*nmx/(1+(n-nax)*nmx)"
+    assert "in place of a formula" in steps.loc["E14", "fault"]
+    assert "FAULT" in cli("explain", path, "M2").out
+    assert explain(path, "M16").tables["steps"].query("cell == 'G16'")["fault"].isna().all()
+
+
+def test_an_altered_cell_in_a_later_row_is_flagged(book, tmp_path):
+    path = shutil.copy(book, tmp_path / "edited.xlsx")
+    ((__, cell),) = edit(path, life_table_qx={30: 0.01})
+    steps = explain(path, where(path, "life_table_ex", 0)).tables["steps"]
+    assert steps.loc[steps["fault"].notna(), "cell"].tolist() == [cell]
+
+
+def test_columns_of_each_state_and_step_are_spelt_out_once():
+    path = Path(__file__).parents[1] / "formats" / "1-multistate.xlsx"
+    steps = explain(path, where(path, "summary_ex", 0)).tables["steps"]
+    assert len(steps) < 60 and steps["name"].str.fullmatch(r"p\d+_\d").sum() < 10

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -16,7 +17,7 @@ from .foreign import Cell, Foreign
 
 VOLATILE = {"NOW", "TODAY", "RAND", "RANDBETWEEN", "RANDARRAY", "CELL", "INFO"}
 # The engine is known to differ from Excel in these, so a difference proves nothing.
-DOUBTFUL = {"TEXT", "DOLLAR", "FIXED", "VALUE", "DATEVALUE", "SUBTOTAL", "AGGREGATE"}
+DOUBTFUL = {"TEXT", "DOLLAR", "FIXED", "VALUE", "DATEVALUE", "SUBTOTAL", "AGGREGATE", "YEARFRAC"}
 CIRCULAR = ErrorValue("#CIRC!")
 CERTAIN = (ErrorValue("#DIV/0!"), CIRCULAR)
 ROUNDS = 50
@@ -28,11 +29,12 @@ class Recalculation:
 
     left_out: dict[Address, Text] = field(default_factory=dict)
     has_saved_values: bool = True
+    engine: formualizer.Workbook | None = None  # as it stands after the recalculation
 
 
-def agree(one: object, other: object) -> bool:
+def agree(one: object, other: object, within: float = TOLERANCE) -> bool:
     if isinstance(one, int | float) and isinstance(other, int | float):
-        return abs(one - other) <= TOLERANCE * max(1, abs(one))
+        return abs(one - other) <= within * max(1, abs(one))
     return one == other or {one, other} <= {None, "", 0}
 
 
@@ -103,6 +105,32 @@ def _evaluate(book: Foreign, result: Recalculation) -> None:
     else:
         raise RuntimeError("too many formulas in doubt")
     _leave_out_unknown(book, result)
+    result.engine = engine
+
+
+def values_if(
+    book: Foreign, fresh: Recalculation, edits: Mapping[Address, object], wanted: Sequence[Address]
+) -> list[object] | None:
+    """What some cells would hold after `edits`, which are numbers or formulas as text."""
+    engine = fresh.engine
+    if engine is None or any(at in book.cells and book.cells[at].is_array for at in edits):
+        return None
+    try:
+        for at, content in edits.items():
+            if isinstance(content, str):
+                engine.set_formula(*position(at), content)
+            else:
+                engine.set_value(*position(at), content)
+        engine.evaluate_all()
+        return [from_engine(engine.get_value(*position(at))) for at in wanted]
+    except Exception:  # formualizer has no one class for what it cannot parse or evaluate
+        return None
+    finally:
+        for at in edits:
+            if at in book.formulas and at not in fresh.left_out:
+                respell(engine, [(at, book.formulas[at].text)])
+            else:
+                engine.set_value(*position(at), for_engine(book.value(at)))
 
 
 def _leave_out_unknown(book: Foreign, result: Recalculation) -> None:
@@ -122,11 +150,14 @@ def _in_doubt(cell: Cell, result: Recalculation) -> bool:
     functions = cell.formula.functions
     odd = cell.is_array or ("SUMPRODUCT" in functions and len(functions) > 1)
     if isinstance(cell.value, ErrorValue):
-        unsaved = cell.saved is None or not result.has_saved_values
         if cell.value in CERTAIN or isinstance(cell.saved, ErrorValue):
             return False
         is_gap = bool(functions) or cell.value.code == "#NAME?"
-        return odd or cell.value.code not in ERROR_CODES.values() or (is_gap and not unsaved)
+        return (
+            odd
+            or cell.value.code not in ERROR_CODES.values()
+            or (is_gap and result.has_saved_values)
+        )
     comparable = result.has_saved_values and cell.saved is not None
     joins = "&" in cell.formula.code  # the engine writes a number with more digits than Excel
     return comparable and (odd or joins or not DOUBTFUL.isdisjoint(functions))

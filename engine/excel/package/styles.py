@@ -15,24 +15,24 @@ PARTS = {"fontId": "fonts", "fillId": "fills", "borderId": "borders"}
 FIRST_CUSTOM = 164  # number formats below this are built in
 
 
+def styles_of(host: Index) -> Element:
+    """A workbook's styles, to be edited. One that has none is given them."""
+    package = host.package
+    if not package.relations(host.part, "styles"):
+        empty = f'<styleSheet xmlns="{MAIN[1:-1]}"/>'.encode()
+        name = "xl/styles{}.xml" if "xl/styles.xml" in package else "xl/styles.xml"
+        package.add(host.part, "styles", name, OFFICE + "spreadsheetml.styles+xml", empty)
+    root = package.edit(package.relations(host.part, "styles")[0].part)
+    if root.tag != MAIN + "styleSheet":
+        package.damaged("its styles are missing")
+    return root
+
+
 class MergedStyles:
     """`cells` and `rules` turn the numbers of our formats into those they have in the host."""
 
     def __init__(self, host: Index, ours: Element) -> None:
-        package = host.package
-        if not package.relations(host.part, "styles"):
-            empty = f'<styleSheet xmlns="{MAIN[1:-1]}"/>'.encode()
-            type = OFFICE + "spreadsheetml.styles+xml"
-            package.add(
-                host.part,
-                "styles",
-                "xl/styles{}.xml" if "xl/styles.xml" in package else "xl/styles.xml",
-                type,
-                empty,
-            )
-        self._root = package.edit(package.relations(host.part, "styles")[0].part)
-        if self._root.tag != MAIN + "styleSheet":
-            package.damaged("its styles are missing")
+        self._root = styles_of(host)
         self._known: dict[str, dict[object, int]] = {}
         for scheme in list(ours.iter(MAIN + "scheme")):  # the host's theme has other fonts
             scheme.getparent().remove(scheme)

@@ -29,6 +29,7 @@ class AgeRun:
     across: bool
     age: Floats
     stated: Floats  # the widths that the labels give: NaN for none, infinite if open
+    mistyped: tuple[int, ...] = ()  # rows whose age is taken from their neighbours
 
     @property
     def line(self) -> int:
@@ -73,13 +74,19 @@ def age_runs(book: Foreign, skipped: Collection[Address]) -> list[AgeRun]:
             if start in seen:
                 continue
             cells, found = [start], [groups[start]]
-            while group := _following(book, at := _next(book, cells[-1], step), groups, found):
+            mistyped = []
+            while True:
+                at = _next(book, cells[-1], step)
+                if group := _between(book, at, step, groups, found):
+                    mistyped.append(len(cells))
+                elif not (group := _following(book, at, groups, found)):
+                    break
                 cells.append(at)
                 found.append(group)
             seen.update(cells)
             age, stated = np.array(found, dtype=np.float64).T
             if len(cells) >= FEWEST and _is_regular(age):
-                runs.append(AgeRun(tuple(cells), across, age, stated))
+                runs.append(AgeRun(tuple(cells), across, age, stated, tuple(mistyped)))
     crossing: dict[tuple[str, bool, int], list[AgeRun]] = {}
     for run in runs:
         for position in run.span:
@@ -109,6 +116,25 @@ def _lies_in(run: AgeRun, other: AgeRun) -> bool:
     return inside and len(run.age) < len(other.age) / 2 and bool(np.isnan(run.stated).all())
 
 
+def _between(
+    book: Foreign,
+    at: Address,
+    step: tuple[int, int],
+    groups: dict[Address, Group],
+    found: list[Group],
+) -> Group | None:
+    """The age that a cell must stand for, if its label is not that and its neighbours agree."""
+    last, one = found[-1][0], _next(book, at, step)
+    if one not in groups or len(found) < 2 or found[-1][1] == math.inf or at not in book.cells:
+        return None
+    width = (groups[one][0] - last) / 2
+    if width not in (1, 5, 10) or groups.get(at, (None,))[0] == last + width:
+        return None
+    onward = groups.get(_next(book, one, step), (None,))[0] == last + 3 * width
+    before = last - found[-2][0] == width
+    return (last + int(width), math.nan) if before + onward + (len(found) >= FEWEST) > 1 else None
+
+
 def _following(
     book: Foreign, at: Address, groups: dict[Address, Group], found: list[Group]
 ) -> Group | None:
@@ -124,8 +150,17 @@ def _following(
     return group
 
 
-def wrong_labels(book: Foreign, run: AgeRun) -> Iterator[Remark]:
+def wrong_labels(book: Foreign, run: AgeRun, of_life_table: bool) -> Iterator[Remark]:
     """Labels such as 55-69 that do not end where the next begins, though the others do."""
+    are_ages = of_life_table or np.mean(run.stated > 1) > 0.5
+    for row in run.mistyped if are_ages else ():
+        label = str(book.value(run.cells[row])).strip().removesuffix(".0")
+        message = _(
+            'The age is "{label}", but those around it call for {age}. It was read as that.',
+            label=label,
+            age=f"{run.age[row]:g}",
+        )
+        yield Remark(run.cells[row], "age_label", message, likeness=label)
     excess = run.stated[:-1] - np.diff(run.age)
     said = [row for row in np.flatnonzero(np.isfinite(excess)).tolist() if run.age[row + 1] > 1]
     ranges = [row for row in said if run.stated[row] > 1]
@@ -134,9 +169,11 @@ def wrong_labels(book: Foreign, run: AgeRun) -> Iterator[Remark]:
     usual, count = Counter(excess[ranges].tolist()).most_common(1)[0]
     for row in ranges if count >= 0.8 * len(ranges) else ():
         if excess[row] not in (usual, 0):
+            label = str(book.value(run.cells[row])).strip()
             message = _(
                 'The age group is "{label}", but the next one starts at {age}.',
-                label=str(book.value(run.cells[row])).strip(),
+                label=label,
                 age=f"{run.age[row + 1]:g}",
             )
-            yield Remark(run.cells[row], "age_label", message)
+            slight = abs(excess[row]) <= 1  # as 80-90 before 90+, which misleads nobody
+            yield Remark(run.cells[row], "age_label", message, doubtful=slight, likeness=label)

@@ -8,27 +8,26 @@ import numpy as np
 
 from ...blocks import Floats
 from ...excel.foreign.foreign import Foreign
-from ...excel.foreign.headers import Headers
 from ...excel.package.areas import Address
 from .ages import AgeRun
-from .lines import Line, Recognised, meanings, read_line
-from .roles import assign, assign_counts, assign_health
+from .graph import Graph
+from .lines import Line, Recognised, meanings
+from .roles import Roles
 
 COUNTS = {"mx", "deaths", "population", "dx", "px", "n"}  # with what their letters may also mean
+CORE = {"mx", "qx", "px", "dx", "person_years", "tx", "ex"}
 
 
 def life_tables(
     book: Foreign, runs: Sequence[AgeRun], skipped: Collection[Address]
 ) -> Iterator[Recognised]:
-    headers, taken = Headers(book), set[Address]()
-    extents: dict[tuple[str, bool], set[int]] = {}
-    for at in book.cells:
-        extents.setdefault((at.sheet, False), set()).add(at.column)
-        extents.setdefault((at.sheet, True), set()).add(at.row)
+    graph, taken = Graph(book, runs, skipped), set[Address]()
+    survivors = {x for lines in graph.beside.values() for x in _survivors(graph, lines)}
+    found: list[Recognised] = []
 
     def rank(run: AgeRun) -> tuple[bool, bool, int]:
         """A column that only numbers the rows comes after the ages beside it."""
-        named = "age" in meanings(tuple(headers.of(run.cells[0], run.across)))[0]
+        named = "age" in meanings(tuple(graph.headers.of(run.cells[0], run.across)))[0]
         counts = bool((np.diff(run.age) == 1).all()) and run.age[0] != 0
         return counts and not named, run.across, -run.line
 
@@ -37,75 +36,92 @@ def life_tables(
         for run in sorted(runs, key=rank):
             if not taken.isdisjoint(run.cells) or (leftward and rank(run)[0]):
                 continue
-            positions = sorted(extents[run.cells[0].sheet, run.across] - {run.line})
             lines = [
                 line
-                for position in positions
-                if (leftward or position > run.line)
-                and (at := run.beside(position)[0]) not in taken
-                and at not in skipped
-                and (line := read_line(book, headers, run, position))
+                for line in graph.beside[run]
+                if (leftward or line.position > run.line) and line.cells[0] not in taken
             ]
-            tables = _tables(run, lines)
+            tables = _tables(graph, run, lines, survivors)
             for table in tables:
-                _add_counts_on_left(book, headers, table, taken, len(tables) == 1)
-                taken.update(at for line in table.lines.values() for at in line.cells)
-            taken.update(run.cells if tables else ())
-            yield from tables
+                if len(tables) == 1:
+                    _add_counts_on_left(graph, table, taken, survivors)
+                # What a table reads from afar may well belong to another table too.
+                own = (line for line in table.lines.values() if line in lines)
+                taken.update(at for line in own for at in line.cells)
+            if tables:
+                taken.update(run.cells)
+                tables[0].passed_over = [line for line in lines if line.meanings & CORE]
+            found += tables
+    used = {line.cells[0] for table in found for line in table.lines.values()}
+    for table in found:
+        table.passed_over = [line for line in table.passed_over if line.cells[0] not in used]
+        used.update(line.cells[0] for line in table.passed_over)
+        yield table
 
 
 def _add_counts_on_left(
-    book: Foreign, headers: Headers, table: Recognised, taken: set[Address], alone: bool
+    graph: Graph, table: Recognised, taken: set[Address], survivors: set[Line]
 ) -> None:
     """A second column of ages may stand between the counts and the table."""
-    cells = _left_of(table.run)
-    if not alone or not taken.isdisjoint(cells):
-        return
-    lines = [read_line(book, headers, table.run, position) for position in range(1, len(cells) + 1)]
-    if any(line and line not in table.lines.values() and _is_from_radix(line) for line in lines):
+    left = [x for x in graph.beside[table.run] if x.position < table.run.line]
+    left = [line for line in left if line not in table.lines.values()]
+    if any(line.cells[0] in taken or line in survivors for line in left):
         return  # they belong to another table
-    used = {line.position for line in table.lines.values()}
-    named = [x for x in lines if x and x.meanings <= COUNTS and x.position not in used]
-    assign([table], named, ("mx",))
-    assign_counts([table], named)
+    roles = Roles(graph, [table], [line for line in left if line.meanings <= COUNTS], survivors)
+    roles.assign(("mx",))
+    roles.assign_counts()
 
 
-def _left_of(run: AgeRun) -> list[Address]:
-    return [run.beside(position)[0] for position in range(1, run.line)]
-
-
-def _tables(run: AgeRun, lines: list[Line]) -> list[Recognised]:
+def _survivors(graph: Graph, lines: list[Line]) -> list[Line]:
     falling = [line for line in lines if _falls(line.values)]
-    anchors = [line for line in falling if _is_from_radix(line)]
-    anchors += [
+    small = [line.values.tobytes() for line in falling if line.is_small_l]
+    found = [
+        line
+        for line in falling
+        if _is_survivors(graph, line)
+        # An L that merely repeats l is a wrong L, and not a second table.
+        if line.is_small_l or not line.meanings or line.values.tobytes() not in small
+    ]
+    return found + [
         line
         for line in lines
-        if line.is_small_l and line not in anchors and (line in falling or not anchors)
+        if line.is_small_l and line not in found and np.nanmedian(line.values) >= 0
+        if line in falling or not found
     ]
-    tables = [Recognised(run, {"lx": line}) for line in sorted(anchors, key=lambda x: x.position)]
+
+
+def _is_survivors(graph: Graph, line: Line) -> bool:
+    """It falls from a radix, and is no mere multiple of another such, as discounted lives are."""
+    if line.meanings and "lx" not in line.meanings:
+        return False
+    is_round = np.log10(line.values[0]) % 1 == 0
+    if line in graph.recursive:
+        feeds_a_life_table = any(other.meanings for other in graph.readers.get(line, ()))
+        return bool(is_round or (feeds_a_life_table and line.cells[0] not in graph.book.formulas))
+    sources = [other for other in graph.reads.get(line, ()) if other.values[0] == line.values[0]]
+    return bool(is_round) and len(sources) != 1
+
+
+def _tables(graph: Graph, run: AgeRun, lines: list[Line], survivors: set[Line]) -> list[Recognised]:
+    anchors = sorted(_survivors(graph, lines), key=lambda line: line.position)
+    tables = [Recognised(run, {"lx": line}) for line in anchors]
     if not tables and sum("ex" in line.meanings for line in lines) == 1:
         tables = [Recognised(run)]
-    free = [line for line in lines if line not in anchors]
-    assign(tables, free, ("n", "person_years", "qx", "px", "dx", "tx", "ex", "mx", "ax"))
-    assign_counts(tables, free)
-    counts = [line for table in tables for line in table.lines.values()]
-    assign_health(tables, [line for line in free if line not in counts])
+    roles = Roles(graph, tables, [x for x in lines if x not in anchors], survivors | set(anchors))
+    roles.assign(("n", "person_years", "qx", "px", "dx", "tx", "ex", "mx", "ax"))
+    roles.assign_counts()
+    roles.assign_health()
     for table in tables:  # a column keeps the first role that it was given
-        first = {line.position: name for name, line in reversed(table.lines.items())}
-        table.lines = {name: x for name, x in table.lines.items() if first[x.position] == name}
+        first = {line.cells[0]: name for name, line in reversed(table.lines.items())}
+        table.lines = {name: x for name, x in table.lines.items() if first[x.cells[0]] == name}
     return [table for table in tables if _is_life_table(table)]
 
 
 def _is_life_table(table: Recognised) -> bool:
-    core = table.lines.keys() & {"mx", "qx", "px", "dx", "person_years", "tx", "ex"}
+    core = table.lines.keys() & CORE
     if "lx" not in table.lines:
         return "ex" in core and bool(core & {"qx", "mx"})
     return len(core) >= (1 if table.lines["lx"].meanings else 2)
-
-
-def _is_from_radix(line: Line) -> bool:
-    may_be = "lx" in line.meanings or not line.meanings
-    return may_be and _falls(line.values) and np.log10(line.values[0]) % 1 == 0
 
 
 def _falls(values: Floats) -> bool:

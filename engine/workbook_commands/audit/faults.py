@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -13,7 +13,9 @@ from ...excel.foreign.recalculate import CIRCULAR, Recalculation, agree
 from ...excel.package import external_links as links
 from ...excel.package.areas import Address, Area
 from ...excel.package.notation import CellIndex
+from ...intake.cells import values
 from ...text import Text, _
+from .methods.recomputation import TRIFLE
 from .patterns import Break
 from .sums import short_sums
 
@@ -25,12 +27,21 @@ ARITHMETIC = {"SUM", "AVERAGE", "SUMPRODUCT", "PRODUCT", "MIN", "MAX", "EXP", "L
 
 @dataclass(frozen=True)
 class Remark:
-    """A finding or a note. `at` has row 0 if it is about a whole sheet or workbook."""
+    """A finding or a note. `at` has row -1 if it is about a whole sheet or workbook."""
 
     at: Address
     kind: str
     message: str
     figures: dict[str, float] = field(default_factory=dict)
+    doubtful: bool = False  # it may have been meant
+    others: tuple[Address, ...] = ()  # further cells of its sheet with the same fault
+    copies: tuple[list[Address], ...] = ()  # where else the same fault shows
+    likeness: Hashable = None  # the same for remarks that are copies of one another
+    repair: dict[Address, object] = field(default_factory=dict)  # numbers, or formulas as text
+
+    @property
+    def cells(self) -> list[Address]:
+        return [self.at, *self.others]
 
 
 WORKBOOK = Address("", -1, -1)  # no one cell
@@ -43,6 +54,11 @@ def said(value: object) -> str:
     if isinstance(value, ErrorValue):
         return value.code
     return f"{value:.9g}" if is_number(value) else f'"{str(value)[:60]}"'
+
+
+def spelt(area: Area, home: str) -> str:
+    """With its sheet's name, unless that is `home`."""
+    return area.cells if area.sheet == home else str(area)
 
 
 def describe(book: Foreign, each: Break) -> Remark:
@@ -59,7 +75,7 @@ def describe(book: Foreign, each: Break) -> Remark:
             value=said(book.value(each.at)),
             expected=each.expected,
         )
-    return Remark(each.at, each.kind, message)
+    return Remark(each.at, each.kind, message, repair={each.at: f"={each.expected}"})
 
 
 def totals(book: Foreign) -> Iterator[Remark]:
@@ -69,7 +85,10 @@ def totals(book: Foreign) -> Iterator[Remark]:
             formula=book.formulas[at].text,
             cells=left_out.cells,
         )
-        yield Remark(at, "short_sum", message)
+        summed = book.reads(at)[0]
+        ends = (*summed.corners, *left_out.corners)
+        whole = summed.between((min(ends[::2]), min(ends[1::2])), (max(ends[::2]), max(ends[1::2])))
+        yield Remark(at, "short_sum", message, doubtful=True, repair={at: f"=SUM({whole})"})
 
 
 def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
@@ -83,6 +102,8 @@ def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
             yield Remark(at, "error", _("It holds the error value {value}.", value=said(value)))
         elif any(zero in causes or zero in emptied for zero in zeros):
             continue
+        elif any(x in causes and not is_number(book.value(x)) for x in book.precedents(at)):
+            continue  # it only reads the text or the lost link that has been named
         elif gap := next((zero for zero in zeros if _is_gap(book, zero)), None):
             emptied.add(gap)
             message = _("It is empty, which makes {cell} divide by zero.", cell=at.cell)
@@ -137,15 +158,14 @@ def stale(book: Foreign, fresh: Recalculation) -> Iterator[Remark]:
         if (cell := book.cells[at]).saved is not None
         and not isinstance(cell.value, ErrorValue)
         and at not in fresh.left_out
-        and not agree(cell.value, cell.saved)
+        and not agree(cell.value, cell.saved, TRIFLE)
     ]
     for at in book.origins(changed):
         saved, value = book.cells[at].saved, book.cells[at].value
-        spell = repr if said(saved) == said(value) else said
         message = _(
             "It was saved as {saved}, but a recalculation gives {value}.",
-            saved=spell(saved),
-            value=spell(value),
+            saved=said(saved),
+            value=said(value),
         )
         yield Remark(at, "stale", message)
 
@@ -163,21 +183,21 @@ def text_numbers(book: Foreign, labels: Collection[Address]) -> Iterator[Remark]
     index = CellIndex(texts)
     sums = (at for at, formula in book.formulas.items() if _is_arithmetic(formula.code))
     used = {c for area in {a for at in sums for a in book.reads(at)} for c in index.within(area)}
-    for run in _runs(sorted(texts, key=lambda at: (at.sheet, at.column, at.row))):
+    for run in runs_down(sorted(texts, key=lambda at: (at.sheet, at.column, at.row))):
         above, below = (is_number(book.value(at)) for at in (run[0].moved(-1), run[-1].moved(1)))
         first = str(book.value(run[0])).strip()
         heading = not above and re.fullmatch(r"\d{1,2}|(18|19|20|21)\d\d", first) is not None
         if used.isdisjoint(run) and (heading or not (above or below)):
             continue
-        for at in run if above or below else run[:1]:
-            cells = at.cell if above or below else Area.spanning(at, run[-1]).cells
+        for at in run:
             message = _(
-                "{cells} holds text such as {value}, not a number. Sums skip it, and whether "
+                "It holds the text {value}, not a number. Sums skip it, and whether "
                 "arithmetic reads it depends on the computer's language.",
-                cells=cells,
                 value=said(book.value(at)),
             )
-            yield Remark(at, "text_number", message)
+            number = values.number(str(book.value(at)))
+            repair: dict[Address, object] = {} if number is None else {at: number}
+            yield Remark(at, "text_number", message, doubtful=at not in used, repair=repair)
 
 
 def _is_arithmetic(code: str) -> bool:
@@ -186,7 +206,7 @@ def _is_arithmetic(code: str) -> bool:
     )
 
 
-def _runs(cells: list[Address]) -> Iterator[list[Address]]:
+def runs_down(cells: list[Address]) -> Iterator[list[Address]]:
     """Cells in order down their columns, gathered into unbroken runs."""
     for __, run in groupby(enumerate(cells), key=lambda item: item[1].moved(-item[0])):
         yield [at for __, at in run]
@@ -213,7 +233,10 @@ def linked(book: Foreign) -> Iterator[Remark]:
                 cells=where,
                 file=name,
             )
-            yield Remark(cells[0], "missing_link", message)
+            rest = tuple(cells[1:])
+            yield Remark(
+                cells[0], "missing_link", message, doubtful=True, others=rest, likeness=target
+            )
 
 
 def not_recalculated(fresh: Recalculation) -> Iterator[Remark]:
@@ -221,14 +244,14 @@ def not_recalculated(fresh: Recalculation) -> Iterator[Remark]:
     for at, reason in fresh.left_out.items():
         reasons.setdefault((at.sheet, reason), []).append(at)
     for (__, reason), cells in reasons.items():
-        for run in _runs(sorted(cells, key=lambda at: (at.column, at.row))):
+        for run in runs_down(sorted(cells, key=lambda at: (at.column, at.row))):
             message = _("{cells}: not recalculated, as {reason}.", cells=listed(run), reason=reason)
             yield Remark(run[0], "not_recalculated", message)
 
 
 def listed(cells: list[Address], most: int = 12) -> str:
     """Cells of one sheet, with runs down a column as ranges."""
-    runs = list(_runs(sorted(cells, key=lambda at: (at.column, at.row))))
+    runs = list(runs_down(sorted(cells, key=lambda at: (at.column, at.row))))
     return ", ".join(Area.spanning(run[0], run[-1]).cells for run in runs[:most]) + ", …" * (
         len(runs) > most
     )

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...excel.book.book import Book, Table
 from ...excel.book.cells import objects
@@ -18,58 +19,73 @@ from ...excel.book.declare import Spec
 from ...excel.foreign.foreign import Foreign
 from ...excel.foreign.recalculate import Recalculation, recalculate
 from ...excel.package.areas import Address
-from ...options.common import BookOptions
 from ...options.declare import settle
 from ...shared import progress
 from ...shared.api import public
 from ...shared.result import Result, checked, frame
 from ...text import Text, _, joined
 from ...version import VERSION
-from ..options.audit import COMMAND
+from ..options.audit import COMMAND, AuditOptions
 from . import faults
 from . import sheets as sheet
 from .ages import AgeRun, age_runs, wrong_labels
 from .columns import life_tables
+from .effects import Effects, weight
 from .faults import Remark
 from .life_table import Review
+from .marking import marked_copy, opened
+from .merging import merged
 from .own import own_part
 from .patterns import Bounds, Break, breaks
 
 NUMBERS = {"expected", "age", "count"} | {
     name + suffix for name in sheet.HEADLINES for suffix in ("", "_effect", "_corrected")
 }
-PRINTED = 30
+CONVERTED = _(
+    "The marked copy is LibreOffice's conversion to .xlsx, which has no macros and may look "
+    "different. Keep the original."
+)
+PRINTED, NAMED = 30, 6
+EXCUSED = ("pattern", "adjusted", "last_row")  # notes that a finding on their cell overrules
 
 
 @public(COMMAND)
 def audit(book: str | os.PathLike[str], **options: Any) -> Result:
     """Examine any workbook. Faults are in table `findings`, and other remarks in `notes`."""
-    lang = settle(BookOptions, options).lang
+    chosen = settle(AuditOptions, options)
     with progress.step("Recalculating"):
         file = Foreign(Path(book))
         fresh = recalculate(file)
     with progress.step("Examining every cell"):
         found = Audit(file, fresh)
     report = _report(found)
-    report.lang = lang
-    return Result(
-        {name: frame(report[name]) for name in ("findings", "notes", "life_tables")},
-        report.warnings,
-        render=checked(report),
+    report.lang, render = chosen.lang, checked(report)
+    warnings = list(report.warnings)
+    if chosen.mark:
+        render = lambda: (marked_copy(file, found.findings, chosen.lang), [])  # noqa: E731
+        if "xl/workbook.xml" not in file.parts:
+            warnings.append(CONVERTED)
+    result = Result(
+        {name: frame(report[name]) for name in ("findings", "notes", "life_tables")}
+        | {"verdict": pd.DataFrame({"message": map(str, _verdict(found))})},
+        warnings,
+        render=render,
         inputs=[file.path],
         shown={},
         passed=not found.findings,
         closing=_closing(found),
     )
+    result._macros = chosen.mark and opened(file).has_macros
+    return result
 
 
 class Audit:
-    """At most one finding for each cell, which says all that is wrong with it."""
+    """`findings` has one remark for each fault, those with the largest effect first."""
 
     def __init__(self, book: Foreign, fresh: Recalculation) -> None:
         self.book, self.fresh = book, fresh
         own = own_part(book)
-        self.findings: dict[Address, Remark] = {}
+        self.is_own = bool(own.cells)
         self.notes = [*own.notes, *faults.general(book, fresh), *faults.not_recalculated(fresh)]
         runs = age_runs(book, own.cells)
         tables = sorted(life_tables(book, runs, own.cells), key=lambda table: table.order(book))
@@ -86,22 +102,28 @@ class Audit:
         remarks += faults.text_numbers(book, {at for run in runs for at in run.cells})
         remarks += self._breaks(runs, own.cells)
         remarks += [*faults.totals(book), *faults.stale(book, fresh)]
-        remarks += [remark for run in runs for remark in wrong_labels(book, run)]
+        used = {table.run for table in tables}
+        remarks += [remark for run in runs for remark in wrong_labels(book, run, run in used)]
         for review in self.reviews:
             remarks += [each for each in review.findings() if not self._is_copy(each.at)]
-            self.notes += review.remarks()
-        causes = {remark.at for remark in (*remarks, *own.findings)}
+        causes = {at for remark in (*remarks, *own.findings) for at in remark.cells}
         remarks += faults.errors(book, causes)
-        for remark in [*own.findings, *(each for each in remarks if each.at not in own.cells)]:
-            self._add(remark)
-        self.notes = [n for n in self.notes if n.kind != "pattern" or n.at not in self.findings]
-
-    def _add(self, remark: Remark) -> None:
-        earlier = self.findings.get(remark.at)
-        if earlier and (earlier.kind != remark.kind or remark.kind != "short_sum"):
-            message = joined([earlier.message, remark.message], " ")
-            remark = replace(earlier, message=message, figures=earlier.figures | remark.figures)
-        self.findings[remark.at] = remark
+        effects = Effects(book, fresh, tables)
+        found = merged(book, (each for each in remarks if each.at not in own.cells))
+        self.findings = sorted(
+            [*own.findings, *map(effects.weigh, found)],
+            key=lambda each: (-weight(each), each.doubtful, book.order(each.at)),
+        )
+        self.notes += [note for review in self.reviews for note in review.remarks()]
+        faulty = {at for each in self.findings for at in each.cells}
+        self.notes = [n for n in self.notes if n.kind not in EXCUSED or n.at not in faulty]
+        self.notes.sort(key=lambda each: book.order(each.at))
+        self.unchecked = [
+            area
+            for review in self.reviews
+            for area in review.unchecked
+            if not (area.is_cell and area.first in faulty)
+        ]
 
     def _is_copy(self, at: Address) -> bool:
         """Whether a cell only shows the same cell of another life table, which answers for it."""
@@ -167,15 +189,18 @@ def _bounds(book: Foreign, runs: Iterable[AgeRun]) -> Bounds:
     return Bounds(starts, special)
 
 
-def _rows(book: Foreign, remarks: Iterable[Remark]) -> list[dict[str, object]]:
+def _rows(remarks: Iterable[Remark]) -> list[dict[str, object]]:
     return [
         {
             "sheet": each.at.sheet,
             "cell": each.at.cell if each.at.row >= 0 else "",
+            "range": faults.listed(each.cells) if each.at.row >= 0 else "",
             "kind": each.kind,
+            "certainty": _("doubtful") if each.doubtful else _("certain"),
+            "message": each.message,
+            **each.figures,
         }
-        | {"message": each.message, **each.figures}
-        for each in sorted(remarks, key=lambda each: book.order(each.at))
+        for each in remarks
     ]
 
 
@@ -191,8 +216,8 @@ def _table(spec: Spec, rows: Sequence[Mapping[str, object]]) -> Table:
 
 def _report(found: Audit) -> Book:
     file, left_out = found.book, len(found.fresh.left_out)
-    report = Book(_("Audit of {file}", file=file.path.name), _verdict(found))
-    kinds = Counter(each.kind for each in found.findings.values())
+    report = Book(_("Audit of {file}", file=file.path.name), joined(_verdict(found), " "))
+    kinds = Counter(each.kind for each in found.findings)
     counts = [
         (_("Formulas recalculated"), len(file.formulas) - left_out),
         (_("Formulas not recalculated"), left_out),
@@ -201,8 +226,8 @@ def _report(found: Audit) -> Book:
         *((_("Findings of the kind {kind}", kind=kind), count) for kind, count in kinds.items()),
     ]
     report.add(_table(sheet.COUNTS, [{"item": item, "count": count} for item, count in counts]))
-    report.add(_table(sheet.FINDINGS, _rows(file, found.findings.values())))
-    report.add(_table(sheet.NOTES, _rows(file, found.notes)))
+    report.add(_table(sheet.FINDINGS, _rows(found.findings)))
+    report.add(_table(sheet.NOTES, _rows(found.notes)))
     report.add(_table(sheet.LIFE_TABLES, [review.summary() for review in found.reviews]))
     if left_out:
         report.warnings.append(
@@ -223,22 +248,44 @@ def _report(found: Audit) -> Book:
     return report
 
 
-def _verdict(found: Audit) -> Text:
+def _verdict(found: Audit) -> list[Text]:
+    """The outcome, then what was understood and checked, and what was not."""
+    file, left_out = found.book, len(found.fresh.left_out)
+    doubtful = sum(each.doubtful for each in found.findings)
+    has_tables = bool(found.reviews) or found.is_own
     if found.findings:
-        return _("Findings to look into: {count}.", count=f"{len(found.findings):,}")
-    if found.fresh.left_out or not found.book.package:
-        return _("No findings in the part that could be checked.")
-    return _("No findings.")
+        certain = len(found.findings) - doubtful
+        outcome = _(
+            "Findings: {certain} certain, {doubtful} doubtful.", certain=certain, doubtful=doubtful
+        )
+    elif left_out or found.unchecked or not file.package or not has_tables:
+        outcome = _("No findings in the part that could be checked.")
+    else:
+        outcome = _("No findings.")
+    lines = [
+        outcome,
+        _(
+            "Checked: {formulas} formulas, each recalculated and compared with its neighbours. "
+            "Life tables worked out again: {tables}.",
+            formulas=f"{len(file.formulas) - left_out:,}",
+            tables=f"{len(found.reviews):,}",
+        ),
+    ]
+    if not has_tables:
+        lines.append(_("No life table was recognised, so no method was checked."))
+    if areas := [str(area) for area in dict.fromkeys(found.unchecked)]:
+        cells = ", ".join(areas[:NAMED]) + ", …" * (len(areas) > NAMED)
+        lines.append(_("Set aside, and not checked as part of a life table: {cells}.", cells=cells))
+    if left_out:
+        lines.append(_("Not recalculated: {count} formulas.", count=f"{left_out:,}"))
+    return lines
 
 
 def _closing(found: Audit) -> str:
-    rows = _rows(found.book, found.findings.values())
-    lines = ["{sheet}!{cell}  {kind}: {message}".format(**row) for row in rows[:PRINTED]]
+    rows = _rows(found.findings)
+    lines = [*map(str, _verdict(found)), ""]
+    lines += ["{sheet}!{cell}  {kind}, {certainty}: {message}".format(**r) for r in rows[:PRINTED]]
     if len(rows) > PRINTED:
         lines.append(f"... and {len(rows) - PRINTED:,} more: see the report, --json or --csv.")
-    formulas = len(found.book.formulas) - len(found.fresh.left_out)
-    lines.append(
-        f"{_verdict(found)} Formulas recalculated: {formulas:,}. "
-        f"Life tables recognised: {len(found.reviews):,}. Notes: {len(found.notes):,}."
-    )
+    lines.append(f"Notes, in the report: {len(found.notes):,}.")
     return "\n".join(lines)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -12,7 +13,7 @@ from ...blocks import Floats
 from ...excel.book.cells import is_number
 from ...excel.foreign.foreign import Foreign
 from ...excel.foreign.headers import Headers
-from ...excel.package.areas import Address
+from ...excel.package.areas import Address, Area
 from ...intake.cells.values import number
 from ...intake.cells.vocabulary import column_name
 from .ages import AgeRun
@@ -57,6 +58,11 @@ class Line:
     meanings: set[str]
     is_small_l: bool
     is_complement: bool = False  # the cells hold the healthy share, and `values` the rest
+    rescaled: int = 0  # so many of its first cells hold thousands as decimals; `values` do not
+
+    @property
+    def area(self) -> Area:
+        return Area.spanning(self.cells[0], self.cells[-1])
 
 
 @dataclass(eq=False)
@@ -64,9 +70,15 @@ class Recognised:
     run: AgeRun
     lines: dict[str, Line] = field(default_factory=dict)
     units: dict[str, Floats | float] = field(default_factory=dict)  # 1000 for rates per 1000
+    placed: set[str] = field(default_factory=set)  # roles that the formulas leave in no doubt
+    contested: set[str] = field(default_factory=set)  # roles for which another column would do
+    passed_over: list[Line] = field(default_factory=list)  # headed like a life table's, and unused
+
+    def is_sure(self, name: str) -> bool:
+        return name in self.placed or name in self.lines[name].meanings
 
     def order(self, book: Foreign) -> tuple[int, int, int]:
-        return min(book.order(line.cells[0]) for line in self.lines.values())
+        return book.order((self.lines.get("lx") or self.lines["ex"]).cells[0])
 
     def __getitem__(self, name: str) -> Floats:
         return self.lines[name].values / self.units.get(name, 1.0)
@@ -75,6 +87,7 @@ class Recognised:
 @cache
 def meanings(texts: tuple[str, ...]) -> tuple[frozenset[str], bool]:
     """What a header of several rows may mean, and whether its symbol is a small l."""
+    texts = tuple(unicodedata.normalize("NFKC", text) for text in texts)  # subscripts
     if texts and QUALIFIED.search(texts[-1]):
         return frozenset(), False
     bracketed = [part for text in texts for part in re.findall(r"\(([^()]{2,})\)$", text)]
@@ -100,7 +113,20 @@ def read_line(book: Foreign, headers: Headers, run: AgeRun, position: int) -> Li
     if np.isfinite(values).sum() + errors < FULL * len(cells) or np.array_equal(values, run.age):
         return None
     names, small = meanings(tuple(headers.of(cells[0], run.across)))
-    return Line(position, cells, values, set(names), small)
+    rescaled = 0 if cells[1] in book.formulas else _read_as_decimals(values)
+    values[:rescaled] = np.round(values[:rescaled] * 1000)
+    return Line(position, cells, values, set(names), small, rescaled=rescaled)
+
+
+def _read_as_decimals(values: Floats) -> int:
+    """Where a falling count such as 1,234 was pasted as 1.234, the row of its first under 1,000."""
+    rises = np.flatnonzero(np.diff(values) > 0)
+    if len(rises) != 1 or rises[0] < 3:
+        return 0
+    row = int(rises[0]) + 1
+    before, after = values[:row] * 1000, values[row:][np.isfinite(values[row:])]
+    whole = np.allclose(before, np.round(before), rtol=0, atol=1e-6) and not (after % 1).any()
+    return row if whole and before[-1] >= 1000 > after[0] > before[-1] / 20 else 0
 
 
 def _number(value: object) -> object:

@@ -214,7 +214,7 @@ def _filled(book: Foreign, area: Area) -> set[Address]:
 
 
 def _excuse_repeated(book: Foreign, found: list[Break]) -> list[Break]:
-    """Another kind of formula, put in at three places or more, is a design and not a slip."""
+    """Another kind of formula, put in at two places or more, is a design and not a slip."""
     shapes = {
         each.at: book.formulas[each.at].shape[0]
         for each in found
@@ -223,6 +223,6 @@ def _excuse_repeated(book: Foreign, found: list[Break]) -> list[Break]:
     }
     counts = Counter(shapes.values())
     return [
-        replace(each, excuse="repeated") if counts[shapes.get(each.at, "")] >= 3 else each
+        replace(each, excuse="repeated") if counts[shapes.get(each.at, "")] >= 2 else each
         for each in found
     ]

@@ -1,8 +1,8 @@
-"""Give each column its role in a life table: a header decides, and else the values."""
+"""Give each column its role in a life table: by its formulas, its header and its values."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import permutations
 
@@ -10,10 +10,14 @@ import numpy as np
 
 from ...blocks import Floats
 from ...shared.methods.rates import below, ratio, widths
+from .graph import Graph
 from .lines import Line, Recognised
 
 CLOSE = 0.05  # the median relative error of a column that is known by its values alone
+EXACT = 1e-6
 MOST_PAIRED = 30
+STEPS = 3  # working columns between two of a life table
+RESULTS = ("person_years", "dx", "tx", "ex", "healthy_tx", "hale")
 
 
 def _error(values: Floats, estimate: Floats) -> float:
@@ -73,34 +77,192 @@ def _healthy_years(table: Recognised) -> Floats:
 def _may_be(name: str, line: Line, table: Recognised) -> bool:
     """Whether values allow the meaning, where a header has two."""
     middle = np.median(np.nan_to_num(line.values))
-    if name in ("n", "px"):
-        return bool(middle <= (10 if name == "n" else 1))
+    if name == "n":
+        return _fit(table, name, line.values)[0] < CLOSE
+    if name == "px":
+        if "person_years" in table.lines:  # the same letter heads the survival ratio L(x+n) / L
+            years = table["person_years"]
+            if _error(1 - line.values, 1 - ratio(below(years), years)) < CLOSE / 5:
+                return _fit(table, name, line.values)[0] < CLOSE / 5
+        return bool(middle <= 1)
     if name == "dx" and "lx" in table.lines:
         error = _fit(table, name, line.values)[0]
         return error < CLOSE or (line.position > table.lines["lx"].position and "qx" in table.lines)
     return True
 
 
-def assign(tables: list[Recognised], free: list[Line], names: Sequence[str]) -> None:
-    """A header decides; values choose among columns with like headers, or with none we know."""
-    for name in names:
-        wanting = [table for table in tables if name not in table.lines]
-        for index, table in enumerate(wanting):
-            named = [x for x in free if name in x.meanings and _may_be(name, x, table)]
-            shared = name in ("n", "ax") and len(named) == 1
-            fits = {
-                line: _fit(table, name, line.values)
-                for line in named or [line for line in free if not line.meanings]
-            }
-            if not fits:
+class Roles:
+    """Hands out the `free` columns among tables that share a run of ages."""
+
+    def __init__(
+        self, graph: Graph, tables: list[Recognised], free: list[Line], survivors: Collection[Line]
+    ) -> None:
+        self.graph, self.tables, self.free, self.survivors = graph, tables, free, survivors
+
+    def _following(self, table: Recognised) -> set[Line]:
+        """What is calculated from its survivors, short of another table's."""
+        own = [table.lines["lx"]] if "lx" in table.lines else []
+        return self.graph.downstream(own, self.survivors)
+
+    def _linked(self, table: Recognised, name: str) -> set[Line] | None:
+        """The columns that its formulas allow in a role; None where they say nothing of it."""
+        graph, lines = self.graph, table.lines
+        if "lx" not in lines:
+            return None
+        after = self._following(table)
+        if name in RESULTS:
+            return after if after or graph.is_live(lines["lx"]) else None
+        rate = ("qx",) if "qx" in lines else ("px",) if "px" in lines else ("lx",)
+        users = {"ax": ("person_years", "qx"), "mx": rate, "n": ()}.get(name, ("lx",))
+        live = [lines[user] for user in users if graph.is_live(lines.get(user))]
+        if not live:
+            return None
+        if name == "ax":  # one that the table does not use must prove itself by its values
+            return {line for user in live for line in graph.reads[user]}
+        # Through a working column, unless that mixes several, as in taking out a cause.
+        found, own = {line for user in live for line in graph.reads[user]}, set(lines.values())
+        for __ in range(STEPS):
+            sources = [graph.reads.get(line, set()) - own for line in found - own]
+            found |= {line for each in sources if len(each) == 1 for line in each}
+        return (found - set(self.survivors)) | (after if name != "mx" else set())
+
+    def _candidates(self, table: Recognised, name: str) -> tuple[list[Line], set[Line]]:
+        """The columns that may have a role, and those of them that the formulas point to."""
+        linked = self._linked(table, name)
+        others = [line for line in self.survivors if line is not table.lines.get("lx")]
+        theirs = self.graph.downstream(others, self.survivors) - self._following(table)
+        afar = sorted((linked or set()) - set(self.free), key=lambda line: line.cells[0])
+        if name in RESULTS:  # another table's results are never shared
+            afar = [x for x in afar if all(x not in t.lines.values() for t in self.tables)]
+        lines = [
+            line
+            for line in (*self.free, *afar)
+            if line not in table.lines.values() and (line not in theirs or line in (linked or ()))
+            if not line.meanings or (name in line.meanings and _may_be(name, line, table))
+        ]
+        if linked is None:
+            return lines, set()
+        # A column that the formulas pass by must agree with the table, the more so among several.
+        lone = len(self.tables) == 1 and name != "ax"
+        rivals = any(line.meanings for line in lines if line in linked)
+
+        def agrees(line: Line) -> bool:
+            loosely = lone and line.meanings and not rivals
+            return _fit(table, name, line.values)[0] < (CLOSE if loosely else EXACT)
+
+        return [line for line in lines if line in linked or agrees(line)], linked
+
+    def _summed_for_e(self, table: Recognised) -> Line | None:
+        """L by its place: made from l alone, and summed from each age on to be divided by l."""
+        lx, after, reads = table.lines["lx"], self._following(table), self.graph.reads
+        own = {lx, *table.lines.values()}
+        for line in (line for line in self.free if line in after and not line.meanings):
+            size = np.nanmedian(ratio(line.values, widths(table.run.age) * lx.values))
+            if lx not in reads[line] or not 0.15 < size < 1.5:
                 continue
-            best = min(fits, key=lambda line: fits[line][0])
-            if len(named) == len(wanting) - index > 1 and fits[best][0] > CLOSE / 10:
-                best = named[0]  # tables side by side keep their order
-            if fits[best][0] < CLOSE or shared or len(named) >= len(wanting) - index:
-                table.lines[name], table.units[name] = best, fits[best][1]
-                if not shared:
-                    free.remove(best)
+            if not reads[line] <= own:
+                continue
+            for result in self.graph.downstream([line], self.survivors):
+                total = result.values * lx.values
+                if lx in reads[result] and _error(total - below(total), line.values) < EXACT:
+                    return line
+        return None
+
+    def assign(self, names: Sequence[str], tables: list[Recognised] | None = None) -> None:
+        """The formulas decide, then a header; values choose among the columns that remain."""
+        for name in names:
+            wanting = [
+                t for t in (self.tables if tables is None else tables) if name not in t.lines
+            ]
+            for index, table in enumerate(wanting):
+                self._assign(table, name, len(wanting) - index)
+
+    def _assign(self, table: Recognised, name: str, wanting: int) -> None:
+        lines, linked = self._candidates(table, name)
+        fits = {line: _fit(table, name, line.values) for line in lines}
+        named = [line for line in lines if line.meanings]
+        exact = [line for line in lines if linked and fits[line][0] < EXACT]
+        pointed = [line for line in named if line in linked]
+        if name == "person_years" and linked and not pointed and (x := self._summed_for_e(table)):
+            exact, fits[x] = [x], (0.0, 1.0)
+        if not fits:
+            return
+        # Of columns that hold the same numbers, the one that is read, or else has the header.
+        best = min(
+            exact or pointed or named or lines,
+            key=lambda x: (max(fits[x][0], EXACT), x not in linked, not x.meanings),
+        )
+        shared = name in ("n", "ax") and len(named) == 1
+        if not linked and len(named) == wanting > 1 and fits[best][0] > CLOSE / 10:
+            best = named[0]  # tables side by side keep their order
+        if fits[best][0] < CLOSE or shared or best in pointed or len(named) >= wanting:
+            table.lines[name], table.units[name] = best, fits[best][1]
+            table.placed |= {name} if exact else set()
+            if best not in linked and len(named) > wanting:
+                table.contested.add(name)
+            if best in self.free and not shared:
+                self.free.remove(best)
+
+    def assign_counts(self) -> None:
+        for table in self.tables:
+            user = table.lines.get("mx") or table.lines.get("qx")
+            lines, alone = self.free, len(self.tables) == 1
+            if "deaths" in table.lines:
+                continue
+            if user and self.graph.is_live(user) and user not in self._following(table):
+                read = self.graph.upstream([user], self.survivors)
+                read &= read if "mx" in table.lines else self._linked(table, "mx") or set()
+                lines, alone = sorted(read, key=lambda line: line.cells[0]), True
+            elif "mx" not in table.lines and (not alone or self.graph.is_live(user)):
+                continue
+            rate = table["mx"] if "mx" in table.lines else np.full_like(table.run.age, np.nan)
+            pair = _best_pair(
+                [line for line in lines if line not in table.lines.values()],
+                ("deaths", "population"),
+                lambda one, other, rate=rate: _error(ratio(one.values, other.values), rate),  # type: ignore[misc]
+                alone,
+            )
+            if pair:
+                table.lines["deaths"], table.lines["population"] = pair
+
+    def assign_health(self) -> None:
+        used = [line for table in self.tables for line in table.lines.values()]
+        self.free = [line for line in self.free if line not in used]
+        for table in self.tables:
+            if {"lx", "person_years"} <= table.lines.keys():
+                self._assign_shares(table, used)
+        healthy = [table for table in self.tables if "disability" in table.lines]
+        self.assign(("healthy_tx", "hale"), healthy)
+        for name in ("disabled_years", "lhe"):
+            named = [line for line in self.free if name in line.meanings]
+            if len(named) == len(healthy):
+                for table, line in zip(healthy, named, strict=True):
+                    table.lines[name] = line
+
+    def _assign_shares(self, table: Recognised, used: list[Line]) -> None:
+        years, graph = table["person_years"], self.graph
+        after = graph.downstream([table.lines["person_years"]], self.survivors)
+        afar = (after | graph.upstream(after, self.survivors)) - {*self.free, *used}
+        free = self.free + sorted(afar, key=lambda line: line.cells[0])
+
+        def error(share: Line, healthy: Line) -> float:
+            lost = years * share.values / _share_unit(share.values)
+            if graph.is_live(healthy) and healthy not in after:
+                return np.inf
+            return max(_error(years - healthy.values, lost), _error(healthy.values, years - lost))
+
+        pair = _best_pair(free, ("disability", "healthy_years"), error, len(self.tables) == 1)
+        named = [line for line in self.free if "disability" in line.meanings]
+        if pair is None and not named:
+            others = [x if "healthy_years" in x.meanings else _complement(x) for x in free]
+            pair = _best_pair(others, ("disability", "healthy_years"), error, False)
+        if pair:
+            table.lines["disability"], table.lines["healthy_years"] = pair
+            self.free = [line for line in self.free if line is not pair[1]]
+        elif len(named) in (1, len(self.tables)):
+            table.lines["disability"] = named[self.tables.index(table) % len(named)]
+        if "disability" in table.lines:
+            table.units["disability"] = _share_unit(table.lines["disability"].values)
 
 
 def _best_pair(
@@ -121,52 +283,9 @@ def _best_pair(
     return min(named, key=pairs.__getitem__) if named and (alone or len(named) > 1) else None
 
 
-def assign_counts(tables: list[Recognised], free: list[Line]) -> None:
-    for table in tables:
-        if "deaths" in table.lines or ("mx" not in table.lines and len(tables) > 1):
-            continue
-        rate = table["mx"] if "mx" in table.lines else np.full_like(table.run.age, np.nan)
-        pair = _best_pair(
-            [line for line in free if line not in table.lines.values()],
-            ("deaths", "population"),
-            lambda one, other, rate=rate: _error(ratio(one.values, other.values), rate),  # type: ignore[misc]
-            len(tables) == 1,
-        )
-        if pair:
-            table.lines["deaths"], table.lines["population"] = pair
-
-
 def _share_unit(values: Floats) -> float:
     return 100.0 if np.sum(values > 1) > 2 else 1.0
 
 
 def _complement(line: Line) -> Line:
     return replace(line, values=_share_unit(line.values) - line.values, is_complement=True)
-
-
-def assign_health(tables: list[Recognised], free: list[Line]) -> None:
-    for table in tables:
-        if not {"lx", "person_years"} <= table.lines.keys():
-            continue
-
-        def error(share: Line, healthy: Line, years: Floats = table["person_years"]) -> float:
-            return _error(years - healthy.values, years * share.values / _share_unit(share.values))
-
-        pair = _best_pair(free, ("disability", "healthy_years"), error, len(tables) == 1)
-        named = [line for line in free if "disability" in line.meanings]
-        if pair is None and not named:
-            others = [x if "healthy_years" in x.meanings else _complement(x) for x in free]
-            pair = _best_pair(others, ("disability", "healthy_years"), error, False)
-        if pair:
-            table.lines["disability"], table.lines["healthy_years"] = pair
-            free[:] = [line for line in free if line is not pair[1]]
-        elif len(named) in (1, len(tables)):
-            table.lines["disability"] = named[tables.index(table) % len(named)]
-        if "disability" in table.lines:
-            table.units["disability"] = _share_unit(table.lines["disability"].values)
-    healthy = [table for table in tables if "disability" in table.lines]
-    assign(healthy, free, ("healthy_tx", "hale"))
-    for name in ("disabled_years", "lhe"):
-        named = [line for line in free if name in line.meanings]
-        for table, line in zip(healthy, named if len(named) == len(healthy) else (), strict=False):
-            table.lines[name] = line

@@ -23,10 +23,13 @@ EXCUSES = {
     "changes": _("The cells after it follow its pattern, so it seems to be meant."),
 }
 
+OTHER_FIGURES = _("the whole column seems to rest on other figures")
+UNSURE = _("its role in the life table is unsure")
+
 SHEET, CELL, KIND = fixed("sheet", _("Sheet")), fixed("cell", _("Cell")), fixed("kind", _("Kind"))
 MESSAGE = replace(fixed("message", _("What was found")), width=100)
 GIVEN = _("What the cell's own precedents give.")
-EFFECT = _("Years at the table's first age: as found, less what it is with this cell put right.")
+EFFECT = _("Years at the table's first age: as found, less what it is with this fault put right.")
 
 COUNTS = Spec(
     "counts",
@@ -37,11 +40,13 @@ COUNTS = Spec(
 FINDINGS = Spec(
     "findings",
     _("Findings"),
-    _("Where faults start. Cells that only inherit a fault are not listed."),
+    _("Where faults start, largest effect first. Cells that only inherit a fault are not listed."),
     (
         SHEET,
         CELL,
+        replace(fixed("range", _("All its cells")), width=16),
         KIND,
+        fixed("certainty", _("Certainty")),
         MESSAGE,
         replace(fixed("expected", _("Expected value"), "0.0#####", GIVEN), width=18),
         fixed("ex_effect", _("Effect on life expectancy"), SHARE, EFFECT),

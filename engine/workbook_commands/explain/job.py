@@ -6,6 +6,7 @@ import io
 import os
 import re
 import textwrap
+from collections import deque
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
@@ -30,6 +31,8 @@ from ..options.explain import COMMAND, ExplainOptions
 from .steps import ForeignSteps, OwnSteps, Step, figure
 
 DEEPEST = 200
+FURTHEST = 5000  # cells that are searched for other formulas
+LOOKUP = re.compile(r"\b(INDEX|[HVX]?LOOKUP|CHOOSE|OFFSET)\(", re.IGNORECASE)
 WIDTH = 100
 KINDS = {"input": "an input", "stored": "a stored result", "label": "a label", "empty": "empty"}
 
@@ -40,6 +43,7 @@ class Node:
     cells: str  # the step's own, or the range that it stands for
     folded: str = ""  # what is left out below it, and why
     is_open: bool = False  # its formula is shown
+    is_flagged: bool = False  # its fault is shown
     children: list[Node] = field(default_factory=list)
 
 
@@ -50,9 +54,15 @@ def explain(book: str | os.PathLike[str], cell: str, **options: Any) -> Result:
     with progress.step("Recalculating"):
         steps, sheets, warnings = _open(path)
     at = _address(path, str(cell), sheets)
-    root = Tree(steps, DEEPEST if depth is None else depth).grow(Area.spanning(at), 0)
+    tree = Tree(steps, DEEPEST if depth is None else depth)
+    root = tree.grow(Area.spanning(at), 0)
     if root.step.kind == "empty":
         raise InputError(f"{path}, {at.sheet}!{at.cell}: the cell is empty. Give one with a value.")
+    if not tree.complete(at):
+        warnings.append(
+            f"It rests on more than {FURTHEST:,} cells. Formulas further back than those are shown "
+            "only for some rows."
+        )
     table = pd.DataFrame(list(_rows(root, 0, None)))
     text = "\n".join(_lines(root, "", ""))
     return Result({"steps": table}, warnings, inputs=[path], shown={}, closing=text)
@@ -71,7 +81,7 @@ def _open(path: Path) -> tuple[OwnSteps | ForeignSteps, list[str], list[str]]:
         raise InputError(
             f"{path}: its formulas cannot be read. Install LibreOffice, or save it as .xlsx."
         )
-    return foreign(), foreign().book.sheets, warnings
+    return foreign().audited(), foreign().book.sheets, warnings
 
 
 def _address(path: Path, text: str, sheets: list[str]) -> Address:
@@ -94,6 +104,8 @@ class Tree:
         self.steps, self.step, self.depth = steps, cache(steps.step), depth
         self.shown: set[Area] = set()
         self.spelt: dict[Hashable, Address] = {}
+        self.hosts: dict[Hashable, tuple[Node, int]] = {}  # each column's first node, and its level
+        self.flagged: set[str] = set()
 
     def grow(self, area: Area, level: int, result: object = None) -> Node:
         """A range is shown by the cell that gave the `result`, as with INDEX, else by its first."""
@@ -102,17 +114,24 @@ class Tree:
         step = self.step(next(picked, cells[0]))
         node, kind = Node(step, area.cells), (step.line, step.family)
         self.shown.add(area)
+        self.hosts.setdefault(step.line, (node, level))
+        if step.fault and step.fault not in self.flagged:
+            node.is_flagged = True
+            self.flagged.add(step.fault)
         if step.kind != "formula":
             return node
-        if kind in self.spelt:
+        if kind in self.spelt and not node.is_flagged:
             model = self.spelt[kind]
             end, count = self._end_of_recursion(step)
             node.folded = f"made as {model.cell} is"
             if count > 1:
-                node.folded += f", and so on for {count} rows to {end.cell}"
-            below = [Area.spanning(end)] if count else []
+                steps = "rows" if end.column == step.at.column else "steps"
+                node.folded += f", and so on for {count} {steps} to {end.cell}"
+            is_new = (self.step(end).line, self.step(end).family) not in self.spelt
+            below = [Area.spanning(end)] if count and is_new else []
         else:
-            node.is_open, self.spelt[kind] = True, step.at
+            node.is_open = True
+            self.spelt.setdefault(kind, step.at)
             below = step.reads
         if level == self.depth:
             node.folded = node.folded or "a greater --depth goes on" * bool(below)
@@ -122,6 +141,31 @@ class Tree:
             if read not in self.shown:
                 node.children.append(self.grow(read, level + 1, step.value))
         return node
+
+    def complete(self, root: Address) -> bool:
+        """Add each formula and each fault that only other rows have, under the step of its column.
+
+        False if the cell rests on too many to look at them all.
+        """
+        pending, seen, read = deque([(root, self.step(root).line)]), {root}, set[Area]()
+        while pending and len(seen) - len(pending) < FURTHEST:
+            at, reader = pending.popleft()
+            step = self.step(at)
+            is_new = step.kind == "formula" and (step.line, step.family) not in self.spelt
+            if is_new or (step.fault and step.fault not in self.flagged):
+                host, level = self.hosts.get(step.line) or self.hosts.get(reader) or (None, 0)
+                if host and level < self.depth:
+                    host.children.append(node := self.grow(Area.spanning(at), level + 1))
+                    node.folded = node.folded or "in another row"
+            for area in (area for area in step.reads if area not in read):
+                cells = self.steps.cells(area)
+                if len(cells) > 1 and LOOKUP.search(step.formula):
+                    cells = [x for x in cells if self.steps.value(x) == step.value][:1] or cells
+                else:
+                    read.add(area)
+                pending += [(cell, step.line) for cell in cells if cell not in seen]
+                seen.update(cells)
+        return not pending
 
     def _is_like(self, step: Step, read: Area) -> bool:
         return read.is_cell and self.step(read.first).line == step.line
@@ -143,7 +187,7 @@ def _rows(node: Node, depth: int, parent: str | None) -> Iterator[dict[str, obje
     value = str(step.value) if isinstance(step.value, ErrorValue) else step.value
     texts = {name: getattr(step, name) for name in ("name", "title", "where")}
     texts |= {name: getattr(step, name) for name in ("formula", "symbols", "words", "numbers")}
-    texts |= {"note": step.note, "folded": node.folded}
+    texts |= {"note": step.note, "folded": node.folded, "fault": step.fault}
     yield {
         "depth": depth,
         "sheet": step.at.sheet,
@@ -165,7 +209,7 @@ def _place(node: Node) -> str:
 def _is_copy(node: Node) -> bool:
     step = node.step
     plain = len(step.reads) == 1 and step.numbers == figure(step.value)
-    return node.is_open and plain and not step.note
+    return node.is_open and plain and not (step.note or step.fault) and len(node.children) < 2
 
 
 def _lines(node: Node, branch: str, indent: str) -> Iterator[str]:
@@ -182,8 +226,11 @@ def _lines(node: Node, branch: str, indent: str) -> Iterator[str]:
     if node.is_open and not _is_copy(node):
         for text in dict.fromkeys([step.words, step.symbols, step.numbers]):
             yield f"{margin}= {text}"
-    if node.is_open or step.kind == "stored" or not branch or "verify" in step.note:
+    if node.is_open or step.kind == "stored" or not branch:
         yield from (margin + line for line in textwrap.wrap(step.note, WIDTH))
+    if step.fault:
+        fault = f"FAULT: {step.fault}" if node.is_flagged else "FAULT: as above."
+        yield from (margin + line for line in textwrap.wrap(fault, WIDTH))
     for child in node.children:
         last = child is node.children[-1]
         yield from _lines(child, indent + "+- ", indent + ("   " if last else "|  "))

@@ -22,6 +22,7 @@ from ...excel.foreign.headers import Headers
 from ...excel.foreign.recalculate import agree, recalculate
 from ...excel.package.areas import Address, Area
 from ...excel.write.glossary import WHERE, in_symbols
+from ..audit.job import Audit
 
 LISTED = 4  # values of a range
 
@@ -39,6 +40,7 @@ class Step:
     words: str = ""
     numbers: str = ""
     note: str = ""
+    fault: str = ""  # what `audit` or `verify` finds wrong with it
     reads: list[Area] = field(default_factory=list)
     family: Hashable = None  # the same for the cells of a column that share a formula
     line: Hashable = None  # the same for all of its cells
@@ -62,18 +64,29 @@ def _figures(values: list[object]) -> str:
     return f"{{{text}}}" if len(values) > 1 else f"({text})" if text.startswith("-") else text
 
 
+def _unnumbered(name: str) -> str:
+    """Columns that differ only by a number, as those of each state do, are made alike."""
+    return re.sub(r"\d+", "#", name)
+
+
 class ForeignSteps:
     """Steps from the formulas of any workbook, named by the headers above or beside them."""
 
     def __init__(self, book: Foreign) -> None:
         self.book, self.headers = book, Headers(book)
         self.fresh = recalculate(book)
+        self.faults: dict[Address, str] = {}
+
+    def audited(self) -> ForeignSteps:
+        for each in reversed(Audit(self.book, self.fresh).findings):
+            self.faults |= dict.fromkeys(each.cells, str(each.message))
+        return self
 
     def step(self, at: Address) -> Step:
         cell, formula = self.book.cells.get(at), self.book.formulas.get(at)
         title, name, across = self._header(at)
         step = Step(at, "input" if cell else "empty", self.book.value(at), name, title)
-        step.where = self._where(at, across)
+        step.where, step.fault = self._where(at, across), self.faults.get(at, "")
         step.line = (at.sheet, across, at.row if across else at.column)
         if cell is None or formula is None:
             return step
@@ -192,10 +205,12 @@ class OwnSteps:
             step = self.foreign.step(at)
             if column.role is not Role.INPUT:
                 step.note = "This cell is not as halebook wrote it: run halebook verify."
+                step.fault = f"{at.cell} was altered: run halebook verify."
         elif column.role is Role.STORED:
             step.note = self._how_stored(column, table[column.name][row], value)
         step.name, step.title = column.alias or column.name, str(column.title)
-        step.where, step.line = self._where(table, column, row), (table.name, column.name)
+        step.where = self._where(table, column, row)
+        step.line = table.name, _unnumbered(column.name)
         return step
 
     def _is_as_written(self, table: Table, column: Column, row: int, formula: str) -> bool:
@@ -213,7 +228,8 @@ class OwnSteps:
             template = template.removeprefix(f"IF({column.when},").removesuffix(',"")')
         rows = np.array([row])
         read = references(self.book, table, template, rows)
-        step.family, step.symbols = template, str(in_symbols(template, column))
+        step.family = FIELD.sub(lambda found: _unnumbered(found[0]), template)
+        step.symbols = str(in_symbols(template, column))
         step.reads = [area for reference in read for area in self._areas(reference)]
         named = {c.alias: r for r in read if (c := r.table.spec[r.columns[0]]).alias}
         for index, part in enumerate(FIELD.split(template)):

@@ -86,15 +86,6 @@ class _Filled(Result):
         super().__init__(result.tables, warnings, render=render, inputs=inputs, shown=result._shown)
         self._macros = index.has_macros
 
-    def _write(self, workbook: Path | None, folder: Path | None, force: bool) -> None:
-        suffix = ".xlsm" if self._macros else ".xlsx"
-        if workbook is not None and workbook.suffix.lower() != suffix:
-            raise InputError(
-                f"{workbook}: the workbook is {'' if self._macros else 'not '}macro-enabled, and "
-                f"Excel would not open it under this name. End the name in {suffix}."
-            )
-        super()._write(workbook, folder, force)
-
 
 def _cautions(index: Index) -> list[str]:
     """Settings of the whole workbook that our formulas would be subject to."""

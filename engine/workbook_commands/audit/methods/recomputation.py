@@ -20,6 +20,7 @@ from .relations import ONWARD, ORDER, RADIX, RELATIONS, Relation, shifted
 Columns = dict[str, Floats]
 Spot = tuple[str, int]  # column and row
 NOISE = 1e-7  # relative; a difference of neighbours loses many of a float's digits
+TRIFLE = 5e-6  # relative; a cell that is this near is not worth a finding
 MARGIN = 1.05  # on rounding errors, which are added up to first order only
 SUPPLIED = (
     "n",
@@ -88,8 +89,8 @@ def evaluate(relation: Relation, columns: Columns, given: Given) -> Floats:
         return np.asarray(results[0] + reach)
 
 
-def overlap(one: Floats, other: Floats) -> Flags:
-    slack = NOISE * np.abs(other[0]) + 1e-12
+def overlap(one: Floats, other: Floats, within: float = NOISE) -> Flags:
+    slack = within * np.abs(other[0]) + 1e-12
     return np.asarray((one[1] <= other[2] + slack) & (other[1] <= one[2] + slack))
 
 
@@ -160,7 +161,7 @@ class Recomputation:
             mended = [evaluate(relation, self.mended, self.given) for relation, __ in options]
             results = np.array(as_found + mended)
             known = usable & np.isfinite(results[:, 0])
-            agrees = known & np.array([overlap(column, result) for result in results])
+            agrees = known & np.array([overlap(column, result, TRIFLE) for result in results])
             rows = np.flatnonzero(pending).tolist()
             for row in rows if name == "lx" else rows[::-1]:  # the way that each column runs
                 pending[row] = False
