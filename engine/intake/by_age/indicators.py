@@ -71,11 +71,11 @@ def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[R
                 rows = rows[stubs[column][rows] != code]
     for column in (c for c, name in names.items() if not is_label(name) and name not in DESCRIBING):
         for code in pd.unique(stubs[column][rows[:3]]).tolist():  # the population, above the causes
-            own = phrase(text_of(cells[code]))
+            top = phrase(text_of(cells[code]))
             if (
-                own.measure == "population"
-                and not own.rest
-                and (own.factor or "cause" in names.values())
+                top.measure == "population"
+                and not top.rest
+                and (top.factor or "cause" in names.values())
             ):
                 result.append(Run(rows[stubs[column][rows] == code], [top]))
                 rows = rows[stubs[column][rows] != code]
