@@ -14,6 +14,8 @@ from pathlib import Path
 from halebook.excel.book.book import Book
 from halebook.excel.book.declare import Role
 from halebook.excel.book.formula import templates
+from halebook.excel.check.reopen import Reopened
+from halebook.shared.rebuild import rebuild
 
 ROOT = Path(__file__).parents[1]
 FORMATS = ROOT / "tests" / "formats"
@@ -80,9 +82,12 @@ def unreached(books: Iterable[Book]) -> list[tuple[str, str]]:
     return [place for place, pattern in declared().items() if not pattern.search(every)]
 
 
-if __name__ == "__main__":
-    from halebook.excel.check.reopen import Reopened
-    from halebook.shared.rebuild import rebuild
+def forms(path: Path) -> list[Book]:
+    """A frozen workbook's book as it is declared and, since format 2, as the passes leave it."""
+    file = Reopened(path)
+    return [rebuild(file, finished=each) for each in {False, file.format > 1}]
 
-    for place, text in unreached(rebuild(Reopened(path)) for path in FROZEN):
+
+if __name__ == "__main__":
+    for place, text in unreached(book for path in FROZEN for book in forms(path)):
         print(place, text)

@@ -15,7 +15,7 @@ from halebook.version import FORMAT_VERSION
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tests" / "helpers"))
 
-from support import counts, two_sexes  # noqa: E402
+from support import counts, stack, two_sexes  # noqa: E402
 
 FEW = [0, 1, 5, 25, 45, 65, 85]
 
@@ -29,6 +29,14 @@ BOOKS: dict[str, Callable[[], halebook.Result]] = {
         deaths_years=3,
         pool="sex",
         draws=0,
+    ),
+    "hale-template": lambda: halebook.template("hale"),
+    "hale-study-template": lambda: halebook.template("study", open_age=60),
+    "hale-by-year": lambda: halebook.hale(
+        stack(*(counts(FEW, seed=year, year=year) for year in range(2010, 2015))), draws=0
+    ),
+    "life-table-ranked": lambda: halebook.life_table(
+        stack(*(counts(FEW, seed=area, area=area) for area in range(41))), draws=50
     ),
 }
 

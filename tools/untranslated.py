@@ -23,7 +23,7 @@ def marked(files: list[Path] | None = None) -> list[str]:
     for file in files or sorted(file for kind in SOURCES for file in ENGINE.glob(kind)):
         text = file.read_text("utf-8")
         if file.suffix == ".toml":
-            found += [tomllib.loads(text)[key] for key in ("about", "source")]
+            found += [tomllib.loads(text)[key] for key in ("title", "about", "source")]
             continue
         if file.suffix == ".csv":
             found += [row["name"] for row in csv.DictReader(text.splitlines())]

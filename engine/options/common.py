@@ -14,6 +14,11 @@ DEFAULT_SEED = 2003
 @dataclass(frozen=True, kw_only=True)
 class BookOptions:
     lang: str = option("en", choice(*languages()), "Language of the workbook.")
+    title: str | None = option(
+        None,
+        text("TEXT"),
+        "Whose figures these are, to head the Summary. By default, from the input.",
+    )
     # A blank workbook to type into: labels are formulas too, and nothing is simulated.
     is_template: bool = False
 

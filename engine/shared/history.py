@@ -8,6 +8,7 @@ formula or to the set of columns needs a line here, in the words of excel/book/r
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ..excel.book.book import Book
@@ -16,7 +17,10 @@ from ..version import FORMAT_VERSION
 
 
 def to_format_1(book: Book) -> None:
-    """Format 2 has the formulas and columns of format 1."""
+    """Format 1 also lacked the passes of shared/finish, which `rebuild` leaves out for it."""
+    for table in book.tables:  # every row asked whether it was that of ages 1-4
+        columns = (replace(c, cases={}) if c.name == "rule_a" else c for c in table.spec.columns)
+        table.spec = replace(table.spec, columns=tuple(columns))
 
 
 def choices_of_format_1(file: Reopened) -> dict[str, Any]:

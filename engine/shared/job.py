@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
@@ -21,6 +21,7 @@ from ..version import VERSION
 from .doubts.folding import folded
 from .doubts.rules import Case, Rule, overruled, question_inputs, question_result
 from .earlier import Earlier
+from .finish.passes import Settled, finish
 from .result import Result, checked, frame
 from .row_order import guard_order
 
@@ -87,11 +88,20 @@ class Job(Generic[O]):
         return self.result(self.book(inputs, options, sources), inputs)
 
     def book(self, inputs: Inputs, options: O, sources: Iterable[str] = ()) -> Book:
-        """The book, with the record of how it was made."""
+        """The book as it is written."""
+        return self.finished(self.declared(inputs, options, sources), options)
+
+    def finished(self, book: Book, options: O, settled: Settled | None = None) -> Book:
+        finish(book, self.returned(book), getattr(options, "is_template", False), settled)
+        return book
+
+    def declared(self, inputs: Inputs, options: O, sources: Iterable[str] = ()) -> Book:
+        """The book as its topics declare it, with the record of how it was made."""
         book = self.build(inputs, options)
         if "input" in book and not getattr(options, "is_template", False):
             guard_order(book, inputs.get("input"))
         book.lang = getattr(options, "lang", "en")
+        book.whose = getattr(options, "title", None) or _whose(inputs)
         book.sources += sources
         book.warnings[:0] = [line for table in inputs.values() for line in table.warnings]
         accepted = getattr(options, "accept", ())
@@ -107,6 +117,10 @@ class Job(Generic[O]):
         book.recipe = _recipe(self.command, book, inputs, options)
         return book
 
+    def returned(self, book: Book) -> Collection[str]:
+        """The tables that `frames` reads, which keep all their columns."""
+        return self.results
+
     def frames(self, book: Book) -> dict[str, pd.DataFrame]:
         """The tables of the Result, for a job to rearrange where they are not the book's own."""
         return {name: frame(book[name]) for name in self.results if name in book}
@@ -119,7 +133,20 @@ class Job(Generic[O]):
                 if name in tables and column not in tables[name]:
                     tables[name][column] = np.nan
         paths = [path for t in inputs.values() for path in (t.path, *t.also_read) if path]
-        return Result(tables, book.warnings, render=checked(book), inputs=paths, shown=self.shown)
+        return Result(
+            tables, book.warnings, render=checked(book), inputs=paths, shown=self.shown, book=book
+        )
+
+
+def _whose(inputs: Inputs) -> str:
+    """The labels that all the populations share, after their file's name unless one is a place."""
+    for table in list(inputs.values())[:1]:
+        each = {label: set(table.text(label).tolist()) for label in table.labels}
+        shared = {label: str(found.pop()) for label, found in each.items() if len(found) == 1}
+        has_place = bool(shared.keys() - {"year", "sex"} or table.tables)  # or it is our own
+        names = [table.path.stem if table.path and not has_place else "", *shared.values()]
+        return ", ".join(filter(None, names))
+    return ""
 
 
 def _values(options: Any) -> dict[str, Any]:

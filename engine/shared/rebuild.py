@@ -22,11 +22,14 @@ def job_of(file: Reopened) -> Job[Any]:
     return job
 
 
-def rebuild(file: Reopened, prefix: str = "") -> Book:
+def rebuild(file: Reopened, prefix: str = "", finished: bool = True) -> Book:
     """The book that halebook would write from what the workbook now holds."""
     job = job_of(file)
     known = {item.name for item in fields(job.command.options)}
     options = options_as_written(file, prefix + "settings")
     values = {name: value for name, value in options.items() if name in known}
-    book = job.book(saved_inputs(file, prefix), job.command.options(**values))
-    return rename_aliases(as_written(book, file.format), file.recipe.get("aliases", {}))
+    settled = job.command.options(**values)
+    book = as_written(job.declared(saved_inputs(file, prefix), settled), file.format)
+    if finished and file.format > 1:  # format 1 was written as declared
+        job.finished(book, settled, file.recipe.get("settled"))
+    return rename_aliases(book, file.recipe.get("aliases", {}))

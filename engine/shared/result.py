@@ -38,6 +38,7 @@ class Result:
         shown: Mapping[str, Sequence[str] | None] | None = None,
         passed: bool = True,
         closing: str = "",
+        book: Book | None = None,
     ) -> None:
         self.tables = dict(tables)
         self.warnings = [str(warning) for warning in dict.fromkeys(warnings)]
@@ -48,6 +49,13 @@ class Result:
         self._passed = passed
         self._closing = closing
         self._macros: bool | None = None  # for a copy of someone's workbook: whether it has any
+        self._book = book
+
+    @property
+    def _finding(self) -> list[str]:
+        """The Summary's sentences, in English."""
+        lines = self._book["finding"].values if self._book and "finding" in self._book else {}
+        return [str(cell[0]) for cell in lines.values() if cell[0]]
 
     def to_excel(self, path: str | os.PathLike[str], *, force: bool = False) -> Path:
         """Write the workbook, if every formula agrees with NumPy, and add table `checks`.
@@ -86,7 +94,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         """For a notebook: the warnings, the main tables, and the names of the rest."""
-        parts = [f"<p><b>Warning:</b> {escape(line)}</p>" for line in self.warnings[:SHOWN]]
+        parts = [f"<p><b>{escape(line)}</b></p>" for line in self._finding]
+        parts += [f"<p><b>Warning:</b> {escape(line)}</p>" for line in self.warnings[:SHOWN]]
         for name in [name for name in self._shown if name in self.tables]:
             table = self.tables[name].to_html(index=False, max_rows=2 * SHOWN, na_rep="")
             parts.append(f"<p><b>{escape(name)}</b></p>{table}")

@@ -71,6 +71,8 @@ def _spelt(column: pd.Series) -> Array:
 
 
 def summary(result: Result, workbook: Path | None) -> None:
+    if result._shown and result._finding:  # a blank template shows nothing
+        print(*map(safe, result._finding), sep="\n", end="\n\n")
     for name, columns in result._shown.items():
         table = result.tables.get(name)
         if table is not None and len(table):

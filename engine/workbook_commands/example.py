@@ -54,5 +54,6 @@ def example_book(name: str, options: Mapping[str, Any]) -> tuple[Book, Inputs, J
     given |= {key: value for key, value in options.items() if value is not None}
     inputs, settled = job.gather(FOLDER / entry["input"], given, None)
     book = job.book(inputs, settled, [_(entry["source"])])
+    book.whose = given.get("title") or _(entry["title"])
     book.purpose = _(entry["about"])
     return book, inputs, job

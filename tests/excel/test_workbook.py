@@ -184,12 +184,13 @@ def test_the_design_rules_hold(tmp_path):
     data = everything().to_excel(tmp_path / "book.xlsx").read_bytes()
     workbook = openpyxl.load_workbook(io.BytesIO(data))
     names = workbook.sheetnames
-    assert (names[:2], names[-1]) == (["Summary", "Inputs"], "Notes")
+    assert names[:3] == ["Summary", "Contents", "Inputs"]
+    assert names.index("Life table") < names.index("Notes") < names.index("Input checks")
     assert {"Life table", "Charts"} <= set(names)
     assert all(
         sheet.sheet_state == "visible" and not sheet.merged_cells.ranges for sheet in workbook
     )
     with zipfile.ZipFile(io.BytesIO(data)) as package:
         xml = "".join(package.read(n).decode() for n in package.namelist() if "worksheets/s" in n)
-        assert sum("charts/chart" in name for name in package.namelist()) == 4
+        assert sum("charts/chart" in name for name in package.namelist()) == 5  # one on the Summary
     assert not re.search(r'_xlfn|t="array"|OFFSET|INDIRECT|RAND|NOW\(|TODAY', xml)

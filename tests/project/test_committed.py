@@ -43,6 +43,7 @@ FUNCTIONS = {
         "PRODUCT",
     ),
     *("QUARTILE", "RANK", "ROUND", "ROWS", "RSQ", "SLOPE", "SMALL", "SQRT", "STDEV", "STDEVP"),
+    *("ADDRESS", "COLUMN", "FIXED", "ISERROR", "NA", "ROW", "TRIM"),
     *("SUM", "SUMIF", "SUMIFS", "SUMPRODUCT", "SUMSQ", "VALUE", "VAR"),
 }
 REMEDY = "run: python tools/refresh.py"

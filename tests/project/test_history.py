@@ -27,7 +27,7 @@ WITH_LIFE_TABLES = [
 @pytest.fixture
 def later(monkeypatch):
     """A halebook that swaps two factors, adds a Summary column and drops another."""
-    make, dropped = Job.book, {}
+    make, dropped = Job.declared, {}
 
     def book(job, *arguments):
         made = make(job, *arguments)
@@ -50,7 +50,7 @@ def later(monkeypatch):
             old, values, before = dropped.pop(id(book))
             had(book, "summary", old, lambda table: values, before)
 
-    monkeypatch.setattr(Job, "book", book)
+    monkeypatch.setattr(Job, "declared", book)
     monkeypatch.setattr(history, "FORMAT_VERSION", history.FORMAT_VERSION + 1)
     monkeypatch.setitem(history.STEPS, history.FORMAT_VERSION - 1, step)
     return step

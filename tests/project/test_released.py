@@ -7,8 +7,6 @@ import public_names
 import pytest
 
 import halebook
-from halebook.excel.check.reopen import Reopened
-from halebook.shared.rebuild import rebuild
 
 RELEASED = {
     name
@@ -45,6 +43,6 @@ def formulas_in(path):
 
 
 def test_every_declared_formula_is_in_a_frozen_workbook():
-    books = [rebuild(Reopened(path)) for path in declared.FROZEN]
+    books = [book for path in declared.FROZEN for book in declared.forms(path)]
     assert declared.unreached(books) == [], "freeze a small workbook that has them in tests/formats"
     assert declared.unreached(books[:1]) != []

@@ -60,11 +60,14 @@ def test_no_edit_of_a_figure_changes_a_formula(path):
     values = {n: v for n, v in options_as_written(file, "settings").items() if n in known}
     options = job.command.options(**values | {"draws": 2} if values.get("draws") else values)
     book = job.book(inputs, options)
+    settled = book.recipe["settled"]  # as `verify` finds it there
     before, changed = formulas(book), set()
     for table, column, cells in edits(book, inputs, np.random.default_rng(12)):
         edited = inputs[table].with_frame(inputs[table].frame.assign(**{column: cells}))
         try:
-            after = formulas(job.book({**inputs, table: edited}, options))
+            after = formulas(
+                job.finished(job.declared({**inputs, table: edited}, options), options, settled)
+            )
         except halebook.InputError:  # refused with its cause, which is no false alarm
             continue
         moved = sorted(k for k in before.keys() | after.keys() if before.get(k) != after.get(k))

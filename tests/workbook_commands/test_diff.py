@@ -52,7 +52,7 @@ def test_an_inserted_row_is_one_change_and_another_order_or_language_is_none(wri
     fewer = men[men["age"] != 1]
     old = write("old", stack(fewer, women))
     result = diff(old, write("new", stack(women, men)))
-    assert changes(result, "kind", "cell", "row") == [["row_added", "A25", "male, age 1"]]
+    assert changes(result, "kind", "cell", "row") == [["row_added", "A27", "male, age 1"]]
     assert moved(result, "ex")["difference"].item() == pytest.approx(
         headline(men)[0] - headline(fewer)[0]
     )
@@ -133,7 +133,7 @@ def test_a_filled_workbook_shows_the_offices_cell_and_the_input_that_follows_it(
     book.save(new)
     found = changes(diff(old, new), "sheet", "cell", "kind")
     assert found == [
-        ["Inputs", "C8", "input"],
+        ["Inputs", "C9", "input"],
         ["Mine", "", "sheet_added"],
         ["Counts", "C4", "input"],
     ]

@@ -70,7 +70,7 @@ def test_only_the_lists_of_parts_sheets_and_formats_change(office, tmp_path):
     for kept in (b'<pivotCache cacheId="1" r:id="rId99"/>', b'lockStructure="1"'):
         assert kept in parts(out)["xl/workbook.xml"]
     before, after = openpyxl.load_workbook(office), openpyxl.load_workbook(out)
-    assert after.sheetnames[:5] == [SHEET, "SUMMARY", "Pivot", "Summary (2)", "Inputs"]
+    assert after.sheetnames[:5] == [SHEET, "SUMMARY", "Pivot", "Summary (2)", "Contents"]
     assert after.defined_names["Radix"].attr_text == "SUMMARY!$B$1"
     assert column(out, "life_table_lx")[0] == 100_000
     assert cells(after, "input_deaths")[1].value == f'IF(ISNUMBER({REF}C5),{REF}C5,"")'.join(
@@ -170,7 +170,7 @@ def test_filling_again_renews_the_limits_and_keeps_the_links(tmp_path):
     assert_sound(result, second)
     assert [line for line in result.warnings if "survey_n" not in line] == []
     assert_valid_package(second)
-    assert "Counts'!C9" in cells(openpyxl.load_workbook(second), "input_deaths")[7].value
+    assert "Counts!C9" in cells(openpyxl.load_workbook(second), "input_deaths")[7].value
     assert column(second, "halebook_beside_1_hale") == pytest.approx(expected(frame)[1])
     assert (
         column(second, "summary_hale_lower")
@@ -354,7 +354,7 @@ def test_audit_leaves_the_cells_beside_their_table_to_verify(tmp_path):
     result = fill(plain_book(tmp_path / "a.xlsx", frame, unknown), draws=0, beside=True)
     result.to_excel(out)
     link = cells(openpyxl.load_workbook(out), "input_deaths_unknown")[0].value
-    assert link == """=IF(ISNUMBER('Counts'!C21),'Counts'!C21,"")"""
+    assert link == """=IF(ISNUMBER(Counts!C21),Counts!C21,"")"""
     assert not any("do not follow an edit" in line for line in result.warnings)
     found = halebook.audit(out).tables
     assert found["findings"].empty and found["life_tables"].empty

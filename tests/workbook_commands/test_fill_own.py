@@ -66,7 +66,7 @@ def test_a_template_takes_more_populations_and_other_ages_and_keeps_its_settings
         "Settings",
         "Life table",
         "Charts",
-        "Chart data",
+        "Contents",
     ):  # nothing is left over
         assert list(books[0][name].values) == list(books[1][name].values)
         assert len(books[0][name]._charts) == len(books[1][name]._charts)
@@ -95,11 +95,11 @@ def annotated(tmp_path_factory):
     chart.add_data(Reference(table, hale[0].column, hale[0].row, hale[0].column, hale[-1].row))
     book["Summary"].add_chart(chart, "P3")
     book.create_sheet("Letter")["A1"] = "Dear colleague"
-    book["Variances"].title = "Errors"
+    book["Workings"].title = "Errors"
     for name in book.defined_names.values():
-        name.attr_text = name.attr_text.replace("'Variances'!", "Errors!")
-    for cell in (cell for row in table.iter_rows() for cell in row if cell.data_type == "f"):
-        cell.value = cell.value.replace("'Variances'!", "Errors!")
+        name.attr_text = name.attr_text.replace("Workings!", "Errors!")
+    for cell in (c for sheet in book for row in sheet for c in row if c.data_type == "f"):
+        cell.value = cell.value.replace("Workings!", "Errors!")
     book.save(path)
     return path
 
@@ -111,7 +111,7 @@ def test_notes_and_formulas_follow_their_population_and_age(annotated, tmp_path)
     result = fill(annotated, data)
     assert_sound(result, out)
     book, saved = openpyxl.load_workbook(out), openpyxl.load_workbook(out, data_only=True)
-    assert book.sheetnames[0] == "Mine" and "Errors" in book and "Variances" not in book
+    assert book.sheetnames[0] == "Mine" and "Errors" in book and "Workings" not in book
     row = ages.index(55)
     assert find(book["Inputs"], "Men of 55: late registrations") is cells(book, "input_deaths")[row]
     note = find(book["Inputs"], "ask the registry")
@@ -125,7 +125,7 @@ def test_notes_and_formulas_follow_their_population_and_age(annotated, tmp_path)
     assert lost.value is None
     warnings = " ".join(result.warnings)
     assert "#REF!: Mine!A3." in warnings and f"Inputs!{lost.coordinate}" in warnings
-    (chart,) = book["Summary"]._charts
+    chart, __ = book["Summary"]._charts  # theirs, and ours
     assert areas(chart.series[0].val.numRef.f) == areas(book.defined_names["life_table_hale"].value)
 
 
@@ -148,7 +148,7 @@ def test_without_data_the_simulation_is_run_again_and_their_parts_are_untouched(
     letter = f"xl/worksheets/sheet{book.sheetnames.index('Letter') + 1}.xml"
     assert parts(out)[letter] == parts(path)[letter]
     fill(out, draws=0).to_excel(again)
-    assert "Inputs as run" not in openpyxl.load_workbook(again)
+    assert "as_run_input_deaths" not in openpyxl.load_workbook(again).defined_names
     assert len(parts(again)["xl/styles.xml"]) <= len(parts(out)["xl/styles.xml"]) + 600
     assert halebook.verify(again).tables["differences"].empty
 
@@ -175,14 +175,14 @@ def test_shared_formulas_are_followed_one_by_one(tmp_path):
     halebook.hale(counts([0, 1, 5, 60, 80]), draws=0).to_excel(path)
     book = openpyxl.load_workbook(path)
     mine = book.create_sheet("Mine", 0)
-    mine["A1"], mine["A2"] = "=Inputs!A7", "=Inputs!A8"
+    mine["A1"], mine["A2"] = "=Inputs!A9", "=Inputs!A10"
     book.save(path)
     part = "xl/worksheets/sheet1.xml"
-    patch(path, part, "<f>Inputs!A7", '<f t="shared" si="0" ref="A1:A2">Inputs!A7')
-    patch(path, part, "<f>Inputs!A8</f>", '<f t="shared" si="0"/>')
+    patch(path, part, "<f>Inputs!A9", '<f t="shared" si="0" ref="A1:A2">Inputs!A9')
+    patch(path, part, "<f>Inputs!A10</f>", '<f t="shared" si="0"/>')
     fill(path, counts([0, 1, 5, 30, 60, 80])).to_excel(out)
     found = [cell.value for cell in openpyxl.load_workbook(out)["Mine"]["A"]]
-    assert found == ["=Inputs!A7", "='Inputs'!A9"]
+    assert found == ["=Inputs!A9", "=Inputs!A11"]
 
 
 def test_what_cannot_be_kept_is_refused(tmp_path):

@@ -45,8 +45,8 @@ def test_the_right_number_typed_over_is_named(book, cli):
 
 
 def test_a_stale_stored_value_is_named(book):
-    patch(book, "xl/worksheets/sheet1.xml", r"(<c r=\"C6\".*?<v>)[^<]*", r"\g<1>99")
-    assert found(book) == [("Summary", "C6", "stale")]
+    patch(book, "xl/worksheets/sheet1.xml", r"(<c r=\"C10\".*?<v>)[^<]*", r"\g<1>99")
+    assert found(book) == [("Summary", "C10", "stale")]
 
 
 def test_a_retyped_limit_is_named(book):
@@ -58,7 +58,7 @@ def test_limits_go_out_of_date_and_a_retyped_one_still_stands_out(book):
     edit(book, input_deaths={0: 500})
     faults = found(book)
     assert {(sheet, kind) for sheet, __, kind in faults} == {("Life table", "out_of_date")}
-    assert max(int(cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")) for __, cell, __ in faults) < 13
+    assert max(int(cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")) for __, cell, __ in faults) < 14
     [cell] = edit(book, life_table_ex_lower={0: 1})
     assert [fault for fault in found(book) if fault[2] == "retyped"] == [(*cell, "retyped")]
 

@@ -24,6 +24,9 @@ class ErrorValue:
         return self.code
 
 
+NOT_AVAILABLE = ErrorValue("#N/A")
+
+
 def objects(values: Sequence[object]) -> Array:
     array = np.empty(len(values), dtype=object)
     array[:] = values
@@ -57,13 +60,19 @@ def shown(values: Array, lang: str) -> list[Any]:
     ]
 
 
-def differ(expected: Array, found: Array, lang: str = "en") -> Flags:
-    """Where a column departs from the expected by more than 1e-9 × max(1, |value|)."""
+def differ(expected: Array, found: Array, lang: str = "en", plotted: bool = False) -> Flags:
+    """Where a column departs from the expected by more than 1e-9 × max(1, |value|).
+
+    In a column that is `plotted`, no value must show as #N/A.
+    """
     want, have = numbers(expected), numbers(found)
     with np.errstate(invalid="ignore"):
         wrong = ~(np.abs(want - have) <= TOLERANCE * np.maximum(1, np.abs(want)))
     other = np.flatnonzero(~np.isfinite(want))
     pairs = zip(shown(expected[other], lang), shown(found[other], lang), strict=True)
+    if plotted:
+        wrong[other] = [b != NOT_AVAILABLE for __, b in pairs]
+        return wrong
     wrong[other] = [a != b or isinstance(a, ErrorValue) for a, b in pairs]
     return wrong
 

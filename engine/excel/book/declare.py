@@ -12,6 +12,8 @@ A formula names cells in braces, as `{column}`, `{table.column}` or either with 
 | span             | the linked run of rows                                             |
 | each             | the linked rows wherever they lie, as a list of arguments          |
 | all, #3          | the whole column; its third row                                    |
+| beyond           | the whole column and the cell below it                             |
+| but_first, but_last | the whole column, less that row                                 |
 
 `{a..b}` is a range across columns, `{@word}` is quoted text from `Column.words`, and a column
 with an `alias` is written by that name, such as `Radix`.
@@ -42,6 +44,10 @@ INPUTS = _("Inputs")
 CHARTS = _("Charts")
 CHART_DATA = _("Chart data")
 NOTES = _("Notes")
+CONTENTS = _("Contents")
+RESULTS = _("Results")
+WORKINGS = _("Workings")
+INPUT_CHECKS = _("Input checks")
 
 
 class Role(Enum):
@@ -61,6 +67,7 @@ class Valid:
     listed: str | None = None  # "table.column"
 
 
+Blank = Literal["never", "optional", "meant"]
 NOT_NEGATIVE = Valid(low=0)
 FRACTION = Valid(low=0, high=1)
 
@@ -87,6 +94,20 @@ class Column:
     working: bool = False  # only a step of the formulas: no Result has it, so it may change
     simulated: bool = False  # a stored result that comes from random draws
     width: float | None = None  # characters, where the values do not tell
+    calm: Text | None = None  # the cell turns red unless it shows this
+    # An input that was written whole may be left blank only if that is "meant" to say something.
+    # Where it was not, a template asks for its blank cells unless they are "optional".
+    blank: Blank = "never"
+    goes_with: tuple[str, ...] = ()  # an input that is needed on the rows where one of these is
+    # What the input checks do about a new 0, for an input that is divided by.
+    zero: Literal["nothing", "name it", "stop"] = "nothing"
+    vital: bool = False  # where it has no value, nothing that follows from it has one
+    tidy: bool = False  # `when` only keeps the sheet tidy, so a column without gaps drops it
+    once: bool = False  # only a block's first row has a formula, and the others are empty
+    plotted: bool = False  # "no value" is #N/A, which a chart leaves out
+
+    def guarded(self, formula: str) -> str:
+        return f'IF({self.when},{formula},"")' if self.when else formula
 
     def respelt(self, change: Callable[[str], str]) -> Column:
         """The column with each of its formulas, and its condition, changed."""
@@ -107,9 +128,11 @@ def typed(
     valid: Valid | None = NOT_NEGATIVE,
     note: str = "",
     alias: str | None = None,
+    blank: Blank = "never",
 ) -> Column:
     """A column of inputs."""
-    return Column(name, title, format=format, valid=valid, note=note, alias=alias, role=Role.INPUT)
+    column = Column(name, title, format=format, valid=valid, note=note, alias=alias, blank=blank)
+    return replace(column, role=Role.INPUT)
 
 
 def stored(name: str, title: str, format: str, note: str, simulated: bool = False) -> Column:
@@ -137,6 +160,16 @@ class Spec:
     # This table records what the stored results were made from: see shared/staleness.py.
     basis: bool = False
     variant_of: str | None = None  # the table that it repeats under an alternative
+    headline: bool = False  # declared for the Summary, which shows only part of it
+    prose: bool = False  # upright, and each value is a sentence that needs no title
+    working: bool = False  # it may share a sheet with other such tables that have its rows
+    beside: str | None = None  # the table whose rows and labels it shares, on its left
+
+    @property
+    def is_headline(self) -> bool:
+        """Whether it holds the main results, as opposed to the Summary's extract of them."""
+        is_extract = self.prose or self.name == "brief"
+        return self.headline or (self.sheet == SUMMARY and not is_extract)
 
     def labelled(self, labels: tuple[Column, ...]) -> Spec:
         """With the populations' label columns on its left, which stay in view."""
@@ -171,6 +204,15 @@ class Series:
     colour: int | str = 0  # a place in the palette, or "#RRGGBB"
     legend: bool = True
     rows: tuple[int, int] | None = None  # start and stop, where not the whole column
+    interval: tuple[str, str] | None = None  # the columns of its reach below and above each point
+
+    def renamed(self, names: Mapping[str, str]) -> Series:
+        x, y, *ends = (names.get(name, name) for name in self.columns)
+        return replace(self, x=x, y=y, interval=(ends[0], ends[1]) if ends else None)
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.x, self.y, *(self.interval or ())
 
 
 @dataclass(frozen=True)
@@ -179,7 +221,7 @@ class Chart:
     x_title: Text
     y_title: Text
     series: tuple[Series, ...]
-    kind: Literal["scatter", "column", "bar"] = "scatter"
+    kind: Literal["scatter", "column", "bar", "dots"] = "scatter"  # dots stand over names
     stacked: bool = False
     overlap: bool = False  # bars share a line, as in a pyramid or a tornado
     downward: bool = False  # a bar chart whose first row is at the top

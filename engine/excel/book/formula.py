@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...blocks import Rows
+from ...blocks import Flags, Rows
 from ...text import translate
 from .book import Book, Link, Table
 from .declare import Column
@@ -17,6 +17,9 @@ from .places import Key, Places
 FIELD = re.compile(r"\{([^{}]+)\}")
 REFERENCE = re.compile(r"(?:(\w+)\.(?!\.))?(\w+)(?:\.\.(\w+))?(?::(.+))?")
 STEPS = {"": 0, "above": -1, "below": 1}
+# Rows added at the top and at the bottom of the whole column.
+WHOLE = {"all": (0, 0), "beyond": (0, 1), "but_first": (1, 0), "but_last": (0, -1)}
+MOST_ARGUMENTS = 255  # of a function, in Excel
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,29 +37,48 @@ class Reference:
     def keys(self) -> list[Key]:
         return [(self.table.name, column) for column in self.columns]
 
+    @property
+    def is_cell(self) -> bool:
+        return self.bottom is None and self.each is None and len(self.columns) == 1
+
+    def reads(self, marks: Mapping[Key, Flags]) -> Flags:
+        """Which users of the template read a marked cell."""
+        marked = np.zeros(self.table.rows, dtype=bool)
+        for key in self.keys:
+            marked |= marks.get(key, False)
+        if self.each is not None:
+            return np.array([marked[rows].any() for rows in self.each], dtype=bool)
+        before = np.concatenate([[0], np.cumsum(marked)])
+        bottom = self.top if self.bottom is None else np.minimum(self.bottom, len(marked) - 1)
+        return np.asarray(before[bottom + 1] > before[self.top])
+
     def rows(self, index: int) -> Rows:
         """The rows read by the index-th user of the template."""
         if self.each is not None:
             return self.each[index]
         bottom = self.top if self.bottom is None else self.bottom
-        return np.arange(self.top[index], bottom[index] + 1)
+        return np.arange(self.top[index], min(bottom[index] + 1, self.table.rows))
 
 
 def templates(table: Table, column: Column) -> Iterator[tuple[str, Rows]]:
     """Each distinct template of a column, with the rows that use it."""
-    chosen = np.full(table.rows, column.formula, dtype=object)
+    if column.once and column.formula:
+        yield column.guarded(column.formula), table.blocks.first
+        return
+    texts = [column.formula, column.first, column.last, *column.cases.values()]
+    chosen = np.zeros(table.rows, np.intp)
     if column.first:
-        chosen[table.blocks.first] = column.first
+        chosen[table.blocks.first] = texts.index(column.first)
     if column.last:
-        chosen[table.blocks.last] = column.last
+        chosen[table.blocks.last] = texts.index(column.last)
     if column.cases and table.cases is not None:
         for case, template in column.cases.items():
-            chosen[np.asarray(table.cases, dtype=object) == case] = template
-    for template in dict.fromkeys(chosen.tolist()):
-        if template is None:
+            chosen[table.rows_of.get(case, [])] = texts.index(template)
+    used = [np.flatnonzero(chosen == number) for number in np.flatnonzero(np.bincount(chosen))]
+    for rows in sorted(used, key=lambda rows: rows[0]):
+        if (text := texts[chosen[rows[0]]]) is None:
             raise ValueError(f"{table.name}.{column.name} has a row with no formula")
-        gated = f'IF({column.when},{template},"")' if column.when else template
-        yield gated, np.flatnonzero(chosen == template)
+        yield column.guarded(text), rows
 
 
 def resolve(book: Book, table: Table, field: str, rows: Rows) -> Reference:
@@ -72,8 +94,9 @@ def resolve(book: Book, table: Table, field: str, rows: Rows) -> Reference:
         raise KeyError(f"{table.name}: {field} names no column of {target.name}")
     columns = tuple(names[names.index(name) : names.index(until or name) + 1])
     zero = np.zeros_like(rows)
-    if where == "all":
-        return Reference(target, columns, zero, zero + target.rows - 1, ("$", "$"))
+    if where in WHOLE:
+        top, more = WHOLE[where]
+        return Reference(target, columns, zero + top, zero + target.rows - 1 + more, ("$", "$"))
     if where.startswith("#"):
         return Reference(target, columns, zero + int(where[1:]) - 1, None, ("$", "$"))
     if link is None and target.rows == 1 and target is not table:
@@ -124,7 +147,7 @@ def references(book: Book, table: Table, template: str, rows: Rows) -> list[Refe
 def render(book: Book, places: Places, table: Table, column: Column) -> list[str]:
     """The column's formulas, top to bottom, without the leading `=`."""
     sheet = places[table.name, column.name].sheet
-    formulas = np.empty(table.rows, dtype=object)
+    formulas = np.full(table.rows, "", dtype=object)
     for template, rows in templates(table, column):
         pattern, arguments = "", []
         for index, part in enumerate(FIELD.split(template)):

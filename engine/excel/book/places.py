@@ -13,6 +13,7 @@ from .declare import Column
 
 MAX_ROWS = 1_048_576
 MAX_COLUMNS = 16_384
+PLAIN_NAME = re.compile(r"(?i)(?!true$|false$)[a-z]{4,}", re.ASCII)  # of a sheet: no quotes
 
 
 def too_large(sheet: str, rows: int, columns: int) -> InputError:
@@ -37,6 +38,8 @@ class Place:
 
     @property
     def prefix(self) -> str:
+        if PLAIN_NAME.fullmatch(self.sheet):
+            return self.sheet + "!"
         return "'" + self.sheet.replace("'", "''") + "'!"
 
     def cell(self, index: int = 0) -> str:

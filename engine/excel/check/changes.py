@@ -11,7 +11,7 @@ from typing import Any
 from ...text import Text, catalogue, translate
 from ..book.book import Book
 from ..book.cells import ErrorValue, differ, is_number, objects, shown
-from ..book.declare import SUMMARY, Role
+from ..book.declare import Role
 from ..book.formula import render
 from ..book.places import Key, Place, Places
 from ..book.seal import seal
@@ -268,7 +268,7 @@ class Comparison:
         stale = any(v.is_out_of_date and not v.is_renewed for v in (self.old, self.new))
         for table, pairs in self.pairs.items():
             spec = self.new.book[table].spec
-            if spec.sheet != SUMMARY:
+            if not spec.is_headline:
                 continue
             labels = identifiers(spec, [self.old.file.recipe, self.new.file.recipe])
             results = [

@@ -11,15 +11,18 @@ import numpy as np
 from ...blocks import Array, Flags
 from ...errors import CheckError
 from ..book.book import Book, Table
-from ..book.cells import differ, quote, shown
+from ..book.cells import differ, numbers, quote, shown
 from ..book.declare import Column, Role
-from ..book.formula import Reference, references, templates
+from ..book.formula import references, templates
 from ..book.places import Key, Place, Places
 from .live import LiveBook
 from .parts import Part, parts
 
 Marks = dict[Key, Flags]
 LISTED = 10
+GATE = ("input_gate", "ok")  # 0 while an input is bad: see shared/sheets/input_checks.py
+# These tell of text and added rows, which NumPy never sees, and by addresses, which may move.
+ADDRESSES = ("input_gate", "input_checks", "input_status")
 
 
 class Engine(Protocol):
@@ -41,11 +44,20 @@ def columns(book: Book, *roles: Role) -> Iterator[tuple[Key, Table, Column]]:
 
 
 def compare(book: Book, places: Places, engine: Engine, *roles: Role) -> Marks:
-    """Which cells differ from NumPy's values."""
-    return {
-        key: differ(table[column.name], engine.values(places[key]), book.lang)
-        for key, table, column in columns(book, *roles)
-    }
+    """Which cells differ from NumPy's values.
+
+    Once an input is bad, formulas show errors by design, so only their numbers are compared.
+    """
+    is_spoilt = book.has_lost_values or (GATE in places and engine.values(places[GATE])[0] == 0)
+    wrong = {}
+    for key, table, column in columns(book, *roles):
+        expected, found = table[column.name], engine.values(places[key])
+        wrong[key] = differ(expected, found, book.lang, column.plotted)
+        if column.role is Role.FORMULA and key[0] in ADDRESSES:
+            wrong[key][:] = False
+        elif column.role is Role.FORMULA and is_spoilt:
+            wrong[key] &= np.isfinite(numbers(expected)) & np.isfinite(numbers(found))
+    return wrong
 
 
 def count(marks: Mapping[Key, Flags]) -> int:
@@ -62,19 +74,8 @@ def origins(book: Book, wrong: Marks, causes: Marks | None = None) -> Marks:
         if key in wrong and wrong[key].any():
             for template, rows in templates(table, column):
                 for reference in references(book, table, template, rows):
-                    starts[key][rows[_reads(reference, suspect)]] = False
+                    starts[key][rows[reference.reads(suspect)]] = False
     return starts
-
-
-def _reads(reference: Reference, marks: Marks) -> Flags:
-    marked = np.zeros(reference.table.rows, dtype=bool)
-    for key in reference.keys:
-        marked |= marks.get(key, False)
-    if reference.each is not None:
-        return np.array([marked[rows].any() for rows in reference.each])
-    before = np.concatenate([[0], np.cumsum(marked)])
-    bottom = reference.top if reference.bottom is None else reference.bottom
-    return np.asarray(before[bottom + 1] > before[reference.top])
 
 
 def disagreement(book: Book, key: Key, row: int, engine: str, found: object) -> str:
@@ -94,17 +95,21 @@ def _check(book: Book, places: Places, part: Part, engine: Engine) -> int:
     """Compare a part's own rows, and count their formulas."""
     cells = 0
     for key, table, column in columns(book):
+        filled = table.filled(column)
         for stripe in part.stripes(places[key]):
             top = stripe.row - places[key].row
             expected = table[column.name][top : top + stripe.rows]
-            if differ(expected, engine.values(stripe), book.lang).any():
+            if differ(expected, engine.values(stripe), book.lang, column.plotted).any():
                 _refuse(book, places, engine)
-            cells += stripe.rows * (column.role is Role.FORMULA)
+            cells += int(filled[top : top + stripe.rows].sum())
     return cells
 
 
 def _refuse(book: Book, places: Places, engine: Engine) -> NoReturn:
-    wrong = compare(book, places, engine)
+    wrong = {
+        key: differ(table[column.name], engine.values(places[key]), book.lang, column.plotted)
+        for key, table, column in columns(book)
+    }
     starts = origins(book, wrong)
     lines = []
     for key, flags in (starts if count(starts) else wrong).items():

@@ -9,6 +9,7 @@ from ..package.areas import Area, Spot, address
 from ..package.cells import ORDER, Grid
 from ..package.index import Tab
 from ..package.package import MAIN, RELATION_ID, Element, Package, put, tag
+from ..write.own_text import page_of
 from .add_sheets import CHART, DRAWING
 from .moves import SheetMoves
 
@@ -42,6 +43,9 @@ def renew(old: Grid, new: Grid, moves: SheetMoves, ruled: Callable[[str, Spot], 
     for rule in list(root.iter(MAIN + "dataValidation", MAIN + "conditionalFormatting")):
         if (first := _spot(rule, "sqref")) and ruled(tag(rule), first):
             rule.getparent().remove(rule)
+    for link in list(root.iter(MAIN + "hyperlink")):
+        if page_of(link.get("location", "")):  # of the Contents
+            link.getparent().remove(link)
     for merged in list(root.iter(MAIN + "mergeCell")):
         if not _can_merge(merged, moves, new):
             merged.getparent().remove(merged)
@@ -54,6 +58,8 @@ def renew(old: Grid, new: Grid, moves: SheetMoves, ruled: Callable[[str, Spot], 
         listed.set("count", str(len(listed)))
         if not len(listed):
             root.remove(listed)
+    for links in [item for item in root if tag(item) == "hyperlinks" and not len(item)]:
+        root.remove(links)
     for settings in root.iterfind(MAIN + "sheetPr"):
         settings.attrib.pop("filterMode", None)
 
@@ -62,7 +68,7 @@ def _adopt(root: Element, element: Element) -> None:
     name, there = tag(element), root.find(element.tag)
     if name in (*RENEWED, "conditionalFormatting") or there is None:
         put(root, element, ORDER)
-    elif name == "dataValidations":
+    elif name in ("dataValidations", "hyperlinks"):
         there.extend(list(element))
     elif name == "sheetViews":  # the panes are frozen at another cell, or the language is new
         for view in there.findall(MAIN + "sheetView")[:1]:

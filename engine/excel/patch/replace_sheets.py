@@ -174,7 +174,8 @@ class Regraft:
                 if (table, name) not in self.graft.places:
                     return True
                 column = self.book[table].spec[name]
-                return bool(column.valid if rule == "dataValidation" else column.alarm)
+                coloured = column.alarm or column.calm or column.plotted
+                return bool(column.valid if rule == "dataValidation" else coloured)
         return False
 
     def _add_sheets(self) -> None:

@@ -8,7 +8,7 @@ from xlsxwriter.worksheet import CellBlankTuple, CellFormulaTuple, CellNumberTup
 
 from ...errors import InputError
 from ..book.book import Book, Table
-from ..book.cells import shown
+from ..book.cells import NOT_AVAILABLE, shown
 from ..book.declare import Column, Role
 from ..book.formula import render
 from ..book.places import Place, Places
@@ -26,6 +26,10 @@ class Ink:
         if table.rows < LONG or not self.long_column(table, column, place, looks):
             self.short_column(table, column, place, looks)
 
+    def values(self, table: Table, column: Column) -> list[Any]:
+        values = shown(table[column.name], self.book.lang)
+        return [NOT_AVAILABLE if v == "" else v for v in values] if column.plotted else values
+
     def formulas(self, table: Table, column: Column) -> list[str]:
         formulas = render(self.book, self.places, table, column)
         if max(map(len, formulas)) > LONGEST_FORMULA:
@@ -37,7 +41,7 @@ class Ink:
 
     def short_column(self, table: Table, column: Column, place: Place, looks: list[Any]) -> None:
         rows = range(place.row, place.row + table.rows)
-        values = shown(table[column.name], self.book.lang)
+        values = self.values(table, column)
         if column.role is Role.FORMULA:
             formulas = self.formulas(table, column)
             self.cells.write_formulas(place.row, place.column, formulas, looks, values)
@@ -51,7 +55,7 @@ class Ink:
         """Keep a column's cells out of memory until its sheet is packed, if it is of one kind."""
 
         def cells() -> list[Any]:
-            values = shown(table[column.name], self.book.lang)
+            values = self.values(table, column)
             if column.role is Role.FORMULA:
                 return list(map(CellFormulaTuple, self.formulas(table, column), looks, values))
             pairs = zip(values, looks, strict=True)

@@ -6,16 +6,18 @@ from typing import Any
 
 from ...text import translate
 from ..book.declare import Chart, Series
-from ..book.places import Places
-from .layout import CHART_SIZE
+from ..book.places import Place, Places
 from .styles import INK, PALETTE
 
 GRID = {"visible": True, "line": {"color": "#E3E3E3", "width": 0.5}}
 
 
-def draw_chart(workbook: Any, chart: Chart, places: Places, lang: str) -> Any:
+def draw_chart(
+    workbook: Any, chart: Chart, places: Places, lang: str, size: tuple[int, int]
+) -> Any:
     subtype = "straight" if chart.kind == "scatter" else "stacked" if chart.stacked else None
-    drawn = workbook.add_chart({"type": chart.kind, **({"subtype": subtype} if subtype else {})})
+    kind = "line" if chart.kind == "dots" else chart.kind  # with markers, and no line
+    drawn = workbook.add_chart({"type": kind, **({"subtype": subtype} if subtype else {})})
     for series in chart.series:
         drawn.add_series(
             {
@@ -23,6 +25,7 @@ def draw_chart(workbook: Any, chart: Chart, places: Places, lang: str) -> Any:
                 "categories": _cells(series.x, series, places),
                 "values": _cells(series.y, series, places),
                 **_look(chart, series),
+                **_interval(series, places),
             }
         )
     font = {"size": 11, "bold": True, "color": INK}
@@ -33,6 +36,8 @@ def draw_chart(workbook: Any, chart: Chart, places: Places, lang: str) -> Any:
     if chart.downward:
         x |= {"reverse": True}
         y |= {"label_position": "high"}
+    if chart.kind == "dots":  # every name is shown
+        x |= {"interval_unit": 1}
     if chart.log_y:
         y |= {"log_base": 10, "crossing": "min"}
     # xlsxwriter calls the horizontal axis x, and a bar chart's categories are vertical.
@@ -43,7 +48,7 @@ def draw_chart(workbook: Any, chart: Chart, places: Places, lang: str) -> Any:
         drawn.set_legend({"position": "bottom", "delete_series": hidden, "font": {"size": 9}})
     else:
         drawn.set_legend({"none": True})
-    drawn.set_size({"width": CHART_SIZE[0], "height": CHART_SIZE[1]})
+    drawn.set_size({"width": size[0], "height": size[1]})
     drawn.set_chartarea({"border": {"color": "#D9D9D9"}})
     drawn.show_hidden_data()  # a filter on a table must not empty its chart
     return drawn
@@ -54,23 +59,43 @@ def _literal(text: str) -> str:
     return text.replace("!", "!\u200b")
 
 
-def _cells(name: str, series: Series, places: Places) -> list[object]:
+def _place(name: str, series: Series, places: Places) -> Place:
     table, __, column = name.partition(".")
     place = places[table, column]
     start, stop = series.rows or (0, place.rows)
-    return [place.sheet, place.row + start, place.column, place.row + stop - 1, place.column]
+    return Place(place.sheet, place.row + start, place.column, stop - start)
+
+
+def _cells(name: str, series: Series, places: Places) -> list[object]:
+    place = _place(name, series, places)
+    return [place.sheet, place.row, place.column, place.row + place.rows - 1, place.column]
+
+
+def colour_of(series: Series) -> str:
+    colour = series.colour
+    return PALETTE[colour % len(PALETTE)] if isinstance(colour, int) else colour
+
+
+def _interval(series: Series, places: Places) -> dict[str, Any]:
+    if series.interval is None:
+        return {}
+    below, above = ("=" + _place(name, series, places).address() for name in series.interval)
+    line = {"color": colour_of(series), "width": 1.25}
+    bars = {"type": "custom", "minus_values": below, "plus_values": above, "line": line}
+    return {"y_error_bars": bars}
 
 
 def _look(chart: Chart, series: Series) -> dict[str, Any]:
-    colour = series.colour
-    if isinstance(colour, int):
-        colour = PALETTE[colour % len(PALETTE)]
-    if chart.kind != "scatter":
+    colour = colour_of(series)
+    if chart.kind in ("column", "bar"):
         overlap = {"overlap": 100} if chart.overlap or chart.stacked else {}
         return {"fill": {"color": colour}, "gap": 25, **overlap}
     if series.style == "points":
         paint = {"fill": {"color": colour}, "border": {"color": colour}}
-        return {"line": {"none": True}, "marker": {"type": "circle", "size": 5, **paint}}
+        return {
+            "line": {"none": True},
+            "marker": {"type": "circle", "size": 7 if chart.kind == "dots" else 5, **paint},
+        }
     dashes = {"width": 1, "dash_type": "dash"} if series.style == "dashed" else {"width": 2}
     return {"line": {"color": colour, **dashes}, "marker": {"type": "none"}}
 

@@ -6,7 +6,7 @@ import re
 
 from ...text import Text, _, joined
 from ..book.book import Book
-from ..book.declare import INPUTS, SETTINGS, SUMMARY, Column, Role
+from ..book.declare import CHART_DATA, CHARTS, INPUTS, SETTINGS, SUMMARY, Column, Role
 from ..book.formula import FIELD
 from ..book.places import defined_name
 
@@ -20,7 +20,7 @@ WHERE = {
     "sofar": _("up to here"),
     "span": _("its rows"),
     "each": _("its rows"),
-    "all": _("all rows"),
+    **dict.fromkeys(("all", "beyond", "but_first", "but_last"), _("all rows")),
 }
 
 
@@ -60,8 +60,9 @@ def glossary(book: Book) -> list[tuple[str, ...]]:
         if not table.rows:
             continue
         if table.spec.plumbing:
+            home = CHARTS if table.spec.sheet == CHART_DATA else table.spec.sheet
             if table.spec.purpose:
-                plumbing.append((table.name, table.spec.purpose, table.spec.sheet))
+                plumbing.append((table.name, table.spec.purpose, home))
             continue
         if (table.spec.sheet,) not in rows:
             rows.append((table.spec.sheet,))

@@ -15,14 +15,19 @@ from ..book.book import Book, Table
 from ..book.cells import is_number, numbers, shown
 from ..book.declare import GENERAL, Column, Role
 from ..book.places import MAX_COLUMNS, MAX_ROWS, Place, Places, too_large
+from .notation import symbol
 from .pages import Gallery, Item, Listing, Page, Words, pages
 
 PLAIN_WIDTH = 9.0
 WIDEST = 60
 LINE = 118  # characters in a line of running text
+TITLE_LINE = 72
 CHART_SIZE = (500, 320)  # pixels
-CHART_ROWS = 17
+WIDE_CHART = (800, 380)
+CHART_ROWS, WIDE_CHART_ROWS = 17, 19
+FRONT_WIDTH = 11.5  # of a column on the Summary, at least
 CHARTS_ACROSS = 2
+USUAL_HEADER, LOWEST_HEADER = 5, 7  # tables that fit above the lowest share one header row
 
 
 @dataclass
@@ -47,13 +52,22 @@ class Sheet:
 
 
 def lay_out(book: Book) -> tuple[list[Sheet], Places]:
+    """An age group has the same row on every sheet, however many lines stand above the tables."""
+    found = pages(book)
+    tops = [_top(page, book.lang) for page in found[1:]]
+    common = max([USUAL_HEADER, *(top for top in tops if top <= LOWEST_HEADER)])
     places: Places = {}
-    sheets = []
-    for page in pages(book):
+    sheets: list[Sheet] = []
+    for page in found:
         sheet = Sheet(translate(page.name, book.lang), page, _widths(page, book.lang))
         previous: Item | None = None
         for item in page.items:
+            if isinstance(item, Table) and item.spec.beside:
+                _place_beside(item, sheet, places)
+                continue
             sheet.rows += _gap(previous, item)
+            if sheets and _is_lying(item):
+                sheet.rows = max(sheet.rows, common)
             sheet.items.append((sheet.rows, item))
             sheet.rows += _place(item, sheet, places, book.lang)
             previous = item
@@ -63,10 +77,42 @@ def lay_out(book: Book) -> tuple[list[Sheet], Places]:
     return sheets, places
 
 
+def _is_lying(item: Item) -> bool:
+    return isinstance(item, Table) and not item.spec.upright
+
+
+def _top(page: Page, lang: str) -> int:
+    """The first row on which the page's first table could have its header."""
+    sheet, previous = Sheet("", page, []), None
+    for item in page.items:
+        sheet.rows += _gap(previous, item)
+        if _is_lying(item):
+            return sheet.rows
+        sheet.rows += _place(item, sheet, {}, lang)
+        previous = item
+    return 0
+
+
+def _place_beside(table: Table, sheet: Sheet, places: Places) -> None:
+    top = sheet.items[-1][0]
+    sheet.items.append((top, table))
+    for index, column in enumerate(table.spec.columns, offset(sheet.page, table)):
+        places[table.name, column.name] = Place(sheet.name, top + 1, index, table.rows)
+
+
+def offset(page: Page, table: Table) -> int:
+    """The column in which a table starts."""
+    home = table.spec.beside
+    row = [t for t in page.tables if home and home in (t.name, t.spec.beside)]
+    return sum(len(other.values) for other in row[: row.index(table)]) if home else 0
+
+
 def _gap(previous: Item | None, item: Item) -> int:
     """Whether a blank row comes first."""
     if previous is None or (isinstance(previous, Words) and previous.style == "heading"):
         return 0
+    if isinstance(item, Table) and item.spec.prose:
+        return isinstance(previous, Words)
     if isinstance(item, Table) and item.spec.upright and item.spec.purpose is None:
         return 0
     if isinstance(previous, Table) and previous.spec.upright and previous.spec.purpose is None:
@@ -83,13 +129,20 @@ def _place(item: Item, sheet: Sheet, places: Places, lang: str) -> int:
     if isinstance(item, Listing):
         return len(item.rows) + 1
     if isinstance(item, Gallery):
-        return CHART_ROWS * math.ceil(len(item.charts) / CHARTS_ACROSS)
+        return (WIDE_CHART_ROWS if item.wide else CHART_ROWS) * math.ceil(
+            len(item.charts) / CHARTS_ACROSS
+        )
     columns = item.spec.columns
     if not item.spec.upright:
         for index, column in enumerate(columns):
             places[item.name, column.name] = Place(sheet.name, sheet.rows + 1, index, item.rows)
         return item.rows + 1
-    across = sheet.column_after(_title_width(item, lang))
+    if item.spec.prose:
+        for index, column in enumerate(columns):
+            places[item.name, column.name] = Place(sheet.name, sheet.rows + index, 0)
+        return len(columns)
+    listed = [t for t in sheet.page.tables if t.spec.upright and not t.spec.prose]
+    across = sheet.column_after(max(_title_width(table, lang) for table in listed))
     if across == len(sheet.widths):
         sheet.widths.append(PLAIN_WIDTH)
     # Words may run on into the empty cells beside them; numbers and boxes may not.
@@ -104,7 +157,9 @@ def _place(item: Item, sheet: Sheet, places: Places, lang: str) -> int:
 def lines(words: Words, lang: str) -> list[str]:
     """Running text is broken into rows, since wrapping it would take merged cells."""
     text = translate(words.text, lang)
-    return textwrap.wrap(text, LINE, break_on_hyphens=False) or [""]
+    return textwrap.wrap(
+        text, TITLE_LINE if words.style == "title" else LINE, break_on_hyphens=False
+    ) or [""]
 
 
 def length(text: str) -> int:
@@ -130,24 +185,25 @@ def wrapped_lines(text: str, width: float) -> int:
     return sum(len(textwrap.wrap(line, room)) or 1 for line in text.split("\n"))
 
 
-def header(column: Column, lang: str) -> str:
+def header(column: Column, lang: str, plain: bool = False) -> str:
     """Words, and under them the symbol."""
     title = str(translate(column.title, lang))
-    said = column.name.lower() in (title.lower(), *title.lower().split()[-1:])
-    return title if said else f"{title}\n({column.name})"
+    return f"{title}\n{sign}" if not plain and (sign := symbol(column)) else title
 
 
 def _widths(page: Page, lang: str) -> list[float]:
     widths = list(page.widths)
     lying = [table for table in page.tables if not table.spec.upright]
+    is_front = [table.name for table in lying] == ["brief"]
     for table in lying:
-        for index, column in enumerate(table.spec.columns):
+        for index, column in enumerate(table.spec.columns, offset(page, table)):
             title = header(column, lang)
             word: float = max(length(part) for part in title.split() or [""])
             word *= 1 if title.isascii() else 1.3  # bold Persian runs wide
             word += 1.5 * is_indented(table, column, index)
             # Aim at three lines of words above the symbol.
-            needed = max(word + 1.5, length(title) / 3.4, _value_width(table, column, lang))
+            needed = max(word + 1.5, length(title) / 2.8, _value_width(table, column, lang))
+            needed = max(needed, FRONT_WIDTH, length(title) / 2) if is_front else needed
             widths += [0.0] * (index + 1 - len(widths))
             widths[index] = max(widths[index], min(needed, max(WIDEST, column.width or 0)))
     if page.tables and not lying:

@@ -20,6 +20,11 @@ def page_key(name: str) -> str:
     return re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
 
 
+def top_of(page: str) -> str:
+    """The name of a page's title: a link to it holds when the sheet is renamed."""
+    return f"{PREFIX}{page_key(page)}_1"
+
+
 def page_of(name: str) -> str | None:
     found = re.fullmatch(PREFIX + r"(\w*)_\d+", name.lower())
     return found[1] if found else None

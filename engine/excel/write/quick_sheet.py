@@ -14,6 +14,8 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import CellFormulaTuple, CellNumberTuple, CellStringTuple, Worksheet
 
+from ..book.cells import NOT_AVAILABLE
+
 
 class QuickSheet(Worksheet):  # type: ignore[misc]
     def __init__(self) -> None:
@@ -37,6 +39,10 @@ class QuickSheet(Worksheet):  # type: ignore[misc]
             for cell, text in zip(made, texts, strict=True)
         ]
         self.later(top, column, len(cells), lambda: cells)
+
+    def _get_range_data(self, *corners: int) -> list[Any]:
+        """For a chart's own copy of its values, which has no way to hold an error."""
+        return ["" if v is NOT_AVAILABLE else v for v in super()._get_range_data(*corners)]
 
     def _write_rows(self) -> None:
         if not self._later:
@@ -85,15 +91,22 @@ class QuickSheet(Worksheet):  # type: ignore[misc]
         elif kind is CellNumberTuple and letter and cell[1]:
             style = cell[1].xf_index or cell[1]._get_xf_index()
             self.fh.write(f'<c r="{letter}{row + 1}" s="{style}"><v>{cell[0]:.16G}</v></c>')
+        elif kind is CellFormulaTuple and not cell[0]:
+            self.fh.write(f'<c r="{letter}{row + 1}" s="{cell[1]._get_xf_index()}"/>')
         elif kind is CellFormulaTuple and type(cell[2]) is not str:
             formula, look, value = cell
             style = look.xf_index or look._get_xf_index()
             formula = formula.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+            error = ' t="e"' * (value is NOT_AVAILABLE)
             self.fh.write(
-                f'<c r="{letter}{row + 1}" s="{style}"><f>{formula}</f><v>{value}</v></c>'
+                f'<c r="{letter}{row + 1}" s="{style}"{error}><f>{formula}</f><v>{value}</v></c>'
             )
-        elif kind is CellFormulaTuple and cell[2]:  # xlsxwriter leaves a text result unescaped
-            text = self._escape_control_characters(cell[2])
-            super()._write_cell(row, column, cell._replace(value=text))
+        elif kind is CellFormulaTuple and cell[2]:
+            # xlsxwriter leaves a text result unescaped, and takes a label "#N/A" for an error.
+            formula, text = (
+                self._escape_data(t) for t in (cell[0], self._escape_control_characters(cell[2]))
+            )
+            start = f'<c r="{letter}{row + 1}" s="{cell[1]._get_xf_index()}" t="str">'
+            self.fh.write(f"{start}<f>{formula}</f><v>{text}</v></c>")
         else:
             super()._write_cell(row, column, cell)

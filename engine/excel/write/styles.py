@@ -26,9 +26,20 @@ LOOKS: dict[str | Role, Look] = {
     "title": {"bold": True, "font_size": 16, "font_color": INK},
     "heading": {"bold": True, "font_size": 12, "font_color": INK},
     "plain": {},
+    "small": {"font_color": "#595959", "font_size": 10},
     "quiet": {"font_color": "#595959", "indent": 1},
     "warning": {"font_color": "#9C2A00"},
     "alarm": {"font_color": "#9C0006", "bg_color": "#FFC7CE", "bold": True},
+    "loud": {"font_color": "#C00000", "bold": True},
+    "unseen": {"font_color": "#FFFFFF"},
+    "finding": {"bold": True, "font_size": 12, "valign": "vcenter"},
+    "link": {
+        "font_color": "#0B5CAD",
+        "underline": 1,
+        "valign": "top",
+        "bottom": 1,
+        "bottom_color": "#D9D9D9",
+    },
     "header": {
         "bold": True,
         "font_color": "#FFFFFF",
@@ -57,6 +68,6 @@ class Styles:
         if key not in self._made:
             # Numbers keep their own order, or a minus sign would trail them.
             order = self._order if "num_format" not in more or "indent" in more else {}
-            order = {} if look == "alarm" else order
+            order = {} if look in ("alarm", "loud", "unseen") else order
             self._made[key] = self._workbook.add_format({**LOOKS[look], **order, **more})
         return self._made[key]

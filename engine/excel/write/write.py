@@ -23,6 +23,7 @@ from .layout import (
     CHART_SIZE,
     CHARTS_ACROSS,
     LINE,
+    WIDE_CHART,
     WIDEST,
     Sheet,
     header,
@@ -33,11 +34,12 @@ from .layout import (
     lines,
     wrapped_lines,
 )
-from .own_text import text_names
+from .notation import age_formats
+from .own_text import text_names, top_of
 from .pages import Gallery, Listing, Words
 from .print_setup import set_up_printing
 from .quick_sheet import QuickSheet
-from .styles import INK, NEW_BLOCK, Styles
+from .styles import NEW_BLOCK, Styles
 from .validation import validation
 
 LINE_HEIGHT = 15
@@ -116,19 +118,15 @@ class _Pen:
             self.cells.set_column(index, index, width)
         self.cells.hide_gridlines(2)
         set_up_printing(self.cells, self.sheet, across)
-        columns = [column for table in self.sheet.page.tables for column in table.spec.columns]
-        if self.sheet.page.tables and not self.cells.index:
-            self.cells.set_tab_color(INK)
-        elif any(column.role is Role.INPUT for column in columns):
-            self.cells.set_tab_color("#F2C744")
+        self.cells.set_tab_color(self.sheet.page.kind.value)
 
     def words(self, row: int, words: Words) -> None:
         if isinstance(words.style, Role):  # a line of the key
             self.cells.write_string(row, 0, self.say(_("Example")), self.styles(words.style))
             self.cells.write_string(row, 1, self.say(words.text), self.styles("plain", indent=1))
             return
-        for offset, line in enumerate(lines(words, self.book.lang)):
-            self.ink.constant(row + offset, 0, line, self.styles(words.style))
+        for down, line in enumerate(lines(words, self.book.lang)):
+            self.ink.constant(row + down, 0, line, self.styles(words.style))
             size = 1.5 if words.style == "title" else 0.92
             self.reach = max(self.reach, min(length(line) * size, LINE))
 
@@ -136,8 +134,8 @@ class _Pen:
         for index, title in enumerate(listing.header):
             self.cells.write_string(top, index, self.say(title), self.styles("header"))
         look = self.styles("listing", align=self.start)
-        for offset, values in enumerate(listing.rows):
-            row = top + 1 + offset
+        for down, values in enumerate(listing.rows):
+            row = top + 1 + down
             if len(values) == 1:
                 self.cells.write_row(row, 0, [None] * len(listing.header), self.styles("subheader"))
                 self.cells.write_string(row, 0, self.say(values[0]), self.styles("subheader"))
@@ -149,17 +147,21 @@ class _Pen:
                 else:
                     self.ink.constant(row, index, translate(value, self.book.lang), look)
             # A named cell is for halebook to read, and one line of it is enough for people.
-            texts = [self.say(value) for value in values[: 1 if offset in listing.names else None]]
+            texts = [self.say(value) for value in values[: 1 if down in listing.names else None]]
             self.fit_height(row, texts, 1)
-            if offset in listing.names:
+            if listing.leads_to:
+                target = "internal:" + top_of(listing.leads_to[down].name)
+                self.cells.write_url(row, 0, target, self.styles("link"), self.say(values[0]))
+            if down in listing.names:
                 place = Place(self.sheet.name, row, 1)
-                self.workbook.define_name(listing.names[offset], "=" + place.address())
+                self.workbook.define_name(listing.names[down], "=" + place.address())
 
     def gallery(self, top: int, gallery: Gallery) -> None:
-        step = CHART_SIZE[0] + 12
+        size = WIDE_CHART if gallery.wide else CHART_SIZE
+        step = size[0] + 12
         for index, chart in enumerate(gallery.charts):
             down, across = divmod(index, CHARTS_ACROSS)
-            drawn = draw_chart(self.workbook, chart, self.places, self.book.lang)
+            drawn = draw_chart(self.workbook, chart, self.places, self.book.lang, size)
             where = {"x_offset": across * step, "description": self.say(chart.title)}
             self.cells.insert_chart(top + down * CHART_ROWS, 0, drawn, where)
             self.reach = max(self.reach, (across + 1) * step / PIXELS)
@@ -168,9 +170,11 @@ class _Pen:
         wraps = not table.spec.upright and self.fit_long_text(top + 1, table)
         for column in table.spec.columns:
             self.column(table, column, wraps)
-        if table.spec.upright:
+        if table.spec.prose:
+            self.reach = max(self.reach, WIDE_CHART[0] / PIXELS)
+        elif table.spec.upright:
             self.titles_beside(table)
-        else:
+        elif not table.spec.beside:
             self.titles_above(top, table)
 
     def fit_long_text(self, top: int, table: Table) -> bool:
@@ -202,13 +206,17 @@ class _Pen:
                 self.reach = max(self.reach, sum(self.sheet.widths[: place.column + 1]) + 18)
 
     def titles_above(self, row: int, table: Table) -> None:
-        titles = [header(column, self.book.lang) for column in table.spec.columns]
-        for index, column in enumerate(table.spec.columns):
-            clear = {"indent": 1} if is_indented(table, column, index) else {}
-            look = self.styles("header", align=self.alignment(table, column), **clear)
+        lying = [other for other in self.sheet.page.tables if not other.spec.upright]
+        joined = [other for other in lying if table.name in (other.name, other.spec.beside)]
+        columns = [(each, column) for each in joined for column in each.spec.columns]
+        titles = [header(column, self.book.lang, not self.cells.index) for __, column in columns]
+        for index, (each, column) in enumerate(columns):
+            clear = {"indent": 1} if is_indented(each, column, index) else {}
+            look = self.styles("header", align=self.alignment(each, column), **clear)
             self.cells.write_string(row, index, titles[index], look)
-        alone = [other for other in self.sheet.page.tables if not other.spec.upright] == [table]
-        filtered = alone and table.rows > 1 and (len(table.blocks) > 1 or not self.cells.index)
+        alone = lying == joined
+        filtered = alone and table.rows > 1 and len(table.blocks) > 1 and self.cells.index > 0
+        filtered |= alone and table.rows > 1 and not self.book.recipe  # a report
         self.fit_height(row, titles, 18 if filtered else 4)  # the buttons need a line of their own
         if filtered:
             self.cells.autofilter(row, 0, row + table.rows, len(titles) - 1)
@@ -233,16 +241,31 @@ class _Pen:
         if wraps:
             look |= {"valign": "top", "text_wrap": is_text(table, column)}
         looks = [self.styles(column.role, **look)] * table.rows
-        if len(table.blocks) < table.rows:
-            for start in table.blocks.first[1:].tolist():
-                looks[start] = self.styles(column.role, **look, **NEW_BLOCK)
+        starts = table.blocks.first[1:].tolist() if len(table.blocks) < table.rows else []
+        groups = (
+            age_formats(self.book, table) if column.name == "age" and table.name != "brief" else []
+        )
+        for format, some in [(column.format, starts), *groups]:
+            own = look | {"num_format": format}
+            plain = self.styles(column.role, **own)
+            ruled = self.styles(column.role, **own, **NEW_BLOCK) if starts else plain
+            for row, is_first in zip(some, table.blocks.is_first[some].tolist(), strict=True):
+                looks[row] = ruled if is_first and row else plain
+        if table.spec.prose:
+            looks = [self.styles("small" if column.calm else "finding", align=self.start)]
+            self.cells.set_row(place.row, self.line_height + 6 * (not column.calm))
         rows = range(place.row, place.row + table.rows)
         self.ink.column(table, column, place, looks)
         self.workbook.define_name(defined_name(table.name, column), "=" + place.address())
         area = (rows[0], place.column, rows[-1], place.column)
         if column.valid and column.role is Role.INPUT:
             self.cells.data_validation(*area, validation(column.valid, self.book.lang))
-        if column.alarm:
-            text = '"' + self.say(column.alarm) + '"'
-            rule = {"type": "cell", "criteria": "==", "value": text}
-            self.cells.conditional_format(*area, {**rule, "format": self.styles("alarm")})
+        if column.alarm or column.calm:
+            text = '"' + self.say(column.alarm or column.calm) + '"'
+            rule = {"type": "cell", "criteria": "==" if column.alarm else "!=", "value": text}
+            alarm = self.styles("alarm" if column.alarm else "loud")
+            self.cells.conditional_format(*area, {**rule, "format": alarm})
+        if column.plotted:
+            self.cells.conditional_format(
+                *area, {"type": "errors", "format": self.styles("unseen")}
+            )

@@ -25,7 +25,7 @@ LABEL_TITLES = {"area": _("Area"), "year": _("Year"), "sex": _("Sex"), "cause": 
 
 AGE = typed("age", _("Age"), note=_("The start of the group; the last group is open."))
 YEAR = fixed("year", _("Year"), "0")
-POPULATION = typed("population", _("Mid-year population"), COUNT)
+POPULATION = replace(typed("population", _("Mid-year population"), COUNT), zero="name it")
 DEATHS = typed("deaths", _("Deaths"), COUNT)
 DEATHS_YEARS = typed(
     "deaths_years",
@@ -47,15 +47,30 @@ MEASURES = (
     DEATHS,
     DEATHS_YEARS,
     typed("mx", _("Death rate"), RATE),
-    typed("qx", _("Probability of dying"), RATE, FRACTION, _("Overrides the rate on its row.")),
+    typed(
+        "qx",
+        _("Probability of dying"),
+        RATE,
+        FRACTION,
+        _("Overrides the rate on its row."),
+        blank="meant",
+    ),
     typed("lx", _("Survivors"), COUNT),
-    typed("ax", _("Years lived by those dying"), YEARS, note=_("Overrides the rule on its row.")),
+    typed(
+        "ax",
+        _("Years lived by those dying"),
+        YEARS,
+        note=_("Overrides the rule on its row."),
+        blank="meant",
+    ),
     typed("ex", _("Life expectancy"), YEARS, note=_("Used in the open group only.")),
     typed("male_share", _("Sex for the rule"), "0.0", FRACTION, _("1 male, 0 female, 0.5 both.")),
     typed("disability", _("Share with disability"), SHARE, FRACTION),
     typed("healthy", _("Share in good health"), SHARE, FRACTION),
     typed("yld", _("Years lived with disability"), COUNT),
-    typed("survey_n", _("Survey sample"), COUNT, note=_("Optional: the people asked.")),
+    typed(
+        "survey_n", _("Survey sample"), COUNT, note=_("Optional: the people asked."), blank="meant"
+    ),
     typed("design_effect", _("Design effect"), YEARS, Valid(0.1, 100), _("It divides the sample.")),
     typed("disability_se", _("Standard error of the share"), SHARE, Valid(0, 0.5)),
 )

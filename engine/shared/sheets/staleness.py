@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...excel.book.declare import SUMMARY, Column, Spec, fixed, stored
+from ...excel.book.declare import INPUT_CHECKS, SUMMARY, Column, Spec, fixed, stored
 from ...text import Text, _
 
-SHEET = _("Inputs as run")
+SHEET = INPUT_CHECKS
 CURRENT, OUTDATED = _("Up to date"), _("Out of date")
 PREFIX = "as_run_"
 

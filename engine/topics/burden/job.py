@@ -72,8 +72,6 @@ def build(inputs: Inputs, options: BurdenOptions) -> Book:
     add_totals(book, found, "summary", options.leading)
     picker = Picker(book, diseases.populations, inputs)
     add_chart(book, picker, options.leading)
-    if not picker.many:
-        book.headline += book.charts
     return book
 
 

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...blocks import Blocks
-from ...excel.book.book import Book, Link, Table
+from ...excel.book.book import Book, Finding, Link, Table
 from ...shared.picker import Picker
+from ...text import _, joined
 from ..life_table.steps.prevalence import Prevalence
 from .methods.disability import Sets
 from .sheets import disability as sheet
@@ -21,6 +22,12 @@ def add_totals(book: Book, burden: Burden, name: str, leading: Sequence[str]) ->
     values = {n: table.blocks.sum(table[n]) for n in sheet.TOTALS if n in table.spec}
     links = {"disability": Link.spans("disability", table.blocks)}
     book.add(diseases.table(sheet.summary(name, table.spec), values, every, links))
+    if name == "summary":  # in a study, the finding is the expectancies
+        said, about = (
+            _("{yld} years lived with disability, at all ages."),
+            book[name].spec["yld"].title,
+        )
+        book.findings.append(Finding(name, said, "yld", joined([about]), sheet.TOTALS))
     if diseases.live:  # a template's causes are still to be named
         return
     owner = diseases.blocks.owner

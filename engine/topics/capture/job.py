@@ -222,6 +222,9 @@ BOOTSTRAP = ("boot_se", "boot_log_ci_lower", "boot_log_ci_upper", "preferred")
 
 
 class _Job(Job[CaptureOptions]):
+    def returned(self, book: Book) -> list[str]:
+        return [table.name for table in book.tables if table.name.startswith(self.results)]
+
     def frames(self, book: Book) -> dict[str, pd.DataFrame]:
         tables = super().frames(book)
         if capture_groups.named("summary", 1) in book:

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...blocks import Array, Floats
-from ...excel.book.book import Book, Link, Table
+from ...excel.book.book import Book, Finding, Link, Table
 from ...excel.book.cells import objects
 from ...excel.book.declare import Column
 from ...intake.cells.vocabulary import value_meaning
+from ...shared.finish.ranking import with_reach
 from ...shared.job import Inputs
 from ...shared.picker import Picker
 from ...text import _
@@ -167,7 +168,13 @@ def add_charts(book: Book, study: SameLists, inputs: Inputs) -> None:
         table, category = "merged" if "merged" in book else "pairs", "list_b"
         title, shown = _("List, against the rest"), ["log_ci_lower", "chapman", "log_ci_upper"]
     points("chart", table, category, shown)
+    interval = with_reach(book["chart"], shown[1], shown[0], shown[2])
     points("chart_lists", "lists", "name", ["completeness"])
-    book.charts += [sheet.estimates_chart("chart", title, shown), sheet.COMPLETENESS_CHART]
-    if not picker.many:
-        book.headline += book.charts
+    book.charts += [
+        sheet.estimates_chart("chart", title, shown[1], interval),
+        sheet.COMPLETENESS_CHART,
+    ]
+    said = _("An estimated {n_hat} in all{limits}, of whom the lists hold {observed}.")
+    brief = ("observed", "n_hat", "lower", "upper", "missed", "missed_of_total_percent", "reason")
+    about = _("The estimated total")
+    book.findings.append(Finding("summary", said, "n_hat", about, brief, limits=("lower", "upper")))

@@ -78,8 +78,6 @@ def _present(book: Book, comparison: Comparison, pairs: Pairs) -> None:
         ]
         picker.points("chart_causes", book["gap_by_cause"], ["ex_contribution"], named)
         book.charts.append(cause_sheet.CAUSE_CHART)
-    if not picker.many:
-        book.headline += book.charts[:2]
     book.methods.append(sheet.ARRIAGA)
     if health:
         book.methods.append(sheet.METHODS[comparison.options.split])

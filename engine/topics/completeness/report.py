@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...blocks import Array, Blocks, Floats
-from ...excel.book.book import Link, Table
+from ...excel.book.book import Finding, Link, Table
 from ...excel.book.declare import Role
 from ...shared.picker import Picker
 from ...shared.staleness import add_basis
@@ -67,6 +67,17 @@ def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:
     flat: dict[str, Array] = {name: column.ravel() for name, column in values.items()}
     table = study.populations.table(spec, {**flat, "method": methods}, blocks, links, methods)
     book.tables.insert(0, table)  # above the totals of a series
+    said = _("An estimated {completeness} of deaths are registered (method {method}).")
+    brief = (
+        "method",
+        "completeness",
+        "completeness_low",
+        "completeness_high",
+        "age_from",
+        "age_to",
+    )
+    about = _("Completeness of death registration")
+    book.findings.append(Finding(table.name, said, "completeness", about, brief))
 
 
 def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
@@ -74,7 +85,6 @@ def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
     drawn = [(each.method, each.points) for each in estimates if each.points is not None]
     if not drawn:
         book.charts.append(report.levels(["method", *study.populations.labels][-1]))
-        book.headline += book.charts
     if not drawn and "totals" not in book:
         return
     picker = Picker(book, study.populations, study.inputs)
@@ -89,8 +99,6 @@ def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
         steps = [name for name in intercensal.DEATH_STEPS if name in book["totals"].spec]
         picker.points("chart_totals", book["totals"], ["year", *steps])
         book.charts.insert(1, intercensal.chart(steps))
-    if not picker.many:
-        book.headline = book.charts[:2]
 
 
 def _plotted(name: str, x: str, y: str, shown: Mapping[str, Array]) -> Array:

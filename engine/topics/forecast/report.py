@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...blocks import Blocks, Floats
-from ...excel.book.book import Book, Table
+from ...excel.book.book import Book, Finding, Table
 from ...excel.book.declare import Chart
 from ...shared.job import Inputs
 from ...shared.listing import in_runs
@@ -139,8 +139,14 @@ def add_charts(book: Book, outlook: Outlook, inputs: Inputs) -> None:
         points = picker.points("chart_backtest", book["backtest_years"], names)
         charts.append(sheet.backtest_chart(points.values, (years[0], 5 * math.ceil(last / 5))))
     book.charts += charts
-    if not picker.many:
-        book.headline += charts[:2]
+    brief = (
+        "final_year",
+        *(f"{n}{end}" for n in ("e0", "hale") for end in ("", "_lower", "_upper")),
+    )
+    said = _("Life expectancy is forecast to be {e0} years in {final_year}{limits}.")
+    formats = {"final_year": "General", "e0": "0.0", "hale": "0.0"}
+    about = _("Life expectancy in the last year forecast")
+    book.findings.append(Finding("summary", said, "e0", about, brief, formats=formats))
 
 
 def _add_rainbow(book: Book, outlook: Outlook, picker: Picker) -> Chart:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...excel.book.book import Book, Link
+from ...blocks import Blocks
+from ...excel.book.book import Book, Finding, Link, Table
 from ...shared.job import Inputs
 from ...shared.methods.sampling import normal_limits
 from ...shared.picker import Picker
@@ -22,6 +23,8 @@ from .steps import error_sources
 from .steps.limits import measures
 from .steps.sensitivity import add_tornado
 
+OLD_AGE = 65
+
 
 def add_summary(book: Book, result: Expectancy, confidence: float) -> None:
     table, populations = book["life_table"], result.populations
@@ -29,11 +32,36 @@ def add_summary(book: Book, result: Expectancy, confidence: float) -> None:
     for name in measures(result):
         limits = normal_limits(values[name], values[f"{name}_se"], confidence)
         values[f"{name}_analytic_lower"], values[f"{name}_analytic_upper"] = limits
+    book.findings.append(_finding(table, result, confidence))
     spec = expectancy.summary(table.spec)
     book.add(
         populations.table(
             spec, values, links={"life_table": Link("life_table", table.blocks.first)}
         )
+    )
+
+
+def _finding(table: Table, result: Expectancy, confidence: float) -> Finding:
+    """At the first age, and in the short table at 65 too."""
+    age, blocks, names = table["age"], table.blocks, measures(result)
+    rows = np.flatnonzero(blocks.is_first | (age == OLD_AGE))
+    values = {name: column[rows] for name, column in table.values.items()}
+    for name in names if "ex_lower" not in table.spec else ():
+        limits = normal_limits(values[name], values[f"{name}_se"], confidence)
+        values[f"{name}_lower"], values[f"{name}_upper"] = limits
+    spec, links = expectancy.brief(table.spec), {"life_table": Link("life_table", rows)}
+    brief = result.populations.table(spec, values, Blocks.of(blocks.owner[rows]), links)
+    sentence, about = expectancy.FINDINGS[names[-1], bool(np.all(age[blocks.first] == 0))]
+    return Finding(
+        "summary",
+        sentence,
+        names[-1],
+        about,
+        tuple(column.name for column in spec.columns),
+        spec.purpose,
+        brief,
+        formats=dict.fromkeys(("ex", "hale", "lhe"), "0.0"),
+        also=tuple(names[:-1]),
     )
 
 
@@ -43,13 +71,10 @@ def add_charts(book: Book, result: Expectancy, inputs: Inputs, leading: Sequence
     shown = ["age", "lx", "disability", "ex", "hale", *limits]
     healthy = [(expectancy.HEALTHY_SURVIVORS, lambda v: v["lx"] * (1 - v["disability"]))]
     points = picker.points("chart", table, shown, healthy if result.prevalence else ())
-    # A chart would draw a blank as 0, so a limit that no population has is left off.
-    drawn = [name for name in limits if name in table.spec and np.isfinite(table[name]).any()]
+    drawn = [name for name in limits if name in table.spec]
     picker.points("chart_rates", book[result.full_name], ["age", "mx"], positive="mx")
     pair = [expectancy.expectancy_chart(points.spec, drawn), expectancy.survival_chart(points.spec)]
     book.charts += [*pair, expectancy.RATES_CHART]
-    if not picker.many:
-        book.headline += pair
     if "histogram" in book:
         picker.points("chart_draws", book["histogram"], ["middle", "count"])
         book.charts.append(draws.chart(measures(result)[-1]))

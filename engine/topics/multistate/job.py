@@ -197,8 +197,6 @@ def _add_charts(book: Book, chain: Chain, inputs: Inputs) -> None:
     book.charts += [
         replace(chart, x_range=(5 * (first // 5), None)) for chart in sheet.charts(chain.names[:-1])
     ]
-    if not picker.many:
-        book.headline += book.charts
 
 
 TABLES = ("summary", "expectancy", "shares", "life_table", "double_decrement", "transitions")

@@ -26,6 +26,8 @@ from ..audit.job import Audit
 
 LISTED = 4  # values of a range
 
+GATED = re.compile(r'IF\(Inputs_ok\w*,(.*),(?:NA\(\)|"")\)')  # see shared/finish/gate.py
+
 
 @dataclass
 class Step:
@@ -224,6 +226,8 @@ class OwnSteps:
 
     def _spell(self, step: Step, table: Table, column: Column, row: int) -> None:
         template = next(text for text, rows in templates(table, column) if row in rows)
+        if (gated := GATED.fullmatch(template)) and is_number(step.value):  # no input is bad
+            template = gated[1]
         if column.when and step.value not in (None, ""):  # the condition holds, so leave it out
             template = template.removeprefix(f"IF({column.when},").removesuffix(',"")')
         rows = np.array([row])

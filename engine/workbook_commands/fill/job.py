@@ -83,7 +83,14 @@ class _Filled(Result):
         index = Index(Package(content, path.name))
         warnings = [*result.warnings, *_cautions(index)]
         inputs = [path, *result._inputs]
-        super().__init__(result.tables, warnings, render=render, inputs=inputs, shown=result._shown)
+        super().__init__(
+            result.tables,
+            warnings,
+            render=render,
+            inputs=inputs,
+            shown=result._shown,
+            book=result._book,
+        )
         self._macros = index.has_macros
 
 

@@ -27,7 +27,7 @@ FILE = "sample.xlsx"
 
 def sample(book: Book) -> Marks:
     """The formula cells to recalculate: the first, middle and last population of each table."""
-    everything = {key: np.ones(t.rows, bool) for key, t, __ in columns(book, Role.FORMULA)}
+    everything = {key: t.filled(column) for key, t, column in columns(book, Role.FORMULA)}
     if count(everything) <= WHOLE:
         return everything
     for spots in ((0, 0.5, 1), (0, 1), (0,)):
@@ -36,6 +36,7 @@ def sample(book: Book) -> Marks:
             owner = table.blocks.owner if len(table.blocks) > 1 else np.arange(table.rows)
             small = len(table.blocks) == 1 and table.rows <= 25
             chosen[key] = np.isin(owner, [round(spot * owner[-1]) for spot in spots]) | small
+            chosen[key] &= everything[key]
             for template, rows in templates(table, column):
                 if ":all}" in template:  # it would bring in every population
                     chosen[key][rows] = False

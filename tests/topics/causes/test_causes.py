@@ -312,7 +312,12 @@ def test_the_workbook_is_live_through_redistribution(tmp_path):
 
 def test_the_template_for_40q30(tmp_path):
     path = halebook.template("40q30").to_excel(tmp_path / "blank.xlsx")
-    assert openpyxl.load_workbook(path).sheetnames == ["Summary", "Notes"]
+    assert openpyxl.load_workbook(path).sheetnames == [
+        "Summary",
+        "Contents",
+        "Notes",
+        "Input checks",
+    ]
     iran = pd.read_csv(EXAMPLES / "iran-1986.csv").query("30 <= age < 70")
     typed = dict.fromkeys(["circulatory", "cancer", "diabetes", "respiratory"], iran.deaths / 4)
     typed |= {"population": iran.population, "deaths": 2 * iran.deaths}

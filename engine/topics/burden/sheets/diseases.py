@@ -53,17 +53,33 @@ INPUTS = (
     CHAPTER,
     fixed("residual", _("Residual cause"), note=_("1 if it has deaths, and no cases or weight.")),
     replace(POPULATION, note=ONCE),
-    typed("cases", _("Prevalent cases"), COUNT),
-    typed("cases_se", _("Standard error"), COUNT),
-    typed("prevalence", _("Prevalence"), SHARE, FRACTION),
-    typed("prevalence_se", _("Standard error"), SHARE, FRACTION),
-    typed("weight", _("Disability weight"), "0.000", FRACTION),
-    *(typed(name, _("Weight of a further sequela"), "0.000", FRACTION) for name in WEIGHTS[1:]),
-    typed("weight_se", _("Standard error"), "0.000", FRACTION, _("Of the combined weight.")),
-    typed("incidence", _("New cases a year"), COUNT),
-    typed("duration", _("Years that a case lasts"), YEARS),
-    DEATHS,
-    replace(FACTOR, alias=None, note=ONCE),
+    replace(typed("cases", _("Prevalent cases"), COUNT, blank="optional"), goes_with=("weight",)),
+    typed("cases_se", _("Standard error"), COUNT, blank="optional"),
+    replace(
+        typed("prevalence", _("Prevalence"), SHARE, FRACTION, blank="optional"),
+        goes_with=("weight",),
+    ),
+    typed("prevalence_se", _("Standard error"), SHARE, FRACTION, blank="optional"),
+    replace(
+        typed("weight", _("Disability weight"), "0.000", FRACTION, blank="optional"),
+        goes_with=("cases", "prevalence"),
+    ),
+    *(
+        typed(name, _("Weight of a further sequela"), "0.000", FRACTION, blank="optional")
+        for name in WEIGHTS[1:]
+    ),
+    typed(
+        "weight_se",
+        _("Standard error"),
+        "0.000",
+        FRACTION,
+        _("Of the combined weight."),
+        blank="optional",
+    ),
+    typed("incidence", _("New cases a year"), COUNT, blank="optional"),
+    typed("duration", _("Years that a case lasts"), YEARS, blank="optional"),
+    replace(DEATHS, blank="optional"),
+    replace(FACTOR, alias=None, note=ONCE, blank="meant"),
 )
 TO_NAME = {  # boxed in a template
     "cause": replace(typed("cause", CAUSE.title, valid=None), width=24),

@@ -28,7 +28,11 @@ LIST_A, LIST_B = fixed("list_a", _("First list")), fixed("list_b", _("Second lis
 def inputs(names: Sequence[str]) -> list[Column]:
     note = _("1 for on this list, 0 for not.")
     population = typed(
-        "population", _("Population"), COUNT, note=_("Optional, for the rates: once in a stratum.")
+        "population",
+        _("Population"),
+        COUNT,
+        note=_("Optional, for the rates: once in a stratum."),
+        blank="optional",
     )
     return [
         *(fixed(f"list{number}", name, note=note) for number, name in enumerate(names, 1)),

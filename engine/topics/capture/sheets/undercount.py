@@ -192,25 +192,10 @@ def name_in(table: str, column: str) -> Column:
     return Column("category", _("Name"), f"INDEX({{{table}.{column}:all}},{{step}})")
 
 
-def estimates_chart(points: str, x_title: Text, names: Sequence[str]) -> Chart:
-    looks: tuple[tuple[Text, int | str], ...] = (
-        (LOWER, "#B8C7D9"),
-        (ESTIMATE, 0),
-        (UPPER, "#7F93AB"),
-    )
-    series = tuple(
-        Series(title, f"{points}.category", f"{points}.{name}", colour=colour)
-        for name, (title, colour) in zip(names, looks, strict=True)
-    )
-    return Chart(
-        _("Estimates and their limits"),
-        x_title,
-        ESTIMATE,
-        series,
-        "column",
-        y_format=COUNT,
-        y_range=(0, None),
-    )
+def estimates_chart(points: str, x_title: Text, name: str, interval: tuple[str, str]) -> Chart:
+    series = Series(ESTIMATE, f"{points}.category", f"{points}.{name}", "points", interval=interval)
+    title = _("Estimates and their limits")
+    return Chart(title, x_title, ESTIMATE, (series,), "dots", y_format=COUNT, y_range=(0, None))
 
 
 COMPLETENESS_CHART = Chart(

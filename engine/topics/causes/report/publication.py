@@ -39,7 +39,7 @@ STATUS = fixed("status", _("Status"))
 
 
 def publish(job: Job[CausesOptions], inputs: Inputs, options: CausesOptions) -> Result:
-    full = job.book(inputs, options)
+    full = job.declared(inputs, options)
     copy = _copy(full, inputs, options)
     values_only = replace(
         job, build=lambda *__: copy, results=("summary", "causes"), shown=None, promised=LEFT_OUT

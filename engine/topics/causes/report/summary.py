@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....blocks import Array, Blocks, Rows
-from ....excel.book.book import Book, Link, Table
+from ....excel.book.book import Book, Finding, Link, Table
 from ....shared.job import Inputs
 from ....shared.methods.rates import ratio
 from ....shared.picker import Picker
@@ -39,6 +39,16 @@ def add_summary(book: Book, populations: Populations) -> None:
     }
     spec = sheet.summary(totals.spec, probability.spec)
     book.add(populations.table(spec, values, links=links))
+    finding = Finding(
+        "summary",
+        _("{deaths} deaths: an age-standardised rate of {standardised_rate} per 100,000{limits}."),
+        "standardised_rate",
+        _("The age-standardised death rate"),
+        sheet.BRIEF,
+        spec.purpose,
+        formats={"q30_70": "0.0%", "standardised_rate": "#,##0"},
+    )
+    book.findings.append(finding)
 
 
 def add_garbage(book: Book, deaths: Deaths) -> None:
@@ -128,8 +138,6 @@ def add_charts(book: Book, populations: Populations, inputs: Inputs) -> None:
         bars("garbage", "kind", "percent")
         picker.points("chart_ages", book["by_age"], ["age", "garbage_percent"])
         book.charts += [sheet.KINDS_CHART, sheet.AGES_CHART]
-    if len(populations) == 1:
-        book.headline += book.charts[:2]
 
 
 def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Text]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ....blocks import Array
-from ....excel.book.book import Book, Table
+from ....excel.book.book import Book, Finding, Table
 from ....intake.tidy import Faults, Tidy
 from ....options.template import TemplateOptions
 from ....shared.job import Inputs, Job
@@ -80,6 +82,9 @@ def _premature(inputs: Inputs, options: CausesOptions) -> Book:
         "share": np.where(np.isnan(q), np.nan, ratio(deaths.sum(axis=1), everyone)),
     }
     book.add(Table(page.RESULT, results, cases=list(page.TITLES)))
+    said = _("A person of 30 has a chance of {q30_70} of dying of these before 70{limits}.")
+    finding = Finding(page.RESULT.name, said, "q30_70", TOGETHER, formats={"q30_70": "0.0%"})
+    book.findings.append(replace(finding, rows=np.array([len(page.NAMES)])))
     steps = method.progress(inputs[page.PROGRESS.name]["base"], q[-1], options.target)
     book.add(Table(page.PROGRESS, {"name": [TOGETHER], **steps}))
     book.add(Table(page.RISK, values))

@@ -29,7 +29,7 @@ def deaths() -> Spec:
 
 
 def population(births: bool) -> Spec:
-    columns = (START, POPULATION, *([BIRTHS] if births else []), STANDARD_EX)
+    columns = (START, replace(POPULATION, zero="stop"), *([BIRTHS] if births else []), STANDARD_EX)
     purpose = _("The population, and the standard life expectancy behind years of life lost.")
     return Spec("population_input", _("Population input"), purpose, columns, frozen=1)
 
@@ -60,6 +60,7 @@ CLASSES = Spec(
                 GROUP.title,
                 valid=Valid(1, 3),
                 note=_("1 communicable, maternal, perinatal, nutritional; 2 other; 3 injuries."),
+                blank="meant",
             ),
             harmless=True,
         ),
@@ -100,7 +101,7 @@ def rules(to_edit: bool) -> Spec:
         return replace(typed(name, title, valid=valid, note=note), harmless=True, width=width)
 
     def age(name: str, title: str, note: str) -> Column:
-        return replace(typed(name, title, note=note), harmless=True)
+        return replace(typed(name, title, note=note, blank="meant"), harmless=True)
 
     kinds = ("cause", "garbage", "target", "impossible", "doubtful", "non-lethal")
     whole = _("The rule holds only where a whole age group is within its ages.")

@@ -49,7 +49,7 @@ INPUT = Spec(
         fixed("ages", _("Ages")),
         POPULATION,
         *(typed(name, TITLES[name], COUNT) for name in NAMES),
-        typed("deaths", _("All causes (optional)"), COUNT),
+        typed("deaths", _("All causes (optional)"), COUNT, blank="optional"),
         Column("four", TOGETHER, f"SUM({FOUR})", when=f"COUNT({FOUR})=4", format=COUNT),
     ),
 )
@@ -122,7 +122,7 @@ PROGRESS = Spec(
     _("Progress towards the target"),
     (
         fixed("name", NAME.title),
-        typed("base", _("40q30 in the base year (optional)"), SHARE, FRACTION),
+        typed("base", _("40q30 in the base year (optional)"), SHARE, FRACTION, blank="optional"),
         Column("goal", _("Aimed at"), "{base}*(1-Target)", when="ISNUMBER({base})", format=SHARE),
         *shown_when(
             f"AND(N({{base}})>0,ISNUMBER({_NOW}))",

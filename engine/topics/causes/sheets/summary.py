@@ -84,6 +84,13 @@ def all_causes(deaths: str, ratios: bool, births: bool) -> Spec:
     return Spec("all_causes", _("All causes"), purpose, columns)
 
 
+BRIEF = (
+    "deaths",
+    *(name + end for name in ("standardised_rate", "q30_70") for end in ("", "_lower", "_upper")),
+    "garbage_percent",
+)
+
+
 def summary(totals: Spec, probability: Spec) -> Spec:
     def total(*names: str) -> list[Column]:
         return [copy_of(totals[name], "all_causes") for name in names if name in totals]

@@ -240,6 +240,12 @@ INDICES: dict[str, tuple[str, str, str | None]] = {
 }
 
 
+FINDINGS = {
+    "whipple": (_("Whipple's index of age heaping is {value}: {verdict}."), _("Whipple's index")),
+    "accuracy_index": (_("The UN accuracy index is {value}: {verdict}."), _("UN accuracy index")),
+}
+
+
 def indices(names: set[str]) -> Spec:
     verdict = "INDEX({bands.verdict:span},MATCH({value},{bands.start:span},1))"
     columns = (

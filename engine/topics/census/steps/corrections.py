@@ -101,5 +101,3 @@ def add_pyramid(book: Book, census: Census, inputs: Inputs) -> None:
     picker = Picker(book, who, inputs)
     picker.points("chart", table, ["age", *sides])
     book.charts.append(sheet.pyramid_chart(sides))
-    if not picker.many:
-        book.headline += book.charts

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ....blocks import Blocks, Flags, Floats, Rows
-from ....excel.book.book import Book, Link, Table
+from ....blocks import Array, Blocks, Flags, Floats, Rows
+from ....excel.book.book import Book, Finding, Link, Table
 from ....excel.book.cells import objects
 from ....intake.cells.vocabulary import value_meaning
 from ....intake.tidy import Tidy
@@ -167,8 +168,21 @@ def add_indices(book: Book, census: Census, options: CensusOptions) -> None:
     }
     blocks = Blocks.sized([len(heaping)] * count + [len(scores)] * len(men))
     book.add(who.table(sheet.indices(set(names)), values, blocks, links, list(names)))
+    book.findings += _findings(names, book["ages"]["age"])
     if not options.is_template:
         _explain_gaps(book, census, heaping, men)
+
+
+def _findings(names: Array, ages: Array) -> Iterator[Finding]:
+    """Whipple's index, or for a census in five-year groups that of the UN."""
+    for name, (sentence, about) in sheet.FINDINGS.items():
+        has_singles = name != "whipple" or np.isin(range(23, 64), ages).all()
+        if has_singles and len(rows := np.flatnonzero(names == name)):
+            brief, heading = ("title", "value", "verdict"), _("Quality of the ages reported")
+            formats = {"value": "0.0"}
+            yield Finding(
+                "indices", sentence, "value", about, brief, heading, formats=formats, rows=rows
+            )
 
 
 def _verdict(name: str, value: float) -> str:

@@ -40,6 +40,16 @@ VERDICTS = {
     "equilibrium": _("equilibrium"),
     "unclear": _("unclear"),
 }
+FINDINGS = {
+    "ex": (
+        _("Life expectancy, {b} less {a}: {ex_difference} years{limits}."),
+        _("The gap in life expectancy"),
+    ),
+    "hale": (
+        _("Healthy life expectancy, {b} less {a}: {hale_difference} years{limits}."),
+        _("The gap in healthy life expectancy"),
+    ),
+}
 MARGIN = replace(
     typed(
         "equilibrium",

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....blocks import Array, Blocks, Floats, Rows
 from ....errors import InputError
-from ....excel.book.book import Book, Link
+from ....excel.book.book import Book, Finding, Link
 from ....excel.book.cells import objects
 from ....intake.cells.vocabulary import column_name, value_meaning
 from ....intake.tidy import Faults
@@ -184,6 +184,21 @@ def add_difference(book: Book, comparison: Comparison, pairs: Pairs) -> None:
     book.add(populations.table(spec, values, links=links))
     headline = populations.table(sheet.headline(spec), values)
     book.tables.insert(book.tables.index(book["summary"]), headline)
+    measure = "hale" if health else "ex"
+    sentence, about = sheet.FINDINGS[measure]
+    shown = [
+        f"{name}_{part}" for name in ("ex", "hale") for part in ("difference", "lower", "upper")
+    ]
+    finding = Finding(
+        "headline",
+        sentence,
+        f"{measure}_difference",
+        about,
+        ("a", "b", "age", *shown, "verdict"),
+        headline.spec.purpose,
+        limits=(f"{measure}_lower", f"{measure}_upper"),
+    )
+    book.findings[:] = [finding]
 
 
 def _warn_of_slight_changes(

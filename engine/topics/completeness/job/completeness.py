@@ -147,6 +147,10 @@ def _add_corrected(study: Study, counts: Table, estimate: Estimate) -> None:
 
 
 class _Job(Job[CompletenessOptions]):
+    def returned(self, book: Book) -> list[str]:
+        stacked = (t.name for t in book.tables if t.name.endswith(("_points", "_fit", "_ranges")))
+        return [*self.results, *(name for name in stacked if not name.startswith("chart_"))]
+
     def frames(self, book: Book) -> dict[str, pd.DataFrame]:
         """Each method has tables of its own in the workbook. Here those of a kind are stacked."""
         tables, summary = super().frames(book) | {"points": pd.DataFrame()}, book["completeness"]

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ....blocks import Blocks, Floats, Rows
-from ....excel.book.book import Book, Link, Table
+from ....excel.book.book import Book, Finding, Link, Table
 from ....excel.book.declare import Column
 from ....intake.tidy import Tidy
 from ....options.declare import Source
@@ -172,7 +172,11 @@ def _add_result(book: Book, inputs: Inputs, populations: Populations, wanted: Wa
     picker = Picker(book, named, inputs)
     picker.points("chart", table, ["age", "population"])
     book.charts.append(sheet.CHART)
-    book.headline += [] if picker.many else [sheet.CHART]
+    said, about = _("In the middle of {year}, {population} people."), _("The mid-year population")
+    finding = Finding("summary", said, "population", about, ("year", "population"))
+    names = () if each.live else (*each.labels, "year")
+    rows, formats = np.arange(len(year)), {"year": "General"}
+    book.findings.append(replace(finding, formats=formats, rows=rows, names=names))
 
 
 def _blank_book(options: TemplateOptions) -> Result:

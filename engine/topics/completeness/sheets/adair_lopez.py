@@ -29,7 +29,7 @@ COEFFICIENTS = Spec(
         typed("cdr_squared", _("Its square"), SHARE, ANY),
         typed("share_65_plus", _("Share aged 65 and over"), SHARE, ANY),
         typed("ln_5q0", _("Log of under-five mortality"), SHARE, ANY),
-        typed("under5_completeness", _("Completeness under five"), SHARE, ANY),
+        typed("under5_completeness", _("Completeness under five"), SHARE, ANY, blank="meant"),
         typed("year", _("Year"), SHARE, ANY),
     ),
 )
@@ -44,10 +44,18 @@ FACTS = (
         SHARE,
         FRACTION,
         _("Optional: registered under-five mortality over the true one."),
+        blank="meant",
     ),
     typed("calendar_year", _("Gregorian year"), "0", Valid(1900, 2100)),
     typed("sex_code", _("Sex: 1 both, 2 male, 3 female"), valid=Valid(1, 3)),
-    typed("country_effect", _("Country effect"), SHARE, ANY, _("Optional: from the paper.")),
+    typed(
+        "country_effect",
+        _("Country effect"),
+        SHARE,
+        ANY,
+        _("Optional: from the paper."),
+        blank="meant",
+    ),
 )
 
 

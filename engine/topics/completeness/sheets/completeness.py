@@ -41,7 +41,12 @@ POINT_SHEETS = {
 
 POP1, POP2 = typed("pop1", _("Census 1"), COUNT), typed("pop2", _("Census 2"), COUNT)
 MIGRANTS = typed(
-    "net_migrants", _("Net migrants"), COUNT, Valid(-1e12, 1e12), _("In less out; a blank is 0.")
+    "net_migrants",
+    _("Net migrants"),
+    COUNT,
+    Valid(-1e12, 1e12),
+    _("In less out; a blank is 0."),
+    blank="meant",
 )
 GROUP = fixed(
     "common_age",
@@ -76,6 +81,7 @@ FACTS = (
         FINE,
         Valid(0.01, 50),
         _("1 for a yearly mean. It applies to migrants too."),
+        blank="meant",
     ),
     typed(
         "e_open",
@@ -83,6 +89,7 @@ FACTS = (
         YEARS,
         Valid(0.1, 60),
         _("Optional: if it is blank, it is estimated."),
+        blank="meant",
     ),
     typed("census_time", _("Date of the census, as a decimal year"), FINE, TIME),
     typed("deaths_midpoint", _("Middle of the deaths' period"), FINE, TIME),

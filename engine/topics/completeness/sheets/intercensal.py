@@ -29,7 +29,7 @@ BIRTHS = typed("births", _("Births"), COUNT)
 YEARLY = (
     BIRTHS,
     typed("on_time", _("Share registered in the same year"), PERCENT, FRACTION),
-    typed("completeness", _("Completeness, if known"), PERCENT, Valid(0, 2)),
+    typed("completeness", _("Completeness, if known"), PERCENT, Valid(0, 2), blank="meant"),
     typed("q0", _("Infant mortality"), SHARE, FRACTION),
     typed("q5", _("Under-five mortality"), SHARE, FRACTION),
 )

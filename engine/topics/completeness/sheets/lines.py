@@ -32,6 +32,7 @@ USE = replace(
         _("In the fit?"),
         valid=Valid(0, 1),
         note=_("1 takes the point in and 0 leaves it out. An estimate needs four points."),
+        blank="meant",
     ),
     harmless=True,  # only the fits on whole runs of ages can be stored
 )

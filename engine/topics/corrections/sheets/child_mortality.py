@@ -18,10 +18,18 @@ INPUTS = (
     GIVEN["mx"],
     replace(GIVEN["qx"], note=""),
     typed("se", _("Standard error"), RATE),
-    typed("infant", _("Infant deaths per 1000 births"), "0.00", PER_1000),
-    typed("infant_se", _("Standard error"), "0.00", PER_1000),
-    typed("under_five", _("Deaths under five per 1000 births"), "0.00", PER_1000),
-    typed("under_five_se", _("Standard error"), "0.00", PER_1000),
+    replace(
+        typed("infant", _("Infant deaths per 1000 births"), "0.00", PER_1000, blank="optional"),
+        goes_with=("under_five",),
+    ),
+    typed("infant_se", _("Standard error"), "0.00", PER_1000, blank="optional"),
+    replace(
+        typed(
+            "under_five", _("Deaths under five per 1000 births"), "0.00", PER_1000, blank="optional"
+        ),
+        goes_with=("infant",),
+    ),
+    typed("under_five_se", _("Standard error"), "0.00", PER_1000, blank="optional"),
 )
 
 

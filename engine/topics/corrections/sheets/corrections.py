@@ -22,7 +22,7 @@ COUNTED = Column(
 def factor(estimated: bool) -> Spec:
     """One row for each population; if `estimated`, the link `brass` leads to its line."""
     note = _("Leave it blank for Brass's estimate; 100% makes no correction.") if estimated else ""
-    known = typed("known", _("Known completeness"), PERCENT, Valid(0.05, 2), note)
+    known = typed("known", _("Known completeness"), PERCENT, Valid(0.05, 2), note, blank="meant")
     used = first_of([("N({known})>0", "{known}")], "{brass.completeness}" if estimated else '""')
     columns = (
         known,

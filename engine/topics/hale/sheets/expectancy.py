@@ -13,6 +13,20 @@ HEADLINE = (
     *("ex", "ex_lower", "ex_upper", "ex_se"),
     *("hale", "hale_lower", "hale_upper", "hale_se", "lhe", "lhe_percent"),
 )
+SIDES = {"lower": (_("Lower limit"), "-"), "upper": (_("Upper limit"), "+")}
+# The sentence and its subject, by the measure and by whether every table starts at birth.
+FINDINGS = {
+    ("ex", True): (_("At birth, {ex} years of life{limits}."), _("Life expectancy at birth")),
+    ("ex", False): (_("At age {age}, {ex} more years of life{limits}."), _("Life expectancy")),
+    ("hale", True): (
+        _("At birth, {ex} years of life, {hale} of them in good health{limits}."),
+        _("Healthy life expectancy at birth"),
+    ),
+    ("hale", False): (
+        _("At age {age}, {ex} more years of life, {hale} of them in good health{limits}."),
+        _("Healthy life expectancy"),
+    ),
+}
 HEALTHY_SURVIVORS = Column(
     "healthy_lx",
     _("Healthy survivors"),
@@ -47,6 +61,20 @@ def summary(table: Spec) -> Spec:
             if name.endswith("_se") and "ex_lower" not in table:
                 columns += analytic_limits(name.removesuffix("_se"))
     return Spec("summary", SUMMARY, _("Results, in years"), tuple(columns))
+
+
+def brief(table: Spec) -> Spec:
+    """The Summary's short table. The link `life_table` leads to the ages that it shows."""
+    columns = [Column("age", _("At age"), "{life_table.age}")]
+    for name in (name for name in HEADLINE if not name.endswith("_se")):
+        measure, __, side = name.partition("_")
+        if name in table:
+            columns.append(copy_of(table[name], "life_table"))
+        elif side in SIDES and measure in table:
+            cell, error = f"{{life_table.{measure}}}", f"{{life_table.{measure}_se}}"
+            formula = f"{cell}{SIDES[side][1]}Quantile*{error}"
+            columns.append(Column(name, SIDES[side][0], formula, when=f"ISNUMBER({error})"))
+    return Spec("brief", SUMMARY, _("Years still to live"), tuple(columns))
 
 
 def survival_chart(points: Spec) -> Chart:

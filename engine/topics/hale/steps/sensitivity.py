@@ -67,7 +67,7 @@ def add_sensitivity(
 ) -> None:
     """`steps` is what made `result`, from the inputs to the disability."""
     if POPULATION in inputs:
-        columns = (fixed("age", common.AGE.title), common.POPULATION)
+        columns = (fixed("age", common.AGE.title), replace(common.POPULATION, blank="optional"))
         add_input(
             book,
             inputs[POPULATION],

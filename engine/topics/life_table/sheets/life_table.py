@@ -15,7 +15,9 @@ RADIX = replace(
 )
 TOO_HIGH = "{rates.rule_a}*{mx}>=1"
 
-RATE_COLUMN = Column("mx", _("Death rate"), "{rates.rate}", when="{rates.usable}=1", format=RATE)
+RATE_COLUMN = Column(
+    "mx", _("Death rate"), "{rates.rate}", when="{rates.usable}=1", format=RATE, vital=True
+)
 RATE_FROM_PROBABILITY = replace(
     RATE_COLUMN,
     formula="IF(ISNUMBER({rates.given_q}),"
@@ -120,6 +122,7 @@ def variances(more: tuple[Column, ...] = ()) -> Spec:
         purpose,
         (age_from("table"), VARIANCE, *more),
         frozen=1,
+        working=True,
     )
 
 

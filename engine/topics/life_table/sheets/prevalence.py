@@ -115,6 +115,7 @@ def prevalence(columns: tuple[Column, ...]) -> Spec:
             spread + "/{base}",
             when="AND(ISNUMBER({disability}),N({base})>0)",
             format=SMALL,
+            vital=True,
             note=_("Binomial on a survey's sample, else Poisson."),
         ),
     )
@@ -125,4 +126,5 @@ def prevalence(columns: tuple[Column, ...]) -> Spec:
         purpose,
         (*columns, *steps, USABLE),
         frozen=1,
+        working=True,
     )

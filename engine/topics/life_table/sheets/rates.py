@@ -64,7 +64,13 @@ def _rate(has: Collection[str], extrapolated: bool) -> Column:
         open_group += [(f"N({cell})>0", f"1/{cell}") for cell in cells]
         note = _("Where a probability is given, this rate only serves the rule for a.")
     return Column(
-        "rate", _("Death rate"), first_of(closed), last=first_of(open_group), format=RATE, note=note
+        "rate",
+        _("Death rate"),
+        first_of(closed),
+        last=first_of(open_group),
+        format=RATE,
+        note=note,
+        vital=True,
     )
 
 
@@ -95,7 +101,7 @@ def rates(name: str, has: Collection[str], rule: str, extrapolated: bool) -> Spe
         *rule_columns(rule, "ax" in has),
     )
     purpose = _("Each group's death rate, and the years lived in it by those who die in it.")
-    return Spec(name, _("Death rates"), purpose, columns, frozen=1)
+    return Spec(name, _("Death rates"), purpose, columns, frozen=1, working=name == "rates")
 
 
 def open_group(name: str) -> Spec:

@@ -122,6 +122,7 @@ def infancy(name: str, rule: str, a0_rule: str, pieces: Pieces) -> Spec:
         "{rates.rate}",
         when="{rates.usable}=1",
         format=RATE,
+        vital=True,
     )
     purpose = _("Years lived by those who die under five, from the infant death rate.")
     return Spec(name, _("Infancy"), purpose, (m0, *steps))
@@ -152,12 +153,12 @@ CONSTANT_HAZARD = Column(
     ),
 )
 RULE_A = Column(
-    "rule_a", _("Years lived by those dying"), last='""', when="{usable}=1", format=FINE
+    "rule_a", _("Years lived by those dying"), last='""', when="{usable}=1", format=FINE, tidy=True
 )
 
 
 def rule_columns(rule: str, overridden: bool) -> tuple[Column, ...]:
-    """The columns of the rates table that end in `rule_a`."""
+    """The columns of the rates table that end in `rule_a`. The case "later" is past age 1-4."""
     constants = rule in ("simple", "chiang")
     override = [given("{counts.ax}")] if overridden else []
     infant = ("AND({age}=0,{n}=1)", "Infant_a" if constants else "{infancy.infant_a}")
@@ -169,6 +170,7 @@ def rule_columns(rule: str, overridden: bool) -> tuple[Column, ...]:
     column = replace(
         RULE_A,
         formula=first_of([*override, child, *later], "{n}/2"),
+        cases={"later": first_of([*override, *later], "{n}/2")},
         first=first_of([*override, infant, *([child] if constants else later)], "{n}/2"),
     )
     return (GREVILLE, CONSTANT_HAZARD, column) if rule == "un" else (column,)

@@ -26,6 +26,7 @@ DISABILITY = Column(
     "{prevalence.disability}",
     when="AND(ISNUMBER({mx}),{prevalence.usable}=1)",
     format=SHARE,
+    vital=True,
 )
 STEPS = shown_when(
     "ISNUMBER({disability})",

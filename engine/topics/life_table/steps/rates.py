@@ -57,7 +57,9 @@ def add_rates(
     usable_rate = np.where(values["usable"], values["rate"], np.nan)
     links |= add_infancy(book, counts, rule, usable_rate, name)
     spec = sheet.rates(name, has, rule.name, extrapolated)
-    table = book.add(counts.populations.table(spec, values, blocks, links))
+    place = np.arange(blocks.rows) - blocks.first[blocks.owner]
+    cases = np.where((place > 1) & ~blocks.is_last & (counts["age"] != 1), "later", "").tolist()
+    table = book.add(counts.populations.table(spec, values, blocks, links, cases))
     return Rates(table, counts, rule, values["mx"])
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....blocks import Array, Floats, Rows
-from ....excel.book.book import Book, Link, Table
+from ....excel.book.book import Book, Finding, Link, Table
 from ....excel.book.cells import objects
 from ....excel.book.declare import Spec
 from ....shared.methods.rates import ratio
@@ -201,3 +201,18 @@ class Tables:
             )
         }
         self.add(state_years.summary(self.names, source), shown, at.shape, links)
+        said = _(
+            "At age {age}, {ex} more years of life, {healthy} of them in the first state{limits}."
+        )
+        brief = ("age", *(n + end for n in ("ex", "healthy") for end in ("", "_lower", "_upper")))
+        finding = Finding(
+            "summary",
+            said,
+            "healthy",
+            sheet.years_in(self.names[0]),
+            (*brief, "healthy_percent"),
+            _("Years still to live"),
+            formats={"age": "General", "ex": "0.0", "healthy": "0.0"},
+            also=("ex",),
+        )
+        self.book.findings.append(finding)
