@@ -166,6 +166,7 @@ def test_rule_for_a_is_inferred(layout, rule, path):
         ({"F2": "=SUM(B2:B10)"}, {"F2": "short_sum"}),
         ({"A14": "Items 1-9", "B14": "=SUM(B2:B10)"}, {}),
         ({"B6": "18"}, {"B6": "text_number"}),
+        ({"F2": 1, "F3": "02", "F4": 3}, {}),
         ({"F2": "=B2/F1", "F3": "=F2+1"}, {"F2": "error"}),
         ({"F2": "=B2+#REF!"}, {"F2": "error"}),
         ({"F2": "=NA()"}, {}),

@@ -154,6 +154,11 @@ def test_reed_and_merrell_are_no_fault(path):
     assert found(offices.textbook(columns).paste(), path)["findings"].empty
 
 
+def test_deaths_of_three_years_are_no_fault(path):
+    columns = [(*c[:2], "{D}/3/{P}") if c[0] == "m" else c for c in TEXTBOOK]
+    assert found(offices.textbook(columns), path)["findings"].empty
+
+
 def test_a_survival_ratio_is_not_p(path):
     columns = variant("x n P D m a q l d L", "x;n;P;D;mx;ax;qx;lx;dx;Lx", l=HALF["l"])
     assert found(offices.textbook([*columns, ("S", "nPx", "{L+}/{L}")]), path)["findings"].empty

@@ -19,6 +19,7 @@ from ...excel.book.declare import Spec
 from ...excel.foreign.foreign import Foreign
 from ...excel.foreign.recalculate import Recalculation, recalculate
 from ...excel.package.areas import Address
+from ...excel.package.notation import CellIndex
 from ...options.declare import settle
 from ...shared import progress
 from ...shared.api import public
@@ -99,7 +100,13 @@ class Audit:
         links = list(faults.linked(book))
         self.notes += [link for link in links if link.kind == "link"]
         remarks = [link for link in links if link.kind != "link"]
-        remarks += faults.text_numbers(book, {at for run in runs for at in run.cells})
+        texts = list(faults.text_numbers(book, {at for run in runs for at in run.cells}))
+        # Text that no formula reads and no life table holds may be a code, and harms nothing.
+        areas = {area for at in book.formulas for area in book.reads(at)} if texts else set()
+        index = CellIndex(each.at for each in texts)
+        read = {at for area in areas for at in index.within(area)} | self._spots.keys()
+        remarks += [each for each in texts if each.at in read]
+        self.notes += merged(book, (each for each in texts if each.at not in read))
         remarks += self._breaks(runs, own.cells)
         remarks += [*faults.totals(book), *faults.stale(book, fresh)]
         used = {table.run for table in tables}

@@ -84,13 +84,18 @@ class Review:
 
     def _departs_throughout(self, name: str) -> bool:
         count = sum(each.name == name for each in self.result.departures)
-        if count and name == "mx" and set(COUNTS) <= self.table.lines.keys():
-            # A small factor, as for deaths of unknown age, hides in the rounding of small counts.
-            factor = ratio(self.table["mx"] * self.table["population"], self.table["deaths"])
-            factor = factor[np.isfinite(factor)]
-            if len(factor) > 2 and np.allclose(factor, factor[0], rtol=1e-9):
-                return not np.isclose(factor[0], 1, rtol=1e-9)
-        return 2 * count > len(self.age)
+        # A small factor, as for deaths of unknown age, hides in the rounding of small counts.
+        return 2 * count > len(self.age) or bool(count and name == "mx" and self._is_scaled())
+
+    def _is_scaled(self) -> bool:
+        """Whether all rates are D / P times one factor, as where deaths are of three years."""
+        if not {"mx", *COUNTS} <= self.table.lines.keys():
+            return False
+        factor = ratio(self.table["mx"] * self.table["population"], self.table["deaths"])
+        factor = factor[np.isfinite(factor)]
+        usual = np.median(factor) if len(factor) > 2 else 1.0
+        is_one = np.mean(np.isclose(factor, usual, rtol=1e-9, atol=0)) > 0.8
+        return bool(is_one and not np.isclose(usual, 1, rtol=1e-9))
 
     def _set_aside(self, cells: list[Address], why: Text, kind: str = "not_recomputed") -> None:
         message = _("{cells}: not checked, as {reason}.", cells=listed(cells), reason=why)
@@ -135,6 +140,8 @@ class Review:
         middle = self.cell(name, len(self.age) // 2)
         if middle not in self.book.formulas or Outside(self.book, self.table).read_by(middle):
             return True
+        if name == "mx":
+            return self._is_scaled()
         plain = np.allclose(self.table[name], ratio(*(self.table[each] for each in COUNTS)))
         return plain and bool((np.diff(self.age) == 1).all())
 
