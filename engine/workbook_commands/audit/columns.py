@@ -85,7 +85,7 @@ def _survivors(graph: Graph, lines: list[Line]) -> list[Line]:
     return found + [
         line
         for line in lines
-        if line.is_small_l and line not in found and np.nanmedian(line.values) >= 0
+        if line.is_small_l and line not in found and np.median(np.nan_to_num(line.values)) >= 0
         if line in falling or not found
     ]
 

@@ -206,7 +206,7 @@ class Review:
         if not (is_step or name == "ex") or not (np.diff(self.age) == 1).all():
             return False
         lx, ex = (self.result.found[column][0] for column in ("lx", "ex"))
-        gap = np.nanmedian(ratio(total_onward(np.nan_to_num(lx)), lx) - ex)
+        gap = np.median(np.nan_to_num(ratio(total_onward(np.nan_to_num(lx)), lx) - ex))
         return bool(abs(gap - 1) < 0.05 or abs(gap - 0.5) < 1e-6)
 
     def _corrected(self, group: list[Departure]) -> dict[str, Floats]:

@@ -11,7 +11,7 @@ import numpy as np
 from ...blocks import Floats
 from ...shared.methods.rates import below, ratio, widths
 from .graph import Graph
-from .lines import Line, Recognised
+from .lines import FULL, Line, Recognised
 
 CLOSE = 0.05  # the median relative error of a column that is known by its values alone
 EXACT = 1e-6
@@ -31,7 +31,8 @@ def _fit(table: Recognised, name: str, values: Floats) -> tuple[float, Floats | 
     """How far a column is from what the table so far suggests for `name`, and its unit."""
     n = widths(table.run.age)
     if name == "n":
-        return _error(values, n), 1.0
+        agree = np.mean(np.isclose(values, n)[:-1]) >= FULL  # widths are right or wrong, not near
+        return 0.0 if agree else np.inf, 1.0
     if "lx" not in table.lines:
         return np.inf, _unit_by_size(name, values, n)
     lx = table["lx"]
@@ -157,7 +158,7 @@ class Roles:
         lx, after, reads = table.lines["lx"], self._following(table), self.graph.reads
         own = {lx, *table.lines.values()}
         for line in (line for line in self.free if line in after and not line.meanings):
-            size = np.nanmedian(ratio(line.values, widths(table.run.age) * lx.values))
+            size = np.median(np.nan_to_num(ratio(line.values, widths(table.run.age) * lx.values)))
             if lx not in reads[line] or not 0.15 < size < 1.5:
                 continue
             if not reads[line] <= own:
