@@ -281,6 +281,8 @@ def on_the_way(book, results):
 def measure_real(source, each, path):
     """Faults that move some table's first e. The true effect is that between the two files."""
     workbook = openpyxl.load_workbook(source)
+    for sheet in workbook:
+        sheet._images = []  # openpyxl can save a picture only once
     workbook.save(path)
     book, chance = recalculated(path), random.Random(source.name)
     tables = life_tables(book, age_runs(book, ()), ())
