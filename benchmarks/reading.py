@@ -1,4 +1,6 @@
-"""Reading: 500,000 tidy rows against pandas, and a sheet formatted down to its last row."""
+"""Reading: 500,000 tidy rows against pandas, 10,000 columns against the same figures in long form,
+and a sheet formatted down to its last row.
+"""
 
 import zipfile
 from pathlib import Path
@@ -30,6 +32,17 @@ def tidy(folder: Path, decimals: bool = False) -> Path:
     return folder / "tidy.csv"
 
 
+def wide_and_long(folder: Path) -> tuple[Path, Path]:
+    """The population of 10,000 districts at 19 ages, with the districts across and down."""
+    ages = pd.Index([0, 1, *range(5, 90, 5)], name="age")
+    areas = pd.Index([f"District {number}" for number in range(10_000)], name="area")
+    counts = np.random.default_rng(1).integers(1000, 100_000, (len(ages), len(areas)))
+    frame = pd.DataFrame(counts, ages, areas)
+    frame.to_csv(folder / "wide.csv")
+    frame.T.stack().rename("population").to_csv(folder / "long.csv")
+    return folder / "wide.csv", folder / "long.csv"
+
+
 def formatted(folder: Path) -> tuple[Path, Path]:
     """A small table, and the same with an empty, formatted cell in each row under it."""
     small, long, table = folder / "small.xlsx", folder / "long.xlsx", counts()
@@ -51,5 +64,9 @@ if __name__ == "__main__":
             path = tidy(Path(name), decimals)
             baseline = python(f"import pandas; pandas.read_csv({str(path)!r})")
             report(f"500,000 tidy rows of {kind} / pandas", halebook("read", path), baseline, 3)
+        wide, long = (
+            halebook("read", p, "--measure", "population") for p in wide_and_long(Path(name))
+        )
+        report("10,000 columns / long form", wide, long, 3)
         small, long = formatted(Path(name))
         report("formatted to row 1,048,576 / not", halebook("read", long), halebook("read", small))

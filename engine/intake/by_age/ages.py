@@ -8,6 +8,7 @@ from ...blocks import Blocks, Floats
 from ...text import _
 from ..tidy import LISTED, Faults, Tidy
 
+SELDOM = 20  # one population in so many may repeat an age by a slip of its own
 REGULAR = 0.75  # of the groups have one width, for another width to look like a gap
 
 
@@ -21,6 +22,7 @@ def check_groups(
     if not keys:
         _refuse_single_rows(table, blocks, faults)
     sound = False
+    often = blocks.any(~blocks.is_first & (ages == np.roll(ages, 1))).mean() > 1 / SELDOM
     for rows, again in zip(blocks, _like_the_last(blocks, ages, stated), strict=True):
         if again and sound:
             continue
@@ -30,7 +32,8 @@ def check_groups(
         for index in np.flatnonzero(step == 0)[: max(LISTED - len(faults), 1)].tolist():
             first = table.place(top + index).removeprefix(f"{table.name}, ")
             place = table.place(top + index + 1, "age")
-            place.among = None  # a label may have been missed, which is the whole file's fault
+            if often:  # a label may have been missed, which is the whole file's fault
+                place.among = None
             faults.cell(
                 place,
                 f"age {age[index]:g} is repeated (see {first}). {repeats}",

@@ -6,15 +6,20 @@ import math
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from ...errors import InputError
 from ...text import _
 from ..cells.phrases import YEARS, Phrase, phrase
-from ..cells.values import number
+from ..cells.values import Content, number
 from ..cells.vocabulary import key, listed
 from ..files.files import Opened, only_grid
+from ..files.grid import Grid
 from ..files.workbooks import ALL_SHEETS
 from .account import Account, some
+from .captions import says_dash_is_zero
 from .columns import Asked
+from .header_rows import row_text
 from .layout import NoAges
 from .row_labels import Words
 from .unpivot import Sheet
@@ -50,10 +55,19 @@ def read_sheets(opened: Opened, asked: Asked, words: Words, account: Account) ->
     read = {sheet.grid.name for sheet in sheets}
     for grid in opened.grids:
         if grid.name not in read:
+            if _has_dash_legend(grid):
+                for sheet in sheets:
+                    sheet.dash_is_zero = True
             account.leave(
                 grid.name, _("hidden sheet") if grid.hidden else _("sheet with no table of use")
             )
     return sheets
+
+
+def _has_dash_legend(grid: Grid) -> bool:
+    """A sheet of notes may say for all that a dash is zero."""
+    rows = np.flatnonzero((grid.content[:200] == Content.DASH).sum(axis=1) == 1).tolist()
+    return any(says_dash_is_zero(row_text(grid, row, grid.filled(row)[:3])) for row in rows)
 
 
 def _doubts(refused: dict[str, InputError]) -> dict[str, InputError]:

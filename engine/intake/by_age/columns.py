@@ -123,6 +123,10 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
         for strip in [strip for strip in strips if _says_nothing(strip)]:
             stubs[strip.column] = column_name(strip.header)
             strips.remove(strip)
+    last = max(panel.numeric, default=-1)
+    if not strips and stubs.get(last) not in (None, "age", "n") and not is_label(stubs[last]):
+        del stubs[last]  # a table has figures, though their header speaks of age or sex
+        strips.append(Strip(last, [phrase(text) for text in texts[last]]))
     _find_sex(block, stubs, asked)
     return stubs, strips
 
@@ -248,6 +252,16 @@ def _stub_name(
     years = cells and all(YEARS.fullmatch(cell) for cell in cells)
     if years and ("year" in said.columns or unheaded) and "code" not in said.rest:
         return "year"
+    if (
+        unheaded
+        and cells
+        and all([*phrase(c).labels] == ["year"] and not phrase(c).rest for c in cells)
+    ):
+        return "period"  # days or quarters
+    dated = [cell for cell in cells if value_meaning(cell) is None]
+    repeats = 0 < len(dated) * 8 <= len(block.rows) and all(map(YEARS.fullmatch, dated))
+    if repeats and said.is_free and len(over) == 1 and not after_figures:
+        return name  # years under a header of the user's own, as of registration and of death
     if column not in panel.numeric:
         if ("sex" in said.columns or not text) and {"male", "female"} & set(
             map(value_meaning, cells)

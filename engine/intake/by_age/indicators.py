@@ -11,7 +11,7 @@ from ...blocks import Array, Rows
 from ..cells.age_labels import split_age
 from ..cells.phrases import SHARES, Phrase, phrase
 from ..cells.values import text_of
-from ..cells.vocabulary import CODE, is_label, is_remark
+from ..cells.vocabulary import CODE, is_count, is_label, is_remark
 from .columns import DESCRIBING, Asked, Strip
 from .panels import Block
 
@@ -42,6 +42,7 @@ def with_describing(
             names[column] = name if name in (asked.reading.by or ()) else "indicator"
         if is_label(name):
             continue
+        said = _sharing_measure(said)
         measures = not named and sum(bool(each.measures) for each in said) * 2 > len(said)
         if measures or (
             all(each.number or _is_unit(each) for each in said) and any(map(_is_unit, said))
@@ -109,5 +110,15 @@ def _phrases(texts: list[str], name: str | None) -> list[Phrase]:
         for text in texts
     ]
     if any("sex" in each.labels for each in said):
+        said = _sharing_measure(said)
         return [replace(each, labels={"sex": "total"} | each.labels) for each in said]
     return said
+
+
+def _sharing_measure(said: list[Phrase]) -> list[Phrase]:
+    """In "Population", "Male", "Female" the last two are the population too."""
+    named = [each for each in said if each.measures]
+    if len(named) != 1 or not is_count(named[0].measure or "") or named[0].labels:
+        return said
+    sexes = [each for each in said if "sex" in each.labels and not (each.rest or each.derived)]
+    return [replace(each, measures=named[0].measures) if each in sexes else each for each in said]

@@ -39,8 +39,9 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
         fullest = max(rows, key=lambda row: (grid.content[row] == Content.TEXT).sum())
         headers = ", ".join(grid.text(fullest, column) for column in grid.filled(fullest))
         # --column helps only where some column's cells could be ages.
-        could = (axes.age_column(grid, c, rows) for c in grid.filled(rows[-1])[:50])
-        column = next((each.column for each in could if len({*each.starts.values()}) > 2), None)
+        could = (axes.age_column(grid, c, rows) for c in grid.filled(rows[-1])[:8])
+        runs = ((each.column, list(dict.fromkeys(each.starts.values()))) for each in could)
+        column = next((at for at, run in runs if len(run) > 2 and run == sorted(run)), None)
         helps = column is not None and not asked.reading.is_second
         advice = f", or name it with --column age={letter(column or 0)}" if helps else ""
         raise NoAges(f"{name}: no column age with values among {headers[:200]}. Add it{advice}.")
@@ -161,8 +162,10 @@ def _find_rows(panel: Panel) -> None:
     figures = ((content != Content.BLANK) & (content != Content.TEXT)).any(axis=1)
     below = np.arange(len(codes)) > (-1 if panel.named is None else panel.named)
     group = (kind == Kind.GROUP) & below
-    for row in np.flatnonzero(group & (start == 1) & (numbers > 1))[:2000].tolist():
-        if not group[row - 1] and is_numbering(panel, row):
+    for row in np.flatnonzero(group & (start <= 1) & (numbers > 1) & ~np.roll(group, 1))[
+        :2000
+    ].tolist():
+        if is_numbering(panel, row):
             group[row] = figures[row] = False
     sure = np.flatnonzero(group & figures)
     if not len(sure):
@@ -209,9 +212,10 @@ def _numbers(panel: Panel, row: int) -> list[float]:
 
 
 def is_numbering(panel: Panel, row: int) -> bool:
-    """A row that numbers the columns: 1, 2, 3."""
+    """A row that numbers the columns: 1, 2, 3; or if it is long, 0, 1, 2."""
     numbers = np.abs(_numbers(panel, row)).tolist()
-    return len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+    first = 0 if len(numbers) > 5 and numbers[0] == 0 else 1
+    return len(numbers) > 2 and numbers == list(range(first, len(numbers) + first))
 
 
 def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:

@@ -11,8 +11,10 @@ import pandas as pd
 from ...blocks import Array, Floats, Rows
 from ...errors import InputError
 from ...text import _
+from ..cells import values
 from ..cells.age_labels import Kind
 from ..cells.age_runs import by_place, from_neighbours, in_context
+from ..cells.phrases import YEARS
 from ..cells.vocabulary import (
     LETTERS,
     column_name,
@@ -31,6 +33,7 @@ from .unpivot import Piece
 MARKED_YEAR = re.compile(
     r"(\d{4})\s*(?:[*¹²³⁴-⁹年년]+|[(\[][^\d\s]{1,12}[)\]]|[(\[ ]\d[)\]]|[pre])"
 )
+RARE = 0.05  # of the rows may be alone in their populations
 NOWHERE = -1  # the place of a figure that the file does not have
 
 
@@ -115,7 +118,7 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
     sets = {frozenset(piece.factors) for piece in pieces}
     measures = [long.places[name] != NOWHERE for name in long.factors] if len(sets) > 1 else []
     _choose_labels(
-        long, {name for piece in pieces for name in piece.labels}, measures, asked, account
+        long, {name for piece in pieces for name in piece.labels}, measures, asked, account, words
     )
     return _merged(long, asked) if len(sets) > 1 else long
 
@@ -169,7 +172,12 @@ def _plain_labels(long: Long, words: Words, account: Account) -> None:
 
 
 def _choose_labels(
-    long: Long, spanning: set[str], measures: list[Array], asked: Asked, account: Account
+    long: Long,
+    spanning: set[str],
+    measures: list[Array],
+    asked: Asked,
+    account: Account,
+    words: Words,
 ) -> None:
     """Known labels, and other columns without which rows would be repeated."""
     schema, columns = asked.schema, long.columns
@@ -198,7 +206,7 @@ def _choose_labels(
         doubtful = [name for name in free if name not in chosen and not is_remark(name)]
     if doubtful and (schema.keys or schema.age == "groups"):
         within = [long.age, *(columns[name] for name in schema.keys), *measures]
-        chosen += _needed(long, chosen, doubtful, within)
+        chosen += _needed(long, chosen, doubtful, within, words)
     for name in free:
         if name not in chosen and name[0] != GUESS:
             for where in account.sources.get(name, [name]):
@@ -228,32 +236,48 @@ def _promote(long: Long, name: str, account: Account, always: bool) -> None:
         account.sources[name] = account.sources[GUESS + name]
 
 
-def _needed(long: Long, chosen: list[str], doubtful: list[str], within: list[Array]) -> list[str]:
+def _needed(
+    long: Long, chosen: list[str], doubtful: list[str], within: list[Array], words: Words
+) -> list[str]:
     columns, size = long.columns, len(long)
     population = numbered(size, *(columns[name] for name in chosen))
     rows, needed = numbered(size, population, *within), []
     aged = long.kind == Kind.GROUP
     if len(np.unique(rows[aged])) == aged.sum():
         return []
-    sizes = {name: len(pd.unique(columns[name])) for name in doubtful}
-    for name in sorted(
+    texts = list(words.texts)
+    found = {name: pd.unique(columns[name]) for name in doubtful}
+    some = {name: [texts[at] for at in each[:50]] for name, each in found.items()}
+    # Of a name and its code, which tell the same rows apart, the name comes first.
+    order = sorted(
         doubtful,
         key=lambda n: (
             n[0] != GUESS,
             n[1:] in ("sex", "year", "residence"),
-            sizes[n],
+            len(found[n]),
             "code" in n or n.endswith("id"),
+            -sum(map(str.isalpha, "".join(some[n]))) * (n[0] != GUESS),
         ),
-    ):
-        finer, apart = (
-            numbered(size, rows, columns[name]),
-            numbered(size, population, columns[name]),
-        )
-        # A population has several ages, which a count or a remark would split into single rows.
-        whole = name[0] == GUESS or np.bincount(apart)[apart[aged]].min() > 1
+    )
+    # A population has several ages, which a count or a remark would split into single rows. If
+    # rows are still repeated, words or years may leave a few single: a rare one has few deaths.
+    named = [
+        n
+        for n in order
+        if all(YEARS.fullmatch(t) or values.number(t) is None for t in some[n] if t)
+    ]
+    for name, single in (*((name, 0.0) for name in order), *((name, RARE) for name in named)):
+        finer = numbered(size, rows, columns[name])
+        apart = numbered(size, population, columns[name])
+        whole = name[0] == GUESS or np.mean(np.bincount(apart)[apart[aged]] == 1) <= single
         if whole and len(pd.unique(finer[aged])) > len(pd.unique(rows[aged])):
             rows, population = finer, apart
             needed.append(name)
+    plain, distinct = [*(columns[name] for name in chosen), *within], len(pd.unique(rows[aged]))
+    for name in [name for name in needed[:-1] if name[0] == GUESS]:  # a later one may say it all
+        others = (columns[other] for other in needed if other != name)
+        if len(pd.unique(numbered(size, *plain, *others)[aged])) == distinct:
+            needed.remove(name)
     return needed
 
 

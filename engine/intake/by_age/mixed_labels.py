@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from ...blocks import Array
 from ...text import _
-from ..cells.age_labels import Kind, age_label
+from ..cells.age_labels import Kind, age_in_header, age_label
 from ..cells.values import Content
 from ..cells.vocabulary import spelt_sexes, value_meaning
 from ..files.grid import Grid
 from ..readings import USUAL, Forks, Way
 
+CODED_AGE = re.compile(
+    r"([^\W\d_]+)[_.]?(\d\d(?=\d\d$)|\d{1,3})"
+    r"(?:(?:[_.-]|to|a)?(\d{1,3})|_?(\+|plus|p|up|ov|over|mas))?",
+    re.IGNORECASE,
+)
 LEADING = 6  # columns that are looked at
 
 
@@ -155,3 +161,32 @@ def _moved(grid: Grid, column: int, outer: Array, inner: Array, sex_is_outer: bo
         rows = np.concatenate([outer, inner])
         codes[rows, column], codes[rows, -1] = codes[rows, -1], codes[rows, column]
     return replace(grid, codes=codes, moved={codes.shape[1] - 1: column})
+
+
+def with_coded_ages(grid: Grid) -> Grid:
+    """Headers such as Dra0, Dra1, ... or m_0_4, m_5_9, ... are ages, if they run as ages do."""
+    for row in np.flatnonzero(grid.codes[:20].any(axis=1)).tolist():
+        columns = np.flatnonzero(grid.content[row] == Content.TEXT).tolist()
+        stems: dict[str, dict[int, str]] = {}
+        for column in columns if 10 < len(columns) < 1000 else ():
+            text = grid.text(row, column)
+            if (found := CODED_AGE.fullmatch(text)) and age_in_header(text).kind is Kind.BAD:
+                end = "+" if found[4] else f"-{found[3]}" if found[3] else ""
+                stems.setdefault(found[1], {})[column] = f"{found[2]}{end}"
+        runs = {stem: ages for stem, ages in stems.items() if _is_whole_run(list(ages.values()))}
+        words = {stem: value_meaning(stem[-1:]) if runs.keys() - {stem} else "" for stem in runs}
+        if runs and None not in words.values() and len(set(words.values())) == len(runs):
+            plain = {
+                c: f"{words[s]} {age} years".strip() for s in runs for c, age in runs[s].items()
+            }
+            codes = grid.codes.copy()
+            codes[row, list(plain)] = np.arange(len(plain)) + len(grid.cells)
+            return replace(grid.with_cells(list(plain.values())), codes=codes)
+    return grid
+
+
+def _is_whole_run(labels: list[str]) -> bool:
+    """From 0 to old age. Weeks and numbered questions start at 1."""
+    starts = [age_label(label).start for label in labels]
+    steps = set(np.diff(starts).tolist())
+    return len(starts) > 10 and starts[0] == 0 and starts[-1] >= 60 and steps <= {1, 4, 5, 10}

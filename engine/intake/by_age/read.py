@@ -230,7 +230,9 @@ class Reader:
             for age in dict.fromkeys(long.age[rows].tolist()):
                 self.account.leave(f'"{ages[age]}"', why)
                 if why in UNPROVEN and not sifting.empty[rows].all():
-                    self.account.figures.append(f'"{ages[age][:40]}"')
+                    place = long.places["age"][rows[long.age[rows].tolist().index(age)]]
+                    named = f'"{ages[age][:40]}"' if ages[age] else self.origins.where(place).short
+                    self.account.figures.append(named)
         advice = "" if self.reading.is_second else ", or leave it out with --range"
         for row in np.flatnonzero(sifting.keep & (long.kind > Kind.UNKNOWN))[: LISTED + 1].tolist():
             self.faults.cell(

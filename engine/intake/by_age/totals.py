@@ -20,6 +20,7 @@ from .long import NOWHERE, Long
 VERY_OLD = 90
 SERIOUS = 0.01  # of a total: ages further off than this were misread, or are incomplete
 ESTIMATE = 1e-4  # of a total: how far estimates with decimals may be off it
+NAMED = 3  # totals that differ a little, after which they are only counted
 CHANCE = 500  # a smaller count may equal a sum of ages without being one
 CHECKED = _("a total, used as a check")
 SEVERAL = _("a total of several populations")
@@ -68,6 +69,8 @@ class Sifting:
             self.account.notes.append(
                 _("{count} printed totals equal the sum of their ages.", count=self.checks["agree"])
             )
+        if (more := self.checks["differ"] - NAMED) > 0:
+            self.account.warnings.append(_("{count} more totals differ.", count=more))
         return self.keep
 
     def _plainly_right(self, blocks: Blocks, overlaps: Flags) -> Flags:
@@ -136,6 +139,11 @@ class Sifting:
             self.drop(totals[values[totals] > values[exact[0]] * 1.5], SEVERAL)
             totals = totals[self.keep[totals]]
         self.drop(totals, CHECKED)
+        if self.counts and len(leaves) and self.long.start[leaves[0]] == 0:
+            nobody = np.all([self.numbers[name].values[strange] == 0 for name in self.counts], 0)
+            nobody &= bool(np.isinf(self.long.width[leaves[-1]]))  # so no age is lacking
+            self.drop(strange[nobody], EMPTY)
+            strange = strange[~nobody]
         proven = np.array([self._is_run(row, leaves) for row in strange], dtype=bool)
         self.drop(strange[proven], CHECKED)
         strange = strange[~proven]
@@ -342,8 +350,8 @@ class Sifting:
             self.checks["agree"] += 1
         elif slight or (rounded and unit > 1 and len(values) > 9) or self.reading.totals == "warn":
             self.checks["differ"] += 1
-            self.checks["far"] += not slight
-            if self.checks["differ"] <= 10:
+            self.checks["far"] += not (slight or rounded)
+            if self.checks["differ"] <= NAMED:
                 self.account.warnings.append(
                     _(
                         "{place}: the total of {measure} is {printed}, but its ages add up to "
@@ -384,5 +392,9 @@ def _last_digit(values: Array) -> float:
     for power in range(4, -7, -1):
         scaled = values / 10.0**power
         if np.allclose(scaled, np.round(scaled), rtol=1e-12, atol=1e-9):
+            # To keep them confidential, counts may be rounded at random to threes or fives.
+            bases = (b for b in (3, 5) if np.count_nonzero(values) > 9 and not (values % b).any())
+            if power == 0 and (base := next(bases, 0)):
+                return float(base)
             return float(10.0**power)
     return 1e-6

@@ -22,7 +22,7 @@ from .columns import DESCRIBING, Asked, Strip, sort_columns
 from .indicators import runs, with_describing
 from .layout import find_panels, is_numbering
 from .measures import name_measures, unit_of
-from .mixed_labels import unmixed, with_row_names
+from .mixed_labels import unmixed, with_coded_ages, with_row_names
 from .panels import Block, Panel, plain_panel
 from .row_labels import Words, row_ages, stub_codes
 
@@ -58,7 +58,7 @@ class Sheet:
 
     def read(self) -> Sheet:
         if self.asked.schema.age == "groups":
-            self.grid = unmixed(with_row_names(self.grid, self.asked.forks))
+            self.grid = unmixed(with_coded_ages(with_row_names(self.grid, self.asked.forks)))
         for panel in self._panels():
             stubs: dict[int, Array] = {}
             ages = row_ages(panel, self.words)

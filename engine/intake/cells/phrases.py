@@ -13,6 +13,7 @@ YEAR = r"(?:1[3489]\d\d|17[5-9]\d|2[01]\d\d|25[3-9]\d)"  # Solar Hijri, Gregoria
 YEARS = re.compile(rf"(?<![\d.,/]){YEAR}(?:\s*[-/]\s*(?:{YEAR}|\d\d)(?![-/]\d))?(?!\d|[.,]\d)")
 DAY = re.compile(rf"(?<![\d./])(\d\d?)[./](\d\d?)[./](?={YEAR})")
 PART_OF_YEAR = re.compile(rf"{YEAR}(?:[.M](?:0[1-9]|1[0-2])|[ -]?[QK][1-4])")
+NOTED_YEAR = re.compile(rf"(?<![\d(])({YEAR})\d\)")  # 19901), with a footnote's number
 TABLE_CODE = re.compile(r"\bpx-\w-\S+|\w\.px\b")  # PxWeb's, and not the symbol
 AMOUNT = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ([^\W\d_]+)")
 SEXED = re.compile(r"\b([dlmqeLT]x)(?=[MF]\b)")
@@ -100,7 +101,7 @@ def phrase(text: str) -> Phrase:
     if PART_OF_YEAR.fullmatch(clean):
         result.labels["year"] = clean
         return result
-    clean = TABLE_CODE.sub(" code ", clean)
+    clean = NOTED_YEAR.sub(r"\1", TABLE_CODE.sub(" code ", clean))
     if found := vocabulary.symbol(clean):
         result.letter = found[0]
         result.uncertainty = result.derived = bool(FUNCTION.fullmatch(clean))

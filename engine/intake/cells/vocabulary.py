@@ -22,7 +22,7 @@ DIGITS = {ord(d): str(i % 10) for i, d in enumerate("۰۱۲۳۴۵۶۷۸۹٠١٢�
 DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−~〜～"), "-")
 LETTERS = str.maketrans("يىكةۀı\u200c", "ییکههi ")
 SYMBOL = re.compile(
-    r"(?<![^\W\d_])([nN]|\d{1,2})?_?([A-Za-z])[°º0o]?(?:_?[xX](?![^\W_])|\s?\(\s*[xX]\b[^()]{0,8}\))"
+    r"(?<![^\W\d_])([nN]|\d{1,2})?_?([A-Za-z])[°º0o]?(?:_?[xX]n?(?![^\W_])|\s?\(\s*[xX]\b[^()]{0,8}\))"
 )
 CODE = re.compile(r"^[A-Z0-9_]{1,20}: (?=\S)")  # before a label, as in "F: Females"
 LONGEST = 8  # tokens in a term
@@ -164,8 +164,8 @@ def _value_meaning(text: str) -> str | None:
 def spelt_sexes(texts: Iterable[str]) -> dict[str, str]:
     """M is female where it stands beside H: mujer and hombre, mulher and homem."""
     letters = {text: text.strip().casefold() for text in texts}
-    if {"p", "m", "f"} <= set(letters.values()):  # persons
-        return {text: "total" for text, low in letters.items() if low == "p"}
+    if set(letters.values()) - {""} in ({"p", "m", "f"}, {"b", "m", "f"}):  # persons, or both
+        return {text: "total" for text, low in letters.items() if low in ("p", "b")}
     if not {"h", "m"} <= set(letters.values()) or "f" in letters.values():
         return {}
     return {
