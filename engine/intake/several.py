@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
+from contextvars import copy_context
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -18,7 +21,7 @@ from .files.files import Raw
 from .files.folders import FILE, files_of
 from .files.grid import distinct_cells, letter
 from .tidy import Cell, Faults, Faulty, Place, Tidy
-from .unusable import AllSetAside
+from .unusable import SET_ASIDE, AllSetAside
 
 
 def read_each(source: object, read: Callable[[object, Faults], Tidy], faults: Faults) -> Tidy:
@@ -28,10 +31,15 @@ def read_each(source: object, read: Callable[[object, Faults], Tidy], faults: Fa
     if files is None:
         return read(source, faults)
     tables, refusals = {}, []
+    # Populations are set aside by their file's name, so not where two files share one.
+    names = {Path(file).name for file in files.values() if isinstance(file, str | os.PathLike)}
+    context = copy_context()
+    if len(names) < len(files):
+        context.run(SET_ASIDE.set, None)
     for name, file in files.items():
         own = Faults()
         try:
-            tables[name] = read(file, own)
+            tables[name] = context.run(read, file, own)
         except AllSetAside as error:
             warnings += error.faults
         except InputError as error:

@@ -26,7 +26,8 @@ from ..intake.tidy import Cell, Faults, Measure, Reading, Schema, Tidy
 from ..options.common import CountOptions, ReadOptions
 from ..options.declare import settle
 from ..text import Text, _
-from .joining import PART, added_up, join
+from .api import COMBINING
+from .joining import PART, added_up, closed_where_nobody_lives, join
 from .sheets import common
 from .sheets import counts as sheets
 
@@ -57,13 +58,21 @@ def read_counts(
         options, "population_sheet", None
     ):
         try:
-            return set_aside(read_table(source, schema, reading_of(options), faults), faults)
+            table = set_aside(read_table(source, schema, reading_of(options), faults), faults)
+            return _closed(table, schema, options)
         except GroupsDiffer:
             pass  # the file has the two on sheets of their own
     table = without_population(source, replace(schema, widths=True), options, faults)
     people = read_population(source, table, options, faults, spread)
-    joined = join(set_aside(table, faults), people, faults)
+    joined = _closed(join(set_aside(table, faults), people, faults), schema, options)
     return joined if schema.widths else joined.without("n")
+
+
+def _closed(table: Tidy, schema: Schema, options: ReadOptions) -> Tidy:
+    """Only for life tables one by one: a series or a pool needs the same ages throughout."""
+    joint = any(getattr(options, name, None) for name in COMBINING)
+    alone = not (joint or schema.keys) and any(m.name == "mx" for m in schema.measures)
+    return closed_where_nobody_lives(table) if alone else table
 
 
 def without_population(

@@ -19,6 +19,7 @@ from .populations import Populations
 
 # Where the two files group ages differently, this column says which of them has the row.
 PART, BOTH, DEATHS, POPULATION = "part", "both", "deaths", "population"
+VERY_OLD, OLDEST_OPEN = 95, 105
 
 
 def join(table: Tidy, people: Tidy, faults: Faults) -> Tidy:
@@ -199,3 +200,42 @@ def added_up(table: Tidy) -> Tidy:
 def is_divided(table: Tidy) -> bool:
     """Whether some deaths are in finer groups than their population."""
     return PART in table and bool((table.text(PART) == DEATHS).any())
+
+
+def closed_where_nobody_lives(table: Tidy) -> Tidy:
+    """HMD lists single ages to 110, though nobody reached them, and no rate can be had of nobody.
+
+    The open group then starts at the last age before those that has both people and deaths.
+    """
+    if table.tables or PART in table or not ("population" in table and "deaths" in table):
+        return table
+    blocks, age = table.blocks(), table["age"]
+    old = (age >= VERY_OLD) & (age - np.roll(age, 1) == 1)
+    unlived = blocks.is_last & (age >= OLDEST_OPEN) & (table["deaths"] == 0)
+    past = old & ((table["population"] == 0) | unlived)
+    if not past.any():
+        return table
+    rows = np.arange(len(table))
+    empty = np.minimum.reduceat(np.where(past, rows, len(table)), blocks.first)[blocks.owner]
+    sound = (rows < empty) & (table["deaths"] > 0) & (age >= VERY_OLD - 5)
+    start = np.maximum.reduceat(np.where(sound, rows, -1), blocks.first)[blocks.owner]
+    gone = (empty < len(table)) & (start >= 0) & (rows > start)
+    kept, last = np.flatnonzero(~gone), np.unique(start[gone])
+    frame = table.frame.copy()
+    for name in (name for name in ("population", "deaths", "yld") if name in table):
+        sums = table[name]
+        sums[kept] = np.add.reduceat(sums, kept)
+        frame[name] = sums
+    frame.loc[last, [name for name in ("mx", "qx", "ax") if name in table]] = np.nan
+    frame.loc[last, ["n"] * ("n" in table)] = np.inf
+    ends = table.text("source")[blocks.last[blocks.owner[last]]]
+    frame.loc[last, "source"] = table.text("source")[last] + " ... " + ends
+    if len(last):
+        table.notes.append(
+            _(
+                "Where nobody reached the oldest ages, they are added up into an open group, which "
+                "starts at {age} or later.",
+                age=f"{age[last].min():g}",
+            )
+        )
+    return table.with_frame(frame[~gone])

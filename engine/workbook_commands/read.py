@@ -76,11 +76,11 @@ def read(source: Source, **options: Any) -> Result:
 
 
 def _gather(source: Source, schema: Schema, reading: Reading) -> tuple[Tidy, Account]:
-    accounts, faults = {}, Faults()
+    accounts, faults = [], Faults()
 
     def read_one(file: object, own: Faults) -> Tidy:
         reader = best_reading(file, schema, reading, own)
-        accounts[reader.table.name] = reader.account
+        accounts.append((reader.table.name, reader.account))
         if not own and not any(measure.name in reader.table for measure in schema.measures):
             raise InputError(
                 f"{reader.table.name}: no column of figures is understood. Name one, as in "
@@ -90,7 +90,7 @@ def _gather(source: Source, schema: Schema, reading: Reading) -> tuple[Tidy, Acc
 
     table, whole = read_each(source, read_one, faults), Account()
     faults.stop()
-    for name, account in accounts.items():
+    for name, account in accounts:
         if len(accounts) > 1:
             account.ranges = [(f"[{name}]{sheet}", cells) for sheet, cells in account.ranges]
             account.source(FILE, name)

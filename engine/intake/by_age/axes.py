@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..cells.age_labels import Age, Kind, age_in_header, age_label
+from ..cells.age_labels import OLDEST, Age, Kind, age_in_header, age_label
 from ..cells.phrases import phrase
 from ..cells.values import Content
 from ..cells.vocabulary import column_name, key
 from ..files.grid import Grid
 
 SAMPLE = 600  # rows that are looked at
+NEAR = 200  # columns
 WRITTEN = ("range", "above", "words", "until")  # forms that could be nothing but an age
 
 
@@ -96,7 +97,11 @@ def _is_age_run(run: list[float]) -> bool:
 def age_columns(grid: Grid) -> list[AgeColumn]:
     """The columns that could be ages, the best first."""
     rows = sample_rows(grid)
-    found = [age_column(grid, column, rows) for column in range(grid.codes.shape[1])]
+    # Far to the right, only a column that has words, or starts as ages do, may be another's ages.
+    words = (grid.content[rows] == Content.TEXT).sum(axis=0)
+    small = (grid.figures.point[grid.codes[rows]] <= OLDEST).mean(axis=0) > 0.3
+    columns = np.flatnonzero((words > 3) | small | (np.arange(len(words)) < NEAR)).tolist()
+    found = [age_column(grid, column, rows) for column in columns]
     found = sorted(
         (c for c in found if c.score), key=lambda c: (-c.score, -len({*c.starts.values()}))
     )
@@ -131,7 +136,7 @@ def worded_column(grid: Grid) -> AgeColumn | None:
 
 def is_age_row(grid: Grid, row: int, numbers: bool) -> int:
     """How many ages run across a row; 0 if it is no row of ages. `numbers` allows bare ones."""
-    ages = [age_in_header(grid.cell(row, column)) for column in grid.filled(row)]
+    ages = [age_in_header(grid.cell(row, column)) for column in grid.filled(row)[:1000]]
     if any(re.fullmatch(r"\[[1-9]\]", grid.text(row, c)) for c in grid.filled(row)[:4]):
         return 0  # the columns' numbers
     groups = [age for age in ages if age.kind is Kind.GROUP]

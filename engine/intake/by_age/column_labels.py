@@ -69,12 +69,13 @@ def _from_level(strips: list[Strip], level: int, names: set[str]) -> None:
     here = [name for name in sorted(names) if any(name in s.said[level].labels for s in strips)]
     has_names = any(strip.said[level].is_free and not strip.exact for strip in strips)
     has_names &= _spans_alike(strips, level)
+    rests = {n: {s.said[level].rest for s in strips if n in s.said[level].labels} for n in here}
     for strip in strips:
         said = strip.said[level]
         lacking = next((name for name in here if name not in strip.labels), None)
         if strip.exact and said is strip.said[-1]:
             continue
-        beside = {s.said[level].rest for s in strips if lacking in s.said[level].labels}
+        beside = rests.get(lacking or "", set())
         if lacking and said.catch_all and (not said.is_free or said.rest in beside):
             strip.labels[lacking] = said.as_value
         elif lacking == "residence" and said.is_free:
@@ -98,6 +99,7 @@ def _mostly_repeated(measures: Iterable[str | None]) -> bool:
 
 def _tell_apart(strips: list[Strip], asked: Asked) -> None:
     alike: dict[object, list[Strip]] = {}
+    counts = Counter(strip.measure for strip in strips)
     for strip in strips:
         alike.setdefault((strip.measure, str(strip.age), *sorted(strip.labels.items())), []).append(
             strip
@@ -115,9 +117,7 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
         plain_ones = [strip for strip in group if strip.exact] or [
             s for s, w in zip(group, words, strict=True) if not w
         ]
-        if not plain_ones and len(strips) > len(group) == sum(
-            s.measure == group[0].measure for s in strips
-        ):
+        if not plain_ones and len(strips) > len(group) == counts[group[0].measure]:
             plain_ones = [s for s, w in zip(group, words, strict=True) if w == "total"]
         if len(plain_ones) == 1:
             for strip in group:

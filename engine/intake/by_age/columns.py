@@ -139,20 +139,20 @@ def _is_flags(panel: Panel, column: int, texts: dict[int, list[str]]) -> bool:
     codes = np.unique(grid.codes[panel.rows, column])
     marks = all(len(str(cell)) < 4 for cell in grid.cells[codes])
     return (
-        marks and column - 1 in panel.numeric and Content.NUMBER not in grid.figures.content[codes]
+        marks
+        and column - 1 in panel.is_numeric
+        and Content.NUMBER not in grid.figures.content[codes]
     )
 
 
 def _with_unit(header: str, asked: Asked) -> str | None:
     """A command's own measure, followed by a unit: `on_time_percent`, "Prevalence per 1000"."""
-    for name in filter(lambda name: not is_measure(name), asked.measures):
-        unit = phrase(plain(header).removeprefix(f"{name}_"))
-        if (
-            plain(header).startswith(f"{name}_")
-            and unit.factor
-            and not (unit.rest or unit.measures)
-        ):
-            return name
+    written = plain(header)
+    for name in asked.measures:
+        if written.startswith(f"{name}_") and not is_measure(name):
+            unit = phrase(written.removeprefix(f"{name}_"))
+            if unit.factor and not (unit.rest or unit.measures):
+                return name
     return None
 
 
@@ -224,14 +224,18 @@ def _stub_name(
         return None if stated in asked.measures else stated
     text = next(filter(None, reversed(over)), "")
     answers = panel.grid.text(block.rows[0], column).lower() in ("true", "false", "yes", "no")
-    if column not in panel.numeric and phrase(text).labels and not (phrase(text).rest or answers):
+    if (
+        column not in panel.is_numeric
+        and phrase(text).labels
+        and not (phrase(text).rest or answers)
+    ):
         text = ""  # "Males" in the corner is the block's name, and not the column's
     if panel.age_rows and column_name(text) == "age":
         text = ""  # it names the row of ages
     name, said = asked.name_of(text), phrase(text)
     if name in asked.measures:  # but a column of kinds of population may be headed Population
         worded = not (panel.grid.content[block.rows[:2000], column] == Content.NUMBER).any()
-        leads = worded and column not in panel.numeric and column < max(panel.numeric, default=0)
+        leads = worded and column not in panel.is_numeric and column < max(panel.numeric, default=0)
         return f"kind_of_{name}" if leads and is_count(name) and not after_figures else None
     if column in panel.ignored:
         return "age"
@@ -239,13 +243,18 @@ def _stub_name(
         name = said.columns[0]  # in two languages
     by = (*map(column_name, asked.reading.by or ()), *asked.reading.also_labels)
     own = (*asked.schema.keys, *asked.schema.texts, *by, *DESCRIBING, "age", "n")
-    if name == "year" and column in panel.numeric and any(phrase(t).measure for t in over[:-1]):
+    if name == "year" and column in panel.is_numeric and any(phrase(t).measure for t in over[:-1]):
         first = panel.grid.text(block.rows[0], column)
         return name if YEARS.fullmatch(first) else None  # or the unit of a life expectancy
     if name in own or is_label(name) or is_remark(name):
-        spanned = name in ("n", "serial") and column in panel.numeric and len(set(over) - {""}) > 1
+        spanned = (
+            name in ("n", "serial") and column in panel.is_numeric and len(set(over) - {""}) > 1
+        )
         spanned |= name == "serial" and after_figures and phrase(text).negated  # "Yes", "No"
         return None if spanned or (name == "n" and text == "N") else name
+    is_code = {"age", "sex", "year"} & set(said.columns) or {"code", "id"} & set(said.rest.split())
+    if after_figures and column in panel.is_numeric and not is_code and column > (panel.age or 0):
+        return None  # as most columns of a wide table are
     codes = np.unique(panel.grid.codes[block.rows[:2000], column])
     cells = [str(cell).removesuffix(".0").strip() for cell in panel.grid.cells[codes[codes > 0]]]
     unheaded = (not text or panel.age_rows) and not after_figures and column < (panel.age or 1e9)
@@ -258,11 +267,11 @@ def _stub_name(
         and all([*phrase(c).labels] == ["year"] and not phrase(c).rest for c in cells)
     ):
         return "period"  # days or quarters
-    dated = [cell for cell in cells if value_meaning(cell) is None]
-    repeats = 0 < len(dated) * 8 <= len(block.rows) and all(map(YEARS.fullmatch, dated))
-    if repeats and said.is_free and len(over) == 1 and not after_figures:
+    may_repeat = said.is_free and len(over) == 1 and not after_figures
+    dated = [cell for cell in cells if may_repeat and value_meaning(cell) is None]
+    if 0 < len(dated) * 8 <= len(block.rows) and all(map(YEARS.fullmatch, dated)):
         return name  # years under a header of the user's own, as of registration and of death
-    if column not in panel.numeric:
+    if column not in panel.is_numeric:
         if ("sex" in said.columns or not text) and {"male", "female"} & set(
             map(value_meaning, cells)
         ):
@@ -274,7 +283,6 @@ def _stub_name(
         or name == "value"
     ):
         return None
-    is_code = {"age", "sex", "year"} & set(said.columns) or {"code", "id"} & set(said.rest.split())
     if panel.age is None:
         leading = bool(panel.age_rows) and not after_figures
     else:

@@ -104,7 +104,7 @@ def _spans_part(
     corner = [grid.text(row, c) for c in grid.filled(row) if c < first]
     if len(over) == 1 and _is_caption(text, corner, over[0] == last):
         return False
-    below = [tuple(grid.text(r, column) for r in header) for column in panel.numeric]
+    below = [tuple(grid.text(r, column) for r in header) for column in panel.is_numeric]
     if len(set(below)) < len(below):  # the rows under it do not tell the columns apart
         return len(over) > 1 or row == header[-1] - 1
     named = all(names_age(t) or is_label(column_name(t)) for t in corner)
@@ -130,7 +130,7 @@ def _kept(panel: Panel, earlier: list[int], header: list[int]) -> list[int]:
     """The rows of the last header that a shorter new one does not replace."""
 
     def tells(row: int) -> set[str]:
-        said = [phrase(panel.grid.text(row, column)) for column in panel.numeric]
+        said = [phrase(panel.grid.text(row, column)) for column in panel.is_numeric]
         kinds = {name for each in said for name in each.labels}
         kinds |= {"age"} if row in panel.age_rows else set()
         return kinds | {"measure" for each in said if each.measures or each.factor}
@@ -152,7 +152,7 @@ def header_texts(block: Block) -> dict[int, list[str]]:
     stubs = {
         c
         for c in panel.used
-        if c not in panel.numeric and grid.content[panel.rows[0], c] == Content.TEXT
+        if c not in panel.is_numeric and grid.content[panel.rows[0], c] == Content.TEXT
     }
     spanned = [
         c

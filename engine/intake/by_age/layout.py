@@ -72,7 +72,8 @@ def _without_summary(panel: Panel) -> None:
         gone = panel.blocks.pop().rows
         panel.stray = [*gone.tolist(), *panel.stray]
         panel.rows = np.setdiff1d(panel.rows, gone)
-        del panel.used, panel.numeric  # so that they are found again
+        for found in ("used", "numeric", "is_numeric"):  # so that they are found again
+            vars(panel).pop(found, None)
 
 
 def _other_way(asked: Asked, grid: Grid, fork: str, others: list[axes.AgeColumn]) -> bool:

@@ -72,6 +72,8 @@ def _name(strips: list[Strip], context: Context, asked: Asked) -> None:
         if any(said.labels or said.catch_all for said in s.said)
         and (not any(said.is_free for said in s.said) or _is_another_year(s, strips))
     ]
+    if all(strip.age == "total" for strip in strips if strip.measure) and not asked.reading.measure:
+        grouped = [strip for strip in unnamed if strip.age_row is not None] or grouped
     if len(named) == 1 and len(grouped) > 1 and not stated:
         unnamed, measure = grouped, named.pop()
     elif (
@@ -82,8 +84,9 @@ def _name(strips: list[Strip], context: Context, asked: Asked) -> None:
         return
     else:
         values = [strip for strip in unnamed if any("value" in said.columns for said in strip.said)]
+        rates = any(said.rate or (said.factor or 1) < 1 for each in strips for said in each.said)
         for strip in values or unnamed:
-            _from_title(strip, context, asked, strips)
+            _from_title(strip, context, asked, rates)
         _drop_ratios(strips)
         return
     for strip in unnamed:
@@ -190,12 +193,12 @@ class Unnamed(InputError):
     """Nothing says what a table's figures are."""
 
 
-def _from_title(strip: Strip, context: Context, asked: Asked, strips: list[Strip]) -> None:
+def _from_title(strip: Strip, context: Context, asked: Asked, rates: bool) -> None:
+    """`rates` says that some header of the table is that of a rate."""
     named = list(dict.fromkeys(measure for said in context.titles for measure in said.measures))
     wanted, titles = asked.name_of(asked.reading.measure or ""), context.titles
     own = [*strip.said, *(said for said in titles if not said.measures)]
     counted = any(said.number for said in own)
-    rates = any(said.rate or (said.factor or 1) < 1 for each in strips for said in each.said)
     if sorted(named) == ["deaths", "mx"] and (rates or counted or any(s.rate for s in own)):
         named, titles = ["deaths"], own  # the headers or label rows say which are the rates
     if wanted and (asked.forced or len(named) != 1):

@@ -41,6 +41,10 @@ class Panel:
         words, filled = (content == Content.TEXT).sum(axis=0), (content != 0).sum(axis=0)
         return [column for column in self.used if words[column] * 2 <= filled[column]]
 
+    @cached_property
+    def is_numeric(self) -> frozenset[int]:
+        return frozenset(self.numeric)
+
 
 @dataclass(eq=False)
 class Block:

@@ -39,6 +39,7 @@ from .columns import Asked
 from .evidence import Evidence
 from .figures import Numbers, read_numbers
 from .long import NOWHERE, Long, numbered, stack
+from .many_columns import stacked
 from .origins import Origins
 from .populations import Owners, check_sexes, without_set_aside
 from .row_labels import Words
@@ -66,6 +67,8 @@ def best_reading(source: object, schema: Schema, reading: Reading, faults: Fault
     """Of the ways in which one file can be read, the one that its own figures bear out."""
     check_answers(Asked("", schema, reading))
     opened = open_source(source, schema, reading)
+    if schema.age == "groups" and not reading.column:
+        opened.grids = list(map(stacked, opened.grids))
     cells = sum(grid.codes.size for grid in opened.grids)
     most = 0 if opened.tables else 4 if cells > LARGE else ATTEMPTS
     reader, words = best(opened.name, lambda forks: Reader(opened, schema, reading, forks), most)

@@ -61,7 +61,8 @@ class Sifting:
         long = self.long
         end = long.start + np.nan_to_num(long.width, nan=1, posinf=np.inf)
         overlaps = ~blocks.is_last & (end > np.roll(long.start, -1))
-        odd = blocks.any((long.kind != Kind.GROUP) | self.empty | overlaps)
+        unlived = blocks.is_last & self._ends_at_zero(np.arange(len(long)))
+        odd = blocks.any((long.kind != Kind.GROUP) | self.empty | overlaps | unlived)
         odd &= ~self._plainly_right(blocks, overlaps)
         for first, last in zip(blocks.first[odd].tolist(), blocks.last[odd].tolist(), strict=True):
             self._population(np.arange(first, last + 1))
@@ -207,7 +208,7 @@ class Sifting:
     def _without_alternatives(self, groups: Rows) -> Rows:
         """A table for many years may list groups that only some of them use."""
         long, empty = self.long, self.empty[groups]
-        if empty.all() or not empty.any():
+        if empty.all() or not (empty.any() or self._ends_at_zero(groups)[-1]):
             return groups
         start = long.start[groups]
         end = self._ends(groups)
@@ -222,9 +223,18 @@ class Sifting:
         elif not self.counts and self.cuts_oldest:  # HMD has a dot where nobody was left alive
             dots = (self.numbers["mx"].content[groups] == Content.MISSING) & (start >= VERY_OLD)
             unused |= np.logical_or.accumulate(dots & ~unused)
+            if dots.any() or self._ends_at_zero(groups)[-1]:
+                dying = ~unused & ((self.numbers["mx"].values[groups] > 0) | (start < VERY_OLD))
+                unused |= start > start[dying].max(initial=0)  # an open group needs a rate
         self.drop(groups[unused & empty], EMPTY)
         self.drop(groups[unused & ~empty], PAST_END)
         return np.asarray(groups[~unused])
+
+    def _ends_at_zero(self, rows: Rows) -> Flags:
+        """Whether these rows are of the oldest single ages, with a death rate of 0."""
+        if self.counts or not self.cuts_oldest or "mx" not in self.numbers:
+            return np.zeros(len(rows), dtype=bool)
+        return np.asarray((self.numbers["mx"].values[rows] == 0) & (self.long.start[rows] >= 105))
 
     def _without_summaries(self, groups: Rows) -> Rows:
         """Under the full run of ages a table may list others, such as 5-13, or some again."""

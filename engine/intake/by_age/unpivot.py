@@ -13,7 +13,7 @@ from ...text import _
 from ..cells.phrases import SHARES, Phrase
 from ..cells.values import Content, text_of
 from ..files.files import header_row
-from ..files.grid import Grid, letter, place_of
+from ..files.grid import Grid, at, letter, place_of
 from .account import Account
 from .axes import sample_rows
 from .captions import GUESS, Context, contexts, says_dash_is_zero
@@ -125,6 +125,8 @@ class Sheet:
         columns = [self.grid.moved.get(column, column) for column in columns]
         top = min([*panel.blocks[0].header, panel.rows[0]]) if len(panel.rows) else 0
         bottom = panel.rows.max(initial=top)
+        if self.grid.origins is not None:
+            top, bottom = at(self.grid.origins[[top, bottom], 0])[1]
         cells = f"{letter(min(columns))}{top + 1}:{letter(max(columns))}{bottom + 1}"
         self.account.ranges.append((self.grid.name, cells))
         if panel.age is not None:
@@ -153,8 +155,11 @@ class Sheet:
         self.dash_is_zero |= any(map(says_dash_is_zero, notes))
 
     def _column(self, column: int, header: str) -> str:
-        column = self.grid.moved.get(column, column)
-        return f"{letter(column)} ({header[:50]})" if header else letter(column)
+        grid, place = self.grid, letter(self.grid.moved.get(column, column))
+        if grid.origins is not None:  # its cells may come from many columns
+            own = at(grid.origins[:, column])[2]
+            place = ":".join(dict.fromkeys(map(letter, (own.min(), own.max()))))
+        return f"{place} ({header[:50]})" if header else place
 
     def _block(
         self,
@@ -224,9 +229,10 @@ class Sheet:
     def _account(
         self, strips: list[Strip], wanted: list[Strip], spare: dict[int, str], context: Context
     ) -> None:
+        used = set(wanted)
         for strip in strips:
             where = self._column(strip.column, strip.header)
-            if strip in wanted:
+            if strip in used:
                 self.account.source(strip.measure or "", where)
                 headed = strip.exact or any(said.measures for said in strip.said)
                 over = (*([] if headed else context.titles), *strip.said)
@@ -377,7 +383,7 @@ def _skipped_rows(panel: Panel) -> list[int]:
     if not len(panel.rows) or not panel.numeric:
         return []
     skipped = np.zeros(len(panel.grid.codes), dtype=bool)
-    skipped[panel.rows[0] : panel.rows[-1]] = True
+    skipped[min(panel.age_rows, default=panel.rows[0]) : panel.rows[-1]] = True
     skipped[[*panel.age_rows, *(row for block in panel.blocks for row in block.header)]] = False
     skipped[panel.rows] = False
     rows = np.flatnonzero(skipped)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 from . import vocabulary
@@ -14,6 +14,7 @@ YEARS = re.compile(rf"(?<![\d.,/]){YEAR}(?:\s*[-/]\s*(?:{YEAR}|\d\d)(?![-/]\d))?
 DAY = re.compile(rf"(?<![\d./])(\d\d?)[./](\d\d?)[./](?={YEAR})")
 PART_OF_YEAR = re.compile(rf"{YEAR}(?:[.M](?:0[1-9]|1[0-2])|[ -]?[QK][1-4])")
 NOTED_YEAR = re.compile(rf"(?<![\d(])({YEAR})\d\)")  # 19901), with a footnote's number
+NUMBERED = re.compile(r"([^\W\d_]+)[ _]?(10{2,6})\b")
 TABLE_CODE = re.compile(r"\bpx-\w-\S+|\w\.px\b")  # PxWeb's, and not the symbol
 AMOUNT = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ([^\W\d_]+)")
 SEXED = re.compile(r"\b([dlmqeLT]x)(?=[MF]\b)")
@@ -101,6 +102,12 @@ def phrase(text: str) -> Phrase:
     if PART_OF_YEAR.fullmatch(clean):
         result.labels["year"] = clean
         return result
+    if (numbered := NUMBERED.search(clean) if "00" in clean else None) and _is_place(
+        numbered[1]
+    ):  # "District 1000"
+        clean = clean[: numbered.start(2)] + "place" + clean[numbered.end(2) :]
+        named = phrase(clean)
+        return replace(named, text=text, rest=named.rest.replace("place", numbered[2]))
     clean = NOTED_YEAR.sub(r"\1", TABLE_CODE.sub(" code ", clean))
     if found := vocabulary.symbol(clean):
         result.letter = found[0]
@@ -120,6 +127,12 @@ def phrase(text: str) -> Phrase:
     elif len(result.measures) > 1:
         result.measures = _main_measures(result.measures, clean)
     return result
+
+
+def _is_place(word: str) -> bool:
+    """A number after such a word is its name, and no unit."""
+    name = vocabulary.column_name(word)
+    return vocabulary.is_label(name) and name not in ("year", "period", "sex", "residence")
 
 
 def _amount(found: re.Match[str]) -> str:

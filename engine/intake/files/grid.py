@@ -19,6 +19,7 @@ from ..cells.values import LARGEST, Content, figure, text_of
 from ..cells.vocabulary import column_name
 
 Span = tuple[tuple[int, int], tuple[int, int]]  # first and last (row, column)
+WIDE = 200  # columns
 DECIMAL = re.compile(r"0\.[0-9]+|[0-9]{1,14}\.(?:[0-9]{1,2}|[0-9]{4,})")  # but not 1.234
 
 
@@ -75,7 +76,10 @@ class Grid:
         matrix = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
         for index, row in enumerate(rows):
             matrix[index, : len(row)] = row
-        return cls.of_columns(name, map(distinct_cells, matrix.T))
+        if matrix.shape[1] < WIDE:
+            return cls.of_columns(name, map(distinct_cells, matrix.T))
+        grid = cls.of_columns(name, [distinct_cells(matrix.ravel())])  # quicker all at once
+        return replace(grid, codes=grid.codes.reshape(matrix.shape))
 
     @cached_property
     def content(self) -> Array:

@@ -22,6 +22,7 @@ from .large_text import large_grid
 
 DELIMITERS = "\t;|,،؛"  # a tie goes to the first, as commas also stand inside numbers
 LARGE = 2**20  # characters, above which pandas splits the text
+LONG_LINE = 5000  # characters, at which it is the slower
 PIECE = re.compile(r"\S+(?: \S+)*")
 Piece = tuple[int, int, str]
 
@@ -39,7 +40,7 @@ def text_grid(name: str, text: str) -> Grid:
     if stated := re.match(r'"?sep=(.)"?[,;]*(?=\n)', text):  # Excel's own hint
         delimiter, text = stated[1], text[stated.end() :]
     else:
-        delimiter = _delimiter(text[:30000])
+        delimiter = _delimiter(_sample(text))
     if delimiter == "\t" and _packs_labels(text):
         text = re.sub(r"(?m)^[^\t\n]*", lambda cell: cell[0].replace(",", "\t"), text)
     if delimiter == " ":
@@ -49,6 +50,14 @@ def text_grid(name: str, text: str) -> Grid:
         grid = _delimited(name, text, delimiter)
     grid.delimiter = delimiter
     return grid
+
+
+def _sample(text: str) -> str:
+    """The first lines. Where they are very long, the start of each."""
+    if text.count("\n", 0, 30000) > 5 or len(text) < 30000:
+        return text[:30000]
+    starts = (line[:1000] for line in text.split("\n", 30)[:30])
+    return "\n".join(start + '"' * (start.count('"') % 2) for start in starts)
 
 
 def _packs_labels(text: str) -> bool:
@@ -72,7 +81,7 @@ def _delimiter(sample: str) -> str:
     scores = {}
     for delimiter in filter(sample.__contains__, DELIMITERS):
         rows = [
-            row
+            row[:100]
             for row in islice(csv.reader(io.StringIO(sample), delimiter=delimiter), 200)
             if row[1:]
         ]
@@ -84,7 +93,7 @@ def _delimiter(sample: str) -> str:
         )
     lines = sample.split("\n")[:200]
     best = max(scores, key=scores.__getitem__, default=" ")
-    words = (re.findall(r"[^ \t]+", line) for line in lines)
+    words = (re.findall(r"[^ \t]+", line)[:100] for line in lines)
     spaced = [sum(_is_figure(w) and w[-1] != "," for w in each) for each in words if each[1:]]
     if best == " " or (scores[best][1] >= 0.6 * sum(map(bool, spaced)) and best != ","):
         return best
@@ -107,7 +116,7 @@ def _is_header(row: list[str]) -> bool:
 def _delimited(name: str, text: str, delimiter: str) -> Grid:
     unclosed = InputError(f"{name}: damaged: a quotation mark is never closed. Remove or close it.")
     try:
-        if len(text) > LARGE and delimiter.isascii():
+        if len(text) > LARGE and delimiter.isascii() and len(text) < LONG_LINE * text.count("\n"):
             return large_grid(name, text.encode(), delimiter)
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         rows = _checked(name, list(reader))

@@ -43,24 +43,23 @@ def read_deaths(source: object, reading: Reading, faults: Faults) -> tuple[Tidy,
     `cause` ("" if it is no ICD-10 code), `written` (the cell in that case) and `deaths`.
     Those of text are categorical, which keeps a long file quick.
     """
-    people: dict[str, Tidy] = {}
+    people: list[Tidy | None] = []
 
     def read_one(file: object, own: Faults) -> Tidy:
         table, population = _read_file(file, reading, own)
-        people.update({} if population is None else {table.name: population})
-        names.append(table.name)
+        people.append(population)
         return table
 
-    names: list[str] = []
     table = read_each(source, read_one, faults)
-    if len(names) == 1:
-        return table, people.get(names[0])
+    if len(people) == 1:
+        return table, people[0]
     texts = [*table.labels, "cause", "written"]
     table = table.with_frame(table.frame.astype(dict.fromkeys(texts, "category")))
     table = replace(table, labels=_sex_last(table.labels))
-    if len(people) < len(names):
+    names, given = files_of(source, []) or {}, [each for each in people if each is not None]
+    if len(given) < len(names):
         return table, None
-    whole = together(dict(zip(files_of(source, []) or (), people.values(), strict=True)))
+    whole = together(dict(zip(names, given, strict=True)))
     return table, replace(whole, labels=_sex_last(whole.labels), notes=[])
 
 

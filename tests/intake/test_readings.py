@@ -1,0 +1,166 @@
+"""Layouts that can be taken in several ways, and lessons of real files, in invented figures."""
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import halebook
+from halebook import InputError
+
+FIVES = [f"{a}-{a + 4}" for a in range(0, 85, 5)] + ["85+"]
+SINGLE = [f"{a} years" for a in range(1, 12)] + ["12+"]
+
+
+def lines(labels, cells):
+    return "".join(f"{label},{cells}\n" for label in labels)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **options):
+        (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+        return halebook.read(tmp_path / "t.csv", **options)
+
+    return read
+
+
+def sums(result, measure="population"):
+    table = result.tables["populations"]
+    return list(zip(table["age_groups"], table[measure], strict=True))
+
+
+ACROSS = ",".join(FIVES)
+TENS = ",".join(["11", "9"] * 9)
+LESSONS = {
+    "unknown words for age 0": (
+        "age,population\nFirst year of life,11\n" + lines(SINGLE, 10),
+        [(13, 131)],
+    ),
+    "unknown words for unknown age": (
+        "age,population\nTotal,183\n" + lines(FIVES, 10) + "Tuntemat,3",
+        [(18, 183)],
+    ),
+    "unknown words for a subtotal": (
+        "age,population\n" + lines(FIVES, 100) + "Working,1000",
+        [(18, 1800)],
+    ),
+    "from 1 to 4, in Russian": (
+        "age,population\n0,5\n1,1\n2,1\n3,1\n4,1\nот 1 до 4 лет,4\n5+,9",
+        [(6, 18)],
+    ),
+    "row names": (
+        "age,population\n" + "".join(f"{i + 1},{i * 5},10\n" for i in range(18)),
+        [(18, 180)],
+    ),
+    "an age over two rows": (
+        f"Population\n{',' * 18}85 and\narea,{ACROSS[:-3]}over\nA,{TENS}",
+        [(18, 180)],
+    ),
+    "a total row has no district": (
+        f"Population\nregion,district,{ACROSS}\nN,a,{TENS}\nS,b,{TENS}\nAll,,{TENS}",
+        [(18, 180)] * 3,
+    ),
+    "a total before the ages": (f"area,Population,{ACROSS}\nA,180,{TENS}", [(18, 180)]),
+    "coded ages": (
+        "Population\narea," + ",".join(f"P{a}" for a in range(0, 90, 5)) + f"\nA,{TENS}",
+        [(18, 180)],
+    ),
+    "ages as headings": (
+        "Population\n,Men,Women\n" + "".join(f"{a}\n  Norvland,10,20\n" for a in FIVES),
+        [(18, 180), (18, 360)],
+    ),
+    "sexes beside their measure": (
+        f"Item,{ACROSS}\nPopulation,{TENS}\nMale,{TENS}\nFemale,{TENS}",
+        [(18, 180)] * 3,
+    ),
+    "columns numbered from 0": (
+        "Population\nage,Ash,Birch,Cole,Dun,Elm\n0,1,2,3,4,5\nTotal,18,18,18,18,18\n"
+        + lines(FIVES, "1,1,1,1,1"),
+        [(18, 18)] * 5,
+    ),
+    "one month is not 1 and over": (
+        "age,population\nTotal,125\n0 meses,2\n1 mês,3\n" + lines(SINGLE, 10),
+        [(13, 125)],
+    ),
+    "rounded to threes": ("age,population\nTotal,60\n" + lines(FIVES, 3), [(18, 54)]),
+    "a district's number is no unit": (
+        "Population\nage,District 999,District 1000\n" + lines(FIVES, "10,10"),
+        [(18, 180)] * 2,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_layout_gives_its_populations(read, name):
+    text, expected = LESSONS[name]
+    assert sums(read(text)) == expected
+
+
+def test_the_winner_is_explained(read):
+    result = read(LESSONS["unknown words for unknown age"][0])
+    assert "unknown age" in result.warnings[0] and "printed totals" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "age,population\nPupils,119\n" + lines(SINGLE, 10),  # too large for age 0
+        "age,population\n" + lines(FIVES, 10) + "Tuntemat,3",  # no total
+        "age,population\nTotal,173\n" + lines(FIVES[:-1], 10) + "Tuntemat,3",  # it may be 85+
+    ],
+)
+def test_unknown_words_are_not_guessed_without_evidence(read, text):
+    with pytest.raises(InputError, match="is not an age"):
+        read(text)
+
+
+def test_figures_that_are_left_out_are_told_from_identifiers(read):
+    rows = "".join(f"x,{age},10,{i}\n" for i, age in enumerate(FIVES))
+    figures, other = read("clerk,age,population,Migrants\n" + rows).warnings
+    assert "figures are left out" in figures and "migrants" in figures
+    assert "figures" not in other and "clerk" in other
+
+
+def test_a_share_over_one_is_never_returned(read):
+    with pytest.raises(InputError, match="over 1") as error:
+        read("age,disability\n" + lines(FIVES, 25))
+    assert len(error.value.faults) == 1
+
+
+def test_a_sheet_that_lacks_a_sex_is_never_returned(tmp_path):
+    book = openpyxl.Workbook()
+    for name, sexes in (("North", ["Men", "Women"]), ("South", ["Women"])):
+        sheet = book.create_sheet(name)
+        for row in (["Population"], ["age", *sexes], *([a] + [10] * len(sexes) for a in FIVES)):
+            sheet.append(row)
+    book.save(tmp_path / "t.xlsx")
+    with pytest.raises(InputError, match="sheet South: no figures for males"):
+        halebook.read(tmp_path / "t.xlsx")
+
+
+@pytest.mark.parametrize("closed", ["left", "right"])
+def test_intervals_are_ages_whatever_was_read_before(closed):
+    with pytest.raises(InputError):
+        halebook.read(pd.DataFrame({"age": pd.cut([1, 2], [0.5, 1.5, 900.5]), "deaths": 1}))
+    edges = np.array([0, 1, 5, 15, np.inf]) - (closed == "right")
+    frame = pd.DataFrame(
+        {"age": pd.cut([0, 1, 5, 15], edges, right=closed == "right"), "deaths": 1}
+    )
+    assert halebook.read(frame).tables["data"]["age"].tolist() == [0, 1, 5, 15]
+
+
+@pytest.mark.parametrize("under", [[], ["Deaths", "Population"]])
+def test_hundreds_of_columns_read_as_a_few_do(tmp_path, under):
+    names = [f"District {number}" for number in range(1800, 2050)]
+    columns = pd.MultiIndex.from_product([names, under]) if under else names
+    counts = np.random.default_rng(1).integers(1, 9999, (18, len(columns)))
+    frame = pd.DataFrame(counts, pd.Index(FIVES, name="age"), columns).astype(object)
+    frame.to_csv(tmp_path / "t.csv")
+    found = halebook.read(tmp_path / "t.csv", measure="deaths").tables["data"]
+    assert found["deaths"].tolist() == counts[:, :: len(under) or 1].T.ravel().tolist()
+    assert found["category"].unique().tolist() == names
+    frame.iloc[2, 30] = -1
+    frame.to_csv(tmp_path / "t.csv")
+    with pytest.raises(InputError, match=f"cell AF{6 if under else 4} "):
+        halebook.read(tmp_path / "t.csv", measure="deaths")
