@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..excel.book.book import Book
+from ..excel.book.revise import lacked
 from ..excel.check.reopen import Reopened
 from ..version import FORMAT_VERSION
 
@@ -21,6 +22,7 @@ def to_format_1(book: Book) -> None:
     for table in book.tables:  # every row asked whether it was that of ages 1-4
         columns = (replace(c, cases={}) if c.name == "rule_a" else c for c in table.spec.columns)
         table.spec = replace(table.spec, columns=tuple(columns))
+    lacked(book, "summary", "limits")
 
 
 def choices_of_format_1(file: Reopened) -> dict[str, Any]:
@@ -28,6 +30,7 @@ def choices_of_format_1(file: Reopened) -> dict[str, Any]:
     place = file.find("probability", "deaths")
     formulas = file.live.formulas(place) if place else []
     return {
+        "limits": "poisson",
         "open_rate_given": file.find("open_group", "ex") is None,
         "without_people": tuple(row for row, f in enumerate(formulas) if f.lstrip("=") == '""'),
     }

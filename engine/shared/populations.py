@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,6 +50,17 @@ class Populations:
         """Some of them, repeats allowed, perhaps with more labels."""
         labels = {name: values[chosen] for name, values in self.labels.items()}
         return Populations({**labels, **more}, self.input_row[chosen], self.live)
+
+    def across(self, *labels: str) -> list[Rows]:
+        """The populations in groups whose members differ in these labels alone."""
+        others = [values for name, values in self.labels.items() if name not in labels]
+        groups: dict[tuple[object, ...], list[int]] = {}
+        for index in range(len(self)):
+            groups.setdefault(tuple(values[index] for values in others), []).append(index)
+        return [np.array(members) for members in groups.values()]
+
+    def without(self, *labels: str) -> Populations:
+        return replace(self, labels={n: v for n, v in self.labels.items() if n not in labels})
 
     def table(
         self,

@@ -82,6 +82,17 @@ class Table:
     def __getitem__(self, column: str) -> Array:
         return self.values[column]
 
+    def extend(self, column: Column, values: ArrayLike, after: str | None = None) -> None:
+        """Add a column: last, or after those whose names start with `after`."""
+        columns = list(self.spec.columns)
+        if column.name in self.spec:
+            raise InputError(f'The label "{column.name}" is also the name of a result. Rename it.')
+        place = max(n for n, c in enumerate(columns, 1) if c.name.startswith(after or ""))
+        columns.insert(place, column)
+        self.spec = replace(self.spec, columns=tuple(columns))
+        cells = {**self.values, column.name: _column(values)}
+        self.values = {each.name: cells[each.name] for each in columns}
+
 
 def _column(values: ArrayLike) -> Array:
     array = np.atleast_1d(np.asarray(values))

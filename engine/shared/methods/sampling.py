@@ -113,6 +113,43 @@ def shares(
     return np.minimum(result, 1, out=result)
 
 
+def gamma(random: np.random.Generator, shape: Floats, draws: int) -> Floats:
+    """G(a): independent gamma draws of scale 1, whose mean and variance are their `shape`."""
+    shapes = steady(shape)[:, None]
+    return np.asarray(random.standard_gamma(shapes, (len(shapes), draws)).T)
+
+
+def gamma_factors(random: np.random.Generator, shape: Floats, draws: int) -> Floats:
+    """Each gamma draw over its mean; 1 where there is no shape."""
+    known = shape > 0
+    means = steady(np.where(known, shape, 1))
+    factors = gamma(random, means, draws)
+    factors /= means
+    factors[:, ~known] = 1
+    return factors
+
+
+def smooth_shares(
+    random: np.random.Generator,
+    share: Floats,
+    base: Floats,
+    survey_n: Floats,
+    extra: Floats,
+    draws: int,
+) -> Floats:
+    """As `shares`, but a count of zero varies too.
+
+    On a sample of n it is Beta(p n' + c, (1 - p) n' + c), where n' = max(n - 2, 1) and c is
+    `extra`. Else it is G(p base + c) / base, at most 1.
+    """
+    sampled, counted = survey_n > 0, base > 0
+    size = np.where(sampled, np.maximum(survey_n - 2, 1), np.where(counted, base, 1))
+    cases = gamma(random, share * size + extra, draws)
+    rest = gamma(random, (1 - share) * size + extra, draws)
+    drawn = np.minimum(cases / np.where(sampled, np.maximum(cases + rest, 1e-300), size), 1)
+    return np.where(counted, drawn, share)
+
+
 class Limits:
     """Percentiles of draws that arrive in batches, as Excel's PERCENTILE defines them.
 

@@ -43,6 +43,9 @@ class FactorOptions(EntryOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class CorrectionOptions(FactorOptions, CountOptions):
+    completeness_se: float | None = option(
+        None, number(0, 0.5), "The standard error of a known completeness, as a fraction."
+    )
     child_mortality: Source | None = option(
         None, FILE, "Mortality under five from a survey, in place of the registered deaths."
     )

@@ -1,20 +1,24 @@
 """Monte Carlo limits: one population's life table and HALE, rerun on drawn deaths and disability.
 
-Deaths are Poisson counts, and shares binomial or Poisson (Pourmalek et al. 2008). The limits are
+Deaths are Poisson counts, and shares binomial or Poisson (Pourmalek et al. 2008). Thin populations
+get gamma and beta draws, and areas that borrow strength those of their factors. The limits are
 percentiles of the reruns. Inputs are shaped (age,), and draws (draw, age).
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...blocks import Floats, Rows
 from ...shared.methods import sampling
-from ...shared.methods.rates import first_given
+from ...shared.methods.rates import first_given, ratio
 from ..corrections.methods.brass import Refit
+from ..corrections.methods.known import KnownError
+from ..life_table.methods import thin
+from ..life_table.methods.borrowing import Posterior
 from ..life_table.methods.life_table import expectancy, survival
 from ..life_table.methods.separation import Rule, separation
 from ..life_table.methods.sullivan import DrawnShares, healthy_expectancy
@@ -36,6 +40,26 @@ class Mortality:
     male_share: Floats
     deaths: Floats  # the count behind each rate, or NaN
     refit: Refit | None = None  # where K is Brass's
+    known: KnownError | None = None  # where K is given, with a standard error
+    gamma: bool = False  # `deaths` are gamma shapes, and `mx` is the mean of the draws
+    posterior: Posterior | None = None  # where the rates are borrowed
+
+    def as_gamma(self, deaths: Floats, exposure: Floats, at_85: float) -> Mortality:
+        """With gamma draws, around the `deaths` counted in `exposure` person-years."""
+        # A rate that is not deaths over people, such as a survey's, keeps its level.
+        own = ~np.isclose(self.mx * exposure, deaths)
+        own[-1] = not exposure[-1] > 0 and self.deaths[-1] == deaths[-1]
+        exposure = np.where(own, ratio(np.where(deaths > 0, deaths, np.nan), self.mx), exposure)
+        shape, mean = thin.gamma_rates(self.age, deaths, exposure, at_85)
+        drawn = ~np.isnan(shape)
+        return replace(
+            self,
+            rate=np.where(drawn, mean, self.rate),
+            mx=np.where(drawn, mean, self.mx),
+            deaths=shape,
+            refit=self.refit and replace(self.refit, drawn=np.nan_to_num(mean * exposure)),
+            gamma=True,
+        )
 
 
 @dataclass(frozen=True)
@@ -50,6 +74,8 @@ class Disability:
     multiple: Floats
     constant: Floats
     diseases: DrawnShares | None = None  # where they have standard errors
+    gamma: bool = False
+    posterior: Posterior | None = None
 
 
 @dataclass(frozen=True)
@@ -87,20 +113,39 @@ class Drawer:
         self._deaths = sampling.generator(seed, mortality.labels, "deaths")
         self._shares = sampling.generator(seed, (disability or mortality).labels, "disability")
         self._diseases = disability and disability.diseases and disability.diseases.drawer(seed)
+        # Populations that are given the same completeness share its error.
+        known = {"completeness": mortality.known and f"{mortality.known.share:.6g}"}
+        self._known = mortality.known and sampling.generator(seed, known, "completeness")
 
     def draw(self, draws: int) -> tuple[Floats, Floats | None]:
-        factors = sampling.count_factors(self._deaths, self._mortality.deaths, draws)
-        if self._mortality.refit:
-            self._mortality.refit.apply(factors)
+        factors = self._factors(draws)
         if (measured := self._disability) is None:
             return factors, None
-        shares = sampling.shares(
-            self._shares, measured.share, measured.base, measured.survey_n, draws
-        )
+        given = (self._shares, measured.share, measured.base, measured.survey_n)
+        if measured.posterior:
+            shares = measured.posterior.draw(self._shares, draws)
+        elif measured.gamma:
+            shares = sampling.smooth_shares(*given, thin.extra_cases(len(measured.share)), draws)
+        else:
+            shares = sampling.shares(*given, draws)
         if self._diseases:
             shares *= self._diseases(draws) / np.where(measured.share > 0, measured.share, 1)
             np.minimum(shares, 1, out=shares)
         return factors, shares
+
+    def _factors(self, draws: int) -> Floats:
+        mortality = self._mortality
+        if mortality.posterior:
+            factors = mortality.posterior.draw(self._deaths, draws) / mortality.mx
+        elif mortality.gamma:
+            factors = sampling.gamma_factors(self._deaths, mortality.deaths, draws)
+        else:
+            factors = sampling.count_factors(self._deaths, mortality.deaths, draws)
+        if mortality.refit:
+            mortality.refit.apply(factors)
+        if mortality.known and self._known:
+            mortality.known.apply(self._known, factors)
+        return factors
 
 
 @dataclass(frozen=True)
@@ -111,6 +156,8 @@ class Plan:
     seed: int
     confidence: float
     keep: bool = False
+    limits: str = "poisson"  # or gamma, or auto: gamma for the thin populations
+    rough_e85: float = np.nan
 
 
 def simulate(mortality: Mortality, disability: Disability | None, plan: Plan) -> dict[str, Outcome]:

@@ -10,7 +10,7 @@ from ...blocks import Blocks, Flags, Floats
 from ...shared.listing import figures
 from ...shared.methods.rates import below, ratio
 from ...text import Text, _
-from .steps.rates import Rates
+from .steps.rates import Rates, counted
 
 FEW_PEOPLE = 5000
 OLDEST_MEAN = 115  # a mean age at death that no open group reaches
@@ -31,18 +31,18 @@ def warnings(rates: Rates) -> Iterator[Text]:
 
     # A survey's child mortality has no count; the Summary says whether its error is drawn.
     surveyed = rates.counts.surveyed
-    deaths = np.where(surveyed, 0, table["deaths"])
-    nobody, no_deaths = people == 0, blocks.is_last & (table["rate"] == 0)
+    nobody = (people == 0) & (table["complete"] == 0)
+    no_deaths = blocks.is_last & (table["rate"] == 0)
     for found in where(nobody):
         yield _(
             "{who}: no values, as the population is zero at age {ages}. Join it to a "
-            "neighbouring group.",
+            "neighbouring group, or among several areas give --borrow.",
             **found,
         )
     for found in where(no_deaths):
         yield _(
-            "{who}: no values, as the open group ({ages}+) has no deaths. Pool several years, or "
-            "start it at a lower age.",
+            "{who}: no values, as the open group ({ages}+) has no deaths. Give --limits gamma or, "
+            "among several areas, --borrow; or pool several years, or start it at a lower age.",
             **found,
         )
     for found in where((table["complete"] == 0) & ~nobody & ~no_deaths):
@@ -66,15 +66,14 @@ def warnings(rates: Rates) -> Iterator[Text]:
             "that no row is missing after it.",
             **found,
         )
-    for found in where((deaths > people) & ~nobody):
+    for found in where((counted(rates.counts)[0] > people) & (people > 0) & ~surveyed):
         yield _("{who}: at age {ages} there are more deaths than people.", **found)
     total = blocks.sum(people)
-    for index in np.flatnonzero(
-        (total < FEW_PEOPLE) & (table["usable"][blocks.first] == 1)
-    ).tolist():
+    few = (total < FEW_PEOPLE) & (table["usable"][blocks.first] == 1) & (rates.borrowed is None)
+    for index in np.flatnonzero(few).tolist():
         yield _(
-            "{who}: only {people} people. Under 5,000 the estimates and their limits are "
-            "unreliable; pool several years.",
+            "{who}: only {people} people. Under 5,000 an estimate can be years from the truth, so "
+            "read it with its limits. Pool several years or, among several areas, give --borrow.",
             who=populations.name(index),
             people=f"{total[index]:,.0f}",
         )

@@ -8,14 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ....blocks import Floats, Rows
+from ....blocks import Floats
 from ....excel.book.book import Book
 from ....shared import progress
 from ....shared.job import Inputs
 from ....shared.populations import Populations
 from ....text import _
 from ...hale.job.hale import SECOND
-from ...hale.methods import Plan
 from ...hale.steps import limits
 from ...life_table.steps.expectancy import Expectancy
 from ..methods.contrasts import Term, contrast_limits
@@ -42,24 +41,15 @@ class Comparison:
     def hale(self) -> Floats:
         return self.result.values.get("hale", np.full(self.result.blocks.rows, np.nan))
 
-    def across(self, label: str) -> list[Rows]:
-        """The populations in groups whose members differ in this label alone."""
-        populations, groups = self.result.populations, dict[tuple[object, ...], list[int]]()
-        for index in range(len(populations)):
-            key = tuple(value for name, value in populations.key(index).items() if name != label)
-            groups.setdefault(key, []).append(index)
-        return [np.array(members) for members in groups.values()]
-
-    def without(self, label: str, chosen: Rows) -> Populations:
-        some = self.result.populations.take(chosen)
-        return replace(some, labels={n: v for n, v in some.labels.items() if n != label})
+    @cached_property
+    def subjects(self) -> list[limits.Subject | None]:
+        return limits.subjects(self.result, limits.plan_of(self.options))
 
     def limits(
         self, book: Book, label: str, contrasts: Sequence[Contrast], owners: Populations
     ) -> dict[str, Floats]:
         """`ex_lower` and the like, for each contrast between values of `label`."""
-        options, subjects = self.options, limits.subjects(self.result)
-        plan, blocks = Plan(options.draws, options.seed, options.confidence), self.result.blocks
+        plan, subjects, blocks = limits.plan_of(self.options), self.subjects, self.result.blocks
 
         def draw(contrast: Contrast) -> dict[str, tuple[float, float]]:
             terms = []
@@ -108,6 +98,6 @@ class Comparison:
         for term in terms:
             own = term.disability
             if first and own and own.share.shape == first.share.shape:
-                own = replace(own, labels=first.labels, base=first.base)
+                own = replace(own, labels=first.labels, base=first.base, gamma=first.gamma)
             shared.append(replace(term, disability=own))
         return shared

@@ -56,7 +56,7 @@ def pair_up(book: Book, comparison: Comparison, between: tuple[str, ...]) -> Pai
     values = every.labels[label]
     a, b = _named(comparison.file, label, values, between[1:])
     members = []
-    for group in comparison.across(label):
+    for group in comparison.result.populations.across(label):
         found = [index for name in (a, b) for index in group[values[group] == name]]
         if len(found) == 2:
             members.append(found)
@@ -77,7 +77,7 @@ def pair_up(book: Book, comparison: Comparison, between: tuple[str, ...]) -> Pai
             )
         )
     chosen = np.array(members)
-    populations = comparison.without(label, chosen[:, 0])
+    populations = comparison.result.populations.take(chosen[:, 0]).without(label)
     return Pairs(label, (a, b), populations, chosen, _common_ages(book, comparison, chosen))
 
 

@@ -38,7 +38,7 @@ def add_ranking(book: Book, comparison: Comparison) -> None:
     if ranked:
         book.charts.append(sheet.ranking_chart(by, drawn, ranked))
     if blocks.sizes.max() > 1:
-        _add_trend(book, comparison, comparison.without("year", order[blocks.first]), rows)
+        _add_trend(book, comparison, every.take(order[blocks.first]).without("year"), rows)
     book.remarks.append(
         _("Neighbours in the ranking may not truly differ. To test two of them, use --between.")
     )
@@ -54,7 +54,7 @@ def _series(book: Book, comparison: Comparison) -> list[Rows]:
     if "year" in every.labels:
         years = numbers(every.labels["year"])
         if not np.isnan(years).any():
-            return [group[np.argsort(years[group])] for group in comparison.across("year")]
+            return [group[np.argsort(years[group])] for group in every.across("year")]
         book.warnings.append(_("The years are not all whole numbers, so no trend is given."))
     return list(np.arange(len(every))[:, None])
 

@@ -88,6 +88,7 @@ class Refit:
     deaths: Floats
     rule: str
     corrected: Flags  # the groups that K applies to
+    drawn: Floats | None = None  # the mean of the drawn deaths, where it is not `deaths`
 
     def slope(self, deaths: Floats) -> Floats:
         found = points(self.rows, self.population, deaths, self.rule)
@@ -96,6 +97,7 @@ class Refit:
     def apply(self, factors: Floats) -> None:
         """Turn factors of the registered deaths into factors of the corrected ones."""
         deaths = np.nan_to_num(self.deaths)
-        change = self.slope(deaths * factors) / self.slope(deaths)
+        mean = deaths if self.drawn is None else self.drawn
+        change = self.slope(mean * factors) / self.slope(deaths)
         # As a draw's line comes to stand upright, K grows without bound.
         factors[:, self.corrected] *= np.fmin(change, STEEPEST)[:, None]

@@ -19,13 +19,23 @@ COUNTED = Column(
 )
 
 
-def factor(estimated: bool) -> Spec:
+KNOWN_ERROR = typed(
+    "known_se",
+    _("Its standard error"),
+    PERCENT,
+    Valid(0, 0.5),
+    _("It widens the Monte Carlo limits."),
+)
+
+
+def factor(estimated: bool, has_error: bool = False) -> Spec:
     """One row for each population; if `estimated`, the link `brass` leads to its line."""
     note = _("Leave it blank for Brass's estimate; 100% makes no correction.") if estimated else ""
     known = typed("known", _("Known completeness"), PERCENT, Valid(0.05, 2), note, blank="meant")
     used = first_of([("N({known})>0", "{known}")], "{brass.completeness}" if estimated else '""')
     columns = (
         known,
+        *[KNOWN_ERROR] * has_error,
         Column("completeness", _("Completeness"), used, format=PERCENT),
         Column(
             "k",

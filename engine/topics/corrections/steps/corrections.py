@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ....blocks import Floats
 from ....errors import InputError
@@ -21,6 +20,7 @@ from ....shared.methods.rates import first_given
 from ....shared.populations import Populations
 from ....text import _
 from ..methods.brass import Refit
+from ..methods.known import KnownError
 from ..options import CorrectionOptions
 from ..sheets import corrections as sheet
 from . import child_mortality
@@ -33,6 +33,18 @@ class Corrected(Counts):
     registered: Counts
     factor: Factor | None
     child: Child | None
+
+    def known_errors(self) -> list[KnownError | None]:
+        """For each population whose completeness is given with a standard error."""
+        if self.factor is None or "known_se" not in self.factor.table.spec:
+            return [None] * len(self.populations)
+        old, table = self["age"] >= END, self.factor.table
+        return [
+            KnownError(share, se, old[rows]) if share > 0 and se > 0 else None
+            for share, se, rows in zip(
+                table["known"], table["known_se"], self.table.blocks, strict=True
+            )
+        ]
 
     def refits(self) -> list[Refit | None]:
         """For each population whose K is Brass's, the means to fit it again in a draw."""
@@ -73,6 +85,13 @@ def gather_corrections(
         inputs[name] = read_child(options.child_mortality, table, faults)
     elif earlier.is_filled(name, *child_mortality.FIGURES):
         inputs[name] = read_child(earlier.path, table, faults)
+    if options.completeness_se is not None and options.completeness is None:
+        faults.add("--completeness-se", "it needs a completeness. Give --completeness 0.9 too.")
+    if given.get("completeness_se") is not None and given.get("completeness") == "brass":
+        faults.add(
+            "--completeness-se",
+            "Brass's estimate is drawn with the deaths, and takes no standard error. Leave it out.",
+        )
     if options.completeness is not None and table.corrected:
         table.warnings.append(
             _(
@@ -83,27 +102,35 @@ def gather_corrections(
     # `fill` hands the workbook's own setting on as an option.
     kept = (None,) if earlier.path == table.path else (None, earlier.settings.get("completeness"))
     if TABLE in earlier and given.get("completeness") in kept:
-        inputs[TABLE] = _known(table, earlier[TABLE], options, faults)
+        typed = earlier[TABLE]
+        if given.get("completeness_se") is not None:
+            typed = typed.without("known_se")
+        inputs[TABLE] = _known(table, typed, options, faults)
     return inputs
 
 
 def _known(table: Tidy, typed: Tidy, options: CorrectionOptions, faults: Faults) -> Tidy:
     """The completeness typed in a workbook, for the populations that it has now."""
-    populations, known = Populations.of(table, kept_labels(table, options.pool)), typed["known"]
-    labels = tuple(name for name in typed.frame.columns if name != "known")
-    if len(np.unique(known)) == 1:
-        known = np.full(len(populations), known[0])
+    populations = Populations.of(table, kept_labels(table, options.pool))
+    figures = typed.frame[[name for name in ("known", "known_se") if name in typed]]
+    labels = tuple(name for name in typed.frame.columns if name not in figures)
+    rows = np.arange(len(figures))
+    if len(figures.drop_duplicates()) == 1:
+        rows = np.zeros(len(populations), dtype=np.intp)
     elif labels:
         named = Tidy(typed.frame, labels, table.name)
-        known = known[match_populations(populations, named, "completeness").block]
-    elif len(known) != len(populations) or options.pool:
+        rows = match_populations(populations, named, "completeness").block
+    elif len(rows) != len(populations) or options.pool:
         faults.add(table.name, "its populations have changed. Give --completeness again.")
+    known = typed["known"][rows]
     blank = np.isnan(known) & (options.completeness != "brass")
     if (blank | (known < 0.05) | (known > 2)).any():
         faults.add(
             f"{table.name}, {TABLE}_known", "type a completeness from 5% to 200% in each row."
         )
-    return Tidy(pd.DataFrame({"known": known}))
+    if ((typed["known_se"] < 0) | (typed["known_se"] > 0.5)).any():
+        faults.add(f"{table.name}, {TABLE}_known_se", "type a standard error from 0% to 50%.")
+    return Tidy(figures.iloc[rows].reset_index(drop=True))
 
 
 def add_corrections(

@@ -43,8 +43,11 @@ def add_factor(book: Book, inputs: Inputs, counts: Counts, options: FactorOption
     if TABLE in inputs:
         known = inputs[TABLE]["known"]
     used = first_given(np.where(known > 0, known, np.nan), estimate)
-    spec = sheet.factor(fit is not None)
+    error = getattr(options, "completeness_se", None)
+    spec = sheet.factor(fit is not None, error is not None)
     values = {"known": known, "completeness": used, "k": 1 / used}
+    typed = TABLE in inputs and "known_se" in inputs[TABLE]
+    values["known_se"] = inputs[TABLE]["known_se"] if typed else np.full(size, error or 0.0)
     links = {"brass": Link("brass", np.arange(size))} if fit else {}
     table = book.add(populations.table(spec, values, links=links))
     factor = Factor(table, fit, ~(known > 0) & (fit is not None))

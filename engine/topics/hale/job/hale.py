@@ -33,6 +33,7 @@ from ...life_table.steps.prevalence import add_prevalence, below_value
 from ..inputs.alternatives import with_typed
 from ..inputs.study_template import blank_study
 from ..options.hale import COMMAND, HaleOptions
+from ..steps import small_areas
 from ..steps.diseases import DISEASES, add_from_diseases, in_order_of, read_for_hale
 from . import life_table
 
@@ -164,6 +165,8 @@ def _add_steps(
             )
             add_input(book, inputs[SECOND], columns, purpose, SECOND, _("Disability inputs"))
         health = add_prevalence(book, inputs, rates.counts, options)
+    if health and options.borrow:
+        health = small_areas.add_shares(book, inputs, health, rates, options.borrow)
     if health:
         own.append(prevalence.BASE_SETTING)
     if health and health.below_kind:
@@ -209,7 +212,10 @@ JOB: Job[Any] = Job(
     build,
     TABLES,
     life_table.SHOWN,
-    promised={"summary": LIMITS, "life_table": LIMITS},
+    promised={
+        "summary": (*LIMITS, *small_areas.PROMISED, "hale_se"),
+        "life_table": (*LIMITS, "ex_se", "hale_se"),
+    },
     serves={**life_table.SERVES, "comorbidity": "by_cause", "factor": "comorbidity"},
     templates=TEMPLATES,
     same_rows="rates",

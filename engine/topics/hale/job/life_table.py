@@ -38,14 +38,14 @@ from ...life_table.inputs import mortality
 from ...life_table.inputs.doubts import MORTALITY
 from ...life_table.sheets import separation
 from ...life_table.sheets.life_table import RADIX, SHEET
+from ...life_table.sheets.thin import ROUGH_E85
 from ...life_table.steps.expectancy import Expectancy, add_life_table
 from ...life_table.steps.rates import Rates, add_rates
 from ...life_table.steps.separation import add_rule, with_constants
 from .. import report as presentation
 from ..inputs.alternatives import changes, check_alternatives, other_population, with_typed
-from ..methods import Plan
 from ..options.life_table import COMMAND, LifeTableOptions
-from ..steps import limits
+from ..steps import limits, small_areas
 from ..steps.error_sources import add_error_sources
 from ..steps.sensitivity import Steps, add_sensitivity
 
@@ -99,7 +99,7 @@ def arranged(
 ) -> dict[str, Tidy]:
     """The main input in the workbook's order, then `inputs`, then those that follow its rows."""
     faults = Faults()
-    table = arrange_for_pooling(table, options.pool, faults)
+    table = arrange_for_pooling(small_areas.checked(table, options, faults), options.pool, faults)
     check_alternatives(options, "disease_input" in inputs, faults)
     faults.stop()
     more = gather_corrections(table, earlier, options, given, faults)
@@ -144,9 +144,10 @@ def add_mortality(book: Book, inputs: Inputs, options: LifeTableOptions) -> Rate
     add_input(book, table, (common.AGE, *common.MEASURES), purpose, blocks=blocks)
     counts = add_counts(book, table, options.pool, options.is_template)
     counts = add_corrections(book, inputs, counts, options)
-    rates = add_rates(
-        book, counts, add_rule(book, inputs, options), "rates", options.open_rate_given
-    )
+    replaced, borrowed = small_areas.add_rates(book, counts, options)
+    rule = add_rule(book, inputs, options)
+    rates = add_rates(book, counts, rule, "rates", options.open_rate_given, replaced)
+    rates = replace(rates, borrowed=borrowed)
     if not options.is_template:
         book.warnings += thin_data.warnings(rates)
     return rates
@@ -154,6 +155,7 @@ def add_mortality(book: Book, inputs: Inputs, options: LifeTableOptions) -> Rate
 
 def add_named_cells(book: Book, options: LifeTableOptions, settings: Sequence[Column] = ()) -> None:
     columns = [RADIX, *separation.SETTINGS.get(options.ax_rule, ()), *settings]
+    columns += [ROUGH_E85] * ("thin_open_group" in book)
     columns += [common.CONFIDENCE, common.NORMAL_QUANTILE]
     add_settings(book, columns, with_constants(options), z=quantile(options.confidence))
 
@@ -162,7 +164,7 @@ def add_results(
     book: Book, inputs: Inputs, options: O, result: Expectancy, steps: Steps[O]
 ) -> None:
     """The life table with its limits, the Summary and the alternatives. `steps` made `result`."""
-    plan = Plan(options.draws, options.seed, options.confidence, options.keep_draws)
+    plan = limits.plan_of(options)
     check_draws(options)
     if plan.keep and not plan.draws:
         raise InputError("--keep-draws needs draws to keep. Give --draws 1000.")
@@ -173,11 +175,12 @@ def add_results(
     if plan.keep:
         limits.add_draws(book, result, outcomes, found, plan.draws)
     presentation.add_summary(book, result, options.confidence)
+    small_areas.add_beside(book, inputs, options, result, steps)
     if plan.draws and presentation.is_study(book):
         add_error_sources(book, result, plan)
     presentation.add_words(book, result, options)
     add_sensitivity(book, inputs, options, result, steps)
-    book.trials = lambda: limits.trials(result, options.seed)
+    book.trials = lambda: limits.trials(result, plan)
 
 
 def present(book: Book, inputs: Inputs, options: LifeTableOptions, result: Expectancy) -> None:
@@ -227,7 +230,7 @@ JOB: Job[Any] = Job(
     build,
     TABLES,
     SHOWN,
-    {"summary": LIMITS, "life_table": LIMITS},
+    {"summary": (*LIMITS, *small_areas.PROMISED), "life_table": (*LIMITS, "ex_se")},
     SERVES,
     templates=TEMPLATES,
     same_rows="rates",

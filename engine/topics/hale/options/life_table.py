@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ....options.common import BookOptions, CountOptions, DrawOptions, PeriodOptions, ReadOptions
-from ....options.declare import SWITCH, Argument, Command, Group, option
+from ....options.declare import SWITCH, Argument, Command, Group, choice, option, text
 from ....options.rules import RuleOptions
 from ...corrections.options import CorrectionOptions
 from .sensitivity import SensitivityOptions
@@ -25,6 +25,17 @@ class LifeTableOptions(
     keep_draws: bool = option(
         False, SWITCH, "Write the draws at the first age, with live percentiles and a histogram."
     )
+    limits: str = option(
+        "auto",
+        choice("auto", "poisson", "gamma"),
+        "How deaths are drawn. auto is poisson, but gamma under 20,000 person-years or with under "
+        "10 deaths in the open group.",
+    )
+    borrow: str | None = option(
+        None, text("COLUMN"), "Each value of this label borrows strength from the others."
+    )
+    rough_e85: float = 5.5  # edited in Settings
+    is_direct: bool = False  # the run that gives the direct estimates beside the borrowed ones
     open_rate_given: bool = False  # settled from the data
 
 

@@ -7,6 +7,7 @@ from ....text import _
 
 SOURCES = {
     "deaths": _("Registered deaths"),
+    "completeness": _("The known completeness"),
     "child_mortality": _("Child mortality"),
     "disability": _("Disability as a count"),
     "prevalences": _("Prevalences"),

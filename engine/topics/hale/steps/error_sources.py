@@ -35,6 +35,7 @@ def included(book: Book, result: Expectancy) -> list[str]:
     )
     has = {
         "deaths": "population" in registered.table.spec,
+        "completeness": "correction" in book and "known_se" in book["correction"].spec,
         "child_mortality": bool(child & {"se", "infant_se", "under_five_se"}),
         "disability": result.prevalence is not None,
         "prevalences": bool(diseases & {"cases_se", "prevalence_se"}),
@@ -48,11 +49,17 @@ def _only(
 ) -> tuple[Mortality, Disability | None]:
     """The same population, with nothing to draw but one source."""
     drawn = np.where(surveyed, source == "child_mortality", source == "deaths")
-    mortality = replace(mortality, deaths=np.where(drawn, mortality.deaths, np.nan))
+    mortality = replace(
+        mortality,
+        deaths=np.where(drawn, mortality.deaths, np.nan),
+        known=mortality.known if source == "completeness" else None,
+        posterior=mortality.posterior if source == "deaths" else None,
+    )
     if health is None:
         return mortality, None
     if source != "disability":
-        health = replace(health, base=health.base * np.nan, survey_n=health.survey_n * np.nan)
+        none = health.base * np.nan
+        health = replace(health, base=none, survey_n=none, posterior=None)
     return mortality, replace(health, diseases=health.diseases and health.diseases.only(source))
 
 
@@ -60,7 +67,7 @@ def add_error_sources(book: Book, result: Expectancy, plan: Plan) -> None:
     sources, measure, surveyed = included(book, result), measures(result)[-1], _surveyed(result)
     if not sources:
         return
-    each, rows = subjects(result), list(result.blocks)
+    each, rows = subjects(result, plan), list(result.blocks)
 
     def deviations(index: int) -> list[float]:
         subject, found = each[index], []
@@ -94,14 +101,16 @@ def remarks(book: Book, result: Expectancy, drawn: bool) -> Iterator[Text]:
             "The limits leave out the error in: {sources}.",
             sources=joined(_left_out(book, sources), "; "),
         )
-    if "brass" in book or {"prevalences", "weights"} & set(sources):
+    if "brass" in book or {"completeness", "prevalences", "weights"} & set(sources):
         yield _("The analytic standard errors take K, prevalences and weights as exact.")
 
 
 def _left_out(book: Book, sources: list[str]) -> Iterator[Text]:
     yield _("The population")
-    if "correction" in book:
-        yield _("Brass's assumptions") if "brass" in book else _("The known completeness")
+    if "brass" in book:
+        yield _("Brass's assumptions")
+    elif "correction" in book and "completeness" not in sources:
+        yield sheet.SOURCES["completeness"]
     used = [
         "deaths",
         *["child_mortality"] * ("child" in book),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....blocks import Blocks, Floats
+from ....blocks import Array, Blocks, Flags, Floats
 from ....errors import InputError
 from ....excel.book.book import Book, Link, Trial
 from ....excel.book.cells import objects
@@ -15,35 +15,80 @@ from ....shared import progress
 from ....shared.methods import sampling
 from ....text import _
 from ...corrections.steps.corrections import Corrected
+from ...life_table.methods import thin
 from ...life_table.steps.expectancy import Expectancy, Limits
+from ...life_table.steps.rates import counted
 from ..methods import Disability, Drawer, Mortality, Outcome, Plan, rerun, simulate
+from ..options.life_table import LifeTableOptions
 from ..sheets import draws as sheet
 
 BINS = 20
 TRIALS = 3  # draws, in each of as many populations
+Subject = tuple[Mortality, Disability | None]
 Outcomes = list[dict[str, Outcome]]
 
 
-def subjects(result: Expectancy) -> list[tuple[Mortality, Disability | None] | None]:
+def plan_of(options: LifeTableOptions) -> Plan:
+    return Plan(
+        options.draws,
+        options.seed,
+        options.confidence,
+        options.keep_draws,
+        options.limits,
+        options.rough_e85,
+    )
+
+
+def thinness(result: Expectancy) -> tuple[Flags, Flags]:
+    """For each population: whether it is small, and whether its open group has few deaths."""
+    counts = result.rates.counts
+    blocks, deaths = counts.table.blocks, counted(counts)[0]
+    people = np.where(blocks.any(deaths == deaths), blocks.sum(counts["population"]), np.nan)
+    small, few = thin.is_thin(people, deaths[blocks.last])
+    return small[result.mortality], few[result.mortality]
+
+
+def kinds(result: Expectancy, plan: Plan) -> Array:
+    """How each population's deaths are drawn: poisson, gamma or borrowed."""
+    kind = np.full(len(result.blocks), plan.limits, dtype=object)
+    if plan.limits == "auto":
+        kind[:] = np.where(np.any(thinness(result), axis=0), "gamma", "poisson")
+    if (borrowed := result.rates.borrowed) is not None:
+        kind[[borrowed[index] is not None for index in result.mortality.tolist()]] = "borrowed"
+    return kind
+
+
+def subjects(result: Expectancy, plan: Plan) -> list[Subject | None]:
     """What to draw for each population; None for one without values."""
-    rates, health = result.rates, result.prevalence
+    rates, health, counts = result.rates, result.prevalence, result.rates.counts
     columns = {name: rates.table[name] for name in ("age", "n", "rate", "deaths")}
-    columns |= {"mx": rates.mx, "given_a": rates.counts["ax"]}
-    columns["male_share"] = np.nan_to_num(rates.counts["male_share"])
-    measured = _measured(result) if health else [None] * len(result.blocks)
-    refits = rates.counts.refits() if isinstance(rates.counts, Corrected) else None
-    found: list[tuple[Mortality, Disability | None] | None] = []
+    columns |= {"mx": rates.mx, "given_a": counts["ax"]}
+    columns["male_share"] = np.nan_to_num(counts["male_share"])
+    kind, (deaths, exposure) = kinds(result, plan), counted(counts)
+    measured = _measured(result, kind != "poisson") if health else [None] * len(result.blocks)
+    refits, known = (
+        (counts.refits(), counts.known_errors()) if isinstance(counts, Corrected) else ([], [])
+    )
+    found: list[Subject | None] = []
     for index, rows in enumerate(result.blocks):
-        labels = rates.counts.populations.key(result.mortality[index])
-        arrays = {name: values[result.source[rows]] for name, values in columns.items()}
+        own, source = result.mortality[index], result.source[rows]
+        arrays = {name: values[source] for name, values in columns.items()}
+        mortality = Mortality(
+            counts.populations.key(own),
+            rates.rule,
+            refit=refits[own] if refits else None,
+            known=known[own] if known else None,
+            posterior=rates.borrowed[own] if rates.borrowed else None,
+            **arrays,
+        )
         usable = not np.isnan(arrays["mx"][0])
-        refit = refits[result.mortality[index]] if refits else None
-        mortality = Mortality(labels, rates.rule, refit=refit, **arrays)
+        if usable and kind[index] == "gamma":
+            mortality = mortality.as_gamma(deaths[source], exposure[source], plan.rough_e85)
         found.append((mortality, measured[index]) if usable else None)
     return found
 
 
-def _measured(result: Expectancy) -> list[Disability | None]:
+def _measured(result: Expectancy, gamma: Flags) -> list[Disability | None]:
     health = result.prevalence
     assert health is not None
     table, multiple, constant, sample = (
@@ -62,6 +107,8 @@ def _measured(result: Expectancy) -> list[Disability | None]:
             multiple[rows],
             constant[rows],
             health.diseases[index] if health.diseases else None,
+            bool(gamma[index]),
+            health.borrowed[index] if health.borrowed else None,
         )
         if table["usable"][groups.start]
         else None
@@ -75,7 +122,9 @@ def run_draws(result: Expectancy, plan: Plan) -> Outcomes:
             "--keep-draws would need more rows than a sheet holds. Use fewer draws or populations."
         )
     outcomes = progress.on_threads(
-        "Drawing", lambda subject: simulate(*subject, plan) if subject else {}, subjects(result)
+        "Drawing",
+        lambda subject: simulate(*subject, plan) if subject else {},
+        subjects(result, plan),
     )
     # With nothing to draw, limits of no width would pass for certainty.
     return [
@@ -108,7 +157,7 @@ def limits_of(book: Book, result: Expectancy, outcomes: Outcomes) -> Limits:
             book.warnings.append(
                 _(
                     "{who}: the upper limits are unbounded and have no value, as many draws have "
-                    "no deaths in the open group. Pool several years, or start it at a lower age.",
+                    "no deaths in the open group. Give --limits gamma, or pool several years.",
                     who=result.populations.name(index),
                 )
             )
@@ -150,11 +199,11 @@ def _cells(values: Floats) -> np.ndarray:
     return objects([sheet.UNBOUNDED if value == np.inf else value for value in values.tolist()])
 
 
-def trials(result: Expectancy, seed: int) -> Iterator[Trial]:
+def trials(result: Expectancy, plan: Plan) -> Iterator[Trial]:
     """A few draws, made as the simulation makes them, for `verify` to put through the formulas."""
-    usable = [(index, subject) for index, subject in enumerate(subjects(result)) if subject]
+    usable = [(index, subject) for index, subject in enumerate(subjects(result, plan)) if subject]
     for index, (mortality, disability) in usable[:: max(1, len(usable) // TRIALS)][:TRIALS]:
-        factors, shares = Drawer(mortality, disability, seed).draw(TRIALS)
+        factors, shares = Drawer(mortality, disability, plan.seed).draw(TRIALS)
         outcome = rerun(mortality, disability, factors, shares)
         rows = np.flatnonzero(result.blocks.owner == index)
         heads = np.flatnonzero(np.isin(result.groups.first, rows))
@@ -168,7 +217,8 @@ def trials(result: Expectancy, seed: int) -> Iterator[Trial]:
             if "given_q" in result.rates.table.spec:  # there the rate does not reach the table
                 typed[result.full_name, "mx"] = rows, mortality.mx * factors[draw]
             if shares is not None and (health := result.prevalence):
-                typed[health.table.name, "disability"] = np.unique(health.row[rows]), shares[draw]
+                table, at = health.shares
+                typed[table.name, "disability"] = at[np.unique(health.row[rows])], shares[draw]
             within = result.groups.first[heads] - rows[0]
             yield Trial(
                 typed,

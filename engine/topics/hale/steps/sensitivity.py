@@ -18,7 +18,7 @@ from ....shared.inputs import add_input
 from ....shared.job import Inputs
 from ....shared.picker import Picker
 from ....shared.sheets import common
-from ....text import _
+from ....text import Text, _
 from ...life_table.steps.expectancy import Expectancy, add_life_table
 from ..inputs.alternatives import POPULATION, changes
 from ..options.life_table import LifeTableOptions
@@ -62,6 +62,27 @@ def _alternatives(inputs: Inputs, options: LifeTableOptions) -> Iterator[Alterna
         yield Alternative(text, own, other, tuple(changed))
 
 
+def add_variant(
+    book: Book, result: Expectancy, each: Alternative, steps: Steps[Any], suffix: str, name: Text
+) -> tuple[dict[str, str], list[str]]:
+    """The live cells that `each` changes. Gives the table of each measure, and that run's
+    warnings.
+    """
+    other, wanted = (
+        Book(book.title, book.purpose),
+        [(result.full_name, m) for m in measures(result)],
+    )
+    try:
+        add_life_table(other, steps(other, each.inputs, each.options), {})
+    except InputError as error:
+        raise InputError(*(f"Under {each.title}: {fault}" for fault in error.faults)) from None
+    context = {"age", "cause", "group", "chapter", "line", "sex", *result.populations.labels}
+    context |= {label for table in each.inputs.values() for label in table.labels}
+    variant = Variant(book, other, suffix, each.title, each.changed, each.moved)
+    variant.add(wanted, name, context)
+    return {key[1]: variant.home(key) for key in wanted}, other.warnings
+
+
 def add_sensitivity(
     book: Book, inputs: Inputs, options: O, result: Expectancy, steps: Steps[O]
 ) -> None:
@@ -81,23 +102,15 @@ def add_sensitivity(
         book.add(Table(sheet.TYPED, {"alternative": inputs["alternatives"].text("alternative")}))
     if options.is_template or not (alternatives := list(_alternatives(inputs, options))):
         return
-    place, wanted = len(book.tables), [(result.full_name, name) for name in measures(result)]
-    homes = [{name: table for table, name in wanted}]
-    context = {"age", "cause", "group", "chapter", "line", "sex", *result.populations.labels}
-    context |= {label for table in inputs.values() for label in table.labels}
+    place, homes = len(book.tables), [dict.fromkeys(measures(result), result.full_name)]
     for number, each in enumerate(alternatives, 1):
-        other = Book(book.title, book.purpose)
-        try:
-            add_life_table(other, steps(other, each.inputs, each.options), {})
-        except InputError as error:
-            raise InputError(*(f"Under {each.title}: {fault}" for fault in error.faults)) from None
-        variant = Variant(book, other, f"_alt{number}", each.title, each.changed, each.moved)
-        variant.add(wanted, _("Alternative {number}", number=number), context)
-        homes.append({key[1]: variant.home(key) for key in wanted})
+        sheet_name = _("Alternative {number}", number=number)
+        home, warnings = add_variant(book, result, each, steps, f"_alt{number}", sheet_name)
+        homes.append(home)
         book.methods.append(_("Alternative {number}: {title}.", number=number, title=each.title))
         book.warnings += [
             _("Under {title}: {warning}", title=each.title, warning=warning)
-            for warning in other.warnings
+            for warning in warnings
             if warning not in book.warnings
         ]
     titles = [_("As run"), *(each.title for each in alternatives)]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from ....excel.book.declare import COUNT, FINE, RATE, SHARE, SMALL, YEARS, Column, Spec, fixed
 from ....shared.sheets.common import age_from, first_of, given, shown_when
@@ -37,7 +38,7 @@ def _probability(has: Collection[str]) -> Column:
     return Column("given_q", _("Probability as given"), formula, last='""', format=RATE)
 
 
-def _deaths(has: Collection[str]) -> Column:
+def counted(has: Collection[str]) -> Column:
     choices = [given("{counts.deaths}")] if "deaths" in has else []
     if "mx" in has and "population" in has:
         choices.append(
@@ -74,9 +75,9 @@ def _rate(has: Collection[str], extrapolated: bool) -> Column:
     )
 
 
-def _complete(has: Collection[str]) -> Column:
+def _complete(has: Collection[str], needs_people: bool) -> Column:
     people = ""
-    if "population" in has:
+    if "population" in has and needs_people:
         people = ",OR(N({counts.population})>0,NOT(ISNUMBER({counts.population})))"
     return Column(
         "complete",
@@ -87,19 +88,48 @@ def _complete(has: Collection[str]) -> Column:
     )
 
 
-def rates(name: str, has: Collection[str], rule: str, extrapolated: bool) -> Spec:
+@dataclass(frozen=True)
+class Override:
+    """Another step's formulas for some columns of the rates, which apply where `test` holds."""
+
+    formulas: Mapping[str, str]
+    test: str | None = None
+    open_only: bool = False
+
+    def applied(self, column: Column) -> Column:
+        if (new := self.formulas.get(column.name)) is None:
+            return column
+
+        def over(old: str | None) -> str:
+            return f"IF({self.test},{new},{old})" if self.test else new
+
+        last = over(column.last or column.formula)
+        return replace(
+            column, formula=column.formula if self.open_only else over(column.formula), last=last
+        )
+
+
+def rates(
+    name: str,
+    has: Collection[str],
+    rule: str,
+    extrapolated: bool,
+    overrides: Sequence[Override] = (),
+) -> Spec:
     """`has` names the columns of the linked counts."""
-    columns = (
+    columns: tuple[Column, ...] = (
         age_from("counts"),
         WIDTH,
         *([_probability(has)] if "qx" in has or "lx" in has else []),
-        _deaths(has),
+        counted(has),
         _rate(has, extrapolated),
         *(TREND if extrapolated else ()),
-        _complete(has),
+        _complete(has, not overrides),
         USABLE,
         *rule_columns(rule, "ax" in has),
     )
+    for override in overrides:
+        columns = tuple(map(override.applied, columns))
     purpose = _("Each group's death rate, and the years lived in it by those who die in it.")
     return Spec(name, _("Death rates"), purpose, columns, frozen=1, working=name == "rates")
 

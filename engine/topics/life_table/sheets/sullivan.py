@@ -63,10 +63,14 @@ LOST = shown_when(
 )
 
 
-def columns(below: str | None) -> tuple[Column, ...]:
-    """`below` is "share" or "multiple" if some rows, of the case "below", lie under the survey."""
-    formula = "Below_survey" if below == "share" else "Below_survey*{prevalence.disability}"
-    return (replace(DISABILITY, cases={"below": formula} if below else {}), *STEPS)
+def columns(below: str | None, measured: bool = True) -> tuple[Column, ...]:
+    """`below` is "share" or "multiple" if some rows, of the case "below", lie under the survey.
+
+    Unless the shares are those `measured`, the link `used` leads to them.
+    """
+    cell = "{prevalence.disability}" if measured else "{used.disability}"
+    cases = {"below": "Below_survey" if below == "share" else f"Below_survey*{cell}"}
+    return (replace(DISABILITY, formula=cell, cases=cases if below else {}), *STEPS)
 
 
 def variances(below: str | None, shared: bool) -> tuple[Column, ...]:

@@ -61,6 +61,11 @@ class Expectancy:
         return Blocks.of(self.prevalence.row, np.where(self.prevalence.below, every, -1))
 
     @property
+    def has_errors(self) -> bool:
+        """Chiang's standard errors are those of an area's own counts, not of borrowed rates."""
+        return self.rates.borrowed is None
+
+    @property
     def full_name(self) -> str:
         return "full_life_table" if len(self.groups) < self.blocks.rows else "life_table"
 
@@ -82,10 +87,12 @@ class Expectancy:
 
 def _columns(result: Expectancy, limits: bool) -> tuple[Column, ...]:
     columns = life_sheet.columns("given_q" in result.rates.table.spec)
-    columns += (life_sheet.STANDARD_ERROR, *(life_sheet.limits("ex") if limits else ()))
-    if result.prevalence is None:
+    errors = result.has_errors
+    columns += (*[life_sheet.STANDARD_ERROR] * errors, *(life_sheet.limits("ex") if limits else ()))
+    if (health := result.prevalence) is None:
         return columns
-    columns += (*health_sheet.columns(result.prevalence.below_kind), health_sheet.STANDARD_ERROR)
+    columns += health_sheet.columns(health.below_kind, health.used is None)
+    columns += (health_sheet.STANDARD_ERROR,) * errors
     return (*columns, *(life_sheet.limits("hale") if limits else ()), *health_sheet.LOST)
 
 
@@ -98,6 +105,7 @@ def add_life_table(book: Book, result: Expectancy, limits: Limits) -> Table:
     more: tuple[Column, ...] = ()
     if health is not None:
         links["prevalence"] = Link(health.table.name, health.row)
+        links["used"] = Link(health.shares[0].name, health.shares[1][health.row])
         cases = np.where(health.below, "below", "").tolist()
         more = health_sheet.variances(health.below_kind, bool(values["shared"].any()))
     purpose = _("The life table, with limits.") if limits else _("The life table.")
@@ -112,7 +120,8 @@ def add_life_table(book: Book, result: Expectancy, limits: Limits) -> Table:
         book.add(populations.table(full, values, blocks, links, cases))
         table = book.add(_collapsed(result, spec, values))
     links["table"] = Link(result.full_name, np.arange(blocks.rows))
-    book.add(populations.table(life_sheet.variances(more), values, blocks, links, cases))
+    if result.has_errors:
+        book.add(populations.table(life_sheet.variances(more), values, blocks, links, cases))
     return table
 
 

@@ -17,6 +17,7 @@ from ....shared.methods.rates import ratio
 from ....shared.populations import Populations
 from ....text import Text, _
 from ..inputs.survey import Matcher, Pieces, refuse_excess
+from ..methods.borrowing import Borrowed
 from ..methods.sullivan import DrawnShares, effective_sample, precision
 from ..options import ShareOptions
 from ..sheets import prevalence as sheet
@@ -37,6 +38,13 @@ class Prevalence:
     below_kind: str | None = None  # what `below_value` is: "share" or "multiple"
     below_value: float = 0
     diseases: Sequence[DrawnShares] | None = None  # of each population, for the draws
+    # Where the life table takes other shares than those measured: their table, and each group's row.
+    used: tuple[Table, Rows] | None = None
+    borrowed: Borrowed | None = None
+
+    @property
+    def shares(self) -> tuple[Table, Rows]:
+        return self.used or (self.table, np.arange(self.table.rows))
 
     @property
     def multiple(self) -> Floats:
@@ -52,7 +60,8 @@ class Prevalence:
 
     @property
     def disability(self) -> Floats:
-        shares = np.where(self.table["usable"], self.table["disability"], np.nan)
+        table, rows = self.shares
+        shares = np.where(self.table["usable"], table["disability"][rows], np.nan)
         return np.asarray(shares[self.row] * self.multiple + self.constant)
 
 

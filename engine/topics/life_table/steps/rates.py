@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ....blocks import Floats
+from ....blocks import Flags, Floats
 from ....excel.book.book import Book, Link, Table
 from ....shared.counts import Counts
 from ....shared.methods import rates
 from ....text import _
 from ..methods import death_rates
+from ..methods.borrowing import Borrowed
 from ..methods.separation import Rule
 from ..sheets import rates as sheet
 from .separation import add_infancy
@@ -20,15 +22,41 @@ TREND_YEARS = 15  # before the open age, through which a Gompertz curve is fitte
 
 
 @dataclass(frozen=True, eq=False)
+class Replaced:
+    """Rates that another step gives, on the rows `where`, in place of those observed."""
+
+    override: sheet.Override
+    links: Mapping[str, Link]
+    where: Flags
+    values: Mapping[str, Floats]  # on the rows of the counts
+
+
+@dataclass(frozen=True, eq=False)
 class Rates:
     table: Table  # on the rows of the counts
     counts: Counts
     rule: Rule
     mx: Floats  # as the life table has it: no value in a population that is not usable
+    borrowed: Borrowed | None = None
+
+
+def counted(counts: Counts) -> tuple[Floats, Floats]:
+    """The deaths that were counted, and the person-years whose deaths they are."""
+    people = np.nan_to_num(counts["population"])
+    if "k" in counts.table.spec:
+        people = np.nan_to_num(rates.ratio(people, counts["k"]))
+    if "counted" in counts.table.spec:
+        return counts["counted"], people
+    return rates.first_given(counts["deaths"], counts["mx"] * counts["population"]), people
 
 
 def add_rates(
-    book: Book, counts: Counts, rule: Rule, name: str = "rates", open_rate_given: bool = True
+    book: Book,
+    counts: Counts,
+    rule: Rule,
+    name: str = "rates",
+    open_rate_given: bool = True,
+    replaced: Sequence[Replaced] = (),
 ) -> Rates:
     """Without `open_rate_given`, an open group that has only qx or lx gets a Gompertz curve."""
     blocks, has = counts.table.blocks, set(counts.table.values)
@@ -49,14 +77,19 @@ def add_rates(
         extrapolated = "deaths" not in has and not open_rate_given
     if extrapolated:
         links["open_group"] = _add_open_group(book, counts, values, name)
+    for each in replaced:
+        values |= {n: np.where(each.where, new, values[n]) for n, new in each.values.items()}
+        links |= each.links
     values |= blocks.map(
         lambda **columns: death_rates.with_rule(rule, **columns),
         **{n: values[n] for n in ("age", "n", "rate", "given_q")},
-        **{n: counts[n] for n in ("population", "ax", "male_share")},
+        **{n: counts[n] for n in ("ax", "male_share")},
+        # A rate from another step needs no people of its own.
+        population=counts["population"] * (np.nan if replaced else 1),
     )
     usable_rate = np.where(values["usable"], values["rate"], np.nan)
     links |= add_infancy(book, counts, rule, usable_rate, name)
-    spec = sheet.rates(name, has, rule.name, extrapolated)
+    spec = sheet.rates(name, has, rule.name, extrapolated, [each.override for each in replaced])
     place = np.arange(blocks.rows) - blocks.first[blocks.owner]
     cases = np.where((place > 1) & ~blocks.is_last & (counts["age"] != 1), "later", "").tolist()
     table = book.add(counts.populations.table(spec, values, blocks, links, cases))
