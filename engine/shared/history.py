@@ -31,6 +31,7 @@ def choices_of_format_1(file: Reopened) -> dict[str, Any]:
     formulas = file.live.formulas(place) if place else []
     return {
         "limits": "poisson",
+        "shows_doubt": False,
         "open_rate_given": file.find("open_group", "ex") is None,
         "without_people": tuple(row for row, f in enumerate(formulas) if f.lstrip("=") == '""'),
     }

@@ -14,7 +14,9 @@ from ...shared.picker import Picker
 from ...shared.result import Result
 from ...shared.staleness import add_basis
 from ...text import _
+from ..corrections.sheets.spread import STORED
 from ..hale.job import hale, life_table
+from ..hale.steps import small_areas
 from ..life_table.sheets.life_table import SHEET
 from .options import COMMAND, CompareOptions
 from .sheets import gap_by_cause as cause_sheet
@@ -58,8 +60,12 @@ def build(inputs: Inputs, options: CompareOptions) -> Book:
     else:
         add_ranking(book, comparison)
     if options.draws:
-        beside = [book[name].spec.sheet for name in ("difference", "trend") if name in book]
+        beside = [
+            book[name].spec.sheet for name in ("difference", "trend", "funnel") if name in book
+        ]
         add_basis(book, _("Monte Carlo limits"), SHEET, *beside)
+    elif "completeness_spread" in book:
+        add_basis(book, STORED)
     return book
 
 
@@ -86,7 +92,7 @@ def _present(book: Book, comparison: Comparison, pairs: Pairs) -> None:
 
 
 TABLES = (
-    *("difference", "by_age", "gap_by_cause", "gap_by_age_cause", "ranking", "trend"),
+    *("difference", "by_age", "gap_by_cause", "gap_by_age_cause", "ranking", "trend", "funnel"),
     *life_table.TABLES,
 )
 HALE = ("hale_difference", "hale_lower", "hale_upper", "mortality", "disability")
@@ -99,10 +105,24 @@ JOB: Job[Any] = Job(
     shown={
         "difference": GAPS,
         "gap_by_cause": None,
-        "ranking": ("rank", "ex", "ex_lower", "ex_upper", "hale", "hale_lower", "hale_upper"),
+        "ranking": (
+            "rank",
+            "rank_lower",
+            "rank_upper",
+            "ex",
+            "ex_lower",
+            "ex_upper",
+            "hale",
+            "hale_lower",
+            "hale_upper",
+        ),
         "trend": None,
     },
-    promised={"difference": GAPS, "by_age": ("mortality", "disability")},
+    promised={
+        "summary": small_areas.PROMISED,
+        "difference": GAPS,
+        "by_age": ("mortality", "disability"),
+    },
     describes_data=("leading", "open_rate_given"),
     rules=hale.RULES,
 )

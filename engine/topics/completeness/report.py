@@ -14,12 +14,14 @@ from ...shared.picker import Picker
 from ...shared.staleness import add_basis
 from ...text import Text, _, joined
 from ..corrections.sheets import brass as brass_sheet
+from ..corrections.sheets.spread import STORED
 from ..corrections.steps import brass
 from .sheets import completeness as sheet
 from .sheets import intercensal, lines, two_censuses
 from .sheets import summary as report
 from .steps import adair_lopez
 from .steps.lines import padded
+from .steps.spread import add_expectancy_spread
 from .steps.study import Estimate, Study
 
 MOST_DRIFT = 0.15  # between the censuses' coverage, beyond which migration is the likelier cause
@@ -40,8 +42,13 @@ def add_report(study: Study, estimates: Sequence[Estimate]) -> None:
     if not study.options.is_template:
         book.warnings += [line for each in drawn for line in _warnings(study, each)]
         book.warnings += _correction_doubts(study, estimates[0].fit)
-    if any(c.role is Role.STORED for table in book.tables for c in table.spec.columns):
+    resistant = any(c.role is Role.STORED for table in book.tables for c in table.spec.columns)
+    if study.options.shows_doubt and not study.options.is_template:
+        add_expectancy_spread(study, estimates)
+    if resistant:
         add_basis(book, _("Resistant lines over the age ranges"), lines.RANGES)
+    elif "completeness_spread" in book:
+        add_basis(book, STORED)
 
 
 def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:

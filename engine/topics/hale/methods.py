@@ -99,7 +99,7 @@ def rerun(
     results = {"ex": expectancy(group.years, group.px)}
     if disability is not None and shares is not None:
         by_group = shares.T[disability.row].T
-        if np.any(disability.multiple != 1):
+        if np.any(disability.multiple != 1) or disability.constant.any():
             by_group = by_group * disability.multiple + disability.constant
         results["hale"] = healthy_expectancy(group.years, group.px, by_group)
     return results

@@ -24,12 +24,20 @@ from .steps.limits import measures
 from .steps.sensitivity import add_tornado
 
 OLD_AGE = 65
+DRAWN = _(
+    "The {level}% limits are percentiles of {draws} Monte Carlo draws (seed {seed}). They are "
+    "stored; the standard errors beside them are analytic and live."
+)
+DRAWN_ALONE = _(
+    "The {level}% limits are stored percentiles of {draws} Monte Carlo draws (seed {seed}). "
+    "Borrowed estimates have no analytic standard error."
+)
 
 
 def add_summary(book: Book, result: Expectancy, confidence: float) -> None:
     table, populations = book["life_table"], result.populations
     values = {name: column[table.blocks.first] for name, column in table.values.items()}
-    for name in measures(result):
+    for name in measures(result) if result.has_errors else ():
         limits = normal_limits(values[name], values[f"{name}_se"], confidence)
         values[f"{name}_analytic_lower"], values[f"{name}_analytic_upper"] = limits
     book.findings.append(_finding(table, result, confidence))
@@ -46,7 +54,7 @@ def _finding(table: Table, result: Expectancy, confidence: float) -> Finding:
     age, blocks, names = table["age"], table.blocks, measures(result)
     rows = np.flatnonzero(blocks.is_first | (age == OLD_AGE))
     values = {name: column[rows] for name, column in table.values.items()}
-    for name in names if "ex_lower" not in table.spec else ():
+    for name in names if "ex_lower" not in table.spec and result.has_errors else ():
         limits = normal_limits(values[name], values[f"{name}_se"], confidence)
         values[f"{name}_lower"], values[f"{name}_upper"] = limits
     spec, links = expectancy.brief(table.spec), {"life_table": Link("life_table", rows)}
@@ -132,8 +140,7 @@ def add_words(book: Book, result: Expectancy, options: LifeTableOptions) -> None
     elif options.draws:
         book.say_how_drawn(
             _(
-                "The {level}% limits are percentiles of {draws} Monte Carlo draws (seed {seed}). "
-                "They are stored; the standard errors beside them are analytic and live.",
+                (DRAWN if result.has_errors else DRAWN_ALONE).template,
                 level=f"{100 * options.confidence:g}",
                 draws=f"{options.draws:,}",
                 seed=options.seed,

@@ -20,7 +20,7 @@ import halebook
 from halebook import InputError
 from halebook.topics.completeness.inputs.dates import decimal_year
 from halebook.topics.completeness.job.completeness import completeness
-from halebook.topics.completeness.methods import lines
+from halebook.topics.corrections.methods import lines
 
 PAIR = simulated.two_censuses(completeness=0.75, coverage=0.92)
 MODEL = {"q5": 0.04, "calendar_year": 2005}

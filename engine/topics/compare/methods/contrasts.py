@@ -81,3 +81,17 @@ def ranks(values: Floats) -> tuple[np.ndarray, np.ndarray]:
     """Each value's rank from the top, shared by equals, and its place with ties in row order."""
     order = np.argsort(-values, kind="stable")
     return np.searchsorted(-values[order], -values) + 1, np.argsort(order) + 1
+
+
+def rank_limits(draws: Floats, confidence: float) -> tuple[Floats, Floats]:
+    """The best and the worst likely rank, from `draws` shaped (population, draw).
+
+    Each draw ranks all populations, and the limits are percentiles of each one's ranks, taken
+    outwards to whole ranks.
+    """
+    ranked = np.argsort(np.argsort(-draws, axis=0, kind="stable"), axis=0) + 1.0
+    tail = (1 - confidence) / 2
+    return (
+        np.quantile(ranked, tail, axis=1, method="lower"),
+        np.quantile(ranked, 1 - tail, axis=1, method="higher"),
+    )

@@ -16,13 +16,22 @@ from ....excel.book.declare import (
     Series,
     Spec,
     fixed,
+    stored,
 )
 from ....shared.sheets.common import copy_of
 from ....text import _
+from ...hale.sheets import small_areas
 from .pairs import POINTS, TITLES, limits
 
 EACH, TREND = _("Each population"), _("Trend")
 RANK = Column("rank", _("Rank"), "1+SUMPRODUCT(1*({key:all}>{key}))", when="{key}>=0")
+RANK_LIMITS = tuple(
+    stored(name, title, "0", _("A percentile of its ranks in the Monte Carlo draws."), True)
+    for name, title in (
+        ("rank_lower", _("Best likely rank")),
+        ("rank_upper", _("Worst likely rank")),
+    )
+)
 YEAR_RANK = Column(
     "rank_in_year",
     _("Rank in its year"),
@@ -42,12 +51,13 @@ ORDER = Spec(
 )
 
 
-def standing(table: Spec, yearly: bool) -> Spec:
+def standing(table: Spec, yearly: bool, drawn: bool, direct: Collection[str]) -> Spec:
     """One row for each population, linked to its row of the life table; a block for each series."""
     by = "hale" if "hale" in table else "ex"
     names = ["age", *(f"{n}{end}" for n in ("ex", "hale") for end in ("", "_lower", "_upper"))]
     columns = (
         *(copy_of(table[name], "life_table") for name in names if name in table),
+        *map(small_areas.direct, direct),
         *([SHARE] if by == "hale" else []),
         Column(
             "key",
@@ -57,6 +67,7 @@ def standing(table: Spec, yearly: bool) -> Spec:
             note=_("Rounded, so that equal populations tie. One with no value comes last."),
         ),
         RANK,
+        *(RANK_LIMITS if drawn else ()),
         *([YEAR_RANK] if yearly else []),
         Column(
             "position",
@@ -82,6 +93,7 @@ def ranking(source: Spec, widths: Sequence[float]) -> Spec:
         )
 
     figures = [c for c in source.own if c.name not in ("key", "rank", "position", "row")]
+    figures.sort(key=lambda column: column not in RANK_LIMITS)
     columns = (
         number(RANK),
         *(

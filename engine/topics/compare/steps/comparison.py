@@ -8,18 +8,20 @@ from functools import cached_property
 
 import numpy as np
 
-from ....blocks import Floats
+from ....blocks import Floats, Rows
 from ....excel.book.book import Book
 from ....shared import progress
 from ....shared.job import Inputs
 from ....shared.populations import Populations
 from ....text import _
 from ...hale.job.hale import SECOND
+from ...hale.methods import Drawer, rerun
 from ...hale.steps import limits
 from ...life_table.steps.expectancy import Expectancy
-from ..methods.contrasts import Term, contrast_limits
+from ..methods.contrasts import Term, contrast_limits, rank_limits
 from ..options import CompareOptions
 
+MOST_RANKINGS = 2000  # draws, since all must be held at once
 Contrast = Sequence[tuple[int, float]]  # rows of the full life table, each with its weight
 
 
@@ -78,6 +80,29 @@ class Comparison:
                 np.isinf(both), np.nan, both
             ).T
         return found
+
+    def rank_limits(self, measure: str, rows: Rows) -> tuple[Floats, Floats]:
+        """For the populations on these rows of the full life table, each ranked among all."""
+        blocks, plan = self.result.blocks, limits.plan_of(self.options)
+        survey = self.inputs.get(SECOND)
+
+        def draw(row: int) -> Floats:
+            subject = self.subjects[blocks.owner[row]]
+            assert subject is not None
+            mortality, health = subject
+            if health and survey is not None:  # those that share a survey share its error
+                labels = {n: value for n, value in health.labels.items() if n in survey.labels}
+                health = replace(health, labels=labels)
+            drawn = Drawer(mortality, health, plan.seed).draw(min(plan.draws, MOST_RANKINGS))
+            first = blocks.first[blocks.owner[row]]
+            return rerun(mortality, health, *drawn)[measure][:, row - first].copy()
+
+        ranked = ~np.isnan(self.result.values[measure][rows])
+        ends = np.full((2, len(rows)), np.nan)
+        if not np.isnan(self.result.values[f"{measure}_se"][rows]).all():
+            draws = progress.on_threads("Drawing ranks", draw, rows[ranked].tolist())
+            ends[:, ranked] = rank_limits(np.array(draws), plan.confidence)
+        return ends[0], ends[1]
 
     def _is_drawn(self, measure: str, contrast: Contrast) -> bool:
         """With nothing to draw, limits of no width would pass for certainty."""

@@ -15,9 +15,11 @@ from ....shared.methods.age_groups import AgeGroups
 from ....shared.picker import Picker
 from ....shared.populations import Populations
 from ....text import _
+from ...hale.steps.small_areas import direct_tables
 from ..methods.contrasts import ranks, slope_weights
 from ..sheets import ranking as sheet
 from .comparison import Comparison
+from .funnel import add_funnel
 
 
 def add_ranking(book: Book, comparison: Comparison) -> None:
@@ -30,7 +32,7 @@ def add_ranking(book: Book, comparison: Comparison) -> None:
     series = _series(book, comparison)
     order = np.concatenate(series)
     rows, blocks = _rows(book, comparison)[order], Blocks.sized([len(each) for each in series])
-    standing = _add_standing(book, every.take(order), rows, blocks)
+    standing = _add_standing(book, comparison, every.take(order), rows, blocks)
     by = "hale" if "hale" in standing.spec else "ex"
     ranked = int(np.isfinite(standing[by]).sum())
     # A chart would draw a blank as 0.
@@ -39,6 +41,8 @@ def add_ranking(book: Book, comparison: Comparison) -> None:
         book.charts.append(sheet.ranking_chart(by, drawn, ranked))
     if blocks.sizes.max() > 1:
         _add_trend(book, comparison, every.take(order[blocks.first]).without("year"), rows)
+    if comparison.options.draws and comparison.options.shows_doubt:
+        add_funnel(book, comparison, comparison.result.groups.first[_rows(book, comparison)])
     book.remarks.append(
         _("Neighbours in the ranking may not truly differ. To test two of them, use --between.")
     )
@@ -72,7 +76,9 @@ def _rows(book: Book, comparison: Comparison) -> Rows:
     return np.flatnonzero(table["age"] == (shared[0] if start is None else start))
 
 
-def _add_standing(book: Book, populations: Populations, rows: Rows, blocks: Blocks) -> Table:
+def _add_standing(
+    book: Book, comparison: Comparison, populations: Populations, rows: Rows, blocks: Blocks
+) -> Table:
     table = book["life_table"]
     values = {name: column[rows] for name, column in table.values.items()}
     if "hale" in values:
@@ -86,13 +92,21 @@ def _add_standing(book: Book, populations: Populations, rows: Rows, blocks: Bloc
         for year in set(values["year"]):
             peers = (values["year"] == year) & (key >= 0)
             values["rank_in_year"][peers] = ranks(key[peers])[0]
-    spec = sheet.standing(table.spec, yearly)
+    if drawn := bool(comparison.options.draws and comparison.options.shows_doubt):
+        full = comparison.result.groups.first[rows]
+        ends = comparison.rank_limits("hale" if "hale" in values else "ex", full)
+        values["rank_lower"], values["rank_upper"] = ends
+    spec = sheet.standing(table.spec, yearly, drawn, direct_tables(book))
+    links = {"life_table": Link("life_table", rows)}
+    for name, home in direct_tables(book).items():
+        full = comparison.result.groups.first[rows]
+        values[f"{name}_direct"], links[f"direct_{name}"] = book[home][name][full], Link(home, full)
     standing = book.add(
         Table(
             spec.labelled(populations.columns),
             values,
             blocks,
-            {"life_table": Link("life_table", rows)},
+            links,
         )
     )
     order = np.argsort(values["position"])

@@ -20,7 +20,7 @@ from ....shared.job import Inputs
 from ....shared.matching import member_of
 from ....shared.methods.age_groups import five_year_groups
 from ....text import _
-from ..methods.lines import FEWEST
+from ...corrections.methods.lines import FEWEST
 from ..options.completeness import COMMAND, CompletenessOptions
 from . import intercensal as intercensal_inputs
 from . import population_facts

@@ -200,7 +200,7 @@ JOB = _Job(
     COMMAND,
     gather,
     build,
-    ("completeness", "corrected", "totals", "series", "by_year"),
+    ("completeness", "completeness_spread", "corrected", "totals", "series", "by_year"),
     shown={"completeness": None, "totals": None},
     promised={"completeness": ("slope", "intercept", "k1_over_k2")},
     templates=TEMPLATES,

@@ -109,6 +109,7 @@ class CompletenessOptions(
     country_effect: float | None = option(
         None, number(-10, 10), "Adair-Lopez: the country's published effect."
     )
+    shows_doubt: bool = True  # the spread of completeness
 
 
 COMMAND = Command(

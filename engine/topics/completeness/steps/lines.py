@@ -12,9 +12,10 @@ from ....errors import InputError
 from ....excel.book.book import Link, Table
 from ....excel.book.declare import Column
 from ....options.ranges import ends
+from ....shared.methods.rates import ratio
 from ....shared.stack import Stack
 from ....text import _
-from ..methods import lines
+from ...corrections.methods import lines
 from ..sheets import completeness as sheet
 from ..sheets import lines as line_sheet
 from .study import Estimate, Study, Values
@@ -177,7 +178,29 @@ def add_estimate(study: Study, points: Points, ages: str, reading: ReadOff) -> E
     spec = line_sheet.fit(points.name, sheet.TITLES[points.method], columns)
     fitted = study.book.add(populations.table(spec, fit, links=links))
     ranges = _add_ranges(study, points, reading) if study.options.method == "all" else None
-    return Estimate(points.method, fitted, table, ranges)
+    tried = [_tried(study, points, reading, fit, index) for index in everyone.tolist()]
+    return Estimate(points.method, fitted, table, ranges, tried)
+
+
+def _tried(study: Study, points: Points, reading: ReadOff, chosen: Values, index: int) -> Values:
+    """One population's results over the reasonable age ranges and lines, and as chosen."""
+    rows = slice(points.blocks.first[index], points.blocks.last[index] + 1)
+    age, *measured = (points.values[name][rows] for name in ("age", *points.measured))
+    runs = lines.reasonable(age, study.groups["age"][study.groups.blocks.last[index]], *measured)
+    if not len(runs[0]):
+        return {}
+    fit = lines.reasonable_fits(*runs) if points.line else lines.level(*runs)
+    fit |= reading.values(fit, np.full(len(next(iter(fit.values()))), index))
+    share, *covered = (
+        np.append(
+            np.broadcast_to(fit.get(n, chosen[n][index]), len(fit["completeness"])),
+            chosen[n][index],
+        )
+        for n in ("completeness", "coverage1", "coverage2")
+        if n in chosen
+    )
+    coverage = np.sqrt(covered[0] * covered[1]) if covered else 1
+    return {"completeness": share, "factor": ratio(coverage, share)}
 
 
 def _add_search(study: Study, points: Points, measured: list[Floats], rising: Flags) -> Table:

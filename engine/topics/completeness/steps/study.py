@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,3 +39,5 @@ class Estimate:
     fit: Table  # one row for each population
     points: Table | None = None
     ranges: Table | None = None
+    # Each population's completeness, and the factor of its death rates, under reasonable choices.
+    tried: Sequence[dict[str, Floats]] = ()

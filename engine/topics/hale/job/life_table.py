@@ -32,6 +32,7 @@ from ....shared.sheets import common
 from ....shared.staleness import add_basis
 from ....shared.templates import ages, blank, job_options
 from ....text import _
+from ...corrections.sheets.spread import STORED
 from ...corrections.steps.corrections import add_corrections, gather_corrections
 from ...life_table import report as thin_data
 from ...life_table.inputs import mortality
@@ -46,6 +47,7 @@ from .. import report as presentation
 from ..inputs.alternatives import changes, check_alternatives, other_population, with_typed
 from ..options.life_table import COMMAND, LifeTableOptions
 from ..steps import limits, small_areas
+from ..steps.completeness_spread import add_completeness_spread
 from ..steps.error_sources import add_error_sources
 from ..steps.sensitivity import Steps, add_sensitivity
 
@@ -176,6 +178,8 @@ def add_results(
         limits.add_draws(book, result, outcomes, found, plan.draws)
     presentation.add_summary(book, result, options.confidence)
     small_areas.add_beside(book, inputs, options, result, steps)
+    if options.shows_doubt and not options.is_template:
+        add_completeness_spread(book, result, plan)
     if plan.draws and presentation.is_study(book):
         add_error_sources(book, result, plan)
     presentation.add_words(book, result, options)
@@ -188,6 +192,8 @@ def present(book: Book, inputs: Inputs, options: LifeTableOptions, result: Expec
     presentation.add_charts(book, result, inputs, getattr(options, "leading", ()))
     if options.draws:
         add_basis(book, _("Monte Carlo limits"), SHEET)
+    elif "completeness_spread" in book:
+        add_basis(book, STORED)
     same_rows = "counts" not in book and book["rates"].rows == len(inputs["input"])
     if not options.is_template and not (same_rows and len(book["rates"].blocks) == 1):
         add_order_check(book, inputs["input"], "rates" if same_rows else None)
@@ -215,6 +221,7 @@ TABLES = (
     "brass_points",
     "sensitivity",
     "error_sources",
+    "completeness_spread",
 )
 LIMITS = ("ex_lower", "ex_upper")
 SHOWN = {"summary": None, "correction": ("completeness", "k"), "sensitivity": None}

@@ -70,7 +70,7 @@ def brief(table: Spec) -> Spec:
         measure, __, side = name.partition("_")
         if name in table:
             columns.append(copy_of(table[name], "life_table"))
-        elif side in SIDES and measure in table:
+        elif side in SIDES and f"{measure}_se" in table:
             cell, error = f"{{life_table.{measure}}}", f"{{life_table.{measure}_se}}"
             formula = f"{cell}{SIDES[side][1]}Quantile*{error}"
             columns.append(Column(name, SIDES[side][0], formula, when=f"ISNUMBER({error})"))

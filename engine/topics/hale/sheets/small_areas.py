@@ -21,8 +21,8 @@ ASKED = _("Gamma limits, as asked: {who}.")
 OTHERS = _("The other populations have Poisson limits.")
 
 
-def direct(name: str, link: str) -> Column:
-    cell = f"{{{link}.{name}}}"
+def direct(name: str) -> Column:
+    cell = f"{{direct_{name}.{name}}}"
     note = _("From the population's own counts alone.")
     return Column(
         f"{name}_direct",

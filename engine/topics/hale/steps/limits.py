@@ -78,6 +78,7 @@ def subjects(result: Expectancy, plan: Plan) -> list[Subject | None]:
             rates.rule,
             refit=refits[own] if refits else None,
             known=known[own] if known else None,
+            gamma=False,
             posterior=rates.borrowed[own] if rates.borrowed else None,
             **arrays,
         )

@@ -98,15 +98,23 @@ def add_beside(book: Book, inputs: Inputs, options: O, result: Expectancy, steps
         direct = Alternative(sheet.DIRECT, inputs, replace(options, is_direct=True))
         homes, __ = add_variant(book, result, direct, steps, "_direct", sheet.DIRECT)
         for name, home in homes.items():
-            summary.links[home] = Link(home, result.blocks.first)
-            summary.extend(sheet.direct(name, home), book[home][name][result.blocks.first], name)
+            summary.links[f"direct_{name}"] = Link(home, result.blocks.first)
+            summary.extend(sheet.direct(name), book[home][name][result.blocks.first], name)
         book.remarks.append(_(borrowing.COST.template, label=column_name(options.borrow)))
         book.methods.append(borrowing.METHOD)
     if options.draws:
         kinds = limits.kinds(result, limits.plan_of(options))
         drawn = ~np.isnan(result.values["hale_se" if result.prevalence else "ex_se"])
-        summary.extend(sheet.KIND, np.where(drawn[result.blocks.first], kinds, None))
-        _say_kinds(book, result, options, (kinds == "gamma") & drawn[result.blocks.first])
+        kinds[~drawn[result.blocks.first]] = None
+        summary.extend(sheet.KIND, kinds)
+        _say_kinds(book, result, options, kinds == "gamma")
+
+
+def direct_tables(book: Book) -> dict[str, str]:
+    """By measure, the table of the direct estimates, on the rows of the full life table."""
+    summary = book["summary"]
+    names = [name for name in ("ex", "hale") if f"{name}_direct" in summary.spec]
+    return {name: summary.links[f"direct_{name}"].table for name in names}
 
 
 def _say_kinds(book: Book, result: Expectancy, options: LifeTableOptions, gamma: Flags) -> None:

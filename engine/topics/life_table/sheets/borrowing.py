@@ -155,7 +155,7 @@ def pools(is_share: bool, floor: float) -> Spec:
     )
     reach = "SUM({bands.reach:span})"
     columns = (
-        Column("areas", _("Areas"), f"ROWS({sizes})"),
+        Column("areas", _("Areas"), "ROWS({areas.total:span})"),
         Column(
             "t",
             _("t: how far bands truly differ"),

@@ -38,7 +38,7 @@ class Prevalence:
     below_kind: str | None = None  # what `below_value` is: "share" or "multiple"
     below_value: float = 0
     diseases: Sequence[DrawnShares] | None = None  # of each population, for the draws
-    # Where the life table takes other shares than those measured: their table, and each group's row.
+    # If the life table takes other shares than those measured: their table, and each group's row.
     used: tuple[Table, Rows] | None = None
     borrowed: Borrowed | None = None
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....blocks import Blocks, Floats
 from ....shared.methods.rates import ratio
-from ...corrections.methods.brass import group_means
+from .brass import group_means
 
 FEWEST = 4  # points for an estimate
 SHORTEST_RUN = 8
@@ -171,3 +171,19 @@ def runs(open_age: float) -> list[tuple[int, int]]:
         for size in range(len(ages), SHORTEST_RUN - 1, -1)
         for start in range(len(ages) - size + 1)
     ]
+
+
+def reasonable(age: Floats, open_age: float, *measured: Floats) -> list[Floats]:
+    """One population's `measured` points over each of the `runs` that has them all: (run,
+    point).
+    """
+    spans = np.array([run for run in runs(open_age) if np.isin(run, age).all()]).reshape(-1, 2)
+    inside = (age >= spans[:, :1]) & (age <= spans[:, 1:])
+    whole = ~(inside & np.isnan(np.sum(measured, axis=0))).any(axis=1)
+    return [np.where(inside[whole], values, np.nan) for values in measured]
+
+
+def reasonable_fits(x: Floats, y: Floats) -> dict[str, Floats]:
+    """The slope and intercept of every line that needs no search, through each row of points."""
+    fits = [fit(line, x, y) for line in ("group-means", "sd-ratio", "ols", "orthogonal")]
+    return {name: np.concatenate([each[name] for each in fits]) for name in ("slope", "intercept")}
