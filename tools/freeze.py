@@ -19,6 +19,13 @@ from support import counts, stack, two_sexes  # noqa: E402
 
 FEW = [0, 1, 5, 25, 45, 65, 85]
 
+
+def areas(**more):
+    return stack(*(counts(FEW, 4000, area, area=area, **more) for area in range(5))).assign(
+        survey_n=40
+    )
+
+
 # By the file's name, which starts with its command.
 BOOKS: dict[str, Callable[[], halebook.Result]] = {
     "hale": lambda: halebook.hale(counts().assign(survey_n=500), draws=100),
@@ -35,6 +42,10 @@ BOOKS: dict[str, Callable[[], halebook.Result]] = {
     "hale-by-year": lambda: halebook.hale(
         stack(*(counts(FEW, seed=year, year=year) for year in range(2010, 2015))), draws=0
     ),
+    "hale-thin": lambda: halebook.hale(
+        counts(FEW, people=900), limits="gamma", completeness=0.9, completeness_se=0.03, draws=50
+    ),
+    "compare-borrowed": lambda: halebook.compare(areas(), borrow="area", draws=50),
     "life-table-ranked": lambda: halebook.life_table(
         stack(*(counts(FEW, seed=area, area=area) for area in range(41))), draws=50
     ),
