@@ -22,7 +22,7 @@ sys.path.insert(0, str(REFERENCE / "small_areas"))
 truths = importlib.import_module("truths")
 KNOWN = truths.schedules(REFERENCE), truths.prevalences(REFERENCE)
 SEEDS = iter(range(20261224, 30000000))  # none of them had a part in choosing the constants
-SAMPLES, STUDIES = 2000, 20
+SAMPLES, STUDIES = 2000, 40
 
 
 def sample(world, size, areas):

@@ -45,7 +45,10 @@ BOOKS: dict[str, Callable[[], halebook.Result]] = {
     "hale-thin": lambda: halebook.hale(
         counts(FEW, people=900), limits="gamma", completeness=0.9, completeness_se=0.03, draws=50
     ),
-    "compare-borrowed": lambda: halebook.compare(areas(), borrow="area", draws=50),
+    "compare-borrowed": lambda: halebook.compare(
+        areas(sex="male"), borrow="area", ax_rule="pas", draws=50
+    ),
+    "life-table-brass": lambda: halebook.life_table(counts(), completeness="brass", draws=0),
     "life-table-ranked": lambda: halebook.life_table(
         stack(*(counts(FEW, seed=area, area=area) for area in range(41))), draws=50
     ),

@@ -171,7 +171,7 @@ def test_rates_without_counts_get_no_limits_and_no_firm_verdict():
 def test_unbounded_draws_give_no_limit():
     data = two_years(1, 1)
     data.loc[data["age"] == 85, "deaths"] = 1
-    result = compare(data, between=YEARS)
+    result = compare(data, between=YEARS, limits="poisson")
     assert result.tables["difference"][["ex_lower", "ex_upper"]].isna().all(axis=None)
     assert any("limits of the comparison are unbounded" in line for line in result.warnings)
 
@@ -227,7 +227,7 @@ def test_causes_may_have_wider_groups_and_are_checked_against_the_deaths():
     assert_allclose(
         *(r.tables["gap_by_cause"].sort_values("cause")["ex_contribution"] for r in (fine, coarse))
     )
-    assert "list every cause" in fine.warnings[-1]
+    assert any("list every cause" in line for line in fine.warnings)
 
 
 def areas():

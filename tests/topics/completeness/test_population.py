@@ -86,7 +86,7 @@ def test_the_interval_of_a_file_for_completeness_is_no_label():
 )
 def test_a_projection_with_no_deaths_keeps_everyone(counts, years, births):
     frame = CENSUS.assign(population=counts, deaths=0)
-    assert sum(people(frame, births=births, to=2000 + years)) == pytest.approx(
+    assert sum(people(frame, births=births, to=2000 + years, accept="births")) == pytest.approx(
         sum(counts) + years * births
     )
 

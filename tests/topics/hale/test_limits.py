@@ -85,7 +85,7 @@ def test_survey_draws_are_binomial():
 def test_an_unbounded_limit_has_no_value(deaths, bounded, tmp_path):
     data = counts(people=8000)
     data.loc[data.age == 85, "deaths"] = deaths
-    result = halebook.hale(data, keep_draws=True)
+    result = halebook.hale(data, keep_draws=True, limits="poisson")
     assert result.tables["summary"].ex_upper.notna().item() == bounded
     assert result.tables["summary"].ex_lower.notna().item()
     assert any("unbounded" in warning for warning in result.warnings) != bounded

@@ -56,12 +56,12 @@ def test_gamma_limits_are_those_of_a_separate_simulation():
     rates = random.gamma(data["deaths"].to_numpy() + extra, size=size) / people
     cases, share = np.append(np.full(18, 1 / 18), 0.5), data["disability"].to_numpy()
     shares = random.beta(share * 28 + cases, (1 - share) * 28 + cases, size)
-    drawn = np.array(
-        [by_hand(AGE, m, d) for m, d in zip(rates, shares, strict=True)]
-    )
+    drawn = np.array([by_hand(AGE, m, d) for m, d in zip(rates, shares, strict=True)])
     for place, name in enumerate(("ex", "hale")):
         expected = np.quantile(drawn[:, place, 0], [0.025, 0.975])
-        assert [got[f"{name}_lower"], got[f"{name}_upper"]] == pytest.approx(list(expected), abs=0.3)
+        assert [got[f"{name}_lower"], got[f"{name}_upper"]] == pytest.approx(
+            list(expected), abs=0.3
+        )
 
 
 def test_an_open_group_with_no_deaths_names_the_remedies_and_gamma_gives_a_value(tmp_path):

@@ -81,7 +81,12 @@ def add_funnel(book: Book, comparison: Comparison, rows: Rows) -> None:
 def _pools(book: Book, result: Expectancy, labels: list[str]) -> list[Rows]:
     """Groups of enough areas with the same ages, where their rates are counts that add up."""
     has, age = result.rates.counts.table.spec, result.values["age"]
-    if "population" not in has or "qx" in has or "lx" in has or "brass" in book or "child" in book:
+    if (
+        "population" not in has
+        or any(name in has for name in ("qx", "lx", "ax"))
+        or "brass" in book
+        or "child" in book
+    ):
         return []
     rows = list(result.blocks)
     return [

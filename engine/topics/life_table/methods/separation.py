@@ -38,7 +38,7 @@ class Rule:
 def constant_hazard(n: Floats, mx: Floats) -> Floats:
     """The a of a death rate that is constant in the group: n + 1 / m - n / (1 - exp(-n m))."""
     x = n * mx
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         exact = n + 1 / mx + n / np.expm1(-x)
     return np.where(x < SERIES_BELOW, n * (1 / 2 - x / 12 + x**3 / 720), exact)
 
