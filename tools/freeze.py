@@ -37,6 +37,7 @@ BOOKS: dict[str, Callable[[], halebook.Result]] = {
         pool="sex",
         draws=0,
     ),
+    "hale-with-total": lambda: halebook.hale(two_sexes(ages=FEW), with_total="sex", draws=0),
     "hale-template": lambda: halebook.template("hale"),
     "hale-study-template": lambda: halebook.template("study", open_age=60),
     "hale-by-year": lambda: halebook.hale(

@@ -26,7 +26,9 @@ def public(command: Command) -> Callable[[F], F]:
             used, asked = without_idle(command.options, given)
             run = partial(job, *arguments, **used)
             alone = command.takes_tables and not any(used.get(name) for name in COMBINING)
-            result = without_unusable(run) if alone else run()
+            again = partial(without_unusable, run) if alone else run
+            result = again()
+            result._again = again if command.takes_tables else None
             result.warnings += [f"{flag(name)} has no effect on {command.name}." for name in asked]
             return result
 

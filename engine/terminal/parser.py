@@ -84,9 +84,16 @@ def _output_options(command: Command) -> list[inspect.Parameter]:
     force = typer.Option(
         "--force", help="Replace a file that halebook did not write, or that was saved since."
     )
+    plots = typer.Option("--plots", metavar="DIR", help="Also save the charts as SVG and PNG.")
+    one_per = typer.Option(
+        "--one-per", metavar="COLUMN", help="A workbook for each of its values, in the folder -o."
+    )
+    has_book = command.writes == "by default"
     return [
         *([_keyword("output", str | None, book)] if command.writes != "never" else []),
         _keyword("csv", str | None, csv),
+        *([_keyword("plots", str | None, plots)] if has_book else []),
+        *([_keyword("one_per", str | None, one_per)] if has_book and command.takes_tables else []),
         _keyword("json", bool, json, False),
         _keyword("force", bool, force, False),
     ]

@@ -27,6 +27,8 @@ class Output:
     csv: str | None = None
     json: bool = False
     force: bool = False
+    plots: str | None = None
+    one_per: str | None = None
 
 
 def run(command: Command, arguments: list[Any], options: dict[str, Any], output: Output) -> int:
@@ -54,11 +56,14 @@ def _run(command: Command, arguments: list[Any], options: dict[str, Any], output
     workbook = _workbook(command, named[0] if named else None, output)
     progress.keep_memory()
     progress.watcher.set(watch)
-    will_be_written.set(workbook is not None)
-    if workbook is not None:  # before the work, not after it
+    will_be_written.set(is_whole := workbook is not None and not output.one_per)
+    if output.one_per and workbook is None:
+        raise InputError("--one-per writes workbooks. Name their folder with -o.")
+    if workbook and is_whole:  # before the work, not after it
         check_target(workbook, [Path(name) for name in named], output.force)
     result: Result = catalogue.function(command.name)(*arguments, **options)
-    result._write(workbook, Path(output.csv) if output.csv else None, output.force)
+    csv, plots = (Path(folder) if folder else None for folder in (output.csv, output.plots))
+    result._write(workbook, csv, output.force, plots, output.one_per)
     printing.warnings(result.warnings)
     _print(result, workbook, output)
     return DONE if result._passed else FOUND
@@ -86,4 +91,5 @@ def _workbook(command: Command, first: str | None, output: Output) -> Path | Non
         return None
     suffix = ".xlsm" if Path(first).suffix.lower() in (".xlsm", ".xltm") else ".xlsx"
     stem = Path(first).resolve().name if Path(first).is_dir() else Path(first).stem
-    return Path(command.output.format(stem=stem, command=command.name, suffix=suffix))
+    name = Path(command.output.format(stem=stem, command=command.name, suffix=suffix))
+    return name.with_suffix("") if output.one_per else name

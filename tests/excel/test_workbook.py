@@ -125,7 +125,8 @@ def test_a_broken_numpy_step_stops_the_write(monkeypatch, tmp_path):
 def test_a_large_book_is_streamed_and_checked_in_parts(monkeypatch, tmp_path):
     monkeypatch.setattr("halebook.excel.write.cell_writer.LONG", 30)
     monkeypatch.setattr("halebook.excel.check.parts.MOST_FORMULAS", 700)
-    monkeypatch.setattr("halebook.excel.check.parts.CHUNK", 3000)
+    monkeypatch.setattr("halebook.excel.write.long_rows.CHUNK", 25)
+    monkeypatch.setattr("halebook.excel.check.parts.SHORT", 3)
     monkeypatch.setattr("halebook.excel.check.parts.STRIPE", 7)
     data = stack(two_sexes(area="a"), counts(sex="male", area="nobody").assign(population=0))
     result = halebook.hale(data, draws=200)

@@ -11,7 +11,7 @@ from halebook.catalogue import commands
 from halebook.options.declare import flag, offered
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-OUTPUT_FLAGS = {"--csv", "--json", "--force", "--output", "--help"}
+OUTPUT_FLAGS = {"--csv", "--json", "--force", "--output", "--help", "--plots", "--one-per"}
 
 
 def blocks(page, language):

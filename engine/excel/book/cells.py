@@ -44,6 +44,8 @@ def numbers(values: Array) -> Floats:
     items = values.tolist()
     if set(map(type, items)) <= {float, int}:
         return np.array(items, dtype=np.float64)
+    if set(map(type, items)) <= {float, int, str}:
+        return np.array([np.nan if type(v) is str else v for v in items], dtype=np.float64)
     return np.array([value if is_number(value) else np.nan for value in items], dtype=np.float64)
 
 
@@ -65,6 +67,10 @@ def differ(expected: Array, found: Array, lang: str = "en", plotted: bool = Fals
 
     In a column that is `plotted`, no value must show as #N/A.
     """
+    if expected.dtype.kind == "O" and lang == "en" and not plotted:
+        alike = [a == b and type(b) is str for a, b in zip(expected, found, strict=True)]
+        if all(alike):  # a column of labels
+            return np.zeros(len(expected), bool)
     want, have = numbers(expected), numbers(found)
     with np.errstate(invalid="ignore"):
         wrong = ~(np.abs(want - have) <= TOLERANCE * np.maximum(1, np.abs(want)))

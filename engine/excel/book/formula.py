@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -144,11 +145,15 @@ def references(book: Book, table: Table, template: str, rows: Rows) -> list[Refe
     ]
 
 
-def render(book: Book, places: Places, table: Table, column: Column) -> list[str]:
-    """The column's formulas, top to bottom, without the leading `=`."""
+def render(
+    book: Book, places: Places, table: Table, column: Column, some: slice = slice(None)
+) -> list[str]:
+    """The column's formulas, or `some` of them, top to bottom, without the leading `=`."""
+    start, stop, __ = some.indices(table.rows)
     sheet = places[table.name, column.name].sheet
-    formulas = np.full(table.rows, "", dtype=object)
-    for template, rows in templates(table, column):
+    formulas = np.full(stop - start, "", dtype=object)
+    for template, every in templates(table, column):
+        rows = every[slice(*np.searchsorted(every, [start, stop]))]
         pattern, arguments = "", []
         for index, part in enumerate(FIELD.split(template)):
             if index % 2 == 0:
@@ -157,15 +162,19 @@ def render(book: Book, places: Places, table: Table, column: Column) -> list[str
                 word = translate(column.words[part[1:]], book.lang)
                 pattern += '"' + word.replace('"', '""').replace("%", "%%") + '"'
             else:
-                piece, values = _address(resolve(book, table, part, rows), places, sheet)
+                reference = resolve(book, table, part, rows)
+                piece, values = _address(reference, places, sheet)
+                if reference.each is not None:
+                    pattern, function = _last_function(pattern)
+                    values = [[_listed(function, cells) for cells in values[0]]]
                 pattern += piece
                 arguments += values
         each = zip(*arguments, strict=True) if arguments else [()] * len(rows)
-        formulas[rows] = [pattern % values for values in each]
-    return list(formulas)
+        formulas[rows - start] = [pattern % values for values in each]
+    return list(formulas.tolist())
 
 
-def _address(reference: Reference, places: Places, sheet: str) -> tuple[str, list[list[object]]]:
+def _address(reference: Reference, places: Places, sheet: str) -> tuple[str, list[list[Any]]]:
     """A %-pattern for a reference, and the values that fill it on each row."""
     left, right = places[reference.keys[0]], places[reference.keys[-1]]
     prefix = "" if left.sheet == sheet else left.prefix
@@ -180,9 +189,26 @@ def _address(reference: Reference, places: Places, sheet: str) -> tuple[str, lis
     return pattern, [tops, (bottom + right.row + 1).tolist()]
 
 
-def _runs(prefix: str, letter: str, rows: Rows) -> str:
-    runs = np.split(rows, np.flatnonzero(np.diff(rows) != 1) + 1)
-    return ",".join(
-        f"{prefix}{letter}{run[0]}" + (f":{letter}{run[-1]}" if len(run) > 1 else "")
-        for run in runs
-    )
+def _last_function(pattern: str) -> tuple[str, str]:
+    """`:each` is all that a SUM or a COUNT is given. Returns what precedes it, and its name."""
+    for function in ("SUM", "COUNT"):
+        if pattern.endswith(function + "("):
+            return pattern.removesuffix(function + "("), function
+    raise ValueError(f"`:each` must be given to SUM or COUNT, not follow {pattern}")
+
+
+def _listed(function: str, cells: list[str]) -> str:
+    """The call, less its last bracket. More arguments than Excel allows are taken in batches."""
+    starts = range(0, len(cells), MOST_ARGUMENTS)
+    calls = [f"{function}({','.join(cells[at : at + MOST_ARGUMENTS])}" for at in starts]
+    return f"SUM({'),'.join(calls)})" if len(calls) > 1 else "".join(calls) or f"{function}("
+
+
+def _runs(prefix: str, letter: str, rows: Rows) -> list[str]:
+    runs: list[list[int]] = []
+    for row in rows.tolist():
+        if runs and runs[-1][1] == row - 1:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    return [f"{prefix}{letter}{top}" + f":{letter}{end}" * (end > top) for top, end in runs]

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import NoReturn, Protocol
 
 import numpy as np
@@ -16,10 +19,11 @@ from ..book.declare import Column, Role
 from ..book.formula import references, templates
 from ..book.places import Key, Place, Places
 from .live import LiveBook
-from .parts import Part, parts
+from .parts import Parts
 
 Marks = dict[Key, Flags]
 LISTED = 10
+MOST_THREADS = 4
 GATE = ("input_gate", "ok")  # 0 while an input is bad: see shared/sheets/input_checks.py
 # These tell of text and added rows, which NumPy never sees, and by addresses, which may move.
 ADDRESSES = ("input_gate", "input_checks", "input_status")
@@ -85,23 +89,36 @@ def disagreement(book: Book, key: Key, row: int, engine: str, found: object) -> 
 
 def cross_check(book: Book, places: Places, data: bytes) -> Check:
     """Recalculate a workbook just written, and raise unless every cell agrees with NumPy."""
-    cells = sum(
-        _check(book, places, part, LiveBook(part.of(data))) for part in parts(book.formulas)
-    )
+    cells = agreed(book, places, Parts(book, places, data))
+    if cells is None:
+        _refuse(book, places, LiveBook(data))
     return Check("formualizer", cells, 0)
 
 
-def _check(book: Book, places: Places, part: Part, engine: Engine) -> int:
-    """Compare a part's own rows, and count their formulas."""
+def agreed(book: Book, places: Places, parts: Parts) -> int | None:
+    """How many formulas there are, if every cell of every part agrees with NumPy."""
     cells = 0
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS))  # the engine frees the lock
+    try:
+        for found in pool.map(partial(_check, book, places, parts), range(parts.count)):
+            if found is None:
+                return None
+            cells += found
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)  # Ctrl-C must not wait for the queue
+    return cells
+
+
+def _check(book: Book, places: Places, parts: Parts, number: int) -> int | None:
+    """Compare a part's own rows, and count their formulas; None if any differs."""
+    cells, engine = 0, LiveBook(parts.of(number), alone=parts.count == 1)
     for key, table, column in columns(book):
-        filled = table.filled(column)
-        for stripe in part.stripes(places[key]):
+        if stripe := parts.rows(number, places[key]):
             top = stripe.row - places[key].row
             expected = table[column.name][top : top + stripe.rows]
             if differ(expected, engine.values(stripe), book.lang, column.plotted).any():
-                _refuse(book, places, engine)
-            cells += int(filled[top : top + stripe.rows].sum())
+                return None
+            cells += int(table.filled(column)[top : top + stripe.rows].sum())
     return cells
 
 

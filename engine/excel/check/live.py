@@ -12,16 +12,25 @@ from ..book.places import Place
 from ..package.areas import Address
 from ..package.engine import from_engine, load, respell
 from ..package.implicit_references import Implied, may_imply
+from .formula_texts import FormulaTexts
+
+LARGE = 2**20  # bytes
 
 
 class LiveBook:
     """formualizer does not load stored results, so every value here comes from the inputs."""
 
-    def __init__(self, data: bytes) -> None:
-        self._workbook = load(data)
+    def __init__(self, data: bytes, alone: bool = True, lazy: bool = False) -> None:
+        """Unless it is `alone`, other threads have the other cores."""
+        self._workbook = load(data, parallel=alone)
         self._fresh = False
+        self.known: dict[Place, Array] = {}  # recalculated elsewhere, in parts
+        # Until it must be calculated, a large workbook's formulas are read from its XML.
+        self._data = data if lazy and len(data) > LARGE else None
+        self._texts: FormulaTexts | None = None
         named = self._workbook.get_named_ranges()
         if may_imply(data, [entry["name"] for entry in named if entry["kind"] == "range"]):
+            self._data = None
             spelt = Implied(data).formulas()
             respell(self._workbook, ((Address(sheet, *spot), text) for sheet, spot, text in spelt))
 
@@ -42,20 +51,36 @@ class LiveBook:
         }
 
     def values(self, place: Place) -> Array:
-        if not self._fresh:
-            self._workbook.evaluate_all()
-            self._fresh = True
+        if place in self.known:
+            return self.known[place]
+        texts = self._written(place)
+        if texts is None or any(texts):  # typed cells need no calculation
+            self._calculate()
         rows = self._workbook.sheet(place.sheet).get_values(_address(place))
         return objects([from_engine(value) if type(value) is dict else value for (value,) in rows])
 
     def formulas(self, place: Place) -> list[str]:
         """Each cell's formula as formualizer prints it, or "" where there is none."""
+        if (texts := self._written(place)) is not None:
+            return texts
+        self._calculate()
         return [text for (text,) in self._workbook.sheet(place.sheet).get_formulas(_address(place))]
+
+    def _written(self, place: Place) -> list[str] | None:
+        if self._fresh or self._data is None:
+            return None
+        self._texts = self._texts or FormulaTexts(self._data)
+        return self._texts.at(place)
+
+    def _calculate(self) -> None:
+        if not self._fresh:
+            self._workbook.evaluate_all()
+            self._fresh, self._data, self._texts = True, None, None
 
     def set(self, place: Place, index: int, value: object) -> None:
         """Type a value into a cell, in memory only."""
         self._workbook.set_value(place.sheet, place.row + index + 1, place.column + 1, value)
-        self._fresh = False
+        self._fresh, self._data, self.known = False, None, {}
 
 
 def _address(place: Place) -> formualizer.RangeAddress:

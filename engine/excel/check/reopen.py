@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import json
 import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -29,14 +31,25 @@ def is_halebook(path: Path) -> bool:
         return False
 
 
+def is_strict(data: bytes) -> bool:
+    with suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as package:
+        return b"purl.oclc.org/ooxml/spreadsheetml" in package.open("xl/workbook.xml").read(2**12)
+    return False
+
+
 class Reopened:
     """A halebook workbook, perhaps edited, recalculated from its inputs."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
         self.data = read_bytes(path)
+        if is_strict(self.data):
+            raise InputError(
+                f"{path}: it is saved as Strict Open XML, whose formulas halebook cannot follow. "
+                "Save it as an ordinary Excel Workbook (.xlsx)."
+            )
         try:
-            self.live = LiveBook(self.data)
+            self.live = LiveBook(self.data, lazy=True)
             names = self.live.names
         except Exception:  # formualizer has no one class for a file it cannot load
             raise InputError(

@@ -25,9 +25,14 @@ ERROR_CODES = {
 LIMITS = {"max_input_bytes": 2**30, "max_expanded_bytes": 2**32, "max_part_bytes": 2**31}
 
 
-def load(data: bytes) -> formualizer.Workbook:
+def load(data: bytes, parallel: bool = True) -> formualizer.Workbook:
     """No stored result is loaded, so every value comes from the inputs."""
-    workbook = formualizer.Workbook.from_bytes(data, load_limits=LIMITS)
+    config = None
+    if not parallel:
+        serial = formualizer.EvaluationConfig()
+        serial.enable_parallel = False
+        config = formualizer.WorkbookConfig(eval_config=serial)
+    workbook = formualizer.Workbook.from_bytes(data, config=config, load_limits=LIMITS)
     workbook.set_changelog_enabled(False)
     workbook.set_temporal_egress("serial")
     return workbook

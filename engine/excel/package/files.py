@@ -32,6 +32,14 @@ def is_untouched(path: Path) -> bool:
     return data[-MARK_SIZE:] == MARK + hashlib.sha256(data[:-MARK_SIZE]).hexdigest().encode()
 
 
+def is_open_elsewhere(path: Path, error: OSError) -> bool:
+    """Windows refuses a file that Excel has open, and Excel leaves ~$NAME beside it meanwhile."""
+    is_locked = isinstance(error, PermissionError) and os.path.lexists(
+        path.parent / f"~${path.name}"
+    )
+    return is_locked or getattr(error, "winerror", None) in (32, 33)
+
+
 def refuse_overwrite(path: Path, inputs: Iterable[Path], replaceable: bool) -> None:
     """Raise unless `path` may be written."""
     if not path.parent.is_dir():
@@ -80,6 +88,10 @@ def write_whole(files: Mapping[Path, bytes | None]) -> None:
             earlier[path] = before
         earlier.clear()
     except OSError as error:
+        if path and is_open_elsewhere(path, error):
+            raise InputError(
+                f"{path}: it is open in Excel. Close it, or give another name."
+            ) from None
         raise InputError(
             f"{path}: cannot be written ({error.strerror}). "
             "Close it if it is open, free some space, or give another name."

@@ -106,6 +106,15 @@ class Index:
         self.tabs.remove(tab)
         self.names = [name for name in self.names if name.scope is not tab]
 
+    def taken_names(self) -> dict[str, str]:
+        """The workbook's defined names and its tables', which share one space, by lower case."""
+        tables = (
+            r.part for tab in self.worksheets for r in self.package.relations(tab.part, "table")
+        )
+        roots = map(self.package.read, tables)
+        names = [root.get(key, "") for root in roots for key in ("name", "displayName")]
+        return {name.lower(): name for name in (*names, *(name.name for name in self.names))}
+
     def save(self) -> None:
         """Sheets are referred to by their position, so those references are numbered anew."""
         self._type.set("ContentType", WITH_MACROS if self.has_macros else PLAIN)  # no template

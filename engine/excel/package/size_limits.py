@@ -13,6 +13,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ...errors import InputError
 from ..book.places import MAX_COLUMNS
+from .files import is_open_elsewhere
 
 MEGABYTE = 2**20
 FILE_BYTES = 300 * MEGABYTE
@@ -32,6 +33,8 @@ def read_bytes(path: Path, one_by_one: bool = False) -> bytes:
         with path.open("rb") as file:
             data = b"" if size > FILE_BYTES else file.read(size or FILE_BYTES + 1)
     except OSError as error:
+        if is_open_elsewhere(path, error):
+            raise InputError(f"{path}: it is open in Excel, which locks it. Close it.") from None
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
     return within_limits(path.name, data, one_by_one, size)
 
@@ -42,6 +45,12 @@ def within_limits(name: str, data: bytes, one_by_one: bool = False, size: int = 
         raise InputError(
             f"{name}: the file is over the limit of {FILE_BYTES // MEGABYTE} MB. {REMEDY}"
         )
+    if data.startswith(b"\xd0\xcf") and "EncryptedPackage".encode("utf-16-le") in data:
+        raise InputError(
+            f"{name}: it is protected by a password. Open it, and save a copy without one."
+        )
+    if name.startswith("~$") and len(data) < 1000:
+        raise InputError(f"{name}: Excel keeps this file while {name[2:]} is open. Give that one.")
     if data.startswith(b"PK"):
         _check_package(name, data, one_by_one)
     return data

@@ -159,10 +159,10 @@ class Graft:
         return made.part
 
     def add_names(self) -> None:
-        taken = {name.name.lower(): name.name for name in self.host.names}
+        taken = self.host.taken_names()
         clashes = [
-            f"{self.host.package.name}: it has a defined name {taken[name.name.lower()]}, which "
-            "halebook needs. Rename it, under Formulas, Name Manager."
+            f"{self.host.package.name}: it has a defined name or table {taken[name.name.lower()]}, "
+            "which halebook needs. Rename it, under Formulas, Name Manager."
             for name in self._donor.names
             if name.scope is None and name.name.lower() in taken
         ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 from ..package.areas import Area, Spot, address
 from ..package.cells import ORDER, Grid
@@ -69,12 +70,36 @@ def _adopt(root: Element, element: Element) -> None:
     if name in (*RENEWED, "conditionalFormatting") or there is None:
         put(root, element, ORDER)
     elif name in ("dataValidations", "hyperlinks"):
+        for rule in there.findall(MAIN + "dataValidation"):
+            _clear_of(rule, element)
         there.extend(list(element))
     elif name == "sheetViews":  # the panes are frozen at another cell, or the language is new
         for view in there.findall(MAIN + "sheetView")[:1]:
             view[:] = list(element[0])
             if element[0].get("rightToLeft"):
                 view.set("rightToLeft", "1")
+
+
+def _clear_of(rule: Element, ours: Element) -> None:
+    """A cell has one validation, and Excel repairs a file that gives it two. Ours is kept."""
+    left = list(filter(None, map(Area.read, rule.get("sqref", "").split())))
+    for cut in filter(None, (Area.read(text) for own in ours for text in own.get("sqref").split())):
+        left = [part for area in left for part in _outside(area, cut)]
+    rule.set("sqref", " ".join(area.cells for area in left))
+    if not left:
+        rule.getparent().remove(rule)
+
+
+def _outside(area: Area, cut: Area) -> list[Area]:
+    top, bottom = max(area.top, cut.top), min(area.bottom, cut.bottom)
+    if top > bottom or max(area.left, cut.left) > min(area.right, cut.right):
+        return [area]
+    level = replace(area, top=top, bottom=bottom)
+    parts = replace(area, bottom=top - 1), replace(area, top=bottom + 1)
+    sides = replace(level, right=cut.left - 1), replace(level, left=cut.right + 1)
+    return [
+        each for each in (*parts, *sides) if each.top <= each.bottom and each.left <= each.right
+    ]
 
 
 def _can_merge(merged: Element, moves: SheetMoves, new: Grid) -> bool:

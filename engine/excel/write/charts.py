@@ -7,6 +7,7 @@ from typing import Any
 from ...text import translate
 from ..book.declare import Chart, Series
 from ..book.places import Place, Places
+from .excel_limits import check_chart
 from .styles import INK, PALETTE
 
 GRID = {"visible": True, "line": {"color": "#E3E3E3", "width": 0.5}}
@@ -16,6 +17,7 @@ def draw_chart(
     workbook: Any, chart: Chart, places: Places, lang: str, size: tuple[int, int]
 ) -> Any:
     subtype = "straight" if chart.kind == "scatter" else "stacked" if chart.stacked else None
+    check_chart(chart)
     kind = "line" if chart.kind == "dots" else chart.kind  # with markers, and no line
     drawn = workbook.add_chart({"type": kind, **({"subtype": subtype} if subtype else {})})
     for series in chart.series:

@@ -16,6 +16,7 @@ from ..book.book import Book, Table
 from ..book.cells import shown
 from ..book.places import Key, Place, Places
 from ..package.areas import Area, areas
+from .excel_limits import check_recipe
 from .own_text import page_of
 from .pages import RECIPE_NAME
 
@@ -77,4 +78,5 @@ def add_fingerprints(workbook: Any, book: Book, places: Places) -> None:
     held = json.loads(old := text(*recipe))
     for key in label_columns(held):
         words[".".join(key)] = fingerprint(dict.fromkeys(shown(book[key[0]][key[1]], book.lang)))
-    numbers[json.dumps(held | {"words": words}, ensure_ascii=False)] = numbers.pop(old)
+    check_recipe(new := json.dumps(held | {"words": words}, ensure_ascii=False))
+    numbers[new] = numbers.pop(old)

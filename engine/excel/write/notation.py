@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...blocks import Rows
 from ..book.book import Book, Table
-from ..book.declare import Column, Role
+from ..book.declare import SUMMARY, Column, Role
 
 # By a column's name and its English title, as both are used for other things too.
 SYMBOLS = {
@@ -35,13 +36,15 @@ def symbol(column: Column) -> str | None:
     return SYMBOLS.get((column.name, str(column.title)))
 
 
-def age_formats(book: Book, table: Table) -> list[tuple[str, list[int]]]:
+def age_formats(book: Book, table: Table) -> list[tuple[str, Rows]]:
     """Number formats that name each age group, with their rows. The cell still holds its start.
 
     Each applies to one value only, so a retyped age shows as it was typed.
     """
     main = next((each for each in book.tables if each.name == "input"), table)
     if "age" not in main.spec or not BY_AGE_GROUP & set(main.values):
+        return []
+    if table.spec.sheet == SUMMARY:  # there an age is the one at which an expectancy starts
         return []
     age, blocks = table["age"], table.blocks
     if age.dtype.kind not in "if" or main["age"].dtype.kind not in "if" or np.any(age % 1):
@@ -61,5 +64,5 @@ def age_formats(book: Book, table: Table) -> list[tuple[str, list[int]]]:
     for number, code in enumerate(kinds[:MOST_FORMATS].tolist()):
         first, after = divmod(int(code), 1000)
         label = f"{first}-{after - 1}" if after else f"{first}+"
-        formats.append((f'[={first}]"{label}";General', named[kind == number].tolist()))
+        formats.append((f'[={first}]"{label}";General', named[kind == number]))
     return formats

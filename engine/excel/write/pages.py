@@ -23,6 +23,7 @@ from ..book.declare import (
     Role,
 )
 from ..book.seal import seal
+from .excel_limits import check_recipe
 from .glossary import glossary
 
 FORMAT_NAME = "halebook_format"
@@ -188,6 +189,7 @@ def _notes(book: Book) -> Page:
         recipe = json.dumps(
             {**book.recipe, "tables": tables, "seal": seal(book)}, ensure_ascii=False
         )
+        check_recipe(recipe)
         names = {len(record): FORMAT_NAME, len(record) + 1: RECIPE_NAME}
         record += [
             (_("Workbook format"), FORMAT_VERSION),

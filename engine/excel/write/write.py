@@ -6,16 +6,15 @@ import gc
 import io
 from typing import Any
 
+import numpy as np
 import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
-from ...errors import InputError
 from ...text import RIGHT_TO_LEFT, _, left_to_right, translate
 from ..book.book import Book, Table
 from ..book.cells import shown
 from ..book.declare import Column, Role
 from ..book.places import Place, Places, defined_name
-from .cell_writer import LONG, Ink
+from .cell_writer import Ink, Looks
 from .charts import draw_chart
 from .fingerprints import add_fingerprints
 from .layout import (
@@ -34,6 +33,7 @@ from .layout import (
     lines,
     wrapped_lines,
 )
+from .long_rows import packed
 from .notation import age_formats
 from .own_text import text_names, top_of
 from .pages import Gallery, Listing, Words
@@ -54,10 +54,6 @@ def write(book: Book) -> tuple[bytes, Places]:
     gc.disable()  # it would walk through millions of cells again and again, and free none
     try:
         return _package(book, sheets, places), places
-    except (OSError, FileCreateError) as error:
-        raise InputError(
-            f"The temporary folder cannot hold the workbook ({error}). Free some space."
-        ) from None
     finally:
         if collecting:
             gc.enable()
@@ -65,7 +61,7 @@ def write(book: Book) -> tuple[bytes, Places]:
 
 def _package(book: Book, sheets: list[Sheet], places: Places) -> bytes:
     file = io.BytesIO()
-    workbook = xlsxwriter.Workbook(file, {"in_memory": all(t.rows < LONG for t in book.tables)})
+    workbook = xlsxwriter.Workbook(file, {"in_memory": True})
     workbook.set_properties({"title": translate(book.title, book.lang), "author": "halebook"})
     workbook.set_size(2400, 1400)
     styles = Styles(workbook, book.lang in RIGHT_TO_LEFT)
@@ -73,10 +69,12 @@ def _package(book: Book, sheets: list[Sheet], places: Places) -> bytes:
         _Pen(workbook, styles, book, places, sheet).draw()
     add_fingerprints(workbook, book, places)
     workbook.close()
-    for sheet in workbook.worksheets():  # make room for the check
-        sheet.table.clear()
+    long = {}
+    for number, sheet in enumerate(workbook.worksheets(), 1):
+        long[number] = [sheet.long.pop(top) for top in sorted(sheet.long)]
+        sheet.table.clear()  # make room for the check
         sheet.fh = None
-    return file.getvalue()
+    return packed(file.getvalue(), long)
 
 
 class _Pen:
@@ -167,7 +165,8 @@ class _Pen:
             self.reach = max(self.reach, (across + 1) * step / PIXELS)
 
     def table(self, top: int, table: Table) -> None:
-        wraps = not table.spec.upright and self.fit_long_text(top + 1, table)
+        is_short = not (table.spec.upright or self.ink.is_long(table))
+        wraps = is_short and self.fit_long_text(top + 1, table)
         for column in table.spec.columns:
             self.column(table, column, wraps)
         if table.spec.prose:
@@ -233,27 +232,37 @@ class _Pen:
     def alignment(self, table: Table, column: Column) -> str:
         return self.start if is_text(table, column) else "right"
 
+    def looks(self, table: Table, column: Column, look: dict[str, Any]) -> Looks:
+        """A line runs above each population, and an age group's format names it."""
+        of_row = np.zeros(table.rows, np.intp)
+        if table.spec.prose:
+            self.cells.set_row(
+                self.places[table.name, column.name].row, self.line_height + 6 * (not column.calm)
+            )
+            return Looks(
+                [self.styles("small" if column.calm else "finding", align=self.start)], of_row
+            )
+        groups = age_formats(self.book, table) if column.name == "age" else []
+        for number, (__, rows) in enumerate(groups, 1):
+            of_row[rows] = 2 * number
+        of_row[table.blocks.first[1:]] += len(table.blocks) < table.rows
+        kinds, of_row = np.unique(of_row, return_inverse=True)
+        formats = [look["num_format"], *(format for format, __ in groups)]
+        looks = (
+            look | {"num_format": formats[k // 2]} | (NEW_BLOCK if k % 2 else {}) for k in kinds
+        )
+        return Looks([self.styles(column.role, **each) for each in looks], of_row)
+
     def column(self, table: Table, column: Column, wraps: bool) -> None:
         place = self.places[table.name, column.name]
         look: dict[str, Any] = {"num_format": column.format, "align": self.alignment(table, column)}
         if is_indented(table, column, place.column):
             look["indent"] = 1
+        if column.valid and column.valid.listed:  # or Excel would take "1. 2006" for a number
+            look["num_format"] = "@"
         if wraps:
             look |= {"valign": "top", "text_wrap": is_text(table, column)}
-        looks = [self.styles(column.role, **look)] * table.rows
-        starts = table.blocks.first[1:].tolist() if len(table.blocks) < table.rows else []
-        groups = (
-            age_formats(self.book, table) if column.name == "age" and table.name != "brief" else []
-        )
-        for format, some in [(column.format, starts), *groups]:
-            own = look | {"num_format": format}
-            plain = self.styles(column.role, **own)
-            ruled = self.styles(column.role, **own, **NEW_BLOCK) if starts else plain
-            for row, is_first in zip(some, table.blocks.is_first[some].tolist(), strict=True):
-                looks[row] = ruled if is_first and row else plain
-        if table.spec.prose:
-            looks = [self.styles("small" if column.calm else "finding", align=self.start)]
-            self.cells.set_row(place.row, self.line_height + 6 * (not column.calm))
+        looks = self.looks(table, column, look)
         rows = range(place.row, place.row + table.rows)
         self.ink.column(table, column, place, looks)
         self.workbook.define_name(defined_name(table.name, column), "=" + place.address())

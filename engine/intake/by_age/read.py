@@ -18,6 +18,7 @@ from ..cells.values import Content
 from ..cells.vocabulary import value_meaning
 from ..files.files import Opened, open_source
 from ..files.grid import at
+from ..only import only_wanted
 from ..readings import Forks, Score, best
 from ..several import read_each
 from ..tidy import (
@@ -60,7 +61,7 @@ def read_table(source: object, schema: Schema, reading: Reading, faults: Faults)
         reader.table.frame["source"] = pd.Series(sources, dtype=object)
         return reader.table
 
-    return read_each(source, read_one, faults)
+    return only_wanted(read_each(source, read_one, faults))
 
 
 def best_reading(source: object, schema: Schema, reading: Reading, faults: Faults) -> Reader:

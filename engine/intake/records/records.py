@@ -18,6 +18,7 @@ from ...text import _
 from ..cells import values
 from ..cells.vocabulary import column_name, is_label, is_remark, plain
 from ..files.files import Raw, load
+from ..only import ONLY
 from ..several import load_each
 from ..tidy import LONGEST_LABEL, TOO_LONG, Faults, Reading, Schema, Tidy
 from .distinct import Distinct, is_blank
@@ -189,6 +190,22 @@ class Records:
         return replace(self.table, frame=frame.reset_index(drop=True), labels=tuple(labels))
 
 
+def _only_wanted(raw: Raw) -> Raw:
+    """The rows of the one value of a label that is being read, if only one is."""
+    label, value = ONLY.get() or ("", "")
+    found = (c for h, c in zip(raw.headers, raw.columns, strict=True) if column_name(h) == label)
+    cells = [str(cell).strip().removesuffix(".0") for cell in next(found, ())] if label else []
+    if not (rows := [row for row, cell in enumerate(cells) if cell == value]):
+        return raw
+    return replace(
+        raw,
+        columns=[[column[row] for row in rows] for column in raw.columns],
+        rows=[raw.rows[row] for row in rows],
+        codes=[codes[rows] for codes in raw.codes],
+        parts=[raw.parts[row] for row in rows] if raw.parts else [],
+    )
+
+
 def further(reading: Reading, by: tuple[str, ...] | None = None) -> Reading:
     """How to read another file: as the first is written, but not from the same place in it."""
     return Reading(by=by, decimal=reading.decimal, encoding=reading.encoding)
@@ -206,7 +223,7 @@ def some_rows(table: Tidy, rows: Sequence[int], most: int = 8) -> str:
 
 
 def load_plain(source: object, reading: Reading, table: str = "input") -> Raw:
-    return load(source, Schema((), age="none", table=table), reading)
+    return _only_wanted(load(source, Schema((), age="none", table=table), reading))
 
 
 def named_columns(

@@ -87,6 +87,17 @@ def _checks(
         falls = np.append(False, np.diff(values) <= 0)
         formula = sheet.out_of_order(name)
         yield InputCheck(table, column, "order", formula, sheet.ORDER_ADVICE, True, falls)
+    size = int(table.blocks.sizes[0])
+    if (
+        is_template
+        and not needed
+        and column.blank == "never"
+        and size > 1
+        and table.rows % size == 0
+    ):
+        # Some methods would pass over the blank row, and give a figure that looks right.
+        formula, some = sheet.part_filled(name, size), blank & ((~blank).sum() % size > 0)
+        yield InputCheck(table, column, "part", formula, sheet.BLANK_ADVICE, True, some)
     other = next((other for other in column.goes_with if other in table.spec), None)
     if not needed and (other or (is_template and column.blank == "never")):
         formula = sheet.blank(name, other and f"{table.name}.{other}")

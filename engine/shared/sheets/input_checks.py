@@ -56,6 +56,11 @@ def blank(column: str, beside: str | None) -> str:
     return f'IFERROR({_address(column, _first(flags))},"")'
 
 
+def part_filled(column: str, rows: int) -> str:
+    """The first blank cell, once a population of so many `rows` has been filled only in part."""
+    return f'IF(MOD(COUNT({{{column}:all}}),{rows})>0,{blank(column, None)},"")'
+
+
 def new_zero(column: str, known: int) -> str:
     """The first 0, once there are more than were `known` when the workbook was written."""
     flags = f'({{{column}:all}}<>"")*({{{column}:all}}=0)'

@@ -78,7 +78,7 @@ def gather_counts(path: Path, given: Mapping[str, Any]) -> tuple[Job[Any], Input
 def prepare(
     path: Path, content: bytes, given: Mapping[str, Any], beside: bool
 ) -> tuple[Result, Callable[[], tuple[bytes, Check, list[str]]]]:
-    taken = {name.name.lower() for name in Index(Package(content, path.name)).names}
+    taken = Index(Package(content, path.name)).taken_names()
     job, inputs, options = gather_counts(path, given)
     book = job.book(inputs, options)
     rename_aliases(book, free_aliases(book, taken))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
-from dataclasses import asdict, fields
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import asdict, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,12 +14,14 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError, TableError
-from ...excel.book.book import Book, Table
-from ...excel.book.cells import differ, quote
+from ...excel.book.book import Book, Table, Trial
+from ...excel.book.cells import NOT_AVAILABLE, differ, objects, quote, shown
 from ...excel.book.declare import Role
 from ...excel.book.places import Places, defined_name
-from ...excel.check.check import LISTED, Check, columns, count
+from ...excel.check.check import GATE, LISTED, Check, agreed, columns, count
 from ...excel.check.linked import examine_links
+from ...excel.check.live import LiveBook
+from ...excel.check.parts import MOST_FORMULAS, Parts
 from ...excel.check.reopen import Reopened
 from ...excel.check.saved import SavedValues
 from ...excel.check.tampering import Difference, Examination
@@ -57,7 +61,7 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
     exam = Examination(expected, places, file)
     with progress.step("Comparing every cell"):
         exam.inputs()
-        exam.formulas()
+        parts = _in_parts(exam)
         exam.labels(out_of_place)
         examine_words(exam)
         examine_links(exam)
@@ -71,8 +75,34 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
         exam.warnings.append("LibreOffice was not found, so it has not checked this workbook.")
     named = len(exam.differences)
     checks = [_recalculate(name, exam, named) for name in engines]
-    draws = _try_draws(exam)
+    draws = _try_draws(exam, parts)
     return _result(file, exam.differences, exam.warnings, checks, draws)
+
+
+def _in_parts(exam: Examination) -> Parts | None:
+    """Examine the formulas, and meanwhile recalculate a large workbook in parts, as on writing.
+
+    If all is sound that settles its values. If not, it is recalculated whole, to find the cause.
+    """
+    book, places = exam.book, exam.places
+
+    def recalculated() -> Parts | None:
+        with suppress(Exception):  # another program may have saved it in any way
+            parts = Parts(book, places, exam.file.data)
+            return parts if agreed(book, places, parts) else None
+        return None
+
+    with ThreadPoolExecutor(1) as pool:
+        sound = pool.submit(recalculated if book.formulas > 2 * MOST_FORMULAS else lambda: None)
+        exam.formulas()
+    if exam.differences or sound.result() is None:
+        return None
+    for key, table, column in columns(book, Role.FORMULA):
+        values = objects(shown(table[column.name], book.lang))
+        if column.plotted:
+            values[values == ""] = NOT_AVAILABLE
+        exam.file.live.known[places[key]] = values
+    return sound.result()
 
 
 def _out_of_shape(file: Reopened, found: list[Difference]) -> Result:
@@ -155,11 +185,25 @@ def _recalculate(name: str, exam: Examination, named: int) -> Check:
     return Check(name, cells, max(wrong, named))
 
 
-def _try_draws(exam: Examination) -> list[dict[str, int]]:
+def _try_draws(exam: Examination, parts: Parts | None) -> list[dict[str, int]]:
     """Type a few Monte Carlo draws into the workbook, in memory, and compare with NumPy's."""
-    live, rows_out = exam.file.live, []
-    explained = bool(exam.differences)
-    for number, trial in enumerate(exam.book.trials(), 1):
+    trials = list(exam.book.trials())
+    if parts and trials:
+        typed = ((exam.places[k], rows) for t in trials for k, (rows, __) in t.typed.items())
+        spots = {replace(at, row=at.row + int(rows.min()), rows=len(rows)) for at, rows in typed}
+        found = _tried(exam, trials, LiveBook(parts.near(spots)), explained=True)
+        if not any(row["differences"] for row in found):
+            return found
+    return _tried(exam, trials, exam.file.live, bool(exam.differences))
+
+
+def _tried(
+    exam: Examination, trials: list[Trial], live: LiveBook, explained: bool
+) -> list[dict[str, int]]:
+    rows_out = []
+    if trials and GATE in exam.places:  # or each cell typed would have all formulas recalculated
+        live.set(exam.places[GATE], 0, 1)
+    for number, trial in enumerate(trials, 1):
         for key, (rows, values) in trial.typed.items():
             for row, value in zip(rows.tolist(), values.tolist(), strict=True):
                 live.set(exam.places[key], row, value)

@@ -22,6 +22,9 @@ class LifeTableOptions(
     ReadOptions,
     BookOptions,
 ):
+    with_total: str | None = option(
+        None, text("COLUMN"), "Keep this label's members, and add their pool as total."
+    )
     keep_draws: bool = option(
         False, SWITCH, "Write the draws at the first age, with live percentiles and a histogram."
     )
