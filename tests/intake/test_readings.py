@@ -83,6 +83,24 @@ LESSONS = {
         "age,population\nTotal,125\n0 meses,2\n1 mês,3\n" + lines(SINGLE, 10),
         [(13, 125)],
     ),
+    "a month before each age": (
+        "area,2020년06월_계_총인구수,"
+        + ",".join(f"2020년06월_계_{a}세" for a in range(18))
+        + f"\nA,180,{TENS}",
+        [(18, 180)],
+    ),
+    "ages among ideographs": (
+        "指标,2018年\n0-14岁人口,5\n15-64岁人口,9\n65岁及以上人口,2",
+        [(3, 16)],
+    ),
+    "a numbered label before the ages": (
+        f"Population\nDecile (2019 index),{ACROSS}\n1,{TENS}\n2,{TENS}",
+        [(18, 180)] * 2,
+    ),
+    "a year with a footnote": (
+        f"Population\n,{ACROSS}\n19901)\nA,{TENS}\n1991\nA,{TENS}",
+        [(18, 180)] * 2,
+    ),
     "rounded to threes": ("age,population\nTotal,60\n" + lines(FIVES, 3), [(18, 54)]),
     "a district's number is no unit": (
         "Population\nage,District 999,District 1000\n" + lines(FIVES, "10,10"),
@@ -120,6 +138,13 @@ def test_figures_that_are_left_out_are_told_from_identifiers(read):
     figures, other = read("clerk,age,population,Migrants\n" + rows).warnings
     assert "figures are left out" in figures and "migrants" in figures
     assert "figures" not in other and "clerk" in other
+
+
+def test_counts_that_are_named_as_the_ages_are_refused_at_once(read):
+    rows = np.random.default_rng(1).integers(0, 900, (3000, 30))
+    with pytest.raises(InputError, match="does not hold ages") as error:
+        read(pd.DataFrame(rows).add_prefix("c").to_csv(), column="age=G", measure="deaths")
+    assert len(error.value.faults) == 1
 
 
 def test_a_share_over_one_is_never_returned(read):

@@ -11,6 +11,7 @@ from ..cells.vocabulary import is_remark, listed, scan, terms, tidy_text, tokens
 from .panels import Panel
 
 GUESS = "~"  # marks a label that is kept only if rows would be repeated without it
+PERSONS = GUESS + "persons"  # the sex of a table headed "Persons", if other tables are by sex
 
 
 @dataclass

@@ -8,9 +8,10 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...text import _
+from ..cells.age_labels import DATE
 from ..cells.vocabulary import is_count, is_measure, plain
 from ..files.grid import letter
-from .captions import GUESS
+from .captions import GUESS, PERSONS
 from .columns import Asked, Strip
 
 # No method starts from these, so a doubt about one need not stop the reading.
@@ -23,6 +24,8 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
         for said in strip.said:
             if not (strip.exact and plain(said.text) == strip.measure):
                 strip.labels |= said.labels
+        if sum(bool(DATE.fullmatch(said.text)) for said in strip.said) > 1:
+            strip.labels.pop("year", None)  # they are the first and last dates of a series
     _name_censuses(strips, asked)
     counts = Counter(strip.measure for strip in strips)
     if max(counts.values()) == 1 and len({strip.labels.get("year") for strip in strips}) > 1:
@@ -38,6 +41,9 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
         _from_level(strips, level, names)
     for strip in strips:
         strip.labels = dict.fromkeys(sorted(names), "total") | strip.labels
+    if "sex" not in names and all(any(s.catch_all == "total" for s in st.said) for st in strips):
+        for strip in strips:
+            strip.labels[PERSONS] = "total"
     _tell_apart([strip for strip in strips if not strip.dropped], asked)
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...text import Text
-from ..cells.age_labels import Kind, age_in_header, split_age
-from ..cells.phrases import YEARS, Phrase, phrase
+from ..cells.age_labels import DATE, Kind, age_in_header, split_age
+from ..cells.phrases import PART_OF_YEAR, YEARS, Phrase, phrase
 from ..cells.values import Content, text_of
 from ..cells.vocabulary import (
     column_name,
@@ -261,11 +261,7 @@ def _stub_name(
     years = cells and all(YEARS.fullmatch(cell) for cell in cells)
     if years and ("year" in said.columns or unheaded) and "code" not in said.rest:
         return "year"
-    if (
-        unheaded
-        and cells
-        and all([*phrase(c).labels] == ["year"] and not phrase(c).rest for c in cells)
-    ):
+    if unheaded and cells and all(DATE.fullmatch(c) or PART_OF_YEAR.fullmatch(c) for c in cells):
         return "period"  # days or quarters
     may_repeat = said.is_free and len(over) == 1 and not after_figures
     dated = [cell for cell in cells if may_repeat and value_meaning(cell) is None]
@@ -278,6 +274,14 @@ def _stub_name(
             return "sex" if "code" not in said.rest else name
         corner = column_name(re.split(r"[/\\]", text)[0])  # as in "Country / Age"
         return corner if is_label(corner) else name or f"column_{letter(column).lower()}"
+    if (
+        panel.age_rows
+        and not after_figures
+        and said.rest
+        and [*said.labels] == ["year"]
+        and not (said.measures or said.catch_all)
+    ):
+        return name  # "Decile (2019 index)", before the ages
     if (
         any(each.measures or each.labels or each.catch_all for each in map(phrase, over))
         or name == "value"

@@ -17,6 +17,7 @@ from .columns import Asked
 from .header_rows import read_gap, row_text
 from .panels import Block, Panel
 
+MOST_BLOCKS = 50  # that may each be of a row or two
 FIGURES = (Content.NUMBER, Content.DASH, Content.MISSING)
 
 
@@ -53,10 +54,26 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
     if not panels:
         raise NoAges(f"{name}: it holds no rows of data. Give a row for each age under the header.")
     for panel in panels:
+        _check_ages(name, panel)
         _split(panel, panels)
     for panel in panels:
         _without_summary(panel)
     return panels
+
+
+def _check_ages(name: str, panel: Panel) -> None:
+    """A column of counts that was taken for the ages would split the sheet at every other row."""
+    kind = ages_of(panel, age_codes(panel))[0][panel.rows]
+    written = panel.grid.codes[panel.rows, panel.age or 0] != 0
+    numbers = panel.grid.content[panel.rows, panel.age or 0] == Content.NUMBER
+    strange = (kind == Kind.BAD) & written & numbers
+    scattered = len(panel.heads) > max(len(panel.rows) / 8, MOST_BLOCKS)
+    if len(panel.rows) > MOST_BLOCKS and (strange.sum() * 2 > written.sum() or scattered):
+        row = int(panel.rows[np.argmax(strange)]) + 1
+        raise NoAges(
+            f"{name}, cell {letter(panel.age or 0)}{row} (row {row}): this column does not hold "
+            "ages, as many of its numbers are none. Head the column of ages age."
+        )
 
 
 def _without_summary(panel: Panel) -> None:

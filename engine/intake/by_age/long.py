@@ -25,7 +25,7 @@ from ..cells.vocabulary import (
     tidy_text,
 )
 from .account import Account
-from .captions import GUESS
+from .captions import GUESS, PERSONS
 from .columns import Asked
 from .row_labels import Words
 from .unpivot import Piece
@@ -181,8 +181,10 @@ def _choose_labels(
 ) -> None:
     """Known labels, and other columns without which rows would be repeated."""
     schema, columns = asked.schema, long.columns
+    if (persons := columns.pop(PERSONS, None)) is not None and "sex" in columns:
+        columns["sex"] = np.where(columns["sex"] == 0, persons, columns["sex"])
     for name in ("sex", "year", "residence"):
-        _promote(long, name, account, always=name == "sex")
+        _promote(long, name, account, words, always=name == "sex")
     if missing := [name for name in schema.keys if name not in columns]:
         raise InputError(
             f"{asked.name}: no column {' or '.join(missing)} with values among "
@@ -223,9 +225,11 @@ def _identifies(name: str, cells: Array) -> bool:
     return bool(re.search(r"(^|_)(id|code|no|nr)$", name)) or not np.ptp(cells)
 
 
-def _promote(long: Long, name: str, account: Account, always: bool) -> None:
+def _promote(long: Long, name: str, account: Account, words: Words, always: bool) -> None:
     """What the titles say is a label if it differs between them, or is the table's one sex."""
     titled = long.columns.get(GUESS + name)
+    if titled is not None and name == "sex" and len(np.unique(titled)) == 3 and not titled.all():
+        titled[titled == 0] = words.of_text("total")  # the third table, beside men and women
     if (
         titled is not None
         and name not in long.columns

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...text import _
+from ..cells.age_labels import Kind, age_in_header
 from ..cells.phrases import SHARES, Phrase, phrase
 from ..cells.values import number
 from ..cells.vocabulary import is_count, is_measure, is_rate, terms, tokens
@@ -72,7 +73,16 @@ def _name(strips: list[Strip], context: Context, asked: Asked) -> None:
         if any(said.labels or said.catch_all for said in s.said)
         and (not any(said.is_free for said in s.said) or _is_another_year(s, strips))
     ]
-    if all(strip.age == "total" for strip in strips if strip.measure) and not asked.reading.measure:
+    aged = (
+        age_in_header(s.age).kind is Kind.GROUP
+        for s in strips
+        if s.measure and s.age_row is not None
+    )
+    if (
+        not any(aged)
+        and any(s.age == "total" for s in strips if s.measure)
+        and not asked.reading.measure
+    ):
         grouped = [strip for strip in unnamed if strip.age_row is not None] or grouped
     if len(named) == 1 and len(grouped) > 1 and not stated:
         unnamed, measure = grouped, named.pop()

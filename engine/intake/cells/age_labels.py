@@ -12,8 +12,8 @@ from enum import IntEnum
 from functools import lru_cache
 
 from ...excel.book.cells import is_number
-from .phrases import phrase
-from .vocabulary import CODE, key, scan, terms, tidy_text, tokens
+from .phrases import MONTH, phrase
+from .vocabulary import CODE, IDEOGRAPHS, key, scan, terms, tidy_text, tokens
 
 OLDEST = 150
 USUAL = {(1, 4), (5, 9), (10, 14)}  # the groups that are most often taken for dates
@@ -26,6 +26,7 @@ INTERVAL = re.compile(
 DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
 CODED = re.compile(r"[A-Z]{0,3}(\d{2,3})(?:[-_]\d{2,3}|\+)?[A-Za-z]? (.*[^\W\d].*)")
 CLAUSES = re.compile(r"[;:|()\n]|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
+WORD = rf"\d+|[{IDEOGRAPHS}]|[^\W\d_{IDEOGRAPHS}]+|[<>≤≥+]"
 
 
 class Kind(IntEnum):
@@ -208,7 +209,7 @@ def split_age(cell: object) -> tuple[Age, str]:
     age = age_label(cell)
     if age is not BAD or not isinstance(cell, str) or len(cell) > 200:
         return age, ""
-    clauses = CLAUSES.split(tidy_text(cell))
+    clauses = CLAUSES.split(MONTH.sub(" ", tidy_text(cell)))
     numbered = [clause for clause in clauses if re.search(r"(?<!\d)\d{1,3}(?!\d)", clause)]
     for clause in numbered[:1] if len(numbered) == 1 else [] if numbered else clauses[-1:]:
         for age, beside in _ages_within(clause):
@@ -222,7 +223,7 @@ def split_age(cell: object) -> tuple[Age, str]:
 
 def _ages_within(clause: str) -> Iterator[tuple[Age, str]]:
     """Each run of words that is an age, the longest first, and the words beside it."""
-    words = [found.span() for found in re.finditer(r"\d+|[^\W\d_]+|[<>≤≥+]", clause)][:14]
+    words = [found.span() for found in re.finditer(WORD, clause)][:14]
     for size in range(len(words), 0, -1):
         for (start, __), (__, end) in zip(words, words[size - 1 :], strict=False):
             age = age_label(clause[start:end])

@@ -15,6 +15,7 @@ DAY = re.compile(rf"(?<![\d./])(\d\d?)[./](\d\d?)[./](?={YEAR})")
 PART_OF_YEAR = re.compile(rf"{YEAR}(?:[.M](?:0[1-9]|1[0-2])|[ -]?[QK][1-4])")
 NOTED_YEAR = re.compile(rf"(?<![\d(])({YEAR})\d\)")  # 19901), with a footnote's number
 NUMBERED = re.compile(r"([^\W\d_]+)[ _]?(10{2,6})\b")
+MONTH = re.compile(r"(?<=\d{4})[년年] ?\d\d?[월月](?=_)")  # of the year before an age, in a header
 TABLE_CODE = re.compile(r"\bpx-\w-\S+|\w\.px\b")  # PxWeb's, and not the symbol
 AMOUNT = re.compile(r"(?<![\w.,])(\d+(?:[.,]\d+)?) ([^\W\d_]+)")
 SEXED = re.compile(r"\b([dlmqeLT]x)(?=[MF]\b)")
@@ -108,7 +109,7 @@ def phrase(text: str) -> Phrase:
         clean = clean[: numbered.start(2)] + "place" + clean[numbered.end(2) :]
         named = phrase(clean)
         return replace(named, text=text, rest=named.rest.replace("place", numbered[2]))
-    clean = NOTED_YEAR.sub(r"\1", TABLE_CODE.sub(" code ", clean))
+    clean = NOTED_YEAR.sub(r"\1", TABLE_CODE.sub(" code ", MONTH.sub(" ", clean)))
     if found := vocabulary.symbol(clean):
         result.letter = found[0]
         result.uncertainty = result.derived = bool(FUNCTION.fullmatch(clean))

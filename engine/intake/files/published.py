@@ -91,6 +91,11 @@ class _Rewriting:
         for name, pattern in layout.get("whole", {}).items():
             if name in self.columns and self.schema.age == "groups":
                 self._keep_whole(name, pattern)
+        if "by_format" in layout and self.reading.column:
+            raise InputError(
+                f"{self.told.name}: it has the layout of {layout['name']}, in which Frmat gives "
+                "the ages of the columns. Leave out --column."
+            )
         if "by_format" in layout:
             return by_format(self.told.name, self.grid, self.top, self.columns, layout["by_format"])
         if not layout.get("titles"):
