@@ -38,7 +38,8 @@ def files_of(source: object, warnings: list[str]) -> dict[str, object] | None:
 
 
 def _is_folder(source: object) -> bool:
-    return isinstance(source, str | os.PathLike) and Path(source).is_dir()
+    """Unlike pathlib, os.path takes a name that is too long for one that does not exist."""
+    return isinstance(source, str | os.PathLike) and os.path.isdir(source)  # noqa: PTH112
 
 
 def _tables_in(folder: Path, warnings: list[str]) -> list[Path]:
@@ -66,7 +67,7 @@ def _tables_in(folder: Path, warnings: list[str]) -> list[Path]:
 def unsaved_typing(path: Path) -> list[str]:
     """Excel and LibreOffice keep a lock beside an open file. Old Excel drops its first letters."""
     locks = (f"~${path.name}", f"~${path.name[2:]}", f".~lock.{path.name}#")
-    if not any((path.parent / lock).exists() for lock in locks):
+    if not any(os.path.lexists(path.parent / lock) for lock in locks):
         return []
     return [
         _(
