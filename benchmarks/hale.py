@@ -57,7 +57,7 @@ def main(folder: Path) -> None:
     report("1,000 populations, written and checked / LibreOffice", ours, theirs, 1.3)
     report("verify / LibreOffice", halebook("verify", book), theirs, 1)
     large = halebook("hale", populations(3000, folder), "-o", book, repeats=1)
-    report("3,000 populations / 300", large, small, 11)
+    report("3,000 populations / 300", large, small, 10)
     one = ("hale", populations(1, folder), "--json", "--draws")
     report("1,000,000 draws / 100,000", halebook(*one, 1_000_000), halebook(*one, 100_000))
 

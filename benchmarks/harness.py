@@ -20,23 +20,29 @@ LEAST_SECONDS = 15  # short runs vary most, so they are repeated for this long
 class Cost:
     seconds: float
     megabytes: float
+    working: float = 0  # seconds, on all cores together
 
 
 def scratch() -> "tempfile.TemporaryDirectory[str]":
     return tempfile.TemporaryDirectory(prefix="halebook-benchmark-")
 
 
+def once(*command: object, environment: dict[str, str] | None = None) -> Cost:
+    start = time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = subprocess.Popen([str(part) for part in command], env=environment, **quiet)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {' '.join(map(str, command))}")
+    working = usage.ru_utime + usage.ru_stime
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024, working)
+
+
 def measure(*command: object, repeats: int = REPEATS) -> Cost:
     """The quickest of a few runs, with its peak memory."""
     costs = []
     while len(costs) < repeats or sum(cost.seconds for cost in costs) < LEAST_SECONDS:
-        start = time.perf_counter()
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        process = subprocess.Popen([str(part) for part in command], **quiet)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise SystemExit(f"failed: {' '.join(map(str, command))}")
-        costs.append(Cost(time.perf_counter() - start, usage.ru_maxrss / 1024))
+        costs.append(once(*command))
     return min(costs, key=lambda cost: cost.seconds)
 
 
@@ -54,4 +60,6 @@ def report(what: str, ours: Cost, baseline: Cost, target: float | None = None) -
         "" if target is None else f" (target {target}: {'met' if ratio <= target else 'MISSED'})"
     )
     times = f"{ours.seconds:.2f} s / {baseline.seconds:.2f} s"
+    if baseline.working:
+        verdict += f", processor time {ours.working:.1f} s / {baseline.working:.1f} s"
     print(f"{what}: {times} = {ratio:.2f}{verdict}, {ours.megabytes:,.0f} MB", flush=True)

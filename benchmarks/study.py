@@ -34,13 +34,17 @@ def diseases(people):
     )
 
 
-def cost(folder, provinces):
+def arguments(folder, provinces):
     people = stack(*(two_sexes(area=f"province {n + 1}") for n in range(provinces)))
     counts, causes = folder / "counts.csv", folder / "diseases.csv"
     people.drop(columns="disability").to_csv(counts, index=False)
     diseases(people).to_csv(causes, index=False)
     options = ("--completeness", "brass", "--diseases", causes, "--force")
-    return harness.halebook("hale", counts, *options, "-o", folder / "study.xlsx")
+    return "hale", counts, *options
+
+
+def cost(folder, provinces):
+    return harness.halebook(*arguments(folder, provinces), "-o", folder / "study.xlsx")
 
 
 def main():

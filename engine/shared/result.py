@@ -67,7 +67,7 @@ class Result:
     def _finding(self) -> list[str]:
         """The Summary's sentences, in English."""
         lines = self._book["finding"].values if self._book and "finding" in self._book else {}
-        return [str(cell[0]) for cell in lines.values() if cell[0]]
+        return [str(cell[0]).replace("\u200f", "") for cell in lines.values() if cell[0]]
 
     def _pictures(self, format: Literal["svg", "png"], most: int | None = None) -> dict[str, bytes]:
         """The charts by name, the Summary's first."""

@@ -49,6 +49,7 @@ class Open:
             if table.name in self.book.results
             for column in table.spec.columns
             if column.role is Role.FORMULA and table.rows
+            if column.name != "points"  # how many have a value, which is rightly fewer
         ]
         for table, column in (
             figures(self.book) if self.book.recipe["options"]["is_template"] else ()

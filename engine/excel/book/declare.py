@@ -200,7 +200,7 @@ class Series:
     title: str
     x: str
     y: str
-    style: Literal["line", "dashed", "points"] = "line"
+    style: Literal["line", "dashed", "points", "unseen"] = "line"
     colour: int | str = 0  # a place in the palette, or "#RRGGBB"
     legend: bool = True
     rows: tuple[int, int] | None = None  # start and stop, where not the whole column

@@ -21,7 +21,8 @@ class SavedValues:
 
     def values(self, place: Place) -> Array:
         rows = self._grid(place.sheet)[place.row : place.row + place.rows]
-        found = [row[place.column] if place.column < len(row) else None for row in rows]
+        column = place.column
+        found = [row[column] if column < len(row) else None for row in rows]
         return objects(found + [None] * (place.rows - len(found)))
 
     def height(self, sheet: str) -> int:

@@ -23,6 +23,8 @@ VALUES = 20_000_000  # in a workbook
 VALUES_ONE_BY_ONE = 5_000_000  # where each cell becomes an object, and no rectangle is made
 REMEDY = "Split it, or copy the table into a file of its own."
 FILLED = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>(?!</)')
+# A cell past column AZ or row 499,999. Without one, a sheet cannot reach CELLS.
+FAR = re.compile(rb'r="(?:[B-Z][A-Z]|[A-Z]{3}|[A-Z]+(?:[5-9]\d{5}|\d{7}))')
 REPEATED = re.compile(rb"<table:(table-row|table-cell|covered-table-cell|table)(?=[\s/>])([^>]*)>")
 
 
@@ -110,6 +112,8 @@ def _check_values(name: str, package: zipfile.ZipFile, sheets: list[str], most: 
 
 
 def _check_xlsx(name: str, package: zipfile.ZipFile, part: str) -> None:
+    if not any(map(FAR.search, chunks(package, part))):  # a search takes a fifth of the time
+        return
     rows = columns = 0
     for chunk in chunks(package, part):
         if (b"v>" in chunk or b"s>" in chunk or b"f>" in chunk) and (

@@ -10,6 +10,7 @@ from ..book.places import Place, Places
 from .excel_limits import check_chart
 from .styles import INK, PALETTE
 
+MOST_NAMES = 20  # along an axis, before they are turned on end
 GRID = {"visible": True, "line": {"color": "#E3E3E3", "width": 0.5}}
 
 
@@ -40,6 +41,8 @@ def draw_chart(
         y |= {"label_position": "high"}
     if chart.kind == "dots":  # every name is shown
         x |= {"interval_unit": 1}
+        if _place(chart.series[0].x, chart.series[0], places).rows > MOST_NAMES:
+            x["num_font"] = {"size": 8, "rotation": -90}
     if chart.log_y:
         y |= {"log_base": 10, "crossing": "min"}
     # xlsxwriter calls the horizontal axis x, and a bar chart's categories are vertical.
@@ -92,6 +95,8 @@ def _look(chart: Chart, series: Series) -> dict[str, Any]:
     if chart.kind in ("column", "bar"):
         overlap = {"overlap": 100} if chart.overlap or chart.stacked else {}
         return {"fill": {"color": colour}, "gap": 25, **overlap}
+    if series.style == "unseen":
+        return {"line": {"none": True}, "marker": {"type": "none"}}
     if series.style == "points":
         paint = {"fill": {"color": colour}, "border": {"color": colour}}
         return {

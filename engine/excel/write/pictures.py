@@ -114,7 +114,7 @@ class _Plot:
         if series.interval:
             below, above = (numbers(self.cells(series, name)) for name in series.interval)
             self.axes.vlines(x, y - below, y + above, colour, linewidth=1.2)
-        style = {"line": "-", "dashed": "--", "points": "o"}[series.style]
+        style = {"line": "-", "dashed": "--", "points": "o", "unseen": " "}[series.style]
         width = 1 if series.style == "dashed" else 2
         return self.axes.plot(x, y, style, color=colour, linewidth=width, markersize=4)[0]
 

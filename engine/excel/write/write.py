@@ -170,7 +170,8 @@ class _Pen:
         for column in table.spec.columns:
             self.column(table, column, wraps)
         if table.spec.prose:
-            self.reach = max(self.reach, WIDE_CHART[0] / PIXELS)
+            longest = max(length(self.say(cells[0])) for cells in table.values.values())
+            self.reach = max(self.reach, WIDE_CHART[0] / PIXELS, 1.1 * longest)
         elif table.spec.upright:
             self.titles_beside(table)
         elif not table.spec.beside:

@@ -79,6 +79,11 @@ class Many:
             )
             for name in self.drawn
         )
+        # LibreOffice fits an axis to the points alone, and would cut the intervals off.
+        ends = self.finding.limits_in(self.book, self.finding.measure) or ()
+        series += tuple(
+            Series("", "ranked.name", f"ranked.{n}", "unseen", legend=False) for n in ends
+        )
         return Chart(title, joined([]), joined([]), series, "dots", y_format=format)
 
     def _interval(self, table: Table, name: str) -> tuple[str, str] | None:

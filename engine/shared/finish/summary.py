@@ -14,7 +14,7 @@ import numpy as np
 from ...excel.book.book import Book, Finding, Link, Table
 from ...excel.book.cells import numbers, objects
 from ...excel.book.declare import CHART_DATA, RESULTS, SUMMARY, Column, Role
-from ...text import _
+from ...text import RIGHT_TO_LEFT, _
 from ..sheets import summary as sheet
 from .ranking import FEW, Many, is_current
 from .sentences import Phrase, chain, either, figure, said, sentence
@@ -32,7 +32,8 @@ def add_summary(book: Book) -> None:
     finding = book.findings[0]
     many = Many(book, finding)
     count = len(many.rows)
-    if count > 1:
+    # Without a drop-down, the topic's own chart shows them all, as a pyramid does both sexes.
+    if count > FEW or (count > 1 and ("chart_choice" in book or not book.charts)):
         book.headline = [many.add_chart()]
     if count <= FEW:
         lines = [_one(book, finding, number) for number in range(count)]
@@ -100,10 +101,12 @@ def _one(book: Book, finding: Finding, number: int) -> Phrase:
         return line
     gap = " " if many.is_live else ", "  # a template's labels may be left blank
     cells = f'&"{gap}"&'.join(f"{{{table.name}.{label}:#{row + 1}}}" for label in labels)
+    # The mark keeps a Latin label and the figure after it from being read as one run.
+    colon = said(":\u200f " if lang in RIGHT_TO_LEFT else ": ", lang)
     if not many.is_live:
-        return chain(Phrase(cells, many.name(row)), said(": ", lang), line)
+        return chain(Phrase(cells, many.name(row)), colon, line)
     who = " ".join(" ".join(str(table[label][row]) for label in labels).split())
-    prefix = chain(Phrase(f"TRIM({cells})", who), said(": ", lang))
+    prefix = chain(Phrase(f"TRIM({cells})", who), colon)
     return chain(either(f'TRIM({cells})=""', not who, said("", lang), prefix), line)
 
 

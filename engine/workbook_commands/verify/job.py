@@ -69,6 +69,9 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
         exam.stale_values()
         exam.rows_below()
         _name_edits(exam)
+        if GATE in places and file.live.values(places[GATE])[0] == 0:
+            said = file.values("input_status", "status")[0]
+            exam.warnings.append(f"The workbook shows no results until this is put right: {said}")
     engines = list(ENGINES) if engine == "all" else [engine]
     if engine == "all" and libreoffice.find() is None:
         engines.remove("libreoffice")
@@ -98,7 +101,11 @@ def _in_parts(exam: Examination) -> Parts | None:
     if exam.differences or sound.result() is None:
         return None
     for key, table, column in columns(book, Role.FORMULA):
-        values = objects(shown(table[column.name], book.lang))
+        values = table[column.name]
+        if values.dtype.kind == "f" and np.isfinite(values).all():
+            exam.file.live.known[places[key]] = values
+            continue
+        values = objects(shown(values, book.lang))
         if column.plotted:
             values[values == ""] = NOT_AVAILABLE
         exam.file.live.known[places[key]] = values

@@ -27,7 +27,7 @@ BY_AGE, BY_YEAR, SHEET = _("Parameters by age"), _("Parameters by year"), _("For
 BACKTEST, EXPECTANCY = _("Back-test"), _("Expectancy by age")
 FITTED = _("Fitted by iteration, as the Method says.")
 INDEX = stored("kt", _("Level of mortality"), FINE, FITTED)
-RATE_COLUMN = Column("mx", _("Death rate"), format=RATE)
+RATE_COLUMN = Column("mx", _("Death rate"), format=RATE, vital=True)
 E0 = Column("e0", _("Life expectancy"), format=YEARS)
 HALE = Column("hale", _("Healthy life expectancy"), format=YEARS)
 OBSERVED_E0 = Column("e0_observed", _("Observed life expectancy"), format=YEARS)
