@@ -103,6 +103,13 @@ def test_one_unusable_population_is_set_aside(returns, spoil):
             e0(pd.concat(source), **options)
 
 
+def test_a_misspelt_label_is_not_set_aside_with_the_row_that_it_took():
+    table = pd.concat([counts().assign(area=name) for name in "ABC"], ignore_index=True)
+    table.loc[0, "area"] = "A2"
+    with pytest.raises(InputError, match="only one row"):
+        e0(table)
+
+
 def test_lists_and_causes_come_from_several_files(tmp_path):
     (tmp_path / "a.csv").write_text('x,y,count\n1,1,"1,400"\n1,0,480\n0,1,350\nTotal,,"2,230"\n')
     (tmp_path / "b.csv").write_text("count,y,x\n40,1,1\n30,0,1\n20,1,0\n")

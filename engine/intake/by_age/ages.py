@@ -84,9 +84,13 @@ def _refuse_single_rows(table: Tidy, blocks: Blocks, faults: Faults) -> None:
         whole = (
             youngest == 0
         ).all() and blocks.sizes.max() > 4  # one open group, and none lacks it
+        uneven = len(np.unique(youngest[blocks.sizes > 1])) > 1
         for row in blocks.first[(blocks.sizes == 1) & (not whole)][: LISTED * 10].tolist():
             message = f'"{table.who(row)}" has only one row. Check the spelling of its labels.'
-            faults.add(table.place(row), message)
+            place = table.place(row)
+            if len(blocks) < SELDOM or uneven:
+                place.among = None  # to set it aside would hide the row that another has lost
+            faults.add(place, message)
 
 
 def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:

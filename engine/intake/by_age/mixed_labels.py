@@ -64,7 +64,10 @@ def _find(grid: Grid, column: int, height: int) -> tuple[Array, Array] | None:
 
 def _under_ages(grid: Grid, column: int) -> tuple[Array, Array] | None:
     """Ages that are headings on rows of their own, and the rows of figures under them."""
-    rows = np.flatnonzero(grid.codes[:50_000, column])
+    rows = np.flatnonzero(grid.codes[:600, column])
+    if grid.codes[rows, column + 1 :].any(axis=1).sum() > len(rows) - 2:
+        return None
+    rows = np.flatnonzero(grid.codes[:, column])
     alone = ~grid.codes[rows, column + 1 :].any(axis=1)
     inner = (grid.content[rows, column + 1 :] == Content.NUMBER).any(axis=1)
     outer = alone & np.roll(inner, -1)
@@ -72,7 +75,7 @@ def _under_ages(grid: Grid, column: int) -> tuple[Array, Array] | None:
     codes = grid.codes[rows, column]
     if len(set(codes[outer])) < 5 or not _are_ages(grid, codes[outer][:200]):
         return None
-    if len(grid.codes) > 50_000 or _are_ages(grid, codes[inner][:200]):
+    if _are_ages(grid, codes[inner][:200]):
         return None
     return rows[outer], rows[inner]
 

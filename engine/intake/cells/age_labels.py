@@ -58,7 +58,7 @@ def age_label(cell: object) -> Age:
     if isinstance(cell, dt.date):
         return _from_date(cell.year, cell.month, cell.day)
     text = tidy_text(cell)
-    if is_number(cell) or re.fullmatch(r"[0-9]{1,9}([.,]0{1,2})?", text):
+    if is_number(cell) or re.fullmatch(r"[0-9]{1,9}([.,]0{1,2})?|[0-9](\.[0-9]+)?E\+0[0-2]", text):
         return _from_number(float(text.replace(",", ".")))
     if len(text) > 80 or not text:
         return BAD

@@ -18,7 +18,7 @@ from ...blocks import Array, Flags
 from ...data import DATA
 from ...errors import InputError
 from ...text import _
-from ..cells.values import text_of
+from ..cells.values import Content, text_of
 from ..cells.vocabulary import column_name
 from ..tidy import Reading, Schema, figures_left_out
 from .age_formats import by_format
@@ -50,7 +50,9 @@ class Told:
 
 def in_plain_words(grid: Grid, schema: Schema, reading: Reading, told: Told) -> Grid:
     """The grid itself, unless it has a published layout."""
-    for row in np.flatnonzero(grid.codes[:TOP].any(axis=1)).tolist():
+    words = (grid.figures.content[grid.codes[:TOP]] == Content.TEXT).sum(axis=1)
+    # A header has more words than any row above it.
+    for row in np.flatnonzero(words > np.maximum.accumulate(np.append(0, words[:-1]))).tolist():
         filled = grid.filled(row)
         headers = {c: grid.text(row, c).lower() for c in filled} if len(filled) < WIDEST else {}
         for layout in layouts().values() if len(headers) > 2 else ():
