@@ -19,6 +19,9 @@ from ..version import FORMAT_VERSION
 
 def to_format_1(book: Book) -> None:
     """Format 1 also lacked the passes of shared/finish, which `rebuild` leaves out for it."""
+    lacked(
+        book, "chart", *(f"{n}_{arm}" for n in ("n_hat", "chapman") for arm in ("below", "above"))
+    )
     for table in book.tables:  # every row asked whether it was that of ages 1-4
         columns = (replace(c, cases={}) if c.name == "rule_a" else c for c in table.spec.columns)
         table.spec = replace(table.spec, columns=tuple(columns))

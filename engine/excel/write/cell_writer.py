@@ -99,16 +99,22 @@ class Ink:
         seen: dict[object, int] = {}
         cells = values.tolist() if self.book.lang == "en" else shown(values, self.book.lang)
         which = np.array([seen.setdefault(cell, len(seen)) for cell in cells])
-        return objects(list(map(self._tail, shown(objects(list(seen)), self.book.lang)))), which
+        # Text that seldom repeats stays out of the shared strings, which every part must load.
+        inline = len(seen) > len(cells) / 4
+        distinct = shown(objects(list(seen)), self.book.lang)
+        return objects([self._tail(value, inline) for value in distinct]), which
 
-    def _tail(self, value: object) -> str:
+    def _tail(self, value: object, inline: bool) -> str:
         if not isinstance(value, str):
             return f"><v>{value:.16G}</v></c>"
         if not value:
             return "/>"
-        if _looks_rich(value):
-            text = escape(self.cells._escape_control_characters(value[:LONGEST_TEXT]))
-            return f' t="inlineStr"><is><t>{text}</t></is></c>'
+        if inline or _looks_rich(value):
+            text = escape(value[:LONGEST_TEXT])
+            if "_x" in text or not text.isprintable():
+                text = self.cells._escape_control_characters(text)
+            space = ' xml:space="preserve"' * (text != text.strip())
+            return f' t="inlineStr"><is><t{space}>{text}</t></is></c>'
         number = self.cells.str_table._get_shared_string_index(value[:LONGEST_TEXT])
         return f' t="s"><v>{number}</v></c>'
 

@@ -173,8 +173,9 @@ def _add_result(book: Book, inputs: Inputs, populations: Populations, wanted: Wa
     picker.points("chart", table, ["age", "population"])
     book.charts.append(sheet.CHART)
     said, about = _("In the middle of {year}, {population} people."), _("The mid-year population")
+    said = said if columns else _("{population} people, at all ages.")
     finding = Finding("summary", said, "population", about, ("year", "population"))
-    names = () if each.live else (*each.labels, "year")
+    names = () if each.live else (*each.labels, *["year"] * bool(columns))
     rows, formats = np.arange(len(year)), {"year": "General"}
     book.findings.append(replace(finding, formats=formats, rows=rows, names=names))
 
