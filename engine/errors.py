@@ -6,11 +6,13 @@ class HalebookError(Exception):
 
 
 class InputError(HalebookError, ValueError):
-    """Bad input or usage. `faults` holds one message for each thing to put right."""
+    """Bad input or usage. `faults` holds one message for each thing to put right, in
+    English. `texts` holds them as they were given, so that the page can translate them."""
 
     def __init__(self, *faults: str) -> None:
         super().__init__("\n".join(faults))
         self.faults = tuple(str(fault) for fault in faults)
+        self.texts = faults
 
 
 class TableError(InputError):

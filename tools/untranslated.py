@@ -5,16 +5,21 @@ Usage: python tools/untranslated.py LANG [FILE.py ...]
 
 import ast
 import csv
+import re
 import sys
 import tomllib
 from pathlib import Path
 
 import polib
+from jinja2 import Environment, nodes
 
+from halebook.catalogue import commands
+from halebook.options.declare import Group, offered
 from halebook.text import catalogue
+from halebook.workbook_commands.template import templates
 
 ENGINE = Path(__file__).parents[1] / "engine"
-SOURCES = ("**/*.py", "data/examples/*.toml", "data/icd10/rules.csv")
+SOURCES = ("**/*.py", "app/pages/*.html", "data/examples/*.toml", "data/icd10/rules.csv")
 
 
 def marked(files: list[Path] | None = None) -> list[str]:
@@ -28,6 +33,11 @@ def marked(files: list[Path] | None = None) -> list[str]:
         if file.suffix == ".csv":
             found += [row["name"] for row in csv.DictReader(text.splitlines())]
             continue
+        if file.suffix == ".html":
+            calls = Environment().parse(text).find_all(nodes.Call)
+            first = [call.args[0] for call in calls if getattr(call.node, "name", "") == "_"]
+            found += [each.value for each in first if isinstance(each, nodes.Const)]
+            continue
         for node in ast.walk(ast.parse(text)):
             is_marked = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_"
             if is_marked and isinstance(node.args[0], ast.Constant):
@@ -35,8 +45,20 @@ def marked(files: list[Path] | None = None) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def helps() -> list[str]:
+    """What the page takes from the declarations. It shows in English any that a language lacks."""
+    found = [group.value for group in Group] + [each.about for each in templates().values()]
+    for command in commands().values():
+        found += [command.summary]
+        found += [argument.help for argument in command.arguments if not command.takes_tables]
+        found += [option.help for __, option in offered(command.options).values()]
+    for file in ENGINE.glob("**/*.py"):  # and the titles of the steps of long work
+        found += re.findall(r'progress\.(?:step|on_threads)\(\s*"(.*?)"', file.read_text("utf-8"))
+    return list(dict.fromkeys(found))
+
+
 if __name__ == "__main__":
     lang, *names = sys.argv[1:]
-    for text in marked([Path(name) for name in names]):
+    for text in marked([Path(name) for name in names]) + ([] if names else helps()):
         if not catalogue(lang).get(text):
             print(polib.POEntry(msgid=text).__unicode__(wrapwidth=0))

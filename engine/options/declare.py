@@ -8,9 +8,11 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from enum import Enum
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 from ..errors import InputError
+from ..text import _
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,6 +75,13 @@ class Command:
     def function(self) -> str:
         return self.name.replace("-", "_")
 
+    def workbook_for(self, first: str) -> Path:
+        """The workbook's name where none is given, from the first argument."""
+        path = Path(first)
+        suffix = ".xlsm" if path.suffix.lower() in (".xlsm", ".xltm") else ".xlsx"
+        stem = path.stem or Path.cwd().name  # a folder may be given as a dot
+        return Path(self.output.format(stem=stem, command=self.name, suffix=suffix))
+
 
 def option(default: Any, kind: Kind, help: str) -> Any:
     """A field of an options dataclass that users can set. A plain field is for our own use."""
@@ -113,16 +122,25 @@ def settle(options: type[O], given: Mapping[str, Any], **own: Any) -> O:
                 values[name] = known[name][1].kind.parse(value)
             except ValueError as error:
                 typed = ",".join(map(str, value)) if isinstance(value, list | tuple) else value
-                faults.append(f'{flag(name)} cannot be "{typed}": give {error}.')
+                faults.append(
+                    _(
+                        '{flag} cannot be "{typed}": give {wanted}.',
+                        flag=flag(name),
+                        typed=typed,
+                        wanted=error.args[0] if error.args else "",
+                    )
+                )
     if faults:
         raise InputError(*faults)
     return options(**values, **own)
 
 
 def number(low: float, high: float = math.inf, whole: bool = False, metavar: str = "") -> Kind:
-    noun = "a whole number" if whole else "a number"
+    noun = _("a whole number") if whole else _("a number")
     least, most = (f"{end:,}" if abs(end) >= 10_000 else end for end in (low, high))  # not years
-    wanted = f"{noun} of {least} or more" if high == math.inf else f"{noun} from {least} to {most}"
+    wanted = _("{noun} from {least} to {most}", noun=noun, least=least, most=most)
+    if high == math.inf:
+        wanted = _("{noun} of {least} or more", noun=noun, least=least)
 
     def parse(value: Any) -> float:
         try:

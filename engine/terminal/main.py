@@ -5,10 +5,19 @@ from __future__ import annotations
 import atexit
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 
+from ..catalogue import MODULES
 from .overview import HELP, overview
+
+
+def _is_file(word: str) -> bool:
+    """With an ending it is meant as one even if it is missing, and the error should say so."""
+    if word in MODULES or word.startswith("-"):
+        return False
+    return "." in word or os.path.exists(word)  # noqa: PTH110  (Path's raises for a long name)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -22,9 +31,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if words and words[0] in HELP:
         print(overview(), end="")
         raise SystemExit(0)
+    if words[:1] == ["app"]:
+        from .page import start_page
+
+        start_page(words[1:])
     from .parser import start  # typer takes longer to load than the overview to print
 
-    if words and words[0].lower().endswith((".xlsx", ".xlsm")):
+    if words and _is_file(words[0]):
         from .dropped import run_dropped
 
         run_dropped(words, start)

@@ -6,7 +6,8 @@ from ..catalogue import commands
 from ..options.declare import Group
 
 HELP = ["-h", "--help"]
-OPENING = """\
+PAGE = "Open a page in your browser that does all of this, with no commands to type."
+OPENING = f"""\
 Usage: halebook [OPTIONS] COMMAND [ARGS]...
 
   Life tables and healthy life expectancy, as checked workbooks of live formulas.
@@ -16,10 +17,14 @@ Options:
   --install-completion  Let this shell complete commands and options.
   --show-completion     Print the script that does so.
   -h, --help            Show this message.
+
+Without a terminal:
+  app           {PAGE}
+                  halebook app
 """
 CLOSING = """
 halebook COMMAND --help lists a command's options.
-halebook FILE.xlsx runs a filled template, and writes the result beside it.
+halebook FILE runs the command that fits a table or filled template; the result goes beside it.
 """
 
 

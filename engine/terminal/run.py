@@ -89,7 +89,5 @@ def _workbook(command: Command, first: str | None, output: Output) -> Path | Non
         return Path(output.output)
     if output.json or command.writes != "by default" or first is None:
         return None
-    suffix = ".xlsm" if Path(first).suffix.lower() in (".xlsm", ".xltm") else ".xlsx"
-    stem = Path(first).stem or Path.cwd().name  # a folder may be given as a dot
-    name = Path(command.output.format(stem=stem, command=command.name, suffix=suffix))
+    name = command.workbook_for(first)
     return name.with_suffix("") if output.one_per else name

@@ -35,6 +35,12 @@ MEASURES = (
 )
 
 
+class Understood(Result):
+    """It keeps the tidy table, from which the page marks the cells that were read."""
+
+    _table: Tidy
+
+
 @public(COMMAND)
 def read(source: Source, **options: Any) -> Result:
     """A file as halebook understands it. Table `data` is tidy, and can be given to any command."""
@@ -72,7 +78,9 @@ def read(source: Source, **options: Any) -> Result:
     closing = (
         f"Rows: {len(data):,}. Populations: {len(blocks):,}. --csv DIR writes them as a tidy table."
     )
-    return Result(tables, table.warnings, inputs=inputs, shown=shown, closing=closing)
+    result = Understood(tables, table.warnings, inputs=inputs, shown=shown, closing=closing)
+    result._table = table
+    return result
 
 
 def _gather(source: Source, schema: Schema, reading: Reading) -> tuple[Tidy, Account]:

@@ -6,7 +6,7 @@ from string import Formatter
 import openpyxl
 import pytest
 from support import assert_sound, column, two_sexes
-from untranslated import marked
+from untranslated import helps, marked
 
 import halebook
 from halebook.text import RIGHT_TO_LEFT, catalogue, languages
@@ -21,7 +21,7 @@ def test_the_catalogue_has_every_text_and_no_other(lang):
     entries, texts = catalogue(lang), marked()
     assert [text for text in texts if not entries.get(text)] == []
     assert [text for text in texts if fields(text) != fields(entries[text])] == []
-    assert sorted(entries.keys() - set(texts)) == []
+    assert sorted(entries.keys() - {*texts, *helps()}) == []
 
 
 def test_a_persian_workbook_reads_right_to_left_and_keeps_its_names(tmp_path):

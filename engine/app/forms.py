@@ -1,0 +1,103 @@
+"""A command's form, made from its declaration, and the command line that a filled form equals."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from ..options.common import ReadOptions
+from ..options.declare import FILE, SWITCH, Command, Option, flag, offered
+from ..text import _
+
+READING = tuple(offered(ReadOptions))
+FIRST = 3  # a command declares its most used options first
+APART = " | "  # between the values of a flag that is repeated; no file's name holds it
+# The page saves and loads the answers itself.
+REPLACED = ("save", "reading")
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    option: Option
+    default: str
+    value: str
+
+    @property
+    def flag(self) -> str:
+        return flag(self.name)
+
+    @property
+    def control(self) -> str:
+        kind = self.option.kind
+        if kind is SWITCH:
+            return "switch"
+        if "FILE" in kind.metavar:
+            return "file"
+        return "choice" if kind.metavar == "|".join(kind.choices) else "text"
+
+
+def options_of(command: Command) -> dict[str, tuple[Any, Option]]:
+    return {n: each for n, each in offered(command.options).items() if n not in REPLACED}
+
+
+def sections(command: Command, values: Mapping[str, str]) -> tuple[list[Field], ...]:
+    """The everyday options, the other ones, and those for reading. One that has a value is always
+    among the first, so that nothing out of sight changes a result."""
+    declared = options_of(command)
+    usual = {*[name for name in declared if name not in READING][:FIRST], "population", "title"}
+    usual |= {name for name in declared if flag(name) in command.example.split()}
+    everyday, more, reading = groups = list[Field](), list[Field](), list[Field]()
+    for name, (default, option) in declared.items():
+        field = Field(name, option, as_text(default), values.get(name, ""))
+        is_reading = name in READING
+        first = field.value or (name in usual and not is_reading)
+        (everyday if first else reading if is_reading else more).append(field)
+    return groups
+
+
+def as_text(value: object) -> str:
+    """An option's value as it would be typed."""
+    if isinstance(value, list | tuple):
+        return ",".join(map(as_text, value))
+    if isinstance(value, bool):
+        return "on" * value
+    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def given(command: Command, values: Mapping[str, str]) -> dict[str, Any]:
+    """The keywords for the command's function."""
+    found: dict[str, Any] = {}
+    for name, (__, option) in options_of(command).items():
+        kind, value = option.kind, values.get(name, "")
+        if not value:
+            continue
+        # An option that sets other options may name a file too.
+        if re.search("FILE|DIR|OPTION", kind.metavar) and re.search(r"[/\\:]|\.\.\s*($|\|)", value):
+            raise InputError(_('"{name}" is not among your files. Drop it here first.', name=value))
+        parts = value.split(APART) if kind.many or kind is FILE else [value]
+        if len(parts) > 1 and not (kind.many or name == "population"):
+            raise InputError(_("{flag} takes one file. Choose it.", flag=flag(name)))
+        found[name] = True if kind is SWITCH else parts if len(parts) > 1 else value
+    return found
+
+
+def command_line(name: str, arguments: Sequence[Any], options: Mapping[str, Any]) -> str:
+    words = ["halebook", name]
+    for each in arguments:
+        words += each if isinstance(each, list) else [each]
+    for option, value in options.items():
+        for each in value if isinstance(value, list) else [value]:
+            words += [flag(option)] if each is True else [flag(option), each]
+    return " ".join(map(_quoted, words))
+
+
+def _quoted(word: str) -> str:
+    if os.name != "nt":
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w.-]+", word) else '"' + word.replace('"', '""') + '"'
