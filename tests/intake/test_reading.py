@@ -163,7 +163,7 @@ def test_a_closed_last_group_is_not_taken_as_open_in_silence(text):
 
 
 def test_infant_ages_that_are_added_up_name_their_cells(text):
-    path = text("age,deaths\n0-27 days,5\n28-364 days,2\n1+,4\nTotal,11")
+    path = text("age,deaths\n0-27 days,5\n28-180 days,2\n1+,4\nTotal,11")
     table = read_table(path, Schema((Measure("deaths"),)), Reading(), Faults())
     assert table.frame[["deaths", "source"]].to_numpy().tolist() == [[7, "B2 ... B3"], [4, "B4"]]
     assert table.cell(0, "deaths") is None
@@ -296,7 +296,7 @@ def test_layouts(text, content, expected):
         ("Population change by age\nage,2020\n0,400\n1,600", "no column of figures"),
         ("age,mx\n0,12.5\n1,0.4\n60,14", "B2.*--unit mx"),
         ("age,deaths\n0,1200\n" + "".join(f"{n},100\n" for n in range(1, 13)), "A2.*a code"),
-        ("age,deaths\n0-27 days,5\n28-364 days,2\n1+,4", "A2.*not an age"),
+        ("age,deaths\n0-27 days,5\n28-180 days,2\n1+,4", "A2.*not an age"),
         ("age,deaths\n0,1\n2,1\n3,1\n4,1\n5,1\n6,1", "missing between 0 and 2"),
         ("age,deaths\n65,1\n70,1\n80,1\n85,1\n90,1", "missing between 70 and 80"),
         ("%PDF-1.7", "a PDF"),

@@ -147,6 +147,15 @@ def test_counts_that_are_named_as_the_ages_are_refused_at_once(read):
     assert len(error.value.faults) == 1
 
 
+def test_parts_that_fill_the_first_year_make_it_up(read):
+    parts = ["0-6 days,7,0.73", "7-27 days,2,0", "1-5 months,3,0", "6-11 months,1,0.002"]
+    rest = "\n12-23 months,1,0.001\n2-4 years,1,0.001\n5+,9,0.01"
+    first = read("age,deaths,mx\n" + "\n".join(parts) + rest).tables["data"].iloc[0]
+    assert (first["n"], first["deaths"], first["mx"]) == (1, 13, pytest.approx(0.014 + 0.001))
+    with pytest.raises(InputError, match="days"):
+        read("age,deaths,mx\n" + "\n".join(parts[1:]) + rest)
+
+
 def test_a_share_over_one_is_never_returned(read):
     with pytest.raises(InputError, match="over 1") as error:
         read("age,disability\n" + lines(FIVES, 25))

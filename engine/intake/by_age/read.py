@@ -221,6 +221,7 @@ class Reader:
             not self.schema.shows,
         )
         blocks, ages = self._blocks(long), list(self.words.cells)
+        sifting.labels = ages
         sifting.run(blocks)
         self.checks = sifting.checks
         dashes = "sex" in long.labels and any(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ...blocks import Array, Blocks, Flags, Floats, Rows
 from ...text import Text, _
 from ..cells.age_labels import Kind
+from ..cells.age_runs import shares_of_first_year
 from ..cells.values import Content
 from ..cells.vocabulary import is_count
 from ..tidy import Faults, Reading
@@ -21,6 +23,7 @@ VERY_OLD = 90
 SERIOUS = 0.01  # of a total: ages further off than this were misread, or are incomplete
 ESTIMATE = 1e-4  # of a total: how far estimates with decimals may be off it
 NAMED = 3  # totals that differ a little, after which they are only counted
+OVER_TIME = ("mx", "disability", "healthy")
 CHANCE = 500  # a smaller count may equal a sum of ages without being one
 CHECKED = _("a total, used as a check")
 SEVERAL = _("a total of several populations")
@@ -41,6 +44,7 @@ class Sifting:
     faults: Faults
     account: Account
     cuts_oldest: bool = False
+    labels: Sequence[str] = ()  # of the ages, by their numbers
     gone: dict[Text, list[int]] = field(default_factory=dict)
     complete: list[Rows] = field(default_factory=list)  # ages that add up to their total
     proven: set[tuple[str, int]] = field(default_factory=set)  # marks that were shown to be zero
@@ -170,19 +174,25 @@ class Sifting:
         return bool(found.any()) and self.long.kind[row] == Kind.BAD
 
     def _with_infancy(self, rows: Rows, leaves: Rows, totals: Rows) -> Rows:
-        """Days, weeks and months are added up to the first year, if a total proves the sum."""
+        """Days and months are added up to the first year, if they fill it or a total fits."""
         long, infant = self.long, self._of(rows, Kind.INFANT)
         parts = np.concatenate([infant, leaves, self._of(rows, Kind.UNKNOWN)])
         if not (len(infant) and len(leaves) and long.start[leaves[0]] in (1, 5)):
             return leaves
         # What a total has shown of these labels in one population holds in the others.
         labels = frozenset(long.age[infant].tolist())
-        if labels not in self.infancies and not any(self._adds_up(t, parts) for t in totals):
+        shares = shares_of_first_year([self.labels[age] for age in long.age[infant]])
+        shares = shares if long.start[leaves[0]] == 1 else None
+        if not (shares or labels in self.infancies or any(self._adds_up(t, parts) for t in totals)):
             return leaves
         self.infancies.add(labels)
         first = int(infant[0])
         for name, each in self.numbers.items():
-            each.values[first] = np.nansum(each.values[infant]) if name in self.counts else np.nan
+            values = each.values[infant]
+            if name in self.counts:  # a total has shown that a blank is 0
+                each.values[first] = (np.nansum if len(totals) else np.sum)(values)
+            else:  # the year's rate is the mean over its parts, each for as long as it lasts
+                each.values[first] = values @ shares if shares and name in OVER_TIME else np.nan
             each.content[first] = Content.NUMBER
             self.sums[int(long.places[name][first])] = int(long.places[name][infant[-1]])
         long.kind[first], long.start[first], long.width[first] = (

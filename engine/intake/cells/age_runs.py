@@ -119,3 +119,17 @@ def _way(text: str, age: Age) -> Way:
     unknown = age.kind is Kind.UNKNOWN
     name = _("unknown age") if unknown else f"< {age.width:g}"
     return Way(_('"{header}" is taken as {measure}.', header=text[:80], measure=name), unknown)
+
+
+def shares_of_first_year(labels: Sequence[str]) -> list[float] | None:
+    """How much of it each label covers, if together they cover it: 0-6 days ... 6-11 months."""
+    found = [re.fullmatch(r"(\d+) ?- ?(\d+) (day|month)s", label.lower()) for label in labels]
+    units = {"day": 365, "month": 12}
+    spans = [(int(f[1]) / units[f[3]], (int(f[2]) + 1) / units[f[3]]) for f in found if f]
+    ends = [0.0, *sorted(end for __, end in spans)]
+    joined = all(
+        abs(start - end) < 0.01 for (start, __), end in zip(sorted(spans), ends, strict=False)
+    )
+    if len(spans) < len(labels) or not joined or ends[-1] != 1:
+        return None
+    return [end - ends[ends.index(end) - 1] for __, end in spans]
