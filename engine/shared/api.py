@@ -15,6 +15,7 @@ from .result import Result
 F = TypeVar("F", bound=Callable[..., Result])
 # With these a result is made of several populations, so none of them may be set aside.
 COMBINING = ("pool", "with_total", "rolling", "gradient", "state_label")
+OF_A_SERIES = {"skip_years", "years", "to"}  # nor in a command that has these, and joins the years
 
 
 def public(command: Command) -> Callable[[F], F]:
@@ -26,6 +27,7 @@ def public(command: Command) -> Callable[[F], F]:
             used, asked = without_idle(command.options, given)
             run = partial(job, *arguments, **used)
             alone = command.takes_tables and not any(used.get(name) for name in COMBINING)
+            alone &= not offered(command.options).keys() & OF_A_SERIES
             again = partial(without_unusable, run) if alone else run
             result = again()
             result._again = again if command.takes_tables else None

@@ -78,19 +78,25 @@ def _like_the_last(blocks: Blocks, ages: Floats, stated: Floats) -> list[bool]:
 
 def _refuse_single_rows(table: Tidy, blocks: Blocks, faults: Faults) -> None:
     """A misspelt label takes a row from its population, and makes a population of it."""
-    scattered = len(np.unique(table["age"][blocks.first[blocks.sizes == 1]])) > 4
-    if blocks.sizes.max() > 4 or scattered:
-        youngest = table["age"][blocks.first]
-        whole = (
-            youngest == 0
-        ).all() and blocks.sizes.max() > 4  # one open group, and none lacks it
-        uneven = len(np.unique(youngest[blocks.sizes > 1])) > 1
-        for row in blocks.first[(blocks.sizes == 1) & (not whole)][: LISTED * 10].tolist():
-            message = f'"{table.who(row)}" has only one row. Check the spelling of its labels.'
-            place = table.place(row)
-            if len(blocks) < SELDOM or uneven:
-                place.among = None  # to set it aside would hide the row that another has lost
-            faults.add(place, message)
+    age, single = table["age"], blocks.first[blocks.sizes == 1]
+    scattered = len(np.unique(age[single])) > 4
+    if not len(single) or not (blocks.sizes.max() > 4 or scattered):
+        return
+    runs = {frozenset(age[rows].tolist()) for rows in blocks if rows.stop - rows.start > 1}
+    uneven = len(set(map(min, runs))) > 1
+    for row in single[: LISTED * 10].tolist():
+        lacking = [run for run in runs if age[row] not in run]
+        lost = len(lacking) == len(runs) or any(run | {age[row]} in runs for run in lacking)
+        if not (scattered or lost):  # it may be an open group by itself
+            doubt = _(
+                "{who} has only one row. Check the spelling of its labels.", who=table.who(row)
+            )
+            table.warnings.append(doubt)
+            continue
+        place = table.place(row)
+        if len(blocks) < SELDOM or uneven:
+            place.among = None  # to set it aside would hide the row that another has lost
+        faults.add(place, f'"{table.who(row)}" has only one row. Check the spelling of its labels.')
 
 
 def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:
