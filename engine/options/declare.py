@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 Parse: TypeAlias = Callable[[Any], Any]  # raises ValueError, saying what would be right
 O = TypeVar("O")
+# The tasks by which --help groups options.
+SURVEYS, TABLE, PUBLISHING = "Surveys", "The life table", "What to publish"
+DRAWING, CORRECTING = "Limits and small areas", "Corrections, diseases and alternatives"
 
 
 class Group(Enum):
@@ -42,6 +45,7 @@ class Kind:
 class Option:
     help: str
     kind: Kind
+    task: str = ""  # its heading in --help, where a command has many; the everyday ones have none
 
 
 @dataclass(frozen=True)
@@ -83,9 +87,9 @@ class Command:
         return Path(self.output.format(stem=stem, command=self.name, suffix=suffix))
 
 
-def option(default: Any, kind: Kind, help: str) -> Any:
+def option(default: Any, kind: Kind, help: str, task: str = "") -> Any:
     """A field of an options dataclass that users can set. A plain field is for our own use."""
-    return field(default=default, metadata={"option": Option(help, kind)})
+    return field(default=default, metadata={"option": Option(help, kind, task)})
 
 
 def follows(name: str) -> Any:

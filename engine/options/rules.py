@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .declare import choice, option
+from .declare import TABLE, choice, option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,8 +15,9 @@ class RuleOptions:
         "simple",
         choice("simple", "chiang", "pas", "un", "demography"),
         "Rule for a, the years lived in a group by those who die in it.",
+        TABLE,
     )
-    a0_rule: str = option("ak", choice("ak", "cd"), "Rule for a at age 0, under pas and un.")
+    a0_rule: str = option("ak", choice("ak", "cd"), "Rule for a at age 0, under pas and un.", TABLE)
     # These are edited in the workbook's Settings; None stands for the rule's own value.
     radix: float = 100_000
     infant_a: float | None = None

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..blocks import Array, Blocks, Flags, Floats
+from ..errors import InputError
 from ..excel.book.book import Book, Link, Table
 from ..intake.cells.vocabulary import column_name, value_meaning
 from ..intake.tidy import Faults, Tidy
 from ..text import _
 from .doubts.pools import unnamed_total
 from .joining import BOTH, DEATHS, PART, POPULATION
+from .listing import some_names
 from .matching import member_of
 from .methods.age_groups import common_starts, unknown_age_factor
 from .methods.rates import ratio
@@ -118,13 +120,20 @@ def arrange_for_pooling(table: Tidy, pool: tuple[str, ...], faults: Faults) -> T
     return table.with_frame(table.frame.iloc[order])
 
 
-def add_counts(book: Book, table: Tidy, pool: tuple[str, ...], live: bool) -> Counts:
-    """The table `input` must be in the book already."""
+def home(book: Book, name: str) -> str:
+    """The table that the steps read an input from: itself, unless its rows have been repeated."""
+    return f"{name}_repeated" if f"{name}_repeated" in book else name
+
+
+def add_counts(
+    book: Book, table: Tidy, pool: tuple[str, ...], live: bool, open_age: float | None = None
+) -> Counts:
+    """The table `input` must be in the book already. The ages from `open_age` are joined."""
     kept = kept_labels(table, pool)
     populations = Populations.of(table, kept, live)
-    counts = book["input"]
-    if kept != table.labels or PART in table:
-        counts = _add_sums(book, table, pool, populations)
+    counts = book[home(book, "input")]
+    if kept != table.labels or PART in table or open_age is not None:
+        counts = _add_sums(book, table, pool, populations, open_age)
     if any(column.name in table for column in sheet.UNKNOWN):
         counts = _add_spread(book, counts, populations)
     if "deaths_years" in table:
@@ -132,16 +141,27 @@ def add_counts(book: Book, table: Tidy, pool: tuple[str, ...], live: bool) -> Co
     return Counts(counts, populations)
 
 
-def _add_sums(book: Book, table: Tidy, pool: tuple[str, ...], populations: Populations) -> Table:
+def _add_sums(
+    book: Book, table: Tidy, pool: tuple[str, ...], populations: Populations, open_age: float | None
+) -> Table:
     population = table.blocks(kept_labels(table, pool)).owner
     group = _common_group(table, pool)
+    if open_age is not None:
+        if lacking := populations.names(np.bincount(population, group == open_age) == 0):
+            raise InputError(
+                f"--open-age {open_age:g}: no age group starts there in {some_names(lacking)}. "
+                "Give an age at which one does."
+            )
+        group = np.minimum(group, open_age)
     runs, from_rates = Blocks.of(population, group), "deaths" not in table
     deaths = table["mx"] * table["population"] if from_rates else table["deaths"]
     part, row = _parts(table), np.arange(len(table))
 
     def link(rows: Flags) -> Link:
         first = np.minimum.reduceat(np.where(rows, row, len(row)), runs.first)
-        return Link("input", first, np.maximum.reduceat(np.where(rows, row, -1), runs.first))
+        return Link(
+            home(book, "input"), first, np.maximum.reduceat(np.where(rows, row, -1), runs.first)
+        )
 
     links = {
         "input": link((part == BOTH) & (table["age"] == group)),
@@ -163,7 +183,7 @@ def _add_sums(book: Book, table: Tidy, pool: tuple[str, ...], populations: Popul
 
 def _add_spread(book: Book, known: Table, populations: Populations) -> Table:
     """Share out the counts of unknown age in proportion to those of known age."""
-    source, blocks = book["input"], known.blocks
+    source, blocks = book[home(book, "input")], known.blocks
     values = {name: known[name] for name in sheet.CARRIED if name in known.spec}
     spread = [name for name in ("population", "deaths") if f"{name}_unknown" in source.spec]
     for name in spread:
@@ -172,7 +192,7 @@ def _add_spread(book: Book, known: Table, populations: Populations) -> Table:
         factor = unknown_age_factor(total, unknown)
         values[f"{name}_factor"] = factor[blocks.owner]
         values[name] = known[name] * factor[blocks.owner]
-    firsts = Link("input", source.blocks.first[blocks.owner])
+    firsts = Link(source.name, source.blocks.first[blocks.owner])
     spec = sheet.spread(list(values), spread)
     return book.add(populations.table(spec, values, blocks, {"known": known, "input": firsts}))
 

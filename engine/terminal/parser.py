@@ -49,9 +49,10 @@ class _InSections(TyperCommand):
         sections: dict[str, list[tuple[str, str]]] = {title: [] for title in SECTIONS}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
-                sections[getattr(parameter, "rich_help_panel", None) or OUTPUT].append(record)
-        for title, records in sections.items():
-            if records:
+                title = getattr(parameter, "rich_help_panel", None) or OUTPUT
+                sections.setdefault(title, []).append(record)
+        for title in sorted(sections, key=lambda title: title in (READING, OUTPUT)):
+            if records := sections[title]:
                 with formatter.section(title):
                     formatter.write_dl(records)
 
@@ -65,7 +66,7 @@ def _keyword(name: str, kind: Any, option: Any, default: object = None) -> inspe
 
 def _option(name: str, default: object, option: Option, hidden: bool = False) -> inspect.Parameter:
     """Values stay text here: the job reads them, just as it does when called from Python."""
-    kind, section = option.kind, READING if name in offered(ReadOptions) else OWN
+    kind, section = option.kind, READING if name in offered(ReadOptions) else option.task or OWN
     declare = partial(typer.Option, flag(name), rich_help_panel=section, hidden=hidden)
     if kind is SWITCH:
         return _keyword(name, bool | None, declare(help=option.help))

@@ -363,7 +363,7 @@ class Reader:
             account.lines([*long.labels, *schema.keys, "age", *numbers], len(self._blocks(long))),
             opened.settings,
             opened.tables,
-            headers=account.headers,
+            headers={"age": account.sources.get("age", []), **account.headers},
             corrected=opened.corrected,
             locate=self.origins.locate,
         )

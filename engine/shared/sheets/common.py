@@ -56,6 +56,7 @@ MEASURES = (
         blank="meant",
     ),
     typed("lx", _("Survivors"), COUNT),
+    typed("person_years", _("Years lived in the group"), COUNT),
     typed(
         "ax",
         _("Years lived by those dying"),
@@ -67,6 +68,8 @@ MEASURES = (
     typed("male_share", _("Sex for the rule"), "0.0", FRACTION, _("1 male, 0 female, 0.5 both.")),
     typed("disability", _("Share with disability"), SHARE, FRACTION),
     typed("healthy", _("Share in good health"), SHARE, FRACTION),
+    typed("weighted_base", _("People asked, weighted"), COUNT),
+    typed("weighted_good", _("In good health, weighted"), COUNT),
     typed("yld", _("Years lived with disability"), COUNT),
     typed(
         "survey_n", _("Survey sample"), COUNT, note=_("Optional: the people asked."), blank="meant"

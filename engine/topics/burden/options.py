@@ -5,7 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...options.common import BookOptions, DoubtOptions, ReadOptions
-from ...options.declare import FILE, Argument, Command, Group, Source, choice, number, option, text
+from ...options.declare import (
+    CORRECTING,
+    FILE,
+    Argument,
+    Command,
+    Group,
+    Source,
+    choice,
+    number,
+    option,
+    text,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,9 +27,13 @@ class DiseaseOptions:
         "groups",
         choice("groups", "chapters", "causes", "none"),
         "The parts of disability that are combined; none adds them up.",
+        CORRECTING,
     )
     factor: float = option(
-        1.0, number(0.01, 100, metavar="F"), "Dependence factor for comorbidity; 1 is independence."
+        1.0,
+        number(0.01, 100, metavar="F"),
+        "Dependence factor for comorbidity; 1 is independence.",
+        CORRECTING,
     )
     cause_deaths: Source | None = option(
         None, FILE, "Deaths by cause, for YLL, DALY and residual causes."

@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from ...errors import InputError
 from ...excel.book.book import Book
+from ...intake.cells.vocabulary import column_name
 from ...options.declare import Source, settle
 from ...shared.api import public
 from ...shared.earlier import Earlier
 from ...shared.job import Inputs, Job
 from ...shared.picker import Picker
 from ...shared.result import Result
-from ...shared.staleness import add_basis
 from ...text import _
-from ..corrections.sheets.spread import STORED
+from ..hale.inputs.regrouping import total_label
 from ..hale.job import hale, life_table
 from ..hale.steps import small_areas
-from ..life_table.sheets.life_table import SHEET
 from .options import COMMAND, CompareOptions
 from .sheets import gap_by_cause as cause_sheet
 from .sheets import pairs as sheet
-from .steps import gap_by_cause
+from .steps import gap_by_cause, inequality
 from .steps.comparison import Comparison
 from .steps.pairs import Pairs, add_difference, add_split, pair_up
 from .steps.ranking import add_ranking
@@ -38,7 +38,16 @@ def gather(
 ) -> tuple[Inputs, CompareOptions]:
     """Read and check the inputs."""
     options = settle(CompareOptions, given)
-    inputs, options = hale.read_inputs(source, given, options, earlier, need_disability=False)
+    if options.between and options.gradient:
+        raise InputError("--between and --gradient cannot be combined. Leave one out.")
+    if options.order and not options.gradient:
+        raise InputError("--order lists the values of --gradient. Give that too.")
+    try:
+        inputs, options = hale.read_inputs(source, given, options, earlier, need_disability=False)
+    except InputError:  # the input may hold no ages, but each group's expectancy
+        if not options.gradient or (ready := inequality.read_ready(source, options)) is None:
+            raise
+        return {"input": ready}, options
     causes = gap_by_cause.read_causes(inputs["input"], options)
     return inputs if causes is None else {**inputs, gap_by_cause.TABLE: causes}, options
 
@@ -48,6 +57,9 @@ def build(inputs: Inputs, options: CompareOptions) -> Book:
         _("Populations compared"),
         _("How life expectancy and health differ between populations, and where the gap arises."),
     )
+    if "age" not in inputs["input"]:
+        inequality.build_ready(book, inputs, options)
+        return book
     settings = [sheet.MARGIN] if options.between else []
     comparison = Comparison(hale.add_tables(book, inputs, options, settings), inputs, options)
     if options.between:
@@ -57,15 +69,20 @@ def build(inputs: Inputs, options: CompareOptions) -> Book:
         if causes:
             gap_by_cause.add_causes(book, comparison, pairs)
         _present(book, comparison, pairs)
+    elif options.gradient:
+        inequality.add_inequality(book, comparison)
     else:
         add_ranking(book, comparison)
-    if options.draws:
-        beside = [
-            book[name].spec.sheet for name in ("difference", "trend", "funnel") if name in book
-        ]
-        add_basis(book, _("Monte Carlo limits"), SHEET, *beside)
-    elif "completeness_spread" in book:
-        add_basis(book, STORED)
+    shared = ("period" if options.rolling else None, total_label(options))
+    if options.between and column_name(options.between[0]) in shared:
+        book.warnings.append(
+            _(
+                "Overlapping periods, or a total and its part, share deaths. The limits of their "
+                "difference ignore that, and are too wide."
+            )
+        )
+    beside = [book[name].spec.sheet for name in ("difference", "trend", "funnel") if name in book]
+    life_table.add_staleness(book, options, *beside)
     return book
 
 
@@ -93,11 +110,12 @@ def _present(book: Book, comparison: Comparison, pairs: Pairs) -> None:
 
 TABLES = (
     *("difference", "by_age", "gap_by_cause", "gap_by_age_cause", "ranking", "trend", "funnel"),
+    *("inequality", "gradient"),
     *life_table.TABLES,
 )
 HALE = ("hale_difference", "hale_lower", "hale_upper", "mortality", "disability")
 GAPS = ("ex_difference", "ex_lower", "ex_upper", *HALE, "verdict")
-JOB: Job[Any] = Job(
+JOB: Job[Any] = hale.SurveyJob(
     COMMAND,
     gather,
     build,
@@ -117,6 +135,7 @@ JOB: Job[Any] = Job(
             "hale_upper",
         ),
         "trend": None,
+        "inequality": None,
     },
     promised={
         "summary": small_areas.PROMISED,

@@ -6,7 +6,19 @@ import csv
 from dataclasses import dataclass
 from typing import Any
 
-from ...options.declare import FILE, Argument, Command, Group, Kind, Source, choice, number, option
+from ...options.declare import (
+    FILE,
+    Argument,
+    Command,
+    Group,
+    Kind,
+    Source,
+    choice,
+    number,
+    option,
+    several,
+    text,
+)
 from ..hale.options.hale import HaleOptions
 
 
@@ -39,6 +51,17 @@ class CompareOptions(HaleOptions):
     )
     causes: Source | None = option(
         None, FILE, "Deaths by age and cause, to split the gap in life expectancy by cause."
+    )
+    gradient: str | None = option(
+        None,
+        text("COLUMN"),
+        "Give the slope index of inequality over this label, whose values run from most to least "
+        "deprived.",
+    )
+    order: tuple[str, ...] = option(
+        (),
+        several("VALUES"),
+        "The values of --gradient from the most deprived, if not in ascending order.",
     )
     equilibrium: float = 0.01  # edited in Settings
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...options.common import CountOptions
-from ...options.declare import FILE, Kind, Source, choice, number, option
+from ...options.declare import CORRECTING, FILE, Kind, Source, choice, number, option
 from ...options.ranges import age_range
 
 SHARE = number(0.05, 2)
@@ -28,6 +28,7 @@ class EntryOptions:
         "geometric",
         choice("geometric", "arithmetic"),
         "The mean of two age groups that gives Brass's method the people reaching each age.",
+        CORRECTING,
     )
 
 
@@ -37,15 +38,22 @@ class FactorOptions(EntryOptions):
         None,
         COMPLETENESS,
         "The share of deaths from age five that are registered, or brass to estimate it.",
+        CORRECTING,
     )
-    brass_ages: str = option("5-65", POINTS, "The points of Brass's line.")
+    brass_ages: str = option("5-65", POINTS, "The points of Brass's line.", CORRECTING)
 
 
 @dataclass(frozen=True, kw_only=True)
 class CorrectionOptions(FactorOptions, CountOptions):
     completeness_se: float | None = option(
-        None, number(0, 0.5), "The standard error of a known completeness, as a fraction."
+        None,
+        number(0, 0.5),
+        "The standard error of a known completeness, as a fraction.",
+        CORRECTING,
     )
     child_mortality: Source | None = option(
-        None, FILE, "Mortality under five from a survey, in place of the registered deaths."
+        None,
+        FILE,
+        "Mortality under five from a survey, in place of the registered deaths.",
+        CORRECTING,
     )

@@ -20,8 +20,8 @@ from ...shared.job import Inputs
 from ...shared.listing import in_runs
 from ...shared.matching import member_of
 from ...text import _
+from ..hale.inputs.disability import COLUMNS, SECOND
 from ..hale.job import life_table
-from ..hale.job.hale import COLUMNS, SECOND
 from ..life_table.inputs import mortality, survey
 from .options import ForecastOptions
 

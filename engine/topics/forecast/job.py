@@ -25,7 +25,7 @@ from ...shared.result import Result
 from ...shared.sheets import common
 from ...shared.staleness import add_basis
 from ...text import _
-from ..hale.job.hale import SECOND
+from ..hale.inputs.disability import SECOND
 from ..life_table.inputs.doubts import DISABILITY, MORTALITY
 from ..life_table.sheets import prevalence, separation, sullivan
 from ..life_table.sheets.life_table import RADIX

@@ -20,6 +20,7 @@ from ..corrections.methods.known import KnownError
 from ..life_table.methods import thin
 from ..life_table.methods.borrowing import Posterior
 from ..life_table.methods.life_table import expectancy, survival
+from ..life_table.methods.old_ages import Kannisto
 from ..life_table.methods.separation import Rule, separation
 from ..life_table.methods.sullivan import DrawnShares, healthy_expectancy
 
@@ -41,6 +42,7 @@ class Mortality:
     deaths: Floats  # the count behind each rate, or NaN
     refit: Refit | None = None  # where K is Brass's
     known: KnownError | None = None  # where K is given, with a standard error
+    curve: Kannisto | None = None  # where it gives the oldest rates
     gamma: bool = False  # `deaths` are gamma shapes, and `mx` is the mean of the draws
     posterior: Posterior | None = None  # where the rates are borrowed
 
@@ -51,7 +53,7 @@ class Mortality:
         own[-1] = not exposure[-1] > 0 and self.deaths[-1] == deaths[-1]
         exposure = np.where(own, ratio(np.where(deaths > 0, deaths, np.nan), self.mx), exposure)
         shape, mean = thin.gamma_rates(self.age, deaths, exposure, at_85)
-        drawn = ~np.isnan(shape)
+        drawn = ~np.isnan(shape) & ~(self.curve.fitted if self.curve else np.False_)
         return replace(
             self,
             rate=np.where(drawn, mean, self.rate),
@@ -76,6 +78,9 @@ class Disability:
     diseases: DrawnShares | None = None  # where they have standard errors
     gamma: bool = False
     posterior: Posterior | None = None
+    matrix: Floats | None = None  # (age, share): in place of `multiple` and `row`
+    # From a survey's design: how far each independent error moves each share, and whose they are.
+    design: tuple[Floats, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -99,7 +104,9 @@ def rerun(
     results = {"ex": expectancy(group.years, group.px)}
     if disability is not None and shares is not None:
         by_group = shares.T[disability.row].T
-        if np.any(disability.multiple != 1) or disability.constant.any():
+        if disability.matrix is not None:
+            by_group = shares @ disability.matrix.T + disability.constant
+        elif np.any(disability.multiple != 1) or disability.constant.any():
             by_group = by_group * disability.multiple + disability.constant
         results["hale"] = healthy_expectancy(group.years, group.px, by_group)
     return results
@@ -112,6 +119,8 @@ class Drawer:
         self._mortality, self._disability = mortality, disability
         self._deaths = sampling.generator(seed, mortality.labels, "deaths")
         self._shares = sampling.generator(seed, (disability or mortality).labels, "disability")
+        if disability and disability.design and not disability.posterior:
+            self._shares = sampling.generator(seed, {"set": int(disability.design[1])}, "design")
         self._diseases = disability and disability.diseases and disability.diseases.drawer(seed)
         # Populations that are given the same completeness share its error.
         known = {"completeness": mortality.known and f"{mortality.known.share:.6g}"}
@@ -124,6 +133,12 @@ class Drawer:
         given = (self._shares, measured.share, measured.base, measured.survey_n)
         if measured.posterior:
             shares = measured.posterior.draw(self._shares, draws)
+        elif measured.design:
+            loadings = measured.design[0]
+            shares = (
+                measured.share
+                + self._shares.standard_normal((draws, loadings.shape[1])) @ loadings.T
+            )
         elif measured.gamma:
             shares = sampling.smooth_shares(*given, thin.extra_cases(len(measured.share)), draws)
         else:
@@ -145,6 +160,8 @@ class Drawer:
             mortality.refit.apply(factors)
         if mortality.known and self._known:
             mortality.known.apply(self._known, factors)
+        if mortality.curve:
+            mortality.curve.apply(factors)
         return factors
 
 

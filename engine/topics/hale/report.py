@@ -15,11 +15,14 @@ from ...text import Text, _
 from ..burden.report import add_chart
 from ..corrections.sheets import brass, child_mortality, corrections
 from ..corrections.steps.child_mortality import END
+from ..life_table.methods import old_ages
 from ..life_table.sheets import life_table, separation, sullivan
+from ..life_table.sheets.adjusted_shares import DESIGN
+from ..life_table.sheets.old_ages import OPEN_GROUP
 from ..life_table.steps.expectancy import Expectancy
 from .options.life_table import LifeTableOptions
-from .sheets import draws, expectancy
-from .steps import error_sources
+from .sheets import draws, expectancy, regrouping
+from .steps import error_sources, published
 from .steps.limits import measures
 from .steps.sensitivity import add_tornado
 
@@ -34,13 +37,13 @@ DRAWN_ALONE = _(
 )
 
 
-def add_summary(book: Book, result: Expectancy, confidence: float) -> None:
+def add_summary(book: Book, result: Expectancy, confidence: float, ages: Sequence[int]) -> None:
     table, populations = book["life_table"], result.populations
     values = {name: column[table.blocks.first] for name, column in table.values.items()}
     for name in measures(result) if result.has_errors else ():
         limits = normal_limits(values[name], values[f"{name}_se"], confidence)
         values[f"{name}_analytic_lower"], values[f"{name}_analytic_upper"] = limits
-    book.findings.append(_finding(table, result, confidence))
+    book.findings.append(_finding(table, result, confidence, ages))
     spec = expectancy.summary(table.spec)
     book.add(
         populations.table(
@@ -49,23 +52,26 @@ def add_summary(book: Book, result: Expectancy, confidence: float) -> None:
     )
 
 
-def _finding(table: Table, result: Expectancy, confidence: float) -> Finding:
-    """At the first age, and in the short table at 65 too."""
+def _finding(table: Table, result: Expectancy, confidence: float, ages: Sequence[int]) -> Finding:
+    """At the first age, and in the short table at `ages`, or else at 65 too."""
     age, blocks, names = table["age"], table.blocks, measures(result)
     rows = np.flatnonzero(blocks.is_first | (age == OLD_AGE))
+    if ages:
+        rows = np.unique([published.rows_at(table, result, each, "--ages") for each in ages])
     values = {name: column[rows] for name, column in table.values.items()}
     for name in names if "ex_lower" not in table.spec and result.has_errors else ():
         limits = normal_limits(values[name], values[f"{name}_se"], confidence)
         values[f"{name}_lower"], values[f"{name}_upper"] = limits
     spec, links = expectancy.brief(table.spec), {"life_table": Link("life_table", rows)}
     brief = result.populations.table(spec, values, Blocks.of(blocks.owner[rows]), links)
+    published.add_crude_rate(brief, result, rows)
     sentence, about = expectancy.FINDINGS[names[-1], bool(np.all(age[blocks.first] == 0))]
     return Finding(
         "summary",
         sentence,
         names[-1],
         about,
-        tuple(column.name for column in spec.columns),
+        tuple(column.name for column in brief.spec.own),
         spec.purpose,
         brief,
         formats=dict.fromkeys(("ex", "hale", "lhe"), "0.0"),
@@ -127,6 +133,13 @@ def add_words(book: Book, result: Expectancy, options: LifeTableOptions) -> None
     _corrections(book)
     if options.pool:
         book.remarks.append(_("Counts are pooled over: {labels}.", labels=", ".join(options.pool)))
+    if options.rolling:
+        book.remarks.append(_(regrouping.ROLLING.template, years=options.rolling))
+    if options.with_total:
+        book.remarks.append(_(regrouping.TOTAL.template, label=options.with_total))
+    counted = "given_q" not in result.rates.table.spec and options.close is None
+    if counted and result.values["age"][result.blocks.last].min() < old_ages.LATEST:
+        book.methods.append(OPEN_GROUP)
     if result.prevalence:
         book.methods.append(sullivan.METHOD)
         book.sources.append(sullivan.SOURCE)
@@ -162,7 +175,10 @@ def _errors_covered(book: Book, result: Expectancy, base: object) -> list[Text]:
     if (health := result.prevalence) is None:
         return lines
     sampled = health.survey_n > 0
-    if sampled.any():
+    if health.linear and health.linear.sets is not None:
+        lines.append(DESIGN)
+        sampled[:] = True
+    elif sampled.any():
         lines.append(_("Where a survey's sample is given, disability is taken as binomial on it."))
     if np.isnan(health.table["base"]).all():
         lines.append(_("Disability has no population, survey_n or base, so it is not simulated."))

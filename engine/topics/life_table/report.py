@@ -36,13 +36,16 @@ def warnings(rates: Rates) -> Iterator[Text]:
     for found in where(nobody):
         yield _(
             "{who}: no values, as the population is zero at age {ages}. Join it to a "
-            "neighbouring group, or among several areas give --borrow.",
+            "neighbouring group: at the oldest ages with --open-age, or use --close kannisto. "
+            "Among "
+            "several areas, give --borrow.",
             **found,
         )
     for found in where(no_deaths):
         yield _(
             "{who}: no values, as the open group ({ages}+) has no deaths. Give --limits gamma or, "
-            "among several areas, --borrow; or pool several years, or start it at a lower age.",
+            "among several areas, --borrow; or pool several years, or start it lower with "
+            "--open-age.",
             **found,
         )
     for found in where((table["complete"] == 0) & ~nobody & ~no_deaths):

@@ -14,7 +14,7 @@ from ....shared import progress
 from ....shared.job import Inputs
 from ....shared.populations import Populations
 from ....text import _
-from ...hale.job.hale import SECOND
+from ...hale.inputs.disability import SECOND
 from ...hale.methods import Drawer, rerun
 from ...hale.steps import limits
 from ...life_table.steps.expectancy import Expectancy

@@ -15,7 +15,7 @@ from ....shared.counts import Counts
 from ....shared.methods.rates import first_given, ratio
 from ....shared.populations import Populations
 from ....text import _
-from ...hale.job.hale import SECOND
+from ...hale.inputs.disability import SECOND
 from ...hale.methods import Disability, Mortality
 from ...hale.steps.limits import plan_of
 from ...hale.steps.small_areas import direct_tables
@@ -38,8 +38,8 @@ def add_funnel(book: Book, comparison: Comparison, rows: Rows) -> None:
     labels = [column_name(options.borrow)] if options.borrow else labels
     if not (pools := _pools(book, result, labels)):
         return
-    # The errors of diseases are no sampling error, so HALE would have no fair limits.
-    measure = "hale" if health and "by_cause" not in book else "ex"
+    # Shares that are adjusted, or from diseases, are no plain sample, and give HALE no fair limits.
+    measure = "hale" if health and "by_cause" not in book and not health.is_adjusted else "ex"
     order, members = np.concatenate(pools), Blocks.sized([len(pool) for pool in pools])
     wholes = every.take(order[members.first]).without(*labels)
     whole = _add_whole(book, result, wholes, order, members, measure == "hale")
@@ -84,8 +84,7 @@ def _pools(book: Book, result: Expectancy, labels: list[str]) -> list[Rows]:
     if (
         "population" not in has
         or any(name in has for name in ("qx", "lx", "ax"))
-        or "brass" in book
-        or "child" in book
+        or any(name in book for name in ("brass", "child", "kannisto"))
     ):
         return []
     rows = list(result.blocks)

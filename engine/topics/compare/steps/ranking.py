@@ -31,7 +31,10 @@ def add_ranking(book: Book, comparison: Comparison) -> None:
         )
     series = _series(book, comparison)
     order = np.concatenate(series)
-    rows, blocks = _rows(book, comparison)[order], Blocks.sized([len(each) for each in series])
+    rows, blocks = (
+        ranked_rows(book, comparison)[order],
+        Blocks.sized([len(each) for each in series]),
+    )
     standing = _add_standing(book, comparison, every.take(order), rows, blocks)
     by = "hale" if "hale" in standing.spec else "ex"
     ranked = int(np.isfinite(standing[by]).sum())
@@ -42,7 +45,7 @@ def add_ranking(book: Book, comparison: Comparison) -> None:
     if blocks.sizes.max() > 1:
         _add_trend(book, comparison, every.take(order[blocks.first]).without("year"), rows)
     if comparison.options.draws and comparison.options.shows_doubt:
-        add_funnel(book, comparison, comparison.result.groups.first[_rows(book, comparison)])
+        add_funnel(book, comparison, comparison.result.groups.first[ranked_rows(book, comparison)])
     book.remarks.append(
         _("Neighbours in the ranking may not truly differ. To test two of them, use --between.")
     )
@@ -63,7 +66,7 @@ def _series(book: Book, comparison: Comparison) -> list[Rows]:
     return list(np.arange(len(every))[:, None])
 
 
-def _rows(book: Book, comparison: Comparison) -> Rows:
+def ranked_rows(book: Book, comparison: Comparison) -> Rows:
     """Each population's row of the life table, at one age for all."""
     table, start = book["life_table"], comparison.options.age
     shared = AgeGroups.common(*(table["age"][rows] for rows in table.blocks)).starts

@@ -7,18 +7,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from ....excel.book.book import Book
 from ....excel.book.declare import Column
-from ....intake.tidy import Faults, Measure, Schema, Tidy
+from ....intake.tidy import Faults
 from ....options.declare import Source, settle
 from ....options.template import TemplateOptions
 from ....shared.api import public
 from ....shared.counts import pooled_labels, without_totals
 from ....shared.earlier import Earlier
-from ....shared.inputs import add_input, read_second, require
 from ....shared.job import Inputs, Job, Template
-from ....shared.result import Result
-from ....shared.sheets import common
+from ....shared.result import Result, frame
 from ....shared.templates import job_options
 from ....text import _
 from ...burden.inputs import doubts as diseases_rules
@@ -28,18 +28,22 @@ from ...burden.steps.residuals import link_life_table
 from ...life_table.inputs import mortality, survey
 from ...life_table.inputs.doubts import DISABILITY, MORTALITY
 from ...life_table.sheets import prevalence, sullivan
+from ...life_table.steps import adjusted_shares
 from ...life_table.steps.expectancy import Expectancy
-from ...life_table.steps.prevalence import add_prevalence, below_value
+from ...life_table.steps.prevalence import below_value
+from ..inputs import disability, states
 from ..inputs.alternatives import with_typed
+from ..inputs.disability import SECOND
+from ..inputs.offices import check_clashes
 from ..inputs.study_template import blank_study
 from ..options.hale import COMMAND, HaleOptions
 from ..steps import small_areas
 from ..steps.diseases import DISEASES, add_from_diseases, in_order_of, read_for_hale
+from ..steps.shares import add_shares
+from ..steps.states import add_state_years
 from . import life_table
 
 O = TypeVar("O", bound=HaleOptions)
-SECOND = "disability_input"
-COLUMNS = tuple(measure.name for measure in survey.MEASURES)
 
 
 @public(COMMAND)
@@ -63,12 +67,17 @@ def read_inputs(
 ) -> tuple[Inputs, O]:
     """Read and check the inputs. The further inputs may be those of a workbook being `filled`."""
     faults = Faults()
-    table = mortality.read_mortality(source, options, faults, survey.MEASURES)
+    table = mortality.read_mortality(
+        source, options, faults, disability.measures(options), mortality.OWN_TABLE
+    )
     options, inputs = life_table.resume(options, given, table, filled)
     earlier = Earlier.of(table, filled)
     options = with_typed(options, given, earlier, faults)
     inputs |= read_for_hale(table, earlier, options, given, faults)
-    second = None if DISEASES in inputs else _second_file(table, options, faults)
+    check_clashes(options, faults, DISEASES in inputs)
+    table, second = (
+        (table, None) if DISEASES in inputs else disability.second_table(table, options, faults)
+    )
     tables = [each for each in (table, second, inputs.get(DISEASES)) if each is not None]
     options = replace(options, pool=pooled_labels(options.pool, faults, *tables))
     if "definition" in options.pool:
@@ -77,56 +86,19 @@ def read_inputs(
             "definitions of health describe the same people, so pooling them would count "
             "everyone twice. Leave out --pool definition.",
         )
-    table = life_table.prepare(table, options, faults)
+    table, options = life_table.prepare(table, options, faults)
     if DISEASES in inputs:
         diseases = without_totals(inputs[DISEASES], options.pool, faults)
         inputs[DISEASES] = in_order_of(table, diseases)
         options = replace(options, leading=leading(diseases))
-    elif second is not None:
-        second = survey.prepare(without_totals(second, options.pool, faults), faults, False)
-        if "population" in second:
-            require(second, "population", faults)
-    elif need_disability or survey.has_shares(table):
-        table = survey.prepare(table, faults, may_start_late=True)
-        faults.stop()
-        second = _late_survey(table)
+        if adjusted := [name for name in adjusted_shares.COLUMNS if name in table]:
+            faults.add(table.name, f"{adjusted[0]} cannot be combined with --diseases. Remove it.")
+        table = table.without(*disability.COLUMNS)
+    else:
+        table, shares, options = disability.gather(table, second, options, faults, need_disability)
+        inputs |= shares
     faults.stop()
-    if second is not None:
-        inputs[SECOND] = second
-    if second is not None or DISEASES in inputs:
-        table = table.without(*COLUMNS)
-    options = replace(options, open_rate_given=mortality.has_open_rate(table))
-    return life_table.arranged(inputs, table, earlier, options, given), options
-
-
-def _second_file(table: Tidy, options: HaleOptions, faults: Faults) -> Tidy | None:
-    source, measures = options.disability, (Measure("population"), *survey.MEASURES)
-    if source is None:
-        earlier = SECOND in table.tables
-        return (
-            read_second(table.path, Schema(measures, table=SECOND), table, faults)
-            if earlier
-            else None
-        )
-    if survey.has_shares(table):
-        table.warnings.append(
-            _("Disability is taken from the second file, not from {file}.", file=table.name)
-        )
-    second = read_second(source, Schema(measures, widths=True), table, faults)
-    second.warnings.extend(survey.ends_early(second, table))
-    second = second.without("n")
-    if survey.has_shares(second):  # rows left blank below the survey say nothing
-        second = second.with_frame(second.frame[~survey.below_survey(second)])
-    return second
-
-
-def _late_survey(table: Tidy) -> Tidy | None:
-    """Disability that starts later than mortality gets a table of its own."""
-    below = survey.below_survey(table)
-    if not below.any():
-        return None
-    columns = [name for name in table.frame if name in (*table.labels, "age", *COLUMNS, "source")]
-    return replace(table.with_frame(table.frame.loc[~below, columns]), sha256="", notes=[])
+    return life_table.arranged(inputs, table, earlier, options, given)
 
 
 def build(inputs: Inputs, options: HaleOptions) -> Book:
@@ -145,6 +117,8 @@ def add_tables(
     steps = partial(_add_steps, settings=settings)
     result = steps(book, inputs, options)
     life_table.add_results(book, inputs, options, result, steps)
+    if states.TABLE in inputs:
+        add_state_years(book, inputs[states.TABLE], result, options)
     if "burden" in book:  # on the Summary, below the expectancies
         totals = book.tables.pop(book.tables.index(book["burden"]))
         book.tables.insert(book.tables.index(book["summary"]) + 1, totals)
@@ -157,14 +131,8 @@ def _add_steps(
     rates, health, own = life_table.add_mortality(book, inputs, options), None, []
     if DISEASES in inputs:
         health, own = add_from_diseases(book, inputs, rates, options), [FACTOR]
-    elif SECOND in inputs or survey.has_shares(inputs["input"]):
-        if SECOND in inputs:
-            columns, purpose = (
-                (common.AGE, *common.MEASURES),
-                _("Disability, in its own age groups."),
-            )
-            add_input(book, inputs[SECOND], columns, purpose, SECOND, _("Disability inputs"))
-        health = add_prevalence(book, inputs, rates.counts, options)
+    elif SECOND in inputs or states.TABLE in inputs or survey.has_shares(inputs["input"]):
+        health = add_shares(book, inputs, rates, options)
     if health and options.borrow:
         health = small_areas.add_shares(book, inputs, health, rates, options.borrow)
     if health:
@@ -195,6 +163,7 @@ TABLES = (
     "cause_totals",
     "residual_ratios",
     "residuals",
+    "states",
 )
 TEMPLATES = {
     "hale": Template(
@@ -206,7 +175,19 @@ TEMPLATES = {
 RULES = (*DISABILITY[:2], *MORTALITY, *diseases_rules.DISEASES, *DISABILITY[2:])
 
 
-JOB: Job[Any] = Job(
+class SurveyJob(Job[Any]):
+    def frames(self, book: Book) -> dict[str, pd.DataFrame]:
+        """A survey's shares are among the inputs, beside their errors."""
+        tables = super().frames(book)
+        if SECOND in book and "error_set" in book[SECOND].spec:
+            shares = frame(book[SECOND])
+            tables["shares"] = shares.loc[
+                :, ~shares.columns.str.fullmatch(r"error_(set|\d+)|source")
+            ]
+        return tables
+
+
+JOB: Job[Any] = SurveyJob(
     COMMAND,
     gather,
     build,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ....options.declare import FILE, Source, option, several
+from ....options.declare import CORRECTING, FILE, Source, option, several
 
 CHOICES = ("completeness", "entries", "brass-ages", "ax-rule", "a0-rule", "comorbidity", "factor")
 
@@ -25,7 +25,8 @@ class SensitivityOptions:
         (),
         several("OPTION=VALUE", alternative),
         "Also give the results with one choice changed, such as completeness=0.9 or ax-rule=un.",
+        CORRECTING,
     )
     alternative_population: Source | None = option(
-        None, FILE, "Also give the results on this population (age, population)."
+        None, FILE, "Also give the results on this population (age, population).", CORRECTING
     )

@@ -12,6 +12,7 @@ from ....text import _
 HEADLINE = (
     *("ex", "ex_lower", "ex_upper", "ex_se"),
     *("hale", "hale_lower", "hale_upper", "hale_se", "lhe", "lhe_percent"),
+    *("ex_until", "hale_until", "q_until"),
 )
 SIDES = {"lower": (_("Lower limit"), "-"), "upper": (_("Upper limit"), "+")}
 # The sentence and its subject, by the measure and by whether every table starts at birth.

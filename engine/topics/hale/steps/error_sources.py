@@ -59,7 +59,7 @@ def _only(
         return mortality, None
     if source != "disability":
         none = health.base * np.nan
-        health = replace(health, base=none, survey_n=none, posterior=None)
+        health = replace(health, base=none, survey_n=none, posterior=None, design=None)
     return mortality, replace(health, diseases=health.diseases and health.diseases.only(source))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,6 +46,7 @@ def thinness(result: Expectancy) -> tuple[Flags, Flags]:
     blocks, deaths = counts.table.blocks, counted(counts)[0]
     people = np.where(blocks.any(deaths == deaths), blocks.sum(counts["population"]), np.nan)
     small, few = thin.is_thin(people, deaths[blocks.last])
+    few &= result.rates.curves is None  # the open group's own deaths then hardly matter
     return small[result.mortality], few[result.mortality]
 
 
@@ -78,6 +80,7 @@ def subjects(result: Expectancy, plan: Plan) -> list[Subject | None]:
             rates.rule,
             refit=refits[own] if refits else None,
             known=known[own] if known else None,
+            curve=rates.curves[own] if rates.curves else None,
             gamma=False,
             posterior=rates.borrowed[own] if rates.borrowed else None,
             **arrays,
@@ -92,14 +95,11 @@ def subjects(result: Expectancy, plan: Plan) -> list[Subject | None]:
 def _measured(result: Expectancy, gamma: Flags) -> list[Disability | None]:
     health = result.prevalence
     assert health is not None
-    table, multiple, constant, sample = (
-        health.table,
-        health.multiple,
-        health.constant,
-        health.survey_n,
-    )
-    return [
-        Disability(
+    table, linear, sample = health.table, health.linear, health.survey_n
+    multiple, constant, used = health.multiple, health.constant, health.disability
+    found: list[Disability | None] = []
+    for index, (rows, groups) in enumerate(zip(result.blocks, table.blocks, strict=True)):
+        shares = Disability(
             health.populations.key(index),
             table["disability"][groups],
             table["base"][groups],
@@ -111,10 +111,13 @@ def _measured(result: Expectancy, gamma: Flags) -> list[Disability | None]:
             bool(gamma[index]),
             health.borrowed[index] if health.borrowed else None,
         )
-        if table["usable"][groups.start]
-        else None
-        for index, (rows, groups) in enumerate(zip(result.blocks, table.blocks, strict=True))
-    ]
+        if health.is_adjusted:
+            matrix = health.matrix(rows, groups)
+            shares = replace(shares, matrix=matrix, constant=used[rows] - matrix @ shares.share)
+        if linear and linear.sets is not None:
+            shares = replace(shares, design=(linear.loadings[groups], linear.sets[index]))
+        found.append(shares if table["usable"][groups.start] else None)
+    return found
 
 
 def run_draws(result: Expectancy, plan: Plan) -> Outcomes:
@@ -208,7 +211,10 @@ def trials(result: Expectancy, plan: Plan) -> Iterator[Trial]:
         outcome = rerun(mortality, disability, factors, shares)
         rows = np.flatnonzero(result.blocks.owner == index)
         heads = np.flatnonzero(np.isin(result.groups.first, rows))
-        for draw in np.flatnonzero(factors[:, -1] > 0):
+        possible = factors[:, -1] > 0
+        if shares is not None:  # a normal draw may leave 0 to 1, which the formulas would refuse
+            possible &= ((shares >= 0) & (shares <= 1)).all(axis=1)
+        for draw in np.flatnonzero(possible):
             typed = {
                 (result.rates.table.name, "rate"): (
                     result.source[rows],
@@ -218,8 +224,10 @@ def trials(result: Expectancy, plan: Plan) -> Iterator[Trial]:
             if "given_q" in result.rates.table.spec:  # there the rate does not reach the table
                 typed[result.full_name, "mx"] = rows, mortality.mx * factors[draw]
             if shares is not None and (health := result.prevalence):
-                table, at = health.shares
-                typed[table.name, "disability"] = at[np.unique(health.row[rows])], shares[draw]
+                table, at = (
+                    health.used if health.used and health.borrowed else (health.table, health.row)
+                )
+                typed[table.name, "disability"] = np.unique(at[rows]), shares[draw]
             within = result.groups.first[heads] - rows[0]
             yield Trial(
                 typed,

@@ -85,7 +85,12 @@ def add_shares(book: Book, inputs: Inputs, health: Prevalence, rates: Rates, by:
     label, survey = column_name(by), inputs.get("disability_input", inputs["input"])
     if rates.borrowed is None:
         return health
-    if "survey_n" not in health.table.spec or label not in survey.labels or health.diseases:
+    if (
+        "survey_n" not in health.table.spec
+        or label not in survey.labels
+        or health.diseases
+        or health.used
+    ):
         book.remarks.append(_(borrowing.NOT_SHARES.template, label=label))
         return health
     return borrow_shares(book, health, rates, label)

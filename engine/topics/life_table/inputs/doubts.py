@@ -63,7 +63,9 @@ def _surveys(case: Case) -> Iterator[tuple[Tidy, Floats]]:
         share = table[name := measure(table)]
         if name == "yld":
             share = ratio(share, table["population"])
-        yield table, 1 - share if name == "healthy" else share
+        if name == "weighted_good":
+            share = ratio(share, table["weighted_base"])
+        yield table, 1 - share if name in ("healthy", "weighted_good") else share
 
 
 @rule(
@@ -171,7 +173,7 @@ def survey_error(case: Case) -> Iterator[Doubt]:
     for table, __ in _surveys(case):
         blocks = table.blocks()
         known = blocks.any((table["survey_n"] > 0) | (table["disability_se"] >= 0))
-        if measure(table) != "yld" and not known.all():
+        if measure(table) != "yld" and not known[blocks.any(table[measure(table)] >= 0)].all():
             finding = _(
                 "The share with disability has no sample size, so the limits and standard errors "
                 "of "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....intake.cells.vocabulary import value_meaning
+from ....intake.cells.vocabulary import key, listed, value_meaning
 from ....intake.tidy import Faults, Measure, Schema, Tidy
 from ....options.common import PeriodOptions, ReadOptions
 from ....shared.inputs import read_counts, require
@@ -23,6 +23,7 @@ MEASURES = (
     Measure("ex"),
     Measure("male_share", high=1),
 )
+OWN_TABLE = (*MEASURES, Measure("person_years"))  # for a command that takes an office's own L
 MALE_SHARE = {"male": 1.0, "female": 0.0, "total": 0.5}
 MOST_HAZARD = 300  # beyond it the survivors are too few for a spreadsheet to hold
 
@@ -47,12 +48,16 @@ def read_mortality(
 
 
 def prepare(
-    table: Tidy, faults: Faults, ax_rule: str = "simple", pool: tuple[str, ...] = ()
+    table: Tidy,
+    faults: Faults,
+    ax_rule: str = "simple",
+    pool: tuple[str, ...] = (),
+    joins_ages: bool = False,
 ) -> Tidy:
     """Keep the columns that will be used, and check them."""
-    pooling = any(label in pool for label in table.labels)
+    pooling = joins_ages or any(label in pool for label in table.labels)
     used = _used(table, pooling or PART in table, faults)
-    unused = [m.name for m in MEASURES if m.name in table and m.name not in (*used, "male_share")]
+    unused = [m.name for m in OWN_TABLE if m.name in table and m.name not in (*used, "male_share")]
     if unused:
         table.warnings.append(
             _(
@@ -72,9 +77,35 @@ def prepare(
     return _with_sex(table, ax_rule, pool)
 
 
+def by_age_reached(table: Tidy, asked: bool, faults: Faults) -> bool:
+    """Whether the quotients are by the age reached in the year, as the option or a header says."""
+    words = " ".join(text for texts in table.headers.values() for text in texts)
+    said = any(term in key(words) for term in listed("age_reached"))
+    fits = "qx" in table and "deaths" not in table
+    if said and not asked:
+        table.warnings.append(
+            _("A header says that ages are those reached in the year, so --age-reached is applied.")
+            if fits
+            else _(
+                "A header says that ages are those reached in the year, but they are taken as "
+                "exact ages. Life expectancy may be half a year too high."
+            )
+        )
+    if asked and not fits:
+        faults.add(table.name, "--age-reached is for quotients. Give a column qx, and no deaths.")
+    elif fits and (asked or said):
+        blocks = table.blocks()
+        wide = ~blocks.is_last & (rates.widths(table["age"]) != 1)
+        faults.where(
+            table, wide, "age", "quotients by age reached must be for single ages. Give those."
+        )
+        require(table, "qx", faults)
+    return fits and (asked or said)
+
+
 def has_open_rate(table: Tidy) -> bool:
     """Whether every open group has a death rate typed, so that none needs extrapolating."""
-    return not np.isnan(table["mx"][table.blocks().last]).any()
+    return "person_years" in table or not np.isnan(table["mx"][table.blocks().last]).any()
 
 
 def _with_unknown(table: Tidy) -> Tidy:
@@ -95,6 +126,9 @@ def _with_unknown(table: Tidy) -> Tidy:
 
 def _used(table: Tidy, pooling: bool, faults: Faults) -> list[str]:
     has = {measure.name for measure in MEASURES if measure.name in table}
+    whole = (table["lx"] > 0) & (table["person_years"] > 0)
+    if whole.all() and not pooling and not {"deaths", "population"} <= has:
+        return [*has & {"population"}, "lx", "person_years"]
     used = has & {"population", "qx", "ax"}
     counted = np.zeros(len(table), dtype=bool)
     if {"deaths", "population"} <= has:
@@ -115,7 +149,11 @@ def _used(table: Tidy, pooling: bool, faults: Faults) -> list[str]:
     if pooling:
         used &= {"population", "deaths"} if "deaths" in used else {"population", "mx"}
         if len(used) < 2:
-            faults.add(table.name, "--pool adds up counts. Give population, with deaths or mx.")
+            faults.add(
+                table.name,
+                "--pool adds up counts, as do --rolling, --with-total and --open-age. Give "
+                "population, with deaths or mx.",
+            )
             faults.stop()
     return [measure.name for measure in MEASURES if measure.name in used]
 
@@ -148,7 +186,14 @@ def _check_possible(table: Tidy, faults: Faults) -> None:
     rate = rates.first_given(rates.ratio(table["deaths"], lived(table)), table["mx"])
     hazard = np.nan_to_num(rate * n)
     worst = hazard == np.maximum.reduceat(hazard, blocks.first)[blocks.owner]
+    # A printed table is rounded, so L may lie a little outside the survivors at either end.
+    years, slack = table["person_years"], n * np.maximum(survivors.max() * 2e-5, 0.002 * survivors)
     for column, wrong, message in (
+        (
+            "person_years",
+            (years > n * survivors + slack) | (years < n * np.roll(survivors, -1) - slack),
+            "the years lived cannot come from these survivors. Give L and l on the same radix.",
+        ),
         (
             "qx",
             closed & (table["qx"] == 1),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from ....blocks import Flags, Floats, Rows
 from ....intake.tidy import Faults, Measure, Tidy, population_name
@@ -18,11 +19,13 @@ from ....shared.methods.age_groups import AgeGroups
 from ....shared.spelling import Key
 from ....text import Text, _
 
-SHARES = ("disability", "healthy", "yld")  # the first that has values is used
+SHARES = ("disability", "healthy", "weighted_good", "yld")  # the first that has values is used
 AS_SHARE = "Give a share, such as 0.25 for 25%."
 MEASURES = (
     Measure("disability", high=1, remedy=AS_SHARE),
     Measure("healthy", high=1, remedy=AS_SHARE),
+    Measure("weighted_good"),
+    Measure("weighted_base"),
     Measure("yld"),
     Measure("survey_n"),
     Measure("design_effect", 0.1, 100),
@@ -55,7 +58,15 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
     table = table.without(*(other for other in SHARES if other != name))
     table.notes.append(_("Disability is taken from {used}.", used=name))
     asked = ~below_survey(table) if may_start_late else np.ones(len(table), dtype=bool)
+    asked &= blocks.any(~np.isnan(table[name]))[blocks.owner]  # a population may have no survey
     require(table, name, faults, asked)
+    if name == "weighted_good":
+        over = asked & ~(table[name] <= table["weighted_base"]) & ~np.isnan(table[name])
+        faults.where(
+            table, over, name, "it needs a weighted_base that is at least as large. Give one."
+        )
+    else:
+        table = table.without("weighted_base")
     sampled = asked & blocks.any(table["survey_n"] >= 0)[blocks.owner]
     faults.where(
         table,
@@ -115,6 +126,27 @@ def below_survey(table: Tidy) -> np.ndarray:
     seen = np.cumsum(given)
     before = (seen - given)[blocks.first][blocks.owner]
     return np.asarray((seen == before) & blocks.any(given)[blocks.owner])
+
+
+def with_blanks(survey: Tidy, table: Tidy) -> Tidy:
+    """With blank rows for the populations of `table` that it lacks, unless it has none of them."""
+    shared = [label for label in survey.labels if label in table.labels]
+    match = Match.of(labels_of(table), len(table), survey, shared, each_row=True)
+    absent = {key: row for row, key in enumerate(match.ours) if match.block[row] < 0}
+    if not absent or match.block.max() < 0:
+        return survey
+    model = match.theirs[match.block.max()]
+    rows = survey.frame[[key == model for key in match.theirs]]
+    kept = [name for name in rows if name in (*survey.labels, "age")]
+    blank = rows[kept].assign(
+        source="", **{name: 0.0 for name in rows.columns if name.startswith("error_")}
+    )
+    added = [
+        blank.assign(**{label: table.frame[label].iat[row] for label in shared})
+        for row in absent.values()
+    ]
+    frame = pd.concat([survey.frame, *added])
+    return survey.with_frame(frame.astype(dict.fromkeys((*shared, "source"), object)))
 
 
 @dataclass
@@ -191,6 +223,21 @@ class Matcher:
         """The ages at which both the life table and every member's survey start a group."""
         starts = {max(self.ages[rows[0]], ages[0]) for __, rows in members}
         start, top = max(starts), int(members[0][1][0])
+        group = int(AgeGroups(ages).of(np.array(start)))
+        # As with 16-19 against 15-19: the survey covers most of the group that it starts in.
+        if (
+            start not in ages
+            and group + 1 < len(ages)
+            and 2 * start <= ages[group : group + 2].sum()
+        ):
+            said = _(
+                "The survey starts at age {start}. Its first share stands for the group from "
+                "{age}.",
+                start=f"{start:g}",
+                age=f"{ages[group]:g}",
+            )
+            self.match.warnings += [said] * (said not in self.match.warnings)
+            start = ages[group]
         fault = None
         if len(starts) > 1:
             fault = "the surveys that are pooled start at different ages. Remove the younger rows."
@@ -251,7 +298,11 @@ class Matcher:
             return
         rows = np.concatenate([rows for __, rows in members])
         who = self.counts.populations.name(index)
-        if len(joined := np.intersect1d(divided(ages), divided(self.ages[rows]))):
+        if len(
+            joined := np.intersect1d(
+                divided(ages), divided(self.ages[rows[self.ages[rows] > self.ages[rows].min()]])
+            )
+        ):
             self.match.warnings.append(
                 _(
                     "{who}: the age groups of disability and of mortality overlap, so both are "

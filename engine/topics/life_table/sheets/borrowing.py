@@ -210,4 +210,7 @@ COST = _(
     "middle. In trials the limits covered the truth only 81% to 91% of the time in the most "
     "extreme fifth, and seldom for one small area far from all the rest."
 )
-NOT_SHARES = _("Disability is not borrowed: that needs a sample (survey_n) for each {label}.")
+NOT_SHARES = _(
+    "Disability is not borrowed: that needs a sample (survey_n) for each {label}, with no "
+    "adjustments."
+)

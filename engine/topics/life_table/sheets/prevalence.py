@@ -53,6 +53,10 @@ def measured(has: Collection[str], population: str | None) -> tuple[Column, ...]
     if "yld" in has:
         known = "AND(ISNUMBER({survey.yld}),N({population})>0)"
         share = Column("disability", TITLE, "{survey.yld}/{population}", when=known, format=SHARE)
+    elif "weighted_good" in has:
+        known = "AND(ISNUMBER({survey.weighted_good}),N({survey.weighted_base})>0)"
+        formula = "1-{survey.weighted_good}/{survey.weighted_base}"
+        share = Column("disability", TITLE, formula, when=known, format=SHARE)
     elif "healthy" in has:
         known = "ISNUMBER({survey.healthy})"
         share = Column("disability", TITLE, "1-{survey.healthy}", when=known, format=SHARE)

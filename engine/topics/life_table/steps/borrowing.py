@@ -213,4 +213,6 @@ def borrow_shares(book: Book, health: Prevalence, rates: Rates, label: str) -> P
         "areas": {"deaths": Link(by_deaths.name, deaths_row)},
     }
     table = levels.add(book, sheet.share_groups(), links)
-    return replace(health, used=(table, np.argsort(rows)), borrowed=levels.borrowed(areas["apart"]))
+    return replace(
+        health, used=(table, np.argsort(rows)[health.row]), borrowed=levels.borrowed(areas["apart"])
+    )

@@ -13,7 +13,10 @@ from ....excel.book.declare import Column, Spec
 from ....shared.methods.counts import collapse
 from ....shared.populations import Populations
 from ....text import _
+from ..methods.adjusted_shares import reach
 from ..methods.expectancies import expectancies
+from ..methods.sullivan import standard_error
+from ..sheets import adjusted_shares
 from ..sheets import life_table as life_sheet
 from ..sheets import sullivan as health_sheet
 from .prevalence import Prevalence
@@ -56,7 +59,7 @@ class Expectancy:
     def groups(self) -> Blocks:
         """The runs of rows that make one row of the table `life_table`."""
         every = np.arange(self.blocks.rows)
-        if self.prevalence is None:
+        if self.prevalence is None or self.prevalence.is_adjusted:
             return Blocks.of(every)
         return Blocks.of(self.prevalence.row, np.where(self.prevalence.below, every, -1))
 
@@ -82,7 +85,34 @@ class Expectancy:
                 health.table["variance"][health.row],
             )
             given["shared"] = np.append(np.diff(health.row) == 0, False).astype(np.intp)
-        return given | self.blocks.map(partial(expectancies, radix=self.radix), **given)
+        values = given | self.blocks.map(partial(expectancies, radix=self.radix), **given)
+        return (
+            values | _linked_errors(health, self.blocks, values)
+            if health and health.linear
+            else values
+        )
+
+
+def _linked_errors(
+    health: Prevalence, blocks: Blocks, values: dict[str, Array]
+) -> dict[str, Array]:
+    """The variance of HALE, where the rows' shares have errors in common."""
+    linear = health.linear
+    assert linear is not None
+    exposure, parts = values["exposure"] * linear.slope, []
+    for rows, groups in zip(blocks, health.table.blocks, strict=True):
+        loadings = linear.weights[rows, : groups.stop - groups.start] @ linear.loadings[groups]
+        part = reach(exposure[rows], values["px"][rows], loadings)
+        parts.append(part * np.nan if np.isnan(health.table["variance"][groups]).all() else part)
+    moves = np.concatenate(parts, axis=1)
+    variance = (moves**2).sum(axis=0)
+    return {
+        **{f"reach_{number}": cells for number, cells in enumerate(moves, 1)},
+        "place": health.row - health.table.blocks.first[blocks.owner] + 1,
+        "exposure": exposure,
+        "disability_variance": variance,
+        "hale_se": standard_error(values["mortality_variance"], variance),
+    }
 
 
 def _columns(result: Expectancy, limits: bool) -> tuple[Column, ...]:
@@ -91,7 +121,9 @@ def _columns(result: Expectancy, limits: bool) -> tuple[Column, ...]:
     columns += (*[life_sheet.STANDARD_ERROR] * errors, *(life_sheet.limits("ex") if limits else ()))
     if (health := result.prevalence) is None:
         return columns
-    columns += health_sheet.columns(health.below_kind, health.used is None)
+    columns += health_sheet.columns(
+        None if health.is_adjusted else health.below_kind, health.used is None
+    )
     columns += (health_sheet.STANDARD_ERROR,) * errors
     return (*columns, *(life_sheet.limits("hale") if limits else ()), *health_sheet.LOST)
 
@@ -105,9 +137,17 @@ def add_life_table(book: Book, result: Expectancy, limits: Limits) -> Table:
     more: tuple[Column, ...] = ()
     if health is not None:
         links["prevalence"] = Link(health.table.name, health.row)
-        links["used"] = Link(health.shares[0].name, health.shares[1][health.row])
+        if health.used:
+            links["used"] = Link(health.used[0].name, health.used[1])
         cases = np.where(health.below, "below", "").tolist()
         more = health_sheet.variances(health.below_kind, bool(values["shared"].any()))
+        if linear := health.linear:
+            has, errors = health.used[0].values if health.used else (), linear.loadings.shape[1]
+            designed = linear.sets is not None
+            more = adjusted_shares.variances(
+                has, errors, linear.graduated, designed, health.below_kind
+            )
+            links |= linear.links
     purpose = _("The life table, with limits.") if limits else _("The life table.")
     spec = Spec("life_table", life_sheet.SHEET, purpose, _columns(result, bool(limits)), frozen=1)
     if result.full_name == "life_table":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ....blocks import Blocks, Flags, Floats, Rows
 from ....excel.book.book import Book, Link, Table
 from ....intake.tidy import Faults, Tidy
-from ....shared.counts import Counts
+from ....shared.counts import Counts, home
 from ....shared.job import Inputs
 from ....shared.methods.counts import weighted_mean
 from ....shared.methods.rates import ratio
@@ -26,6 +26,18 @@ BELOW = {"zero": 0.0, "first": 1.0, "half": 0.5}
 
 
 @dataclass(frozen=True, eq=False)
+class Linear:
+    """How each row's share moves with those measured, and how they move with independent errors."""
+
+    weights: Floats  # (row, group of its population)
+    slope: Floats  # by row, which multiplies those
+    loadings: Floats  # (measured share, error)
+    sets: Floats | None  # for each population, whose errors it shares by a survey's design
+    links: Mapping[str, Link]
+    graduated: int  # the most groups that a row's share rests on, or 0 for its own alone
+
+
+@dataclass(frozen=True, eq=False)
 class Prevalence:
     """`table` has the survey's groups; the arrays of rows have the life table's."""
 
@@ -38,17 +50,20 @@ class Prevalence:
     below_kind: str | None = None  # what `below_value` is: "share" or "multiple"
     below_value: float = 0
     diseases: Sequence[DrawnShares] | None = None  # of each population, for the draws
-    # If the life table takes other shares than those measured: their table, and each group's row.
+    # If the life table takes other shares than those measured: their table, and its row in that.
     used: tuple[Table, Rows] | None = None
     borrowed: Borrowed | None = None
+    linear: Linear | None = None
 
     @property
-    def shares(self) -> tuple[Table, Rows]:
-        return self.used or (self.table, np.arange(self.table.rows))
+    def is_adjusted(self) -> bool:
+        """Whether each row of the life table has a share of its own."""
+        return self.used is not None and self.borrowed is None
 
     @property
     def multiple(self) -> Floats:
-        return np.where(self.below, self.below_value if self.below_kind == "multiple" else 0, 1.0)
+        by_kind = {"multiple": self.below_value, "share": 0}.get(self.below_kind or "", 1)
+        return np.where(self.below, by_kind, 1.0)
 
     @property
     def constant(self) -> Floats:
@@ -60,9 +75,15 @@ class Prevalence:
 
     @property
     def disability(self) -> Floats:
-        table, rows = self.shares
-        shares = np.where(self.table["usable"], table["disability"][rows], np.nan)
-        return np.asarray(shares[self.row] * self.multiple + self.constant)
+        table, rows = self.used or (self.table, self.row)
+        shares = np.where(self.table["usable"][self.row], table["disability"][rows], np.nan)
+        return shares if self.is_adjusted else np.asarray(shares * self.multiple + self.constant)
+
+    def matrix(self, rows: slice, groups: slice) -> Floats:
+        """How one population's shares by row move with its measured ones."""
+        assert self.linear is not None
+        slope = (self.linear.slope * self.multiple)[rows, None]
+        return np.asarray(slope * self.linear.weights[rows, : groups.stop - groups.start])
 
 
 def below_value(options: ShareOptions) -> float:
@@ -81,7 +102,10 @@ def add_prevalence(
     """`expected` is a label that only disability may well have, so that needs no warning."""
     name = next(name for name in ("disability", "disability_input", "input") if name in inputs)
     table, survey = inputs["input"], inputs[name]
-    match = Matcher(table, counts, survey, options.pool).run(options.below_survey is not None)
+    by_census = "adjustments" in inputs and "census_ratio" in inputs["adjustments"]
+    match = Matcher(table, counts, survey, options.pool).run(
+        by_census or options.below_survey is not None
+    )
     book.warnings += match.warnings
     for label, members in match.extra.items():
         if label not in (expected, "definition") and len(set(members)) > 1:
@@ -94,7 +118,7 @@ def add_prevalence(
     mortality = np.array(match.mortality)
     extra = {label: np.array(values, dtype=object) for label, values in match.extra.items()}
     populations = counts.populations.take(mortality, **extra)
-    values, links, source = _measured(table, survey, name, match)
+    values, links, source = _measured(table, survey, home(book, name), home(book, "input"), match)
     has, owner = set(survey.frame.columns), np.array(match.group_owner)
     columns = sheet.measured(has, source)
     runs = Blocks.of(match.piece_group)
@@ -114,6 +138,15 @@ def add_prevalence(
     said = counts.table.blocks.any(counts["population"] == 0)[mortality]
     nobody = blocks.any((values["population"] == 0) & np.isnan(values["disability"]))
     book.warnings += map(_no_hale, populations.names(nobody & ~said))
+    if not getattr(options, "is_template", False):
+        book.warn_each(
+            populations,
+            blocks.any(np.isnan(values["disability"])) & ~nobody & ~said,
+            _(
+                "{who}: no HALE, as there is no share with disability for it. Its life table "
+                "stands."
+            ),
+        )
     spec = sheet.prevalence(columns)
     below = np.concatenate(match.row_below)
     kind = "multiple" if options.below_survey in ("first", "half") else "share"
@@ -124,7 +157,7 @@ def add_prevalence(
         np.concatenate(match.row_group),
         below,
         match,
-        kind if below.any() else None,
+        kind if below.any() and not by_census else None,
         below_value(options),
     )
 
@@ -138,7 +171,7 @@ def _no_hale(who: str) -> Text:
 
 
 def _measured(
-    table: Tidy, survey: Tidy, name: str, match: Pieces
+    table: Tidy, survey: Tidy, name: str, main: str, match: Pieces
 ) -> tuple[dict[str, Floats], dict[str, Link], str | None]:
     rows = np.array(match.piece_row)
     values = {
@@ -146,7 +179,7 @@ def _measured(
     }
     links, source = {"survey": Link(name, rows)}, "own" if "population" in survey else None
     if source is None and "population" in table:
-        source, links["people"] = "summed", Link.lists("input", match.piece_people)
+        source, links["people"] = "summed", Link.lists(main, match.piece_people)
         population = table["population"]
         people = [population[each] for each in match.piece_people]
         values["population"] = np.array(
@@ -160,6 +193,8 @@ def _measured(
             faults.stop()
     if "healthy" in survey:
         values["disability"] = 1 - survey["healthy"][rows]
+    if "weighted_good" in survey:
+        values["disability"] = 1 - ratio(survey["weighted_good"], survey["weighted_base"])[rows]
     if "disability_se" in survey or "design_effect" in survey:
         errors = survey["disability_se"][rows], survey["design_effect"][rows]
         values["survey_n"] = effective_sample(values["disability"], values["survey_n"], *errors)

@@ -14,6 +14,7 @@ from ....shared.methods import rates
 from ....text import _
 from ..methods import death_rates
 from ..methods.borrowing import Borrowed
+from ..methods.old_ages import Kannisto
 from ..methods.separation import Rule
 from ..sheets import rates as sheet
 from .separation import add_infancy
@@ -38,6 +39,7 @@ class Rates:
     rule: Rule
     mx: Floats  # as the life table has it: no value in a population that is not usable
     borrowed: Borrowed | None = None
+    curves: Sequence[Kannisto] | None = None  # of each population, where they close the table
 
 
 def counted(counts: Counts) -> tuple[Floats, Floats]:
