@@ -72,7 +72,10 @@ def _closed(table: Tidy, schema: Schema, options: ReadOptions) -> Tidy:
     """Only for life tables one by one: a series or a pool needs the same ages throughout."""
     joint = any(getattr(options, name, None) for name in COMBINING)
     alone = not (joint or schema.keys) and any(m.name == "mx" for m in schema.measures)
-    return closed_where_nobody_lives(table) if alone else table
+    chosen = any(
+        getattr(options, name, None) is not None for name in ("close", "open_age", "borrow")
+    )
+    return closed_where_nobody_lives(table) if alone and not chosen else table
 
 
 def without_population(

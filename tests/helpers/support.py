@@ -65,6 +65,27 @@ def two_sexes(**more):
     )
 
 
+def survey(seed=1, clusters=60, size=40, years=(None,), spread=0.4, first_age=16):
+    """An invented survey, one row a person. Its clusters differ, by `spread` times the true
+    share.
+    """
+    random, rows = np.random.default_rng(seed), clusters * size * len(years)
+    cluster, age = np.arange(rows) // size, random.integers(first_age, 90, rows)
+    share = (
+        true_rates(age - age % 5)[1] * random.uniform(1 - spread, 1 + spread, rows // size)[cluster]
+    )
+    people = {
+        "year": np.repeat(years, rows // len(years)),
+        "sex": random.choice(["female", "male"], rows),
+        "age": age,
+        "disabled": (random.random(rows) < share) * 1,
+        "weight": random.uniform(50, 150, rows).round(1),
+        "stratum": cluster // 4,
+        "cluster": cluster % 4,
+    }
+    return pd.DataFrame(people).dropna(axis=1)
+
+
 def by_hand(age, mx, disability=0.0, a0=0.1, a1=1.6):
     """e and HALE at each age, by a plain loop that shares nothing with halebook."""
     age, mx = list(age), list(mx)

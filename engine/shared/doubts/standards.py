@@ -17,7 +17,7 @@ from .rules import Case, Doubt, Ending, rule
     _("Add its older ages. To leave them out of a standardised rate, give them a weight of 0."),
 )
 def short_standard(case: Case) -> Iterator[Doubt]:
-    oldest = max(np.nanmax([*table["age"], 0]) for table in case.having("age") if len(table))
+    oldest = max((np.nanmax([*table["age"], 0]) for table in case.having("age")), default=0)
     for name in ("standard", "standard_ex"):
         table = case.inputs.get(name)
         if table is None or not table.name or len(table) < 2:

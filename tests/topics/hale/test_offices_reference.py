@@ -13,9 +13,9 @@ def path(name):
     return reference_path(f"offices/{name}.csv")
 
 
-def beside(table, name, on):
+def beside(table, name, on, rows=slice(None)):
     """Our table merged with the expected one, whose like columns end in _e."""
-    expected = reference(f"offices/{name}.csv")
+    expected = reference(f"offices/{name}.csv")[rows]
     both = table.merge(expected, on=on, suffixes=("", "_e"))
     assert len(both) == len(expected)
     return both
@@ -36,15 +36,27 @@ def test_shares_from_a_clustered_survey(tmp_path):
     )
     shares = beside(result.tables["shares"], "survey_microdata/expected_shares", ["sex", "age"])
     assert_near(shares, 1e-8, disability="disability_e", disability_se="se", survey_n="n")
-    both = beside(result.tables["life_table"], "survey_microdata/expected", ["sex", "age"])
+    both = beside(
+        result.tables["life_table"], "survey_microdata/expected", ["sex", "age"], slice(4)
+    )
     assert_near(both, 1e-8, ex="ex_e", hale="hale_e", hale_se="se_design")
     width = (both["hale_upper"] - both["hale_lower"]) / 3.92
     assert width.tolist() == pytest.approx(both["se_design"].tolist(), rel=0.03)
     assert_sound(result, tmp_path / "survey.xlsx")
+    # The sexes share clusters, and a run on the workbook alone must still know that.
+    gap = halebook.compare(tmp_path / "survey.xlsx", between="sex=male,female", draws=40000)
+    ours, theirs = (
+        gap.tables["difference"].iloc[0],
+        reference("offices/survey_microdata/expected.csv").iloc[4],
+    )
+    assert ours["hale_difference"] == pytest.approx(theirs["hale"], abs=1e-8)
+    assert (ours["hale_upper"] - ours["hale_lower"]) / 3.92 == pytest.approx(
+        theirs["se_design"], rel=0.02
+    )
 
 
 def test_ages_that_the_survey_misses(tmp_path):
-    result = halebook.hale(path("survey_ages/uk_input"), until=65)
+    result = halebook.hale(path("survey_ages/uk_input"), until=65, ax_rule="chiang")
     table = result.tables["life_table"].assign(ours=lambda t: 1 - t["disability"])
     both = beside(table, "survey_ages/uk_expected", "age")
     assert_near(both, 1e-8, ours="good", ex="ex_e", hale="hale_e")
@@ -53,9 +65,9 @@ def test_ages_that_the_survey_misses(tmp_path):
     rates = reference("offices/survey_ages/uk_input.csv").assign(
         mx=lambda t: t.deaths / t.population
     )
-    exact = halebook.hale(rates.drop(columns=["deaths", "population"]), draws=0).tables[
-        "life_table"
-    ]
+    exact = halebook.hale(
+        rates.drop(columns=["deaths", "population"]), draws=0, ax_rule="chiang"
+    ).tables["life_table"]
     assert_near(beside(exact, "survey_ages/uk_expected", "age"), 1e-8, hale_se="se_shares")
 
 
@@ -73,7 +85,7 @@ def test_quotients_by_age_reached(tmp_path):
     both = beside(
         alone.tables["life_table"], "given_life_table/france_ex_published", ["sex", "age"]
     )
-    assert_near(both[both["age"].isin([0, 65])], 0.015, ex="ex_e")
+    assert_near(both[both["age"].isin([0, 65])], 0.05, ex="ex_e")  # its open group is extrapolated
     assert_sound(alone, tmp_path / "alone.xlsx")
     quotients = reference("offices/given_life_table/france_quotients.csv").rename(
         columns={"age_reached": "age"}
@@ -88,6 +100,7 @@ def test_quotients_by_age_reached(tmp_path):
         ["sex", "definition", "age"],
     )
     assert_near(both, 1e-8, hale="calculated")
+    assert_near(both.merge(published, on=["sex", "age"]), 0.015, ex_x="ex_y")
     assert_sound(result, tmp_path / "france.xlsx")
 
 
@@ -144,7 +157,7 @@ def test_calibration_to_a_complete_table(tmp_path):
 
 
 def test_rolling_periods(tmp_path):
-    result = halebook.life_table(path("rolling_years/input"), rolling=3)
+    result = halebook.life_table(path("rolling_years/input"), rolling=3, ax_rule="chiang")
     table = result.tables["life_table"]
     for age in (0, 65):
         both = beside(table[table["age"] == age], "rolling_years/expected", ["period", "sex"])
