@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -23,7 +22,6 @@ from .doubts.folding import folded
 from .doubts.rules import Case, Rule, overruled, question_inputs, question_result
 from .earlier import Earlier
 from .finish.passes import Settled, finish
-from .finish.with_total import as_pooled, build_with_total
 from .result import Result, checked, frame
 from .row_order import guard_order
 
@@ -76,7 +74,6 @@ class Job(Generic[O]):
         self, source: Source, given: Mapping[str, Any], earlier: Earlier | None
     ) -> tuple[Inputs, O]:
         """Read the inputs, and question their meaning."""
-        given = as_pooled(given)
         inputs, options = self.read(source, given, earlier)
         case = Case(
             dict(inputs), options, given, self.mortality and self.mortality(inputs, options)
@@ -100,10 +97,7 @@ class Job(Generic[O]):
 
     def declared(self, inputs: Inputs, options: O, sources: Iterable[str] = ()) -> Book:
         """The book as its topics declare it, with the record of how it was made."""
-        build = self.build
-        if getattr(options, "with_total", None) and getattr(options, "pool", ()):
-            build = partial(build_with_total, build)
-        book = build(inputs, options)
+        book = self.build(inputs, options)
         if "input" in book and not getattr(options, "is_template", False):
             guard_order(book, inputs.get("input"))
         book.lang = getattr(options, "lang", "en")

@@ -57,9 +57,11 @@ def test_a_total_with_unknown_ages_and_a_survey_of_its_own(tmp_path):
 
 
 @pytest.mark.parametrize("more", [{"ax_rule": "un"}, {"completeness": 0.9}, {"pool": "area"}])
-def test_what_a_total_cannot_go_with_is_refused(more):
-    with pytest.raises(halebook.InputError, match="--with-total cannot be given with"):
-        halebook.hale(two_sexes(area="A"), with_total="sex", draws=0, **more)
+def test_a_total_goes_with_other_options_as_a_pool_does(more):
+    data = two_sexes(area="A")
+    total = halebook.hale(data, with_total="sex", draws=0, **more).tables["summary"].hale.iloc[-1]
+    pooled = halebook.hale(data, draws=0, **{**more, "pool": "sex,area"}).tables["summary"]
+    assert total == pytest.approx(pooled.hale.item())
 
 
 def test_each_area_gets_a_workbook_with_nothing_of_the_others(cli, tmp_path):

@@ -121,7 +121,15 @@ def _suspect_gaps(table: Tidy, top: int, age: Floats, said: Floats, faults: Faul
     infancy = (age[:-1] < 5) & (step <= usual)
     if usual == 0 or np.mean((step == usual) | infancy) < REGULAR:
         return
-    for index in np.flatnonzero((step > usual) & np.isnan(said[:-1])).tolist():
+    # Surveys of health give all children as one group.
+    shares_alone = not any(name in table for name in ("population", "deaths", "mx", "qx", "lx"))
+    children = (
+        (age[:-1] == 0)
+        & np.isin(step, (15, 16))
+        & shares_alone
+        & ("disability" in table or "healthy" in table)
+    )
+    for index in np.flatnonzero((step > usual) & np.isnan(said[:-1]) & ~children).tolist():
         start, end = f"{age[index]:g}", f"{age[index + 1] - 1:g}"
         before = step[index - 1] if index else 0
         if index + 1 < len(step) and step[index + 1] == usual >= before:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...blocks import Floats
 from ...intake.cells.matching_rows import numbered
-from ...intake.cells.vocabulary import is_label, key, listed
+from ...intake.cells.vocabulary import column_name, is_label, key, listed
 from ...intake.tidy import Tidy
 from ...text import _
 from .death_rates import PERIODS
@@ -70,7 +70,9 @@ MEMBER_TOTAL = Rule(
     _("If they are the same people, keep the population for one of them, and type 0 for the rest."),
 )
 def repeated_population(case: Case) -> Iterator[Doubt]:
-    for label in (name for name in case.options.pool if name not in PERIODS):
+    total = getattr(case.options, "with_total", None)
+    added = (*case.options.pool, *([column_name(total)] if total else ()))
+    for label in (name for name in added if name not in PERIODS):
         table = case.main
         people = [name for name in ("population", "pop1", "pop2") if name in table]
         if label not in table.labels or not people or "deaths" not in table:

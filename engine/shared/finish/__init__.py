@@ -4,5 +4,5 @@ Topics declare each formula with the guard that it would need on its own. `passe
 order: `summary` (the finding), `input_checks` (find bad input where it enters), `bare` (drop the
 guards which that makes idle), `shortcuts` (no copy of a copy), `workings` (fewer sheets), `gate`
 (no result from bad input) and `chart_feeds`. `syntax` and `slots` are their tools.
-`with_total` and `one_per` serve the options of those names.
+`one_per` serves the option of that name.
 """

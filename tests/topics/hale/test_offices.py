@@ -113,9 +113,9 @@ def test_a_survey_reads_alike_from_every_kind_of_file(ending, tmp_path):
 
 
 def test_periods_a_survey_a_total_and_a_closure_combine(tmp_path):
-    data, people = register(SINGLE), survey(clusters=24, years=YEARS)
+    data, people = register([*ABRIDGED[:-2], *range(80, 101)]), survey(clusters=24, years=YEARS)
     options = {"rolling": 3, "with_total": "sex", "close": "kannisto", "ax_rule": "pas"}
-    more = {"below_survey": "half", "survey_ages": "16,30,50,65,80", "draws": 100}
+    more = {"below_survey": "half", "survey_ages": "15,50,75", "draws": 100}
     result = halebook.hale(data, survey=people, until=65, **options, **more)
     assert len(first(result)) == 6
     ours = first(result).set_index(["period", "sex"]).loc["2019-2021", "total"]

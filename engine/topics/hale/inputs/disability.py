@@ -71,7 +71,7 @@ def gather(
     table: Tidy, second: Tidy | None, options: O, faults: Faults, needed: bool
 ) -> tuple[Tidy, dict[str, Tidy], O]:
     """Check the shares. Gives the main input, and the further inputs that hold them."""
-    if options.disabled_when and options.survey is None:
+    if options.disabled_when and options.survey is None and "error_set" not in (second or table):
         faults.add("--disabled-when", "it names answers of a survey. Give --survey FILE too.")
     inputs = adjustments(table, second, options, faults)
     by_census = "census_ratio" in inputs.get(adjusted_shares.TABLE, table)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ....intake.cells.matching_rows import numbered
 from ....intake.cells.vocabulary import column_name
 from ....intake.tidy import Faults, Tidy
 from ....shared.counts import arrange_for_pooling, without_totals
@@ -109,6 +110,8 @@ def regrouped(table: Tidy, options: LifeTableOptions) -> Tidy:
         if label == "sex" and "male_share" in whole:
             whole["male_share"] = 0.5
         frame = pd.concat([frame, whole]).astype({label: object})
+        others = [name for name in labels if name not in (label, *pool_of(options))]
+        frame = frame.iloc[np.argsort(numbered(frame, others), kind="stable")]
         labels.append(f"{label}_member")
     if len(labels) == len(table.labels):
         return table

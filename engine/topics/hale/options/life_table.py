@@ -24,9 +24,6 @@ class LifeTableOptions(
     ReadOptions,
     BookOptions,
 ):
-    with_total: str | None = option(
-        None, text("COLUMN"), "Keep this label's members, and add their pool as total."
-    )
     keep_draws: bool = option(
         False,
         SWITCH,

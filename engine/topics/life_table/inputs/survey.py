@@ -265,6 +265,7 @@ class Matcher:
         match, pieces = self.match, []
         for key, rows in members:
             starts = self.ages[rows]
+            starts[0] = min(starts[0], bounds[0])  # 16-19 stands for 15-19
             ends = np.append(starts[1:], np.inf)
             groups = np.maximum(AgeGroups(bounds).of(starts), 0)
             for at in np.flatnonzero(ends > ages[0]).tolist():
