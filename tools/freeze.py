@@ -90,7 +90,7 @@ BOOKS: dict[str, Callable[[], halebook.Result]] = {
     "life-table-periods": lambda: halebook.life_table(
         stack(
             *(
-                deaths([60, *range(80, 101)], year=y, sex=s)
+                deaths(range(80, 101), year=y, sex=s)
                 for y in (2020, 2021)
                 for s in ("female", "male")
             )
