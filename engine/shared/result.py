@@ -27,7 +27,7 @@ from ..excel.write import pictures
 from ..excel.write.write import write
 from . import progress
 from .csv_files import csv_files, made
-from .finish.one_per import each_alone, keep_to_itself, values_of
+from .finish.one_per import each_alone, refuse_others, values_of
 
 SHOWN = 10
 Render = Callable[[], tuple[bytes, Sequence[Check]]]
@@ -138,7 +138,7 @@ class Result:
         files, checks = {}, list[Check]()
         for value, name, part in each_alone(self._again, label, values):
             assert part._book is not None and part._render is not None
-            keep_to_itself(part._book, label, value, values)
+            refuse_others(part._book, label, value)
             if folder.is_dir():
                 check_target(folder / name, self._inputs, force)
             data, found = part._render()

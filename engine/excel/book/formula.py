@@ -21,6 +21,8 @@ STEPS = {"": 0, "above": -1, "below": 1}
 # Rows added at the top and at the bottom of the whole column.
 WHOLE = {"all": (0, 0), "beyond": (0, 1), "but_first": (1, 0), "but_last": (0, -1)}
 MOST_ARGUMENTS = 255  # of a function, in Excel
+# The functions that `:each` may be given to, and what gathers their results on batches of it.
+GATHERED = {"SUM": "SUM", "COUNT": "SUM", "MIN": "MIN", "MAX": "MAX", "PRODUCT": "PRODUCT"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,18 +192,20 @@ def _address(reference: Reference, places: Places, sheet: str) -> tuple[str, lis
 
 
 def _last_function(pattern: str) -> tuple[str, str]:
-    """`:each` is all that a SUM or a COUNT is given. Returns what precedes it, and its name."""
-    for function in ("SUM", "COUNT"):
-        if pattern.endswith(function + "("):
+    """`:each` is all that its function is given. Returns what precedes that, and its name."""
+    for function in GATHERED:
+        if re.search(rf"\b{function}\($", pattern):
             return pattern.removesuffix(function + "("), function
-    raise ValueError(f"`:each` must be given to SUM or COUNT, not follow {pattern}")
+    raise ValueError(f"`:each` must be given to {', '.join(GATHERED)}, not follow {pattern}")
 
 
 def _listed(function: str, cells: list[str]) -> str:
     """The call, less its last bracket. More arguments than Excel allows are taken in batches."""
     starts = range(0, len(cells), MOST_ARGUMENTS)
     calls = [f"{function}({','.join(cells[at : at + MOST_ARGUMENTS])}" for at in starts]
-    return f"SUM({'),'.join(calls)})" if len(calls) > 1 else "".join(calls) or f"{function}("
+    if len(calls) > 1:
+        return f"{GATHERED[function]}({'),'.join(calls)})"
+    return "".join(calls) or f"{function}("
 
 
 def _runs(prefix: str, letter: str, rows: Rows) -> list[str]:

@@ -161,7 +161,7 @@ class Graft:
     def add_names(self) -> None:
         taken = self.host.taken_names()
         clashes = [
-            f"{self.host.package.name}: it has a defined name or table {taken[name.name.lower()]}, "
+            f"{self.host.package.name}: it has a table or defined name {taken[name.name.lower()]}, "
             "which halebook needs. Rename it, under Formulas, Name Manager."
             for name in self._donor.names
             if name.scope is None and name.name.lower() in taken

@@ -41,33 +41,20 @@ def each_alone(run: Callable[[], R], label: str, values: list[str]) -> Iterator[
     """Each value, its file's name, and the command's result on its rows alone."""
     taken: set[str] = set()
     for value in values:
-        stem = name = UNSAFE.sub("_", value[:60]) or "_"
+        name = UNSAFE.sub("_", value[:60]) or "_"
         while name.casefold() in taken or RESERVED.fullmatch(name):
-            stem = name = stem + "_"
+            name += "_"
         taken.add(name.casefold())
         context = copy_context()
         context.run(ONLY.set, (label, value))
         yield value, f"{name}.xlsx", context.run(run)
 
 
-def keep_to_itself(book: Book, label: str, value: str, values: list[str]) -> None:
-    """Drop the words on reading the whole file that name another. Refuse another's figures."""
+def refuse_others(book: Book, label: str, value: str) -> None:
+    """A second file that spells the value otherwise has been read whole."""
     for table in book.tables:
         if label in table.spec and len(set(map(str, table[label])) - {""}) > 1:
             raise InputError(
                 f"--one-per {label}: the rows of {table.spec.sheet} cannot be told apart for "
                 f'"{value}". Spell it alike in every file, or split the files.'
             )
-    others = [re.escape(other) for other in values if other != value]
-    named = re.compile(rf"(?<![\w.,])(?:{'|'.join(others)})(?![\w%]|[.,]\d)" if others else "$^")
-
-    def is_own(text: str) -> bool:
-        rest = (
-            text.replace(value, "")
-            if not any(value in other for other in values if other != value)
-            else text
-        )
-        return text.startswith(f"{value}:") or not named.search(rest)
-
-    book.warnings[:] = filter(is_own, book.warnings)
-    book.record[:] = [(item, text) for item, text in book.record if is_own(text)]
