@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,9 +24,10 @@ HEALTH = {"disability", "yld", "healthy"}
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 # Marks that stand among a file's columns for what is not one.
 WORKBOOK, SERIES, SEVERAL, LISTS = "a workbook", "many years", "several populations", "lists"
+FORMULAS, MANY = "many formulas", 50  # more than a table of counts has for its totals
 # A command fits if the files have one name out of each set. The likeliest come first.
 NEEDS: tuple[tuple[str, Sequence[set[str]]], ...] = (
-    ("audit", [{WORKBOOK}, {"ex", "tx"}, {"lx"}]),
+    ("audit", [{FORMULAS}, {"qx", "lx", "tx", "ex"}]),
     ("multistate", [{"id", "from"}, {"state", "to"}]),
     ("capture", [{LISTS}]),
     ("burden", [{"cases"}, {"weight"}]),
@@ -78,6 +81,7 @@ def contents(path: str, reading: Mapping[str, Any] | None = None) -> Contents:
             is_template = bool(file.recipe["options"].get("is_template"))
             return Contents(found.columns, job_of(file).command.name, is_template)
         return found
+    found.columns |= {FORMULAS} if _has_many_formulas(path) else set()
     with suppress(InputError):
         tables = catalogue.function("read")(path, **(reading or {})).tables
         populations = tables["populations"]
@@ -96,6 +100,15 @@ def contents(path: str, reading: Mapping[str, Any] | None = None) -> Contents:
     return found
 
 
+def _has_many_formulas(path: str) -> bool:
+    """Only the start of each sheet is unpacked. Whatever is wrong with the file is told later."""
+    with suppress(Exception), zipfile.ZipFile(path) as package:
+        sheets = [n for n in package.namelist() if "worksheets/" in n or n == "content.xml"]
+        starts = (package.open(name).read(2**20) for name in sheets[:200])
+        return sum(len(re.findall(rb"[<:]f[ >]|:formula=", start)) for start in starts) >= MANY
+    return False
+
+
 def tasks(main: Sequence[Contents], second: Iterable[str] = ()) -> list[str]:
     """The commands for these inputs, with the options in `second` given as further files."""
     if made_by := next((each.made_by for each in main if each.made_by), None):
@@ -104,6 +117,8 @@ def tasks(main: Sequence[Contents], second: Iterable[str] = ()) -> list[str]:
     columns = {*second}.union(*(each.columns for each in main))
     columns |= {SEVERAL} if len(main) > 1 else set()
     fit = [name for name, needs in NEEDS if all(columns & wanted for wanted in needs)]
+    if fit == ["audit"] and FORMULAS not in columns:  # counts, whose columns she has yet to name
+        fit.insert(0, "life-table")
     fit += ["diff"] * (len(main) == 2 and all(WORKBOOK in each.columns for each in main))
     return list(dict.fromkeys(fit))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import re
 import threading
 from collections.abc import Callable
 from functools import cache, partial
@@ -25,6 +26,7 @@ from .guard import HEADERS
 from .outcome import TITLES, Outcome, faults_of
 
 ROLES = ("age", "sex", "year", "area", *(measure.name for measure in MEASURES))
+UNTURNED = re.compile(r"--[a-z][a-z0-9-]*|[0-9]+(-[0-9]+)+")
 LANGUAGES = {"en": "English", "fa": "فارسی"}  # each in its own words
 
 
@@ -38,8 +40,10 @@ def make_page(desk: Desk, stop: Callable[[], None]) -> Flask:
     page.config.update(MAX_CONTENT_LENGTH=most_bytes(), MAX_FORM_PARTS=10_000)
     page.jinja_env.trim_blocks = page.jinja_env.lstrip_blocks = True
     page.jinja_env.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    page.jinja_env.filters["say"] = lambda text: translate(text, desk.lang)
-    page.jinja_env.globals["_"] = lambda text, **values: translate(_(text, **values), desk.lang)
+    page.jinja_env.filters["say"] = lambda text: _said(text, desk.lang)
+    page.jinja_env.filters["direction"] = lambda text: _direction(text, desk.lang)
+    page.jinja_env.globals["_"] = lambda text, **values: _said(_(text, **values), desk.lang)
+    page.jinja_env.globals["direction_of"] = lambda english: _direction(_(english), desk.lang)
     changing, first_visit = threading.Lock(), threading.Event()
 
     @page.after_request
@@ -94,6 +98,17 @@ def make_page(desk: Desk, stop: Callable[[], None]) -> Flask:
         return Response(desk.answers(), mimetype="application/toml", headers=headers)
 
     return page
+
+
+def _direction(text: str, lang: str) -> str:
+    """Not by its first letter, which is often that of a file's name."""
+    return "rtl" if lang in RIGHT_TO_LEFT and translate(text, lang) != text else "ltr"
+
+
+def _said(text: str, lang: str) -> str:
+    """Among right-to-left words, a flag or a range such as 15-19 must not be turned round."""
+    said: str = translate(text, lang)
+    return UNTURNED.sub("\u2066\\g<0>\u2069", said) if _direction(text, lang) == "rtl" else said
 
 
 def _keep_choices(desk: Desk) -> None:

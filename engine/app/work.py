@@ -29,7 +29,7 @@ def attempt(function: Callable[..., T], *arguments: Any) -> T | Outcome:
     except DoubtError as error:
         return Outcome(
             questions=[
-                Question(rule.name, str(doubt.place), doubt.finding, rule.remedy, doubt.answers)
+                Question(rule.name, doubt.place, doubt.finding, rule.remedy, doubt.answers)
                 for rule, doubt in error.doubts
             ]
         )

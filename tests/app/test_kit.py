@@ -61,7 +61,9 @@ def test_the_window_waits_after_a_failure(kit):
 
 
 def test_the_page_is_served_from_it(kit, tmp_path):
-    with serving(tmp_path, [*WINE, on_windows(kit / "terminal" / "halebook.cmd")]) as server:
+    program = [*WINE, on_windows(kit / "terminal" / "halebook.cmd")]
+    pipes = dict.fromkeys(["stdin", "stderr"], subprocess.PIPE)  # Wine cannot hand on a file
+    with serving(tmp_path, program, **pipes) as server:
         try:
             server.drop(shutil.copy(EXAMPLES / "iran-2003.csv", tmp_path / "ایران.csv"))
             page = server.press("run")

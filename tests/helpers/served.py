@@ -71,12 +71,15 @@ def until(holds, seconds=120):
 
 
 @contextmanager
-def serving(temporary, program=PROGRAM):
+def serving(temporary, program=PROGRAM, **streams):
     environment = os.environ | dict.fromkeys(["TMPDIR", "TEMP", "TMP"], str(temporary))
     words = [*program, "app", "--no-browser"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, env=environment) as process:
+    streams["stdout"] = subprocess.PIPE
+    with subprocess.Popen(words, text=True, env=environment, **streams) as process:
         try:
-            yield Served(process.stdout.readline().strip(), process, temporary)
+            address = process.stdout.readline().strip()
+            assert address.startswith("http://127.0.0.1:"), "the server did not start"
+            yield Served(address, process, temporary)
         finally:
             process.terminate()
 

@@ -23,7 +23,8 @@ def shown(page):
     lines = re.findall(
         r"(?:^|&& )halebook (.*)", "".join(blocks(page, "sh")).replace("\\\n", ""), re.M
     )
-    return [shlex.split(line, comments=True) for line in lines]
+    found = [shlex.split(line, comments=True) for line in lines]
+    return [words for words in found if words != ["app"]]  # it runs until stopped: see tests/app
 
 
 def test_the_readme_runs(cli, tmp_path):
@@ -41,6 +42,15 @@ def test_the_guide_runs_and_shows_every_command(cli, tmp_path):
     for words in lines:
         run = cli(*words)
         assert run.status == 0, (words, run.err)
+
+
+def test_the_tutorial_runs_and_gives_its_figures(cli, tmp_path):
+    shutil.copytree(ROOT / "docs" / "tutorial", tmp_path, dirs_exist_ok=True)
+    page = ROOT / "docs" / "tutorial.md"
+    runs = [cli(*words) for words in shown(page)]
+    assert [run.status for run in runs] == [0, 0, 0]
+    women, men = re.findall(r"At birth, ([\d.]+) years", runs[1].out)
+    assert f"expect {women} years of life, and men {men}." in page.read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
