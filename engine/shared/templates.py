@@ -40,6 +40,7 @@ def blank(options: TemplateOptions, age: Sequence[int], columns: Sequence[str]) 
 def job_options(job: Job[O], options: TemplateOptions) -> O:
     """The job's options, with those of the template's that it has, and no draws."""
     values = {**vars(options), "is_template": True, "draws": 0}
-    known = {item.name for item in fields(job.command.options)}
+    # A template's --open-age says where its rows end. A job's would join the ages of later data.
+    known = {item.name for item in fields(job.command.options)} - {"open_age"}
     result: O = job.command.options(**{name: values[name] for name in known & values.keys()})
     return result
