@@ -13,7 +13,7 @@ import halebook
 
 ZIP = os.getenv("HALEBOOK_KIT_ZIP")
 pytestmark = pytest.mark.skipif(not ZIP, reason="no kit is named; .ci/run builds and tests it")
-WINE = [ROOT / ".ci" / "wine", "cmd", "/c", "call"]
+WINE = [ROOT / ".ci" / "wine"]
 WAITING = "Press any key"
 
 
