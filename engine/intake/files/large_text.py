@@ -6,6 +6,7 @@ import csv
 import io
 import math
 import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,10 @@ from ..cells.vocabulary import column_name, is_measure
 from .grid import Coded, Grid
 
 HEAD = 100  # lines that may hold titles, and are always read as text
+# Before 3.1, pandas's quick reading of a decimal can be out in the last digit.
+_read_csv = pd.read_csv
+if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
+    _read_csv = partial(pd.read_csv, float_precision="round_trip")  # type: ignore[assignment]
 
 
 def large_grid(name: str, data: bytes, delimiter: str) -> Grid:
@@ -68,7 +73,7 @@ def _decimal_columns(head: pd.DataFrame) -> list[int]:
 def _frame(
     data: bytes, delimiter: str, width: int, whole: list[int], decimal: list[int]
 ) -> pd.DataFrame:
-    return pd.read_csv(
+    return _read_csv(
         io.BytesIO(data),
         sep=delimiter,
         names=range(width),

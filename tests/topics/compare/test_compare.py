@@ -181,7 +181,9 @@ def test_unlike_age_groups_are_compared_on_those_in_common():
     result = compare(data, between=YEARS, draws=0)
     assert list(result.tables["by_age"]["age"]) == ABRIDGED
     gap = np.diff(result.tables["summary"]["hale"])
-    assert result.tables["by_age"][["mortality", "disability"]].sum(axis=None) == pytest.approx(gap)
+    assert result.tables["by_age"][["mortality", "disability"]].to_numpy().sum() == pytest.approx(
+        gap
+    )
     assert "different age groups" in result.warnings[0]
 
 
