@@ -15,7 +15,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ..blocks import Array, Blocks, Floats
 from ..errors import TableError
-from ..text import _
+from ..text import Text, _, joined
 
 LONGEST_LABEL = 2000  # characters, so that several still fit in one cell of a workbook
 TOO_LONG = f"a label of over {LONGEST_LABEL:,} characters is too long for a workbook. Shorten it."
@@ -24,7 +24,7 @@ KINDS, UNFOLDED, SHOWN = 8, 4, 8  # kinds of fault for a file; repeats in full; 
 Who = tuple[tuple[str, str], ...]  # a population: the name and value of each label
 
 
-class Place(str):
+class Place(Text):
     """A place in a message, which also knows whose figures are there."""
 
     file = short = ""
@@ -33,12 +33,14 @@ class Place(str):
 
     @classmethod
     def at(cls, file: str, within: str, short: str) -> Place:
-        place = cls(f"{file}, {within}")
+        words = _("{file}, {within}", file=file, within=within)
+        place = cls(words)
+        place.template, place.values = words.template, words.values
         place.file, place.short = file, short
         return place
 
-    def __reduce__(self) -> tuple[type[str], tuple[str]]:
-        return str, (str(self),)
+    def __reduce__(self) -> tuple[type[Text], tuple[str], dict[str, object]]:
+        return Text, (str(self),), {"template": self.template, "values": self.values}
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Measure:
     name: str
     low: float = 0
     high: float = np.inf
-    remedy: str = "Correct it."  # for a number above the range
+    remedy: str = _("Correct it.")  # for a number above the range
 
 
 @dataclass(frozen=True)
@@ -81,11 +83,12 @@ class Cell:
         return str(xl_rowcol_to_cell(self.row, self.column))
 
     def place(self, file: str, whole_row: bool = False) -> Place:
-        row = f"row {self.row + 1}"
-        within = row if whole_row else f"cell {self.address} ({row})"
+        row = _("row {row}", row=self.row + 1)
+        within = row if whole_row else _("cell {cell} ({row})", cell=self.address, row=row)
         short = row if whole_row else self.address
         if self.sheet:
-            within, short = f"sheet {self.sheet}, {within}", f"{self.sheet}!{short}"
+            within = _("sheet {sheet}, {within}", sheet=self.sheet, within=within)
+            short = f"{self.sheet}!{short}"
         return Place.at(self.file or file, within, short)
 
 
@@ -269,18 +272,18 @@ def _folded(found: list[tuple[str, str]]) -> list[str]:
         files.setdefault(getattr(place, "file", ""), {}).setdefault(kind, []).append(
             (place, message)
         )
-    lines = []
+    lines: list[str] = []
     for kinds in files.values():
         for same in list(kinds.values())[:KINDS]:
             (place, message), more = same[0], same[1:]
             if len(same) <= UNFOLDED:
-                lines += [f"{place}: {message}" for place, message in same]
+                lines += [joined(fault, ": ") for fault in same]
             else:
                 near = ", ".join(getattr(other, "short", other) for other, __ in more[:SHOWN])
-                count = f"{'at least ' * (len(same) >= LISTED)}{len(more):,} more"
-                lines.append(
-                    f"{place}, and {count} ({near}{', ...' * bool(more[SHOWN:])}): {message}"
-                )
+                near, count = near + ", ..." * bool(more[SHOWN:]), f"{len(more):,}"
+                count = _("at least {count}", count=count) if len(same) >= LISTED else count
+                where = _("{place}, and {count} more ({near})", place=place, count=count, near=near)
+                lines.append(joined([where, message], ": "))
         if others := sum(map(len, list(kinds.values())[KINDS:])):
             lines.append(f"... and {others:,} more.")
     return lines

@@ -119,7 +119,10 @@ def read_population(
     people = read_table(source if second is None else second, schema, reading, faults)
     if "population" not in people:
         raise InputError(
-            f"{people.name}: no population was found in it. Head its column population."
+            _(
+                "{file}: no population was found in it. Head its column population.",
+                file=people.name,
+            )
         )
     people = set_aside(people, faults)
     require(people, "population", faults)
@@ -214,7 +217,7 @@ def require(table: Tidy, column: str, faults: Faults, rows: Any = True) -> None:
         table,
         np.isnan(table[column]) & rows,
         column,
-        f"{column} is missing. Type it, or 0 if there is none.",
+        _("{column} is missing. Type it, or 0 if there is none.", column=column),
     )
 
 

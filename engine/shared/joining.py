@@ -39,14 +39,23 @@ def join(table: Tidy, people: Tidy, faults: Faults) -> Tidy:
         else:
             faults.add(
                 table.place(rows.start),
-                f"these ages and those in {people.place(blocks[block].start)} do not start and "
-                "end together. Give both for the same span of ages.",
+                _(
+                    "these ages and those in {place} do not start and end together. Give "
+                    "both for the same span of ages.",
+                    place=people.place(blocks[block].start),
+                ),
             )
     spare = [people.who(blocks[block].start) for block in match.spare]
     if not mine and not faults:
         raise InputError(
-            f"{people.name}: none of its populations ({some(spare)}) is in {table.name} "
-            f"({some(lonely)}). Spell the labels alike."
+            _(
+                "{file}: none of its populations ({spare}) is in {other} ({lonely}). "
+                "Spell the labels alike.",
+                file=people.name,
+                spare=some(spare),
+                other=table.name,
+                lonely=some(lonely),
+            )
         )
     faults.stop()
     table.warnings.extend(people.warnings)

@@ -21,7 +21,7 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 sync_api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH; .ci/run installs it")
 expect = sync_api.expect
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=40_000)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 DROP = """([name, content]) => {
   const dataTransfer = new DataTransfer();
@@ -104,6 +104,8 @@ def test_a_tampered_cell_is_named_and_explained(visit, tmp_path):
     book.save(path)
     visit.drop(path)
     expect(visit.page.locator("#check")).to_have_class("failed")
+    typed = visit.say("{value} is typed over the formula", value=0.123)
+    expect(visit.page.locator("[data-table=differences]")).to_contain_text(typed)
     visit.click(f"[data-table=differences] button:text-is('{cell.coordinate}')")
     expect(visit.page.locator("#explained")).to_contain_text("FAULT")
     expect(visit.page.locator("#explained")).to_contain_text(f"Life table!{cell.coordinate}")
@@ -117,6 +119,7 @@ def test_a_bad_file_shows_its_error_and_keeps_her_choices(visit, tmp_path):
     title.fill("Golestan")
     visit.after(lambda: title.press("Enter"))
     expect(page.get_by_role("alert").last).to_contain_text("<b>many</b>")
+    expect(page.get_by_role("alert").last).to_contain_text(visit.say("row {row}", row=5))
     expect(page.get_by_role("alert").last).to_contain_text("C5")
     expect(title).to_have_value("Golestan")
     data.to_csv(path, index=False)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...blocks import Flags
+from ...text import _
 from ..book.book import Book
 from ..book.cells import TOLERANCE, ErrorValue, differ, is_number, numbers, quote, shown
 from ..book.declare import Role
@@ -61,12 +62,20 @@ class Examination:
                 rows = [row for row in rows if not held[row]]
             for row in rows:
                 found, value = held[row], self.file.live.values(place.at(row))[0]
-                kind, now = "altered", f"the formula is ={found}"
+                kind, now = "altered", _("the formula is ={formula}", formula=found)
                 if not found and value in (None, ""):
-                    kind, now = "emptied", "the cell is empty"
+                    kind, now = "emptied", _("the cell is empty")
                 elif not found:
-                    kind, now = "typed_over", f"{quote(value)} is typed over the formula"
-                message = f"{column.name}: {now}; it should be ={expected[row]}"
+                    kind, now = (
+                        "typed_over",
+                        _("{value} is typed over the formula", value=quote(value)),
+                    )
+                message = _(
+                    "{column}: {now}; it should be ={formula}",
+                    column=column.name,
+                    now=now,
+                    formula=expected[row],
+                )
                 self.differences.append(Difference(place.sheet, place.cell(row), kind, message))
                 self.faulty[key][row] = True
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ...errors import InputError
+from ...text import _
 from ..book.places import MAX_COLUMNS
 from .files import is_open_elsewhere
 
@@ -100,7 +101,9 @@ def _check_package(name: str, data: bytes, one_by_one: bool) -> None:
     except (InputError, MemoryError):
         raise
     except Exception:  # zipfile and zlib have many kinds
-        raise InputError(f"{name}: damaged or not a workbook. Save it again as xlsx.") from None
+        raise InputError(
+            _("{file}: damaged or not a workbook. Save it again as xlsx.", file=name)
+        ) from None
 
 
 def _check_values(name: str, package: zipfile.ZipFile, sheets: list[str], most: int) -> None:

@@ -96,7 +96,10 @@ def _refuse_single_rows(table: Tidy, blocks: Blocks, faults: Faults) -> None:
         place = table.place(row)
         if len(blocks) < SELDOM or uneven:
             place.among = None  # to set it aside would hide the row that another has lost
-        faults.add(place, f'"{table.who(row)}" has only one row. Check the spelling of its labels.')
+        faults.add(
+            place,
+            _('"{who}" has only one row. Check the spelling of its labels.', who=table.who(row)),
+        )
 
 
 def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:
@@ -135,8 +138,14 @@ def _suspect_gaps(table: Tidy, top: int, age: Floats, said: Floats, faults: Faul
         if index + 1 < len(step) and step[index + 1] == usual >= before:
             faults.cell(
                 table.place(top + index, "age"),
-                f"an age group seems to be missing between {start} and {age[index + 1]:g}. "
-                f"Add it, or if this group is meant to be wider, write its age as {start}-{end}.",
+                _(
+                    "an age group seems to be missing between {start} and {next}. Add it,"
+                    " or if this group is meant to be wider, write its age as "
+                    "{start}-{end}.",
+                    start=start,
+                    next=f"{age[index + 1]:g}",
+                    end=end,
+                ),
             )
         elif index + 1 == len(step):
             table.warnings.append(

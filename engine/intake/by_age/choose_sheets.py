@@ -121,8 +121,13 @@ def _check_alike(opened: Opened, sheets: list[Sheet], asked: Asked) -> None:
     twins = [s for s in sheets if sum(other.measures == s.measures for other in sheets) > 1]
     if not apart or any(_says_nothing(sheet.grid.name) for sheet in twins):
         raise InputError(
-            f"{opened.name}: {len(sheets)} sheets hold a table. Choose a sheet with --sheet: "
-            f'{some([sheet.grid.name for sheet in sheets])}. Or read all with --sheet "*".'
+            _(
+                "{file}: {count} sheets hold a table. Choose a sheet with --sheet: "
+                '{sheets}. Or read all with --sheet "*".',
+                file=opened.name,
+                count=len(sheets),
+                sheets=some([sheet.grid.name for sheet in sheets]),
+            )
         )
 
 

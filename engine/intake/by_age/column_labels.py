@@ -140,6 +140,12 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
         else:
             first, second = (letter(strip.column) for strip in (plain_ones or group)[:2])
             raise InputError(
-                f"{asked.name}: columns {first} and {second} are both {group[0].measure}. Choose "
-                f"one with --column {group[0].measure}={first}, or rename one."
+                _(
+                    "{file}: columns {first} and {second} are both {measure}. Choose one "
+                    "with --column {measure}={first}, or rename one.",
+                    file=asked.name,
+                    first=first,
+                    second=second,
+                    measure=group[0].measure,
+                )
             )

@@ -68,9 +68,14 @@ def read_numbers(
                 first = int(each.doubtful.argmax())
                 faults.add(
                     where(long.places[each.name][each.rows[first]]),
-                    f'{each.name} "{str(grid.cells[each.codes[first]]).strip()}" may be '
-                    f"{each.point[first]:g} or {each.comma[first]:g}. Say which mark is decimal "
-                    "with --decimal point or --decimal comma.",
+                    _(
+                        '{name} "{text}" may be {point} or {comma}. Say which mark is decimal'
+                        " with --decimal point or --decimal comma.",
+                        name=each.name,
+                        text=str(grid.cells[each.codes[first]]).strip(),
+                        point=f"{each.point[first]:g}",
+                        comma=f"{each.comma[first]:g}",
+                    ),
                 )
             elif mark == "comma" and (each.doubtful.any() or each.votes[1]):
                 account.notes.append(_("The decimal mark is a comma."))

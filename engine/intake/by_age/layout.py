@@ -45,7 +45,14 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
         column = next((at for at, run in runs if len(run) > 2 and run == sorted(run)), None)
         helps = column is not None and not asked.reading.is_second
         advice = f", or name it with --column age={letter(column or 0)}" if helps else ""
-        raise NoAges(f"{name}: no column age with values among {headers[:200]}. Add it{advice}.")
+        raise NoAges(
+            _(
+                "{file}: no column age with values among {headers}. Add it{advice}.",
+                file=name,
+                headers=headers[:200],
+                advice=advice,
+            )
+        )
     panels = _side_by_side(grid, found)
     for panel in panels:
         panel.is_worded = is_worded

@@ -216,18 +216,30 @@ def _from_title(strip: Strip, context: Context, asked: Asked, rates: bool) -> No
     elif not named and len(asked.measures) == 1:
         named, titles = asked.measures, []
     if len(named) != 1:
-        doubt = f"the titles name {' and '.join(named)}" if named else "no header or title says"
+        doubt = _("No header or title says")
+        if named:
+            doubt = _("The titles name {names}", names=" and ".join(named))
         first = (asked.measures or ["deaths"])[0]
         names = ", ".join(asked.measures[:5])
         remedy = (
             f"Head it with one of: {names}."
             if asked.reading.is_second
-            else f"Say which with --measure ({names}), or with --column, as in "
-            f"{first}={letter(strip.column)}."
+            else _(
+                "Say which with --measure ({names}), or with --column, as in {first}={letter}.",
+                names=names,
+                first=first,
+                letter=letter(strip.column),
+            )
         )
         raise Unnamed(
-            f"{asked.name}: what are the figures in column {letter(strip.column)} "
-            f"({strip.header or 'no header'})? {doubt.capitalize()}. {remedy}"
+            _(
+                "{file}: what are the figures in column {letter} ({header})? {doubt}. {remedy}",
+                file=asked.name,
+                letter=letter(strip.column),
+                header=strip.header or "no header",
+                doubt=doubt,
+                remedy=remedy,
+            )
         )
     strip.measure = named[0]
     if strip.whole or (counted and rates):  # of "Population and sex ratio", only the first part

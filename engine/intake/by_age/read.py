@@ -141,8 +141,13 @@ class Reader:
         for name, place in self.reading.pairs("column"):
             if asked.name_of(name) not in self.account.sources:
                 raise InputError(
-                    f'{asked.name}: --column {name}={place} finds no column "{place}" with values. '
-                    "Give its letter or its header."
+                    _(
+                        '{file}: --column {name}={place} finds no column "{place}" with '
+                        "values. Give its letter or its header.",
+                        file=asked.name,
+                        name=name,
+                        place=place,
+                    )
                 )
 
     def _check_lengths(self, long: Long) -> None:
@@ -197,16 +202,26 @@ class Reader:
             if np.isnan(value):
                 sheet, *cell = at(int(place))
                 text = self.opened.grids[sheet].text(*cell)[:80]
-                fault = (
-                    f'"{text}" is not a number. Type digits, with the same decimal mark throughout.'
+                fault = _(
+                    '"{text}" is not a number. Type digits, with the same decimal mark throughout.',
+                    text=text,
                 )
             elif value < measure.low:
-                kind = "negative" if measure.low == 0 else f"under {measure.low:g}"
-                fault = f"{value:g} is {kind}. Correct it."
+                kind = (
+                    _("negative") if measure.low == 0 else _("under {low}", low=f"{measure.low:g}")
+                )
+                fault = _("{value} is {kind}. Correct it.", value=f"{value:g}", kind=kind)
             else:
-                fault = f"{value:g} is over {measure.high:g}. {measure.remedy}"
+                fault = _(
+                    "{value} is over {high}. {remedy}",
+                    value=f"{value:g}",
+                    high=f"{measure.high:g}",
+                    remedy=measure.remedy,
+                )
             # A slip of typing is for the user to correct, so its population is not set aside.
-            self.faults.cell(self.origins.where(place), f"{measure.name} {fault}")
+            self.faults.cell(
+                self.origins.where(place), _("{measure} {fault}", measure=measure.name, fault=fault)
+            )
         numbers.values[wrong], numbers.content[wrong] = np.nan, Content.TEXT
 
     def _sifted(self, long: Long, numbers: dict[str, Numbers], legend: bool) -> Long:
@@ -242,7 +257,11 @@ class Reader:
         for row in np.flatnonzero(sifting.keep & (long.kind > Kind.UNKNOWN))[: LISTED + 1].tolist():
             self.faults.cell(
                 self.where(long.places["age"][row]),
-                f'"{ages[long.age[row]][:80]}" is not an age. Write it as 5, 5-9 or 85+{advice}.',
+                _(
+                    '"{text}" is not an age. Write it as 5, 5-9 or 85+{advice}.',
+                    text=ages[long.age[row]][:80],
+                    advice=advice,
+                ),
             )
         kept = np.flatnonzero(sifting.keep)
         like, start, width = unlisted_ages(sifting)

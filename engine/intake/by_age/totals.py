@@ -385,8 +385,13 @@ class Sifting:
         else:
             self.faults.cell(
                 place,
-                f"the total of {name} is {printed:,.10g}, but its ages add up to {added:,.10g}. "
-                "Correct the table, or use the ages as they are with --totals warn.",
+                _(
+                    "the total of {name} is {printed}, but its ages add up to {added}. "
+                    "Correct the table, or use the ages as they are with --totals warn.",
+                    name=name,
+                    printed=f"{printed:,.10g}",
+                    added=f"{added:,.10g}",
+                ),
             )
 
     def _subtotal(self, row: int, leaves: Rows) -> None:

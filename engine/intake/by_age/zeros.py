@@ -35,8 +35,11 @@ def settle_dashes(sifting: Sifting, blocks: Blocks, legend: bool, sexes: Array |
         if len(open_):
             sifting.faults.cell(
                 sifting.where(long.places[name][open_[0]]),
-                f"a dash in {name} may be zero or missing, and no total settles it. Say which "
-                "with --dash zero or --dash missing.",
+                _(
+                    "a dash in {name} may be zero or missing, and no total settles it. "
+                    "Say which with --dash zero or --dash missing.",
+                    name=name,
+                ),
             )
     if any(mark == Content.BLANK for __, mark in sifting.proven):
         sifting.account.notes.append(_("An empty cell is zero where the printed total shows it."))

@@ -113,7 +113,10 @@ def open_source(source: object, schema: Schema, reading: Reading) -> Opened:
     opened.grids = [grid for grid in opened.grids if grid.codes.any(axis=1).sum() > 1]
     if not opened.grids:
         raise InputError(
-            f"{opened.name}: it holds no rows of data. Give a header row and a row for each age."
+            _(
+                "{file}: it holds no rows of data. Give a header row and a row for each age.",
+                file=opened.name,
+            )
         )
     return opened
 
@@ -130,7 +133,13 @@ def _open_file(path: Path, schema: Schema, reading: Reading) -> Opened:
         opened.name = name = f"{name} ({inner})"
     for start, kind in OTHER_KINDS.items():
         if data.startswith(start):
-            raise InputError(f"{name}: {kind}, not a table. Give a workbook or a text file.")
+            raise InputError(
+                _(
+                    "{file}: {kind}, not a table. Give a workbook or a text file.",
+                    file=name,
+                    kind=kind,
+                )
+            )
     if data.startswith(SPREADSHEET) or (inner.lower().endswith(".xlsx") and not data):
         opened.grids, opened.sheets = Workbook(name, data, opened.notes).grids(reading.sheet)
     elif data.startswith(SPSS) or is_stata(inner, data):
@@ -157,7 +166,7 @@ def _open_text(opened: Opened, inner: str, data: bytes, reading: Reading) -> Non
         opened.grids = [pc_axis.pc_axis_grid(name, text)]
         opened.notes.append(_("The file is in PC-Axis form. Its figures count as rows from 2."))
     elif inner.lower().endswith(".xlsx") and text.count("\n") < 2:
-        raise InputError(f"{name}: damaged or not a workbook. Save it again as xlsx.")
+        raise InputError(_("{file}: damaged or not a workbook. Save it again as xlsx.", file=name))
     else:
         opened.grids = [text_grid(name, text)]
     if not encoding.startswith("utf-8"):

@@ -141,10 +141,17 @@ def _used(table: Tidy, pooling: bool, faults: Faults) -> list[str]:
     if not used & {"qx", "lx"}:
         used.discard("ex")
     if not used & {"deaths", "mx", "qx", "lx"}:
-        why = ". Give columns deaths and population, or mx, qx or lx"
+        why = _(". Give columns deaths and population, or mx, qx or lx")
         if "deaths" in has:
-            why = ", as no column population has values. Add it, or give --population FILE"
-        faults.add(table.name, f"no mortality was found{why}. It has: {', '.join(table.letters)}.")
+            why = _(", as no column population has values. Add it, or give --population FILE")
+        faults.add(
+            table.name,
+            _(
+                "no mortality was found{why}. It has: {columns}.",
+                why=why,
+                columns=", ".join(table.letters),
+            ),
+        )
         faults.stop()
     if pooling:
         used &= {"population", "deaths"} if "deaths" in used else {"population", "mx"}
