@@ -101,8 +101,8 @@ class Ink:
         which = np.array([seen.setdefault(cell, len(seen)) for cell in cells])
         # Text that seldom repeats stays out of the shared strings, which every part must load.
         inline = len(seen) > len(cells) / 4
-        distinct = shown(objects(list(seen)), self.book.lang)
-        return objects([self._tail(value, inline) for value in distinct]), which
+        texts = shown(objects(list(seen)), self.book.lang)
+        return objects([self._tail(value, inline) for value in texts]), which
 
     def _tail(self, value: object, inline: bool) -> str:
         if not isinstance(value, str):

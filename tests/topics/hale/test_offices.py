@@ -116,7 +116,7 @@ def test_periods_a_survey_a_total_and_a_closure_combine(tmp_path):
     data, people = register([*ABRIDGED[:-2], *range(80, 101)]), survey(clusters=24, years=YEARS)
     options = {"rolling": 3, "with_total": "sex", "close": "kannisto", "ax_rule": "pas"}
     more = {"below_survey": "half", "survey_ages": "15,50,75", "draws": 100}
-    result = halebook.hale(data, survey=people, until=65, **options, **more)
+    result = halebook.hale(data, survey=people, until=50, **options, **more)
     assert len(first(result)) == 6
     ours = first(result).set_index(["period", "sex"]).loc["2019-2021", "total"]
     pooled = halebook.hale(

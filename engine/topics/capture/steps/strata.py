@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ....blocks import Array, Floats, Rows
 from ....excel.book.book import Book, Link, Table
 from ....excel.book.declare import Spec
-from ....shared.stack import Stack
+from ....shared.populations import Stack
 from ..methods import overlap as capture
 
 

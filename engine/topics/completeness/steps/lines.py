@@ -13,7 +13,7 @@ from ....excel.book.book import Link, Table
 from ....excel.book.declare import Column
 from ....options.ranges import ends
 from ....shared.methods.rates import ratio
-from ....shared.stack import Stack
+from ....shared.populations import Stack
 from ....text import _
 from ...corrections.methods import lines
 from ..sheets import completeness as sheet

@@ -77,8 +77,8 @@ def gather(
     by_census = "census_ratio" in inputs.get(adjusted_shares.TABLE, table)
     if by_census and options.below_survey is not None:
         faults.add("--below-survey", "it cannot be combined with census_ratio. Leave one out.")
-    faults.stop()
     if options.survey is not None:
+        faults.stop()
         second = read_survey(options.survey, table, options, faults)
     elif second is None and by_census:
         second = _shares_of(table, np.ones(len(table), dtype=bool))

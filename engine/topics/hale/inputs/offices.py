@@ -32,7 +32,7 @@ def check_clashes(options: LifeTableOptions, faults: Faults, has_diseases: bool 
     for name, others in CLASHES.items():
         for other in (other for other in others if is_given(name) and is_given(other)):
             faults.add(flag(name), f"it cannot be combined with {flag(other)}. Leave one out.")
-    faults.stop()
+            faults.stop()
 
 
 def with_closure(

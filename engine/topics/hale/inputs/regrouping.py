@@ -39,7 +39,8 @@ def pool_of(options: LifeTableOptions) -> tuple[str, ...]:
 
 def checked(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
     """The main input, without any total of its own."""
-    label = total_label(options)
+    if not (label := total_label(options)) and not options.rolling:
+        return table
     for flag, name in (("--rolling", options.rolling and "year"), ("--with-total", label)):
         if name and name not in table.labels:
             known = ", ".join(table.labels) or "none"

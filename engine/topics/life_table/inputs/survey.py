@@ -129,12 +129,20 @@ def below_survey(table: Tidy) -> np.ndarray:
 
 
 def with_blanks(survey: Tidy, table: Tidy) -> Tidy:
-    """With blank rows for the populations of `table` that it lacks, unless it has none of them."""
+    """With blank rows for the populations of `table` that it lacks.
+
+    Where it lacks them all, or a sex, or has a name that may be misspelt, that stays a fault.
+    """
     shared = [label for label in survey.labels if label in table.labels]
     match = Match.of(labels_of(table), len(table), survey, shared, each_row=True)
     absent = {key: row for row, key in enumerate(match.ours) if match.block[row] < 0}
     if not absent or match.block.max() < 0:
         return survey
+    for at, label in enumerate(shared):
+        ours, theirs = ({key[at] for key in keys} for keys in (match.ours, match.theirs))
+        misspelt = label not in ("year", "period") and theirs - ours
+        if ours - theirs and (label == "sex" or misspelt):
+            return survey
     model = match.theirs[match.block.max()]
     rows = survey.frame[[key == model for key in match.theirs]]
     kept = [name for name in rows if name in (*survey.labels, "age")]

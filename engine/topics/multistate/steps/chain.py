@@ -13,8 +13,7 @@ from ....excel.book.declare import Spec
 from ....intake.tidy import Tidy
 from ....shared.inputs import add_input
 from ....shared.listing import figures
-from ....shared.populations import Populations
-from ....shared.stack import Stack
+from ....shared.populations import Populations, Stack
 from ....text import _
 from ..methods import expectancies as multistate
 from ..options import MultistateOptions

@@ -11,7 +11,7 @@ from ....errors import InputError
 from ....excel.book.book import Book, Link
 from ....shared import progress
 from ....shared.methods import sampling
-from ....shared.stack import Stack
+from ....shared.populations import Stack
 from ....text import _
 from ..methods import expectancies as multistate
 from ..methods import panel as method
