@@ -16,7 +16,7 @@ from .. import catalogue
 from ..errors import InputError
 from ..excel.package import size_limits
 from ..options.declare import Group
-from ..text import RIGHT_TO_LEFT, _, languages, translate
+from ..text import RIGHT_TO_LEFT, _, languages, left_to_right, translate
 from ..version import VERSION
 from ..workbook_commands.read import MEASURES
 from . import fitting, forms
@@ -26,7 +26,7 @@ from .guard import HEADERS
 from .outcome import TITLES, Outcome, faults_of
 
 ROLES = ("age", "sex", "year", "area", *(measure.name for measure in MEASURES))
-UNTURNED = re.compile(r"--[a-z][a-z0-9-]*|[0-9]+(-[0-9]+)+")
+UNTURNED = re.compile(r"--[a-z][a-z0-9-]*|[0-9]+(-[0-9]+)+|(?<=«)[^»]+(?=»)")
 LANGUAGES = {"en": "English", "fa": "فارسی"}  # each in its own words
 
 
@@ -39,6 +39,7 @@ def make_page(desk: Desk, stop: Callable[[], None]) -> Flask:
     page = Flask(__name__, template_folder="pages")
     page.config.update(MAX_CONTENT_LENGTH=most_bytes(), MAX_FORM_PARTS=10_000)
     page.jinja_env.trim_blocks = page.jinja_env.lstrip_blocks = True
+    page.jinja_env.filters["left_to_right"] = left_to_right
     page.jinja_env.filters["base64"] = lambda data: base64.b64encode(data).decode()
     page.jinja_env.filters["say"] = lambda text: _said(text, desk.lang)
     page.jinja_env.filters["direction"] = lambda text: _direction(text, desk.lang)
@@ -106,9 +107,9 @@ def _direction(text: str, lang: str) -> str:
 
 
 def _said(text: str, lang: str) -> str:
-    """Among right-to-left words, a flag or a range such as 15-19 must not be turned round."""
+    """Among right-to-left words, a flag, a range such as 15-19 or a quotation keeps its order."""
     said: str = translate(text, lang)
-    return UNTURNED.sub("\u2066\\g<0>\u2069", said) if _direction(text, lang) == "rtl" else said
+    return UNTURNED.sub("\u2068\\g<0>\u2069", said) if _direction(text, lang) == "rtl" else said
 
 
 def _keep_choices(desk: Desk) -> None:

@@ -36,6 +36,7 @@ class Worker:
         self.cancelled = self._closed = False
         self._lock = threading.Lock()  # so that none is started once the page has stopped
         self._start()
+        self._pipe.recv()  # no file is taken in until it is there to remove them: see `_outlive`
 
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")  # the same on every system
@@ -105,6 +106,7 @@ def _serve(pipe: Any, folder: Folder) -> None:
         send("progress", (title, 0, total))
         yield lambda: send("progress", (title, next(done), total))
 
+    send("progress", STARTING)
     progress.watcher.set(watch)
     progress.keep_memory()
     from . import work  # noqa: F401  (loaded while she is still choosing a file)
