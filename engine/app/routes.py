@@ -63,8 +63,9 @@ def make_page(desk: Desk, stop: Callable[[], None]) -> Flask:
     def change() -> Any:
         action, __, detail = request.form.get("do", "look").partition(":")
         if action == "stop":
-            stop()
-            return render_template("stopped.html", **_context(desk))
+            last = Response(render_template("stopped.html", **_context(desk)))
+            last.call_on_close(stop)  # not before it has been sent
+            return last
         with changing:
             if action == "cancel":
                 desk.cancel()

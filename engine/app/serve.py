@@ -21,7 +21,7 @@ from .folder import Folder
 from .guard import LOOPBACK, guarded
 from .routes import make_page, most_bytes
 
-LAST_PAGE = 0.5  # seconds that the server goes on after Stop, to say that it has stopped
+LAST_PAGE = 1.0  # seconds that the server goes on after Stop, for the last page's style
 
 
 def serve(port: int, browser: bool) -> None:
