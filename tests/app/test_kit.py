@@ -68,7 +68,7 @@ def test_the_page_is_served_from_it(kit, tmp_path):
             server.drop(shutil.copy(EXAMPLES / "iran-2003.csv", tmp_path / "ایران.csv"))
             page = server.press("run")
             (tmp_path / "got.xlsx").write_bytes(server.request("workbook").data)
-            [folder] = (ROOT / os.environ["WINEPREFIX"]).glob("drive_c/users/**/Temp/halebook-*/files")
+            folder = server.files
         finally:
             server.post("stop")
         assert server.process.wait(60) == 0
