@@ -45,7 +45,9 @@ def gather(
     try:
         inputs, options = hale.read_inputs(source, given, options, earlier, need_disability=False)
     except InputError:  # the input may hold no ages, but each group's expectancy
-        if not options.gradient or (ready := inequality.read_ready(source, options)) is None:
+        ready = inequality.read_ready(source, options)
+        options = Earlier(ready).inherit(options, given) if ready else options
+        if ready is None or not options.gradient:
             raise
         return {"input": ready}, options
     causes = gap_by_cause.read_causes(inputs["input"], options)

@@ -348,6 +348,12 @@ def test_the_slope_index_is_a_weighted_line(tmp_path):
         halebook.compare(quintiles(words), gradient="quintile")
 
 
+def test_a_gradient_of_ready_expectancies_runs_again_from_its_workbook(tmp_path):
+    ready = pd.DataFrame({"third": [1, 2, 3], "population": 900, "ex": [76, 78, 80], "se": 0.5})
+    path = halebook.compare(ready, gradient="third").to_excel(tmp_path / "ready.xlsx")
+    assert halebook.compare(path).tables["inequality"]["sii"].item() == pytest.approx(6)
+
+
 @pytest.mark.parametrize(
     ("options", "said"),
     [

@@ -38,7 +38,10 @@ def read_ready(source: object, options: CompareOptions) -> Tidy | None:
     reading = reading_of(options)
     try:
         table = read_table(
-            source, schema, replace(reading, also_labels=(column_name(options.gradient),)), faults
+            source,
+            schema,
+            replace(reading, also_labels=(column_name(options.gradient or ""),)),
+            faults,
         )
     except InputError:
         return None

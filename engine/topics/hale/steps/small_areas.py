@@ -105,6 +105,8 @@ def add_beside(book: Book, inputs: Inputs, options: O, result: Expectancy, steps
         for name, home in homes.items():
             summary.links[f"direct_{name}"] = Link(home, result.blocks.first)
             summary.extend(sheet.direct(name), book[home][name][result.blocks.first], name)
+        found = book.findings[0]  # without a short table of its own, the Summary lists the areas
+        book.findings[0] = replace(found, brief=(), also=(f"{found.measure}_direct", *found.also))
         book.remarks.append(_(borrowing.COST.template, label=column_name(options.borrow)))
         book.methods.append(borrowing.METHOD)
     if options.draws:
