@@ -11,6 +11,7 @@ from ...blocks import Array, Blocks, Floats
 from ...excel.book.book import Finding, Link, Table
 from ...excel.book.declare import Role
 from ...shared.picker import Picker
+from ...shared.row_order import guard_order
 from ...shared.staleness import add_basis
 from ...text import Text, _, joined
 from ..corrections.sheets import brass as brass_sheet
@@ -48,6 +49,7 @@ def add_report(study: Study, estimates: Sequence[Estimate]) -> None:
     if resistant:
         add_basis(book, _("Resistant lines over the age ranges"), lines.RANGES)
     elif "completeness_spread" in book:
+        guard_order(book, study.inputs["input"])  # the basis alone would miss a retyped label
         add_basis(book, STORED)
 
 
