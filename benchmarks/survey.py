@@ -8,7 +8,7 @@ from support import ABRIDGED, by_hand, counts, survey, true_rates, two_sexes
 
 import halebook
 
-SURVEYS = 600
+SURVEYS = 400
 
 
 def coverage():
