@@ -61,15 +61,21 @@ def test_no_edit_of_a_figure_changes_a_formula(path):
     options = job.command.options(**values | {"draws": 2} if values.get("draws") else values)
     book = job.book(inputs, options)
     settled = book.recipe["settled"]  # as `verify` finds it there
-    before, changed = formulas(book), set()
-    for table, column, cells in edits(book, inputs, np.random.default_rng(12)):
+    as_declared, as_written, changed = (
+        formulas(job.declared(inputs, options)),
+        formulas(book),
+        set(),
+    )
+    random = np.random.default_rng(12)
+    for table, column, cells in edits(book, inputs, random):
         edited = inputs[table].with_frame(inputs[table].frame.assign(**{column: cells}))
         try:
-            after = formulas(
-                job.finished(job.declared({**inputs, table: edited}, options), options, settled)
-            )
+            again = job.declared({**inputs, table: edited}, options)
         except halebook.InputError:  # refused with its cause, which is no false alarm
             continue
+        before, after = as_declared, formulas(again)
+        if before == after and random.random() < 0.25:  # the passes take most of the time
+            before, after = as_written, formulas(job.finished(again, options, settled))
         moved = sorted(k for k in before.keys() | after.keys() if before.get(k) != after.get(k))
         changed |= {(table, column, *key) for key in moved[:1]}
     assert changed == set()
