@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,12 +59,16 @@ def kept_labels(table: Tidy, pool: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(label for label in table.labels if label not in pool)
 
 
+def totals_among(table: Tidy, label: str) -> Sequence[object]:
+    """The values of a label that are totals: by their name, or else by their figures."""
+    named = [value for value in table.frame[label].unique() if value_meaning(value) == "total"]
+    return named or unnamed_total(table, label)
+
+
 def without_totals(table: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
     """Pooling rows for men, women and both sexes would count everyone twice."""
     for label in (label for label in table.labels if label in pool):
-        values = table.frame[label].unique()
-        totals = [value for value in values if value_meaning(value) == "total"]
-        totals = totals or unnamed_total(table, label)
+        values, totals = table.frame[label].unique(), totals_among(table, label)
         if not totals or len(totals) == len(values):
             continue
         if len(values) - len(totals) == 1:

@@ -99,6 +99,11 @@ def period_name(start: int, length: int) -> str:
 
 def regrouped(table: Tidy, options: LifeTableOptions) -> Tidy:
     """With the labels of the results, and ROW for each row's place in `table`; else `table`."""
+    if (
+        not (options.rolling and "year" in table.labels)
+        and total_label(options) not in table.labels
+    ):
+        return table
     frame, labels = table.frame.assign(**{ROW: np.arange(len(table))}), list(table.labels)
     if options.rolling and "year" in labels:
         rows, start = periods(table, options.rolling)
@@ -114,7 +119,5 @@ def regrouped(table: Tidy, options: LifeTableOptions) -> Tidy:
         others = [name for name in labels if name not in (label, *pool_of(options))]
         frame = frame.iloc[np.argsort(numbered(frame, others), kind="stable")]
         labels.append(f"{label}_member")
-    if len(labels) == len(table.labels):
-        return table
     seen = replace(table, frame=frame.reset_index(drop=True), labels=tuple(labels), warnings=[])
     return arrange_for_pooling(seen, pool_of(options), Faults())

@@ -10,10 +10,9 @@ import numpy as np
 from ....blocks import Flags
 from ....errors import InputError
 from ....excel.book.book import Book, Link
-from ....intake.cells.vocabulary import column_name, value_meaning
+from ....intake.cells.vocabulary import column_name
 from ....intake.tidy import Faults, Tidy
-from ....shared.counts import Counts, kept_labels
-from ....shared.doubts.pools import unnamed_total
+from ....shared.counts import Counts, kept_labels, totals_among
 from ....shared.job import Inputs
 from ....shared.listing import some_names
 from ....text import _
@@ -24,6 +23,7 @@ from ...life_table.steps.expectancy import Expectancy
 from ...life_table.steps.prevalence import Prevalence
 from ...life_table.steps.rates import Rates, Replaced
 from ...life_table.steps.thin import steady_open_groups
+from ..inputs.disability import SECOND
 from ..options.life_table import LifeTableOptions
 from ..sheets import small_areas as sheet
 from . import limits
@@ -51,9 +51,7 @@ def checked(table: Tidy, options: LifeTableOptions, faults: Faults) -> Tidy:
             f"--borrow and {other} cannot be combined, as the areas' peers would then not be "
             "counts. Leave one out; a known --completeness, such as 0.9, can stay.",
         )
-    values = table.frame[label].unique()
-    totals = [v for v in values if value_meaning(v) == "total"] or unnamed_total(table, label)
-    if totals:
+    if totals := totals_among(table, label):
         said = _(
             'The rows for {label} "{value}" are left out: a total is no peer of its parts.',
             label=label,
@@ -82,7 +80,7 @@ def add_rates(
 
 def add_shares(book: Book, inputs: Inputs, health: Prevalence, rates: Rates, by: str) -> Prevalence:
     """One survey for all areas, or a share that rests on no sample, has nothing to borrow."""
-    label, survey = column_name(by), inputs.get("disability_input", inputs["input"])
+    label, survey = column_name(by), inputs.get(SECOND, inputs["input"])
     if rates.borrowed is None:
         return health
     if (
