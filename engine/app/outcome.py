@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..excel.book.book import Table
-from ..shared.result import Result, frame
-from ..text import _
+from ..shared.result import Result
+from ..text import _, languages
 
 ROWS = 60
 TITLES = {
@@ -39,6 +38,18 @@ TITLES = {
 }
 
 
+class Said(str):
+    """A result's English words, with their translations: she may change the language later."""
+
+    translations: dict[str, str]
+
+
+def said(result: Result, text: str) -> Said:
+    words = Said(text)
+    words.translations = {lang: result.translate(text, lang) for lang in languages()}
+    return words
+
+
 @dataclass
 class Shown:
     """The top of a table. A cell is its text, and what to explain if it is clicked."""
@@ -61,6 +72,18 @@ class Question:
 
 
 @dataclass
+class Step:
+    """A row of `explain`'s table, and the steps that it reads."""
+
+    texts: dict[str, str]
+    below: list[Step] = field(default_factory=list)
+
+    @property
+    def has_fault(self) -> bool:
+        return bool(self.texts["fault"]) or any(step.has_fault for step in self.below)
+
+
+@dataclass
 class Outcome:
     faults: Sequence[str] = ()
     questions: Sequence[Question] = ()
@@ -68,7 +91,7 @@ class Outcome:
     charts: Sequence[tuple[str, bytes]] = ()  # title and SVG
     warnings: Sequence[str] = ()
     tables: list[Shown] = field(default_factory=list)
-    text: str = ""  # for a result that is neither sentences nor tables
+    step: Step | None = None  # the cell that is explained
     passed: bool = True
     checked: int = 0  # formulas
     workbook: str | None = None  # to download
@@ -81,45 +104,48 @@ def faults_of(error: InputError) -> Sequence[str]:
 
 
 def tables_of(result: Result, is_written: bool) -> list[Shown]:
-    """Those that the command prints come first, with the columns that it prints."""
-    book, tables = result._book, []
-    named = [name for name in ("findings", "differences", "changes") if name in result.tables]
-    main: dict[str, Sequence[str] | None] = {**dict.fromkeys(named), **result._shown}
+    """Faults and changes come first, then what the command prints, then the other tables."""
+    named = {
+        n: result.tables[n] for n in ("findings", "differences", "changes") if n in result.tables
+    }
+    main, tables = named | result.main_tables, []
     for name in dict.fromkeys([*main, *result.tables]):
-        table, columns = result.tables.get(name), main.get(name)
-        if table is not None and len(table) and name != "checks":
-            if columns is not None:
-                table = table[[c for c in table if c in columns or table[c].dtype.kind in "Oi"]]
-            declared = book[name] if book and name in book else None
-            tables.append(shown(name, table, declared, is_written))
+        table = main.get(name, result.tables[name])
+        if len(table) and name not in ("checks", "verdict"):
+            tables.append(shown(result, name, table, is_written))
             tables[-1].is_main = name in main
     return tables
 
 
-def shown(
-    name: str, table: pd.DataFrame, declared: Table | None = None, is_written: bool = False
-) -> Shown:
+def shown(result: Result, name: str, table: pd.DataFrame, is_written: bool = False) -> Shown:
     top = table.dropna(axis="columns", how="all").head(ROWS)
-    own = frame(declared).head(ROWS) if declared else pd.DataFrame()
     titles, columns = [], []
     for column in map(str, top):
-        texts, links = [_text(value) for value in top[column].tolist()], [""] * len(top)
+        texts, links = [said(result, _text(v)) for v in top[column].tolist()], [""] * len(top)
         if column == "cell" and "sheet" in top:
             places = zip(top["sheet"].tolist(), texts, strict=True)
             links = [f"cell:{s}!{c.partition(':')[0]}" if c else "" for s, c in places]
-        # A job may rearrange its tables, and then a row here is not that row of the workbook.
-        elif is_written and column in own and own[column].equals(top[column]):
-            is_figure = top[column].dtype.kind == "f"
-            links = [
-                f"row:{r}:{name}:{column}" * (is_figure and t != "") for r, t in enumerate(texts)
-            ]
-        is_declared = declared and column in own
-        titles.append(
-            declared.spec[column].title if declared and is_declared else TITLES.get(column, column)
-        )
+        elif is_written and top[column].dtype.kind == "f":
+            held = result.defined_name(name, column)
+            links = [f"row:{row}:{held}" if held and text else "" for row, text in enumerate(texts)]
+        title = result.title(name, column)
+        titles.append(said(result, title) if title else TITLES.get(column, column))
         columns.append(list(zip(texts, links, strict=True)))
-    purpose = (declared and declared.spec.purpose) or ""
+    purpose = said(result, result.title(name) or "")
     return Shown(name, purpose, titles, list(map(list, zip(*columns, strict=True))), len(table))
+
+
+def steps_of(result: Result) -> Step:
+    path: list[Step] = []  # from the cell that was asked about to the latest row
+    for row in result.tables["steps"].to_dict("records"):
+        step = Step({str(name): said(result, _text(value)) for name, value in row.items()})
+        if isinstance(row["value"], float) and step.texts["value"]:
+            step.texts["value"] = f"{row['value']:.7g}"
+        del path[row["depth"] :]
+        if path:
+            path[-1].below.append(step)
+        path.append(step)
+    return path[0]
 
 
 def _text(value: Any) -> str:

@@ -10,10 +10,11 @@ from typing import Any
 
 from .. import catalogue
 from ..errors import InputError
-from ..intake.files.files import _open_file
+from ..intake.files.files import open_file
 from ..intake.files.grid import Grid, letter
-from ..intake.tidy import Reading, Schema, Tidy
-from .outcome import Shown, faults_of, shown
+from ..intake.tidy import Reading, Schema
+from ..workbook_commands.read import Understood
+from .outcome import Shown, faults_of, said, shown
 
 SHEETS, ROWS, COLUMNS, LETTERS = 6, 80, 40, 120  # as much as is shown; LETTERS of a cell
 TRACED = 20_000  # rows of the tidy table whose cells are looked for
@@ -44,32 +45,33 @@ def preview(files: Sequence[str], reading: Mapping[str, Any]) -> Preview:
     seen, roles = Preview(files[0]), Roles()
     try:
         result = catalogue.function("read")(files[0] if len(files) == 1 else files, **reading)
-        roles, seen.warnings = _roles(result._table, files[0]), result._table.warnings
+        roles, seen.warnings = _roles(result, files[0]), [said(result, w) for w in result.warnings]
         names = ("populations", "columns", "left_out")
-        seen.tables = {name: shown(name, result.tables[name]) for name in names}
+        seen.tables = {name: shown(result, name, result.tables[name]) for name in names}
     except InputError as error:
         seen.faults = faults_of(error)
     with suppress(InputError):
         how = Reading(sheet=reading.get("sheet"), encoding=reading.get("encoding"))
-        grids = _open_file(Path(files[0]), Schema(()), how).grids
+        grids = open_file(Path(files[0]), Schema(()), how).grids
         used = {sheet for sheet, __, __ in roles}
         grids = sorted((g for g in grids if g.codes.any()), key=lambda g: g.name not in used)
         seen.sheets = [_sheet(grid, roles) for grid in grids[:SHEETS]]
     return seen
 
 
-def _roles(table: Tidy, file: str) -> Roles:
-    roles = Roles()
-    labels = {letter(at): at for at in range(COLUMNS)}
-    columns = [labels[at] for name in table.labels if (at := table.letters.get(name)) in labels]
-    names = [str(name) for name in table.frame if name not in (*table.labels, "source", "n")]
-    for row in range(min(len(table), TRACED)):
-        for name in names:
-            cell = table.cell(row, name)
-            if cell and cell.row < ROWS and (not cell.file or cell.file.startswith(file)):
-                roles[cell.sheet, cell.row, cell.column] = name
-                for column in columns if name != "age" else ():
-                    roles.setdefault((cell.sheet, cell.row, column), "label")
+def _roles(result: Understood, file: str) -> Roles:
+    roles, columns = Roles(), result.tables["columns"]
+    cells = result.cells_read(TRACED)
+    cells = cells[
+        (cells["row"] < ROWS) & ((cells["file"] == "") | cells["file"].str.startswith(file))
+    ]
+    letters = {letter(at): at for at in range(COLUMNS)}
+    sources = columns["source"][columns["role"] == "label"]
+    labels = [letters[at] for source in sources if (at := source.partition(" ")[0]) in letters]
+    for name, __, sheet, row, column in cells.itertuples(index=False):
+        roles[sheet, row, column] = name
+        for label in labels if name != "age" else ():
+            roles.setdefault((sheet, row, label), "label")
     return roles
 
 

@@ -16,14 +16,14 @@ from .. import catalogue
 from ..errors import InputError
 from ..excel.package import size_limits
 from ..options.declare import Group
-from ..text import RIGHT_TO_LEFT, _, languages, left_to_right, translate
+from ..text import RIGHT_TO_LEFT, _, languages, translate
 from ..version import VERSION
 from ..workbook_commands.read import MEASURES
 from . import fitting, forms
 from .desk import FILE_ARGUMENTS, Desk
 from .folder import too_large
 from .guard import HEADERS
-from .outcome import TITLES, Outcome, faults_of
+from .outcome import TITLES, Outcome, Said, faults_of
 
 ROLES = ("age", "sex", "year", "area", *(measure.name for measure in MEASURES))
 UNTURNED = re.compile(r"--[a-z][a-z0-9-]*|[0-9]+(-[0-9]+)+|(?<=«)[^»]+(?=»)")
@@ -39,7 +39,7 @@ def make_page(desk: Desk, stop: Callable[[], None]) -> Flask:
     page = Flask(__name__, template_folder="pages")
     page.config.update(MAX_CONTENT_LENGTH=most_bytes(), MAX_FORM_PARTS=10_000)
     page.jinja_env.trim_blocks = page.jinja_env.lstrip_blocks = True
-    page.jinja_env.filters["left_to_right"] = left_to_right
+    page.jinja_env.filters["in_formula"] = lambda text: _in_formula(_translated(text, desk.lang))
     page.jinja_env.filters["base64"] = lambda data: base64.b64encode(data).decode()
     page.jinja_env.filters["say"] = lambda text: _said(text, desk.lang)
     page.jinja_env.filters["direction"] = lambda text: _direction(text, desk.lang)
@@ -102,15 +102,24 @@ def make_page(desk: Desk, stop: Callable[[], None]) -> Flask:
     return page
 
 
+def _translated(text: str, lang: str) -> str:
+    return text.translations[lang] if isinstance(text, Said) else str(translate(text, lang))
+
+
 def _direction(text: str, lang: str) -> str:
     """Not by its first letter, which is often that of a file's name."""
-    return "rtl" if lang in RIGHT_TO_LEFT and translate(text, lang) != text else "ltr"
+    return "rtl" if lang in RIGHT_TO_LEFT and _translated(text, lang) != text else "ltr"
 
 
 def _said(text: str, lang: str) -> str:
     """Among right-to-left words, a flag, a range such as 15-19 or a quotation keeps its order."""
-    said: str = translate(text, lang)
+    said = _translated(text, lang)
     return UNTURNED.sub("\u2068\\g<0>\u2069", said) if _direction(text, lang) == "rtl" else said
+
+
+def _in_formula(text: str) -> str:
+    """Each [title] has its own direction, while the formula around it runs left to right."""
+    return re.sub(r"(?<=\[)[^][]+(?=\])", "\u2068\\g<0>\u2069", text)
 
 
 def _keep_choices(desk: Desk) -> None:

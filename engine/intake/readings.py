@@ -85,8 +85,14 @@ def best(name: str, attempt: Callable[[Forks], A], most: int) -> tuple[A, list[s
             if rival.score.rank == current.score.rank and rival.score != current.score:
                 one, other = (" ".join(_words(each)) for each in (current, rival))
                 raise InputError(
-                    f"{name}: it can be read in two ways, and no total says which. Either: {one} "
-                    f"Or: {other} Make the labels plain, or name the columns with --column."
+                    _(
+                        "{file}: it can be read in two ways, and no total says which. Either: "
+                        "{one} Or: {other} Make the labels plain, or name the columns with "
+                        "--column.",
+                        file=name,
+                        one=one,
+                        other=other,
+                    )
                 )
     # What is left of the faults may be the file's own, but only totals can show that.
     proved = current.score.agree > max(first.score.agree, current.score.faults)

@@ -75,7 +75,9 @@ def together(tables: dict[str, Tidy]) -> Tidy:
     own = pd.concat([frame[labels].astype(str).drop_duplicates() for frame in frames])
     named = not labels or own.duplicated().any()
     if named and FILE in labels:
-        raise InputError(f"{first.name}: the files hold the same populations. Give each once.")
+        raise InputError(
+            _("{file}: the files hold the same populations. Give each once.", file=first.name)
+        )
     closed = {}
     for (name, table), frame in zip(tables.items(), frames, strict=True):
         if named:
@@ -131,10 +133,21 @@ def _check_measures(tables: list[Tidy]) -> None:
     for table, own in zip(tables, held, strict=True):
         if not own & held[0] and (own or held[0]):
             ours, theirs = (" and ".join(sorted(each)) or "no figures" for each in (held[0], own))
-            advice = " Give the population with --population." * ("population" in own | held[0])
+            advice = (
+                _(" Give the population with --population.")
+                if "population" in own | held[0]
+                else ""
+            )
             raise InputError(
-                f"{table.name}: it holds {theirs}, and {tables[0].name} holds {ours}. Files that "
-                f"are read together must hold the same.{advice}"
+                _(
+                    "{file}: it holds {theirs}, and {other_file} holds {ours}. Files that are "
+                    "read together must hold the same.{advice}",
+                    file=table.name,
+                    theirs=theirs,
+                    other_file=tables[0].name,
+                    ours=ours,
+                    advice=advice,
+                )
             )
 
 
@@ -224,8 +237,14 @@ def _order_like(first: Raw, raw: Raw, refusals: list[str]) -> list[int]:
         return list(range(len(ours)))
     if sorted(ours) != sorted(set(theirs)) or len(ours) != len(theirs):
         refusals.append(
-            f"{raw.name}: its columns ({', '.join(theirs)[:200]}) are not those of {first.name} "
-            f"({', '.join(ours)[:200]}). Head them alike."
+            _(
+                "{file}: its columns ({theirs}) are not those of {other_file} ({ours}). Head "
+                "them alike.",
+                file=raw.name,
+                theirs=", ".join(theirs)[:200],
+                other_file=first.name,
+                ours=", ".join(ours)[:200],
+            )
         )
         return []
     return [theirs.index(name) for name in ours]

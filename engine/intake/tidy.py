@@ -18,7 +18,10 @@ from ..errors import TableError
 from ..text import Text, _, joined
 
 LONGEST_LABEL = 2000  # characters, so that several still fit in one cell of a workbook
-TOO_LONG = f"a label of over {LONGEST_LABEL:,} characters is too long for a workbook. Shorten it."
+TOO_LONG = _(
+    "a label of over {longest_label:,} characters is too long for a workbook. Shorten it.",
+    longest_label=LONGEST_LABEL,
+)
 LISTED = 200  # faults of one kind that are worth finding
 KINDS, UNFOLDED, SHOWN = 8, 4, 8  # kinds of fault for a file; repeats in full; and by their cells
 Who = tuple[tuple[str, str], ...]  # a population: the name and value of each label
@@ -285,5 +288,5 @@ def _folded(found: list[tuple[str, str]]) -> list[str]:
                 where = _("{place}, and {count} more ({near})", place=place, count=count, near=near)
                 lines.append(joined([where, message], ": "))
         if others := sum(map(len, list(kinds.values())[KINDS:])):
-            lines.append(f"... and {others:,} more.")
+            lines.append(_("... and {count:,} more.", count=others))
     return lines

@@ -168,11 +168,17 @@ def choice(*choices: str, otherwise: Kind | None = None) -> Kind:
             return value.strip().lower()
         wanted = ", ".join(choices)
         if otherwise is None:
-            raise ValueError(f"one of {wanted}")
+            raise ValueError(_("one of {choices}", choices=wanted))
         try:
             return otherwise.parse(value)
         except ValueError as error:
-            raise ValueError(f"{wanted}, or {error}") from None
+            raise ValueError(
+                _(
+                    "{choices}, or {other}",
+                    choices=wanted,
+                    other=error.args[0] if error.args else "",
+                )
+            ) from None
 
     metavar = "|".join([*choices, *([otherwise.metavar] if otherwise else [])])
     return Kind(metavar, parse, choices=choices)

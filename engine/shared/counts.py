@@ -50,7 +50,11 @@ def pooled_labels(pool: tuple[str, ...], faults: Faults, *tables: Tidy) -> tuple
         if name not in known:
             faults.add(
                 tables[0].name,
-                f"--pool names {name}, but the labels are: {', '.join(known) or 'none'}.",
+                _(
+                    "--pool names {name}, but the labels are: {known}.",
+                    name=name,
+                    known=", ".join(known) or "none",
+                ),
             )
     return names
 
@@ -73,7 +77,12 @@ def without_totals(table: Tidy, pool: tuple[str, ...], faults: Faults) -> Tidy:
             continue
         if len(values) - len(totals) == 1:
             faults.add(
-                table.name, f'{label} "{totals[0]}" cannot be pooled with a part of it. Remove one.'
+                table.name,
+                _(
+                    '{label} "{totals}" cannot be pooled with a part of it. Remove one.',
+                    label=label,
+                    totals=totals[0],
+                ),
             )
         table = table.with_frame(table.frame[~table.frame[label].isin(totals)])
         table.warnings.append(
@@ -105,7 +114,7 @@ def arrange_for_pooling(table: Tidy, pool: tuple[str, ...], faults: Faults) -> T
     for row in np.intersect1d(np.flatnonzero(group < 0), table.blocks().first).tolist():
         faults.add(
             table.place(row, "age"),
-            "those pooled must start at the same age. Remove the younger rows.",
+            _("those pooled must start at the same age. Remove the younger rows."),
         )
     members = np.bincount(population[table.blocks().first])
     if members.min() < members.max():
@@ -154,8 +163,12 @@ def _add_sums(
     if open_age is not None:
         if lacking := populations.names(np.bincount(population, group == open_age) == 0):
             raise InputError(
-                f"--open-age {open_age:g}: no age group starts there in {some_names(lacking)}. "
-                "Give an age at which one does."
+                _(
+                    "--open-age {open_age:g}: no age group starts there in {lacking}. Give an "
+                    "age at which one does.",
+                    open_age=open_age,
+                    lacking=some_names(lacking),
+                )
             )
         group = np.minimum(group, open_age)
     runs, from_rates = Blocks.of(population, group), "deaths" not in table

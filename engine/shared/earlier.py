@@ -13,6 +13,7 @@ from ..excel.book.cells import is_number, quote
 from ..excel.check.reopen import Reopened
 from ..intake.tidy import Faults, Tidy
 from ..options.declare import Command
+from ..text import _
 from .saved_inputs import saved_inputs
 
 O = TypeVar("O")
@@ -52,8 +53,11 @@ class Earlier:
                 if not (is_number(cell) or cell is None or not str(cell).strip()):
                     faults.add(
                         f"{self.name}, {place.sheet}!{place.cell(row)}",
-                        f"{column} is the text {quote(cell)}, not a number. Type it again as a "
-                        f"number.",
+                        _(
+                            "{column} is the text {cell}, not a number. Type it again as a number.",
+                            column=column,
+                            cell=quote(cell),
+                        ),
                     )
         faults.stop()
         return self._held[table]

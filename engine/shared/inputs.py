@@ -139,7 +139,9 @@ def set_aside(table: Tidy, faults: Faults) -> Tidy:
     if not blocks.any(~unknown).all():
         faults.stop()  # an age that could not be read is the likelier cause
         who = table.who(int(blocks.first[~blocks.any(~unknown)][0]))
-        raise InputError(f"{table.name}: {who} has no row with a known age. Give its ages.")
+        raise InputError(
+            _("{file}: {who} has no row with a known age. Give its ages.", file=table.name, who=who)
+        )
     for name in ("net_migrants", "share"):
         if left := np.nansum(table[name][unknown]):
             said = _(
@@ -254,11 +256,16 @@ def add_settings(book: Book, columns: Sequence[Column], options: object, **deriv
 def whole_years(table: Tidy, faults: Faults) -> Rows:
     """The label `year`, as calendar years."""
     if "year" not in table:
-        raise InputError(f"{table.name}: no column year. Add it, or rename its header.")
+        raise InputError(
+            _("{file}: no column year. Add it, or rename its header.", file=table.name)
+        )
     years = np.asarray(pd.to_numeric(table.frame["year"], errors="coerce"), dtype=np.float64)
     wrong = ~((years >= 1000) & (years <= 2500) & (years % 1 == 0))
     for row in np.intersect1d(np.flatnonzero(wrong), table.blocks().first).tolist():
         value = table.text("year")[row]
-        faults.cell(table.place(row, "year"), f'"{value}" is not a calendar year. Give it as 2006.')
+        faults.cell(
+            table.place(row, "year"),
+            _('"{value}" is not a calendar year. Give it as 2006.', value=value),
+        )
     faults.stop()
     return years.astype(np.intp)

@@ -98,9 +98,14 @@ def _without_own_labels(people: Tidy, table: Tidy) -> Tidy:
         whole = values if len(values) == 1 else [v for v in values if value_meaning(v) == "total"]
         if len(whole) != 1:
             raise InputError(
-                f"{people.name}: it is by {label} ({some(list(map(str, values)))}), and "
-                f"{table.name} "
-                f"is not. Keep one {label}, or give both files that column."
+                _(
+                    "{file}: it is by {label} ({values}), and {other_file} is not. Keep one "
+                    "{label}, or give both files that column.",
+                    file=people.name,
+                    label=label,
+                    values=some(list(map(str, values))),
+                    other_file=table.name,
+                )
             )
         table.warnings.append(
             _('The population is that of {label} "{value}".', label=label, value=whole[0])
@@ -115,8 +120,13 @@ def _check_coarser(table: Tidy, shared: list[str], name: str) -> None:
             continue
         if label not in ("year", "period"):
             raise InputError(
-                f"{name}: {table.name} is by {label}, and this is not. Add that column, or name "
-                f"it with the same header."
+                _(
+                    "{file}: {other_file} is by {label}, and this is not. Add that column, or "
+                    "name it with the same header.",
+                    file=name,
+                    other_file=table.name,
+                    label=label,
+                )
             )
         table.warnings.append(_("The same population is used for each {label}.", label=label))
 
@@ -192,8 +202,12 @@ def added_up(table: Tidy) -> Tidy:
             result[name] = np.add.reduceat(np.where(lacks, 0, table[name]), first)
         elif (part == DEATHS).any():
             raise InputError(
-                f"{table.name}: {name} cannot be added up over the population's wider age groups. "
-                "Give the population in groups as fine as these."
+                _(
+                    "{file}: {name} cannot be added up over the population's wider age groups. "
+                    "Give the population in groups as fine as these.",
+                    file=table.name,
+                    name=name,
+                )
             )
     last = np.append(first[1:], len(frame)) - 1
     ends = zip(table.text("source")[first], table.text("source")[last], strict=True)

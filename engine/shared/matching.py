@@ -92,8 +92,15 @@ class Match:
         like = [each for each in set(self.theirs) if [*map(key, each)] == [*map(key, wanted)]]
         others = sorted(like) or [self.theirs[at] for at in self.spare]
         names = some_names(f'"{population_name(list(each))}"' for each in others)
-        instead = f", though there is for {names}" if names and wanted not in like else ""
-        return f"no {what} for {who}{instead}. Add its rows, or spell the labels alike."
+        instead = (
+            _(", though there is for {names}", names=names) if names and wanted not in like else ""
+        )
+        return _(
+            "no {what} for {who}{instead}. Add its rows, or spell the labels alike.",
+            what=what,
+            who=who,
+            instead=instead,
+        )
 
 
 def _found(wanted: list[Key], among: list[Key]) -> Rows:
@@ -113,8 +120,12 @@ def match_populations(
     if extra := [name for name in apart if name not in names]:
         faults.add(
             second.name,
-            f"{what} is given by {', '.join(extra)}, and the results are not. "
-            "Give it for each population as a whole.",
+            _(
+                "{what} is given by {extra}, and the results are not. Give it for each "
+                "population as a whole.",
+                what=what,
+                extra=", ".join(extra),
+            ),
         )
         faults.stop()
     for at in np.flatnonzero(match.block < 0).tolist():

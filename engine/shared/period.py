@@ -9,7 +9,7 @@ from ..intake.tidy import Measure, Tidy
 from ..options.common import PeriodOptions
 from ..text import _
 
-YEARS = Measure("deaths_years", 0.01, 100, "Give the number of years, such as 3.")
+YEARS = Measure("deaths_years", 0.01, 100, _("Give the number of years, such as 3."))
 
 
 def with_years(table: Tidy, options: PeriodOptions) -> Tidy:

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import os
 from base64 import b64encode
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, replace
+from functools import cached_property
 from html import escape
+from itertools import islice
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
 from ..errors import InputError
 from ..excel.book.book import Book, Table
+from ..excel.book.places import defined_name
 from ..excel.check.check import Check, cross_check
 from ..excel.package.files import (
     is_open_elsewhere,
@@ -25,6 +28,7 @@ from ..excel.package.files import (
 )
 from ..excel.write import pictures
 from ..excel.write.write import write
+from ..text import Text, languages, translate
 from . import progress
 from .csv_files import csv_files, made
 from .finish.one_per import each_alone, refuse_others, values_of
@@ -33,8 +37,16 @@ SHOWN = 10
 Render = Callable[[], tuple[bytes, Sequence[Check]]]
 
 
+class Picture(NamedTuple):
+    name: str  # one that suits a file
+    title: str
+    image: bytes
+
+
 class Result:
     """A command's `tables` (DataFrames by name) and `warnings`, and the means to write them.
+
+    `passed` is False if `verify` or `audit` found a fault, as the command's exit status would say.
 
     Results are made by halebook's functions. The constructor is not public.
     """
@@ -50,29 +62,83 @@ class Result:
         passed: bool = True,
         closing: str = "",
         book: Book | None = None,
+        verdict: Sequence[str] = (),
+        words: Iterable[object] = (),
     ) -> None:
-        self.tables = dict(tables)
+        warnings = list(warnings)
+        self.tables, self.passed = dict(tables), passed
         self.warnings = [str(warning) for warning in dict.fromkeys(warnings)]
         self._render = render  # gives the workbook's bytes, once they have been checked
         self._inputs = [path.absolute() for path in inputs]
-        # For the terminal: tables (and columns) to print, exit status 0 or 1, and a last line.
+        # For the terminal: tables (and columns) to print, and a last line.
         self._shown = dict.fromkeys(list(tables)[:1]) if shown is None else shown
-        self._passed = passed
         self._closing = closing
         self._macros: bool | None = None  # for a copy of someone's workbook: whether it has any
         self._book = book
         self._again: Callable[[], Result] | None = None  # runs the command once more
+        self._verdict = verdict  # the finding, where there is no Summary
+        # Tables and warnings hold plain English. These are the same words, with their templates.
+        self._words = [*warnings, *verdict, *words]
 
     @property
-    def _finding(self) -> list[str]:
-        """The Summary's sentences, in English."""
-        lines = self._book["finding"].values if self._book and "finding" in self._book else {}
-        return [str(cell[0]).replace("\u200f", "") for cell in lines.values() if cell[0]]
+    def finding(self) -> list[str]:
+        """The outcome in a few sentences: those of the Summary, or the verdict on a workbook."""
+        return [str(line).replace("\u200f", "") for line in self._verdict or self._summary]
 
-    def _pictures(self, format: Literal["svg", "png"], most: int | None = None) -> dict[str, bytes]:
-        """The charts by name, the Summary's first."""
-        charts = list(pictures.charts(self._book).items())[:most] if self._book else []
-        return {name: pictures.picture(self._book, c, format) for name, c in charts if self._book}
+    @property
+    def _summary(self) -> list[str]:
+        lines = self._book["finding"].values if self._book and "finding" in self._book else {}
+        return [cell[0] for cell in lines.values() if cell[0]]
+
+    @property
+    def main_tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that the command prints, with the columns that it prints."""
+        found = {}
+        for name, columns in self._shown.items():
+            table = self.tables.get(name)
+            if table is not None and len(table):
+                if columns is not None:
+                    table = table[[c for c in table if c in columns or table[c].dtype.kind in "Oi"]]
+                found[name] = table.dropna(axis="columns", how="all")
+        return found
+
+    def charts(self, format: Literal["svg", "png"] = "svg") -> Iterator[Picture]:
+        """Each chart's `name`, `title` and `image`, drawn when asked for; the Summary's first."""
+        if self._book is not None:
+            for name, chart in pictures.charts(self._book).items():
+                yield Picture(name, str(chart.title), pictures.picture(self._book, chart, format))
+
+    def title(self, table: str, column: str | None = None) -> str | None:
+        """What a table is for, or the workbook's header over one of its columns."""
+        if self._book is None or table not in self._book:
+            return None
+        spec = self._book[table].spec
+        titles = {each.name: each.title for each in spec.columns}
+        return str((spec.purpose if column is None else titles.get(column)) or "") or None
+
+    def defined_name(self, table: str, column: str) -> str | None:
+        """The name under which the workbook holds this column, if it does so row for row."""
+        if self._book is None or table not in self._book or table not in self.tables:
+            return None
+        held, given = _series(self._book[table], column), self.tables[table].get(column)
+        is_same = held is not None and given is not None and held.equals(given)
+        return defined_name(table, column) if is_same else None
+
+    def translate(self, text: str, lang: str) -> str:
+        """A finding, warning, title or message of this result in `lang`; other text as it is."""
+        if lang not in languages():
+            raise InputError(f'lang cannot be "{lang}": give one of {", ".join(languages())}.')
+        return str(translate(self._marked.get(text, text), lang))
+
+    @cached_property
+    def _marked(self) -> dict[str, Text]:
+        words = [*self._words, *self._summary]
+        if book := self._book:
+            words += [*book.warnings, *(chart.title for chart in pictures.charts(book).values())]
+            for spec in (table.spec for table in book.tables):
+                words += [spec.purpose, *(column.title for column in spec.columns)]
+        ours = [each for each in words if isinstance(each, Text)]
+        return {str(each).replace("\u200f", ""): each for each in ours} | {str(t): t for t in ours}
 
     def to_excel(
         self, path: str | os.PathLike[str], *, force: bool = False, one_per: str | None = None
@@ -119,9 +185,7 @@ class Result:
 
     def _plots(self, folder: Path, force: bool) -> dict[Path, bytes]:
         formats: tuple[Literal["svg", "png"], ...] = ("svg", "png")
-        files = {
-            folder / f"{n}.{f}": data for f in formats for n, data in self._pictures(f).items()
-        }
+        files = {folder / f"{n}.{f}": data for f in formats for n, __, data in self.charts(f)}
         if not files:
             raise InputError("This result has no charts. Leave out --plots.")
         for path in (path for path in files if path.exists()):
@@ -164,12 +228,12 @@ class Result:
 
     def _repr_html_(self) -> str:
         """For a notebook: the finding, the warnings, the main tables and the first charts."""
-        parts = [f"<p><b>{escape(line)}</b></p>" for line in self._finding]
+        parts = [f"<p><b>{escape(line)}</b></p>" for line in self.finding]
         parts += [f"<p><b>Warning:</b> {escape(line)}</p>" for line in self.warnings[:SHOWN]]
         for name in [name for name in self._shown if name in self.tables]:
             table = self.tables[name].to_html(index=False, max_rows=2 * SHOWN, na_rep="")
             parts.append(f"<p><b>{escape(name)}</b></p>{table}")
-        for svg in self._pictures("svg", most=2).values():
+        for __, __, svg in islice(self.charts(), 2):
             parts.append(f'<img src="data:image/svg+xml;base64,{b64encode(svg).decode()}">')
         return "".join([*parts, f"<p><code>{escape(repr(self))}</code></p>"])
 
@@ -205,16 +269,16 @@ def checked(book: Book) -> Render:
 
 def frame(table: Table) -> pd.DataFrame:
     """A table's values, under the names that its columns have everywhere."""
-    columns = {}
-    for column in (column for column in table.spec.columns if not column.working):
-        name, values = column.name, table[column.name]
-        if values.dtype.kind == "O" and set(map(type, values)) == {str} and values.all():
-            columns[name] = pd.Series(values, copy=True)
-        elif values.dtype.kind == "O":
-            plain = [str(v) or None if isinstance(v, str) else v for v in values.tolist()]
-            columns[name] = pd.Series(plain)
-        elif name == "age" and not (values % 1).any():
-            columns[name] = pd.Series(values.astype(int))
-        else:
-            columns[name] = pd.Series(values, copy=True)
-    return pd.DataFrame(columns)
+    columns = {column.name: _series(table, column.name) for column in table.spec.columns}
+    return pd.DataFrame({name: each for name, each in columns.items() if each is not None})
+
+
+def _series(table: Table, name: str) -> pd.Series | None:
+    if name not in table.values or table.spec[name].working:
+        return None
+    values = table[name]
+    if values.dtype.kind == "O" and not (set(map(type, values)) == {str} and values.all()):
+        return pd.Series([str(v) or None if isinstance(v, str) else v for v in values.tolist()])
+    if name == "age" and values.dtype.kind != "O" and not (values % 1).any():
+        return pd.Series(values.astype(int))
+    return pd.Series(values, copy=True)

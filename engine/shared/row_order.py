@@ -15,6 +15,7 @@ from ..excel.book.cells import quote
 from ..excel.check.reopen import Reopened
 from ..excel.check.tampering import Difference
 from ..intake.tidy import Tidy
+from ..text import _
 from .sheets import row_order as sheet
 
 
@@ -59,12 +60,17 @@ def displaced(file: Reopened, same_rows: str | None) -> list[Difference]:
         rows = np.flatnonzero([quote(a) != quote(b) for a, b in zip(now, then, strict=False)])
         if len(rows):
             row = int(rows[0])
-            cause = "Rows were sorted or a label was retyped"
+            cause = _("Rows were sorted or a label was retyped")
             if place.rows != other.rows:
-                cause = "A row was inserted or deleted"
-            message = (
-                f"{name}: holds {quote(now[row])} where {other.sheet} has {quote(then[row])}. "
-                f"{cause}: undo that, or run halebook on this workbook"
+                cause = _("A row was inserted or deleted")
+            message = _(
+                "{column}: holds {now} where {sheet} has {then}. {cause}: undo that, or run "
+                "halebook on this workbook",
+                column=name,
+                now=quote(now[row]),
+                sheet=other.sheet,
+                then=quote(then[row]),
+                cause=cause,
             )
             found.setdefault(row, Difference(place.sheet, place.cell(row), "structure", message))
     return [found[min(found)]] if found else []

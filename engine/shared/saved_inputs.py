@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..excel.book.cells import numbers
 from ..excel.check.reopen import Reopened
 from ..intake.tidy import Tidy
+from ..text import _
 
 
 def saved_inputs(file: Reopened, prefix: str = "") -> dict[str, Tidy]:
@@ -29,12 +30,22 @@ def saved_inputs(file: Reopened, prefix: str = "") -> dict[str, Tidy]:
                 place = file.place(name, column)
                 cell = place.cell(int(np.isnan(columns[column]).argmax()))
                 raise InputError(
-                    f"{file.path}, {place.sheet}!{cell}: {column} is not a number. Type it again."
+                    _(
+                        "{file}, {sheet}!{cell}: {column} is not a number. Type it again.",
+                        file=file.path,
+                        sheet=place.sheet,
+                        cell=cell,
+                        column=column,
+                    )
                 )
         if len({len(values) for values in columns.values()}) > 1:
             raise InputError(
-                f"{file.path}: the columns of table {name} are no longer equally long. "
-                "Undo the inserted or deleted cells."
+                _(
+                    "{file}: the columns of table {name} are no longer equally long. Undo the "
+                    "inserted or deleted cells.",
+                    file=file.path,
+                    name=name,
+                )
             )
         table = pd.DataFrame(columns)
         if file.recipe["options"].get("is_template"):  # a label may be typed on its first row only

@@ -71,14 +71,10 @@ def _spelt(column: pd.Series) -> Array:
 
 
 def summary(result: Result, workbook: Path | None) -> None:
-    if result._shown and result._finding:  # a blank template shows nothing
-        print(*map(safe, result._finding), sep="\n", end="\n\n")
-    for name, columns in result._shown.items():
-        table = result.tables.get(name)
-        if table is not None and len(table):
-            if columns is not None:
-                table = table[[c for c in table if c in columns or table[c].dtype.kind in "Oi"]]
-            print(_aligned(table.dropna(axis="columns", how="all")), end="\n\n")
+    if result._shown and result._summary:  # a blank template shows nothing
+        print(*map(safe, result.finding), sep="\n", end="\n\n")
+    for table in result.main_tables.values():
+        print(_aligned(table), end="\n\n")
     if result._closing:
         print("\n".join(map(safe, result._closing.splitlines())))
     if workbook is not None:

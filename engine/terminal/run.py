@@ -66,7 +66,7 @@ def _run(command: Command, arguments: list[Any], options: dict[str, Any], output
     result._write(workbook, csv, output.force, plots, output.one_per)
     printing.warnings(result.warnings)
     _print(result, workbook, output)
-    return DONE if result._passed else FOUND
+    return DONE if result.passed else FOUND
 
 
 def _print(result: Result, workbook: Path | None, output: Output) -> None:

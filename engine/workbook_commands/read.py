@@ -19,26 +19,42 @@ from ..options.declare import Source, settle
 from ..shared.api import public
 from ..shared.inputs import reading_of, save_reading
 from ..shared.result import Result
+from ..text import _
 from .options.read import COMMAND, ShowOptions
 
-PROBABILITY = "Say what its unit is, as in --unit qx=0.001."
-SHARE = "If it is a share, say what its unit is, as in --unit {}=0.01."
+PROBABILITY = _("Say what its unit is, as in --unit qx=0.001.")
+SHARE = {
+    name: _("If it is a share, say what its unit is, as in --unit {name}=0.01.", name=name)
+    for name in ("disability", "healthy")
+}
 MEASURES = (
     *map(Measure, ("population", "deaths", "mx")),
     Measure("qx", high=1, remedy=PROBABILITY),
     *map(Measure, ("lx", "ax", "px", "dx", "person_years", "tx", "ex")),
-    Measure("disability", high=1, remedy=SHARE.format("disability")),
+    Measure("disability", high=1, remedy=SHARE["disability"]),
     Measure("yld"),
     *map(Measure, ("survey_n", "births", "cases", "weight", "pop1", "pop2", "hale")),
-    Measure("healthy", high=1, remedy=SHARE.format("healthy")),
+    Measure("healthy", high=1, remedy=SHARE["healthy"]),
     *map(Measure, ("disability_se", "design_effect", "deaths_years")),
 )
 
 
 class Understood(Result):
-    """It keeps the tidy table, from which the page marks the cells that were read."""
+    """What `read` returns."""
 
     _table: Tidy
+
+    def cells_read(self, rows: int | None = None) -> pd.DataFrame:
+        """The cell that each age and figure of table `data` came from, or of its first `rows`.
+
+        `row` and `column` count from 0. `file` is blank if only one was read.
+        """
+        table, found = self._table, []
+        names = [str(name) for name in table.frame if name not in (*table.labels, "source", "n")]
+        for row in range(len(table))[:rows]:
+            cells = ((name, table.cell(row, name)) for name in names)
+            found += [(name, c.file, c.sheet, c.row, c.column) for name, c in cells if c]
+        return pd.DataFrame(found, columns=["name", "file", "sheet", "row", "column"])
 
 
 @public(COMMAND)
@@ -78,7 +94,10 @@ def read(source: Source, **options: Any) -> Result:
     closing = (
         f"Rows: {len(data):,}. Populations: {len(blocks):,}. --csv DIR writes them as a tidy table."
     )
-    result = Understood(tables, table.warnings, inputs=inputs, shown=shown, closing=closing)
+    words = [*account.left_out, *account.notes]
+    result = Understood(
+        tables, table.warnings, inputs=inputs, shown=shown, closing=closing, words=words
+    )
     result._table = table
     return result
 
@@ -91,8 +110,11 @@ def _gather(source: Source, schema: Schema, reading: Reading) -> tuple[Tidy, Acc
         accounts.append((reader.table.name, reader.account))
         if not own and not any(measure.name in reader.table for measure in schema.measures):
             raise InputError(
-                f"{reader.table.name}: no column of figures is understood. Name one, as in "
-                "--column deaths=C, or say what all are with --measure."
+                _(
+                    "{file}: no column of figures is understood. Name one, as in --column "
+                    "deaths=C, or say what all are with --measure.",
+                    file=reader.table.name,
+                )
             )
         return reader.table
 

@@ -93,7 +93,7 @@ def test_a_messy_workbook_becomes_a_verified_one_in_three_clicks(visit, tmp_path
     assert halebook.verify(tmp_path / "got.xlsx").tables["differences"].empty
     assert halebook.hale(tmp_path / "got.xlsx").tables["summary"].hale[0] == expected.hale[0]
     visit.click(f"[data-table=summary] button:text-is('{expected.hale[0]:.2f}')")
-    expect(page.locator("#explained pre")).to_contain_text(f"{expected.hale[0]:.6f}"[:4])
+    expect(page.locator("#explained summary").first).to_contain_text(f"{expected.hale[0]:.6f}"[:4])
 
 
 def test_a_tampered_cell_is_named_and_explained(visit, tmp_path):
@@ -107,7 +107,8 @@ def test_a_tampered_cell_is_named_and_explained(visit, tmp_path):
     typed = visit.say("{value} is typed over the formula", value=0.123)
     expect(visit.page.locator("[data-table=differences]")).to_contain_text(typed)
     visit.click(f"[data-table=differences] button:text-is('{cell.coordinate}')")
-    expect(visit.page.locator("#explained")).to_contain_text("FAULT")
+    altered = visit.say("{cell} was altered: run halebook verify.", cell=cell.coordinate)
+    expect(visit.page.locator("#explained .faults")).to_contain_text(altered)
     expect(visit.page.locator("#explained")).to_contain_text(f"Life table!{cell.coordinate}")
 
 

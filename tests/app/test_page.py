@@ -1,5 +1,6 @@
 """What the page does, through its form and without a browser."""
 
+import ast
 import html
 import re
 import shlex
@@ -10,7 +11,7 @@ import sys
 import openpyxl
 import pytest
 from served import office_workbook, until
-from support import EXAMPLES, column, counts, edit
+from support import EXAMPLES, ROOT, column, counts, edit
 
 import halebook
 from halebook import catalogue
@@ -135,4 +136,17 @@ def test_someone_elses_life_table_is_audited(server, tmp_path):
     book.save(tmp_path / "theirs.xlsx")
     page = server.drop(tmp_path / "theirs.xlsx")
     assert command_line(page) == ["audit", "theirs.xlsx"] and "explain:cell:Sheet!D20" in page
-    assert "FAULT" in server.press("explain:cell:Sheet!D20")
+    assert 'class="faults"' in server.press("explain:cell:Sheet!D20")
+
+
+def test_the_page_uses_no_private_name():
+    private = []
+    for file in (ROOT / "engine" / "app").glob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in ("self", "os"):
+                private += re.findall(r"^_[a-z]\w*", node.attr)
+            elif isinstance(node, ast.alias):
+                private += re.findall(r"^_[a-z]\w*", node.name)
+    for file in (ROOT / "engine" / "app" / "pages").iterdir():
+        private += re.findall(r"\._[a-z]\w*", file.read_text("utf-8"))
+    assert private == []

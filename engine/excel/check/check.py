@@ -13,6 +13,7 @@ import numpy as np
 
 from ...blocks import Array, Flags
 from ...errors import CheckError
+from ...text import _
 from ..book.book import Book, Table
 from ..book.cells import differ, numbers, quote, shown
 from ..book.declare import Column, Role
@@ -84,7 +85,13 @@ def origins(book: Book, wrong: Marks, causes: Marks | None = None) -> Marks:
 
 def disagreement(book: Book, key: Key, row: int, engine: str, found: object) -> str:
     expected = shown(book[key[0]][key[1]][row : row + 1], book.lang)[0]
-    return f"{key[1]}: {engine} gives {quote(found)} where NumPy gives {quote(expected)}"
+    return _(
+        "{column}: {engine} gives {found} where NumPy gives {expected}",
+        column=key[1],
+        engine=engine,
+        found=quote(found),
+        expected=quote(expected),
+    )
 
 
 def cross_check(book: Book, places: Places, data: bytes) -> Check:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 
+from ...text import _
 from ..book.cells import is_number, quote
 from ..book.places import Place
 from .live import same_formula
@@ -24,7 +25,9 @@ def examine_links(exam: Examination) -> None:
         place = exam.places[table, column]
         for row, formula in enumerate(live.formulas(place)):
             if not formula:
-                message = f"{column}: this cell no longer follows the workbook's own table"
+                message = _(
+                    "{column}: this cell no longer follows the workbook's own table", column=column
+                )
                 exam.differences.append(
                     Difference(place.sheet, place.cell(row), "typed_over", message)
                 )
@@ -55,5 +58,10 @@ def _examine_band(exam: Examination, band: dict[str, Place]) -> None:
             if wanted or text or is_number(values[row]):
                 kind = "altered" if text else "emptied" if values[row] is None else "typed_over"
                 now = f"={text}" if text else quote(values[row])
-                message = f"{column}: holds {now}; it should show its cell on {source.sheet}"
+                message = _(
+                    "{column}: holds {now}; it should show its cell on {sheet}",
+                    column=column,
+                    now=now,
+                    sheet=source.sheet,
+                )
                 exam.differences.append(Difference(place.sheet, place.cell(row), kind, message))

@@ -13,6 +13,7 @@ from typing import Any
 
 from ...blocks import Array
 from ...errors import InputError
+from ...text import _
 from ...version import FORMAT_VERSION
 from ..book.cells import is_number, quote
 from ..book.places import Place, defined_name
@@ -45,20 +46,29 @@ class Reopened:
         self.data = read_bytes(path)
         if is_strict(self.data):
             raise InputError(
-                f"{path}: it is saved as Strict Open XML, whose formulas halebook cannot follow. "
-                "Save it as an ordinary Excel Workbook (.xlsx)."
+                _(
+                    "{file}: it is saved as Strict Open XML, whose formulas halebook cannot "
+                    "follow. Save it as an ordinary Excel Workbook (.xlsx).",
+                    file=path,
+                )
             )
         try:
             self.live = LiveBook(self.data, lazy=True)
             names = self.live.names
         except Exception:  # formualizer has no one class for a file it cannot load
             raise InputError(
-                f"{path}: not an xlsx workbook, or a damaged one. Save it again as .xlsx."
+                _(
+                    "{file}: not an xlsx workbook, or a damaged one. Save it again as .xlsx.",
+                    file=path,
+                )
             ) from None
         if not {FORMAT_NAME, RECIPE_NAME} <= names.keys():
             raise InputError(
-                f"{path}: not a halebook workbook, or its Notes sheet was deleted. "
-                "Give a workbook that halebook wrote."
+                _(
+                    "{file}: not a halebook workbook, or its Notes sheet was deleted. Give a "
+                    "workbook that halebook wrote.",
+                    file=path,
+                )
             )
         self.format, self.recipe = self._format(), self._recipe()
 
@@ -66,8 +76,13 @@ class Reopened:
         version = self.live.values(self.live.names[FORMAT_NAME])[0]
         if version not in range(1, FORMAT_VERSION + 1):
             raise InputError(
-                f"{self.path}: its format is {version}, and this halebook reads up to "
-                f"{FORMAT_VERSION}. Upgrade halebook."
+                _(
+                    "{file}: its format is {version}, and this halebook reads up to "
+                    "{format_version}. Upgrade halebook.",
+                    file=self.path,
+                    version=version,
+                    format_version=FORMAT_VERSION,
+                )
             )
         return int(version)
 
@@ -79,8 +94,13 @@ class Reopened:
                 raise ValueError
         except (TypeError, ValueError, AttributeError):
             raise InputError(
-                f"{self.path}, {place.sheet}!{place.cell()}: the recipe has been changed. "
-                "Copy that cell back from the workbook as it was written."
+                _(
+                    "{file}, {sheet}!{cell}: the recipe has been changed. Copy that cell back "
+                    "from the workbook as it was written.",
+                    file=self.path,
+                    sheet=place.sheet,
+                    cell=place.cell(),
+                )
             ) from None
         return dict(recipe)
 
@@ -91,8 +111,12 @@ class Reopened:
         place = self.find(table, column)
         if place is None:
             raise InputError(
-                f"{self.path}: the name {defined_name(table, column)} or its cells were deleted. "
-                "Restore them, or write the workbook again."
+                _(
+                    "{file}: the name {column} or its cells were deleted. Restore them, or "
+                    "write the workbook again.",
+                    file=self.path,
+                    column=defined_name(table, column),
+                )
             )
         return place
 

@@ -52,9 +52,11 @@ class Examination:
             held = self.file.live.formulas(place)
             rows = unlike(expected, held)
             if key in self.book.corrected and (old := [row for row in rows if held[row]]):
-                message = (
-                    f"{column.name}: this formula has been corrected since, as "
-                    f"{self.book.corrected[key]}. Run halebook fill on this workbook"
+                message = _(
+                    "{column}: this formula has been corrected since, as {corrected}. Run "
+                    "halebook fill on this workbook",
+                    column=column.name,
+                    corrected=self.book.corrected[key],
                 )
                 cell = place.cell(old[0])
                 self.differences.append(Difference(place.sheet, cell, "corrected", message))
@@ -90,7 +92,11 @@ class Examination:
             for row, value in enumerate(self.file.live.values(place)):
                 in_range = is_number(value) and valid.low <= value <= high
                 if not (in_range or value in (None, "", *valid.choices)):
-                    message = f"{column.name}: {quote(value)} is not a number in its range"
+                    message = _(
+                        "{column}: {value} is not a number in its range",
+                        column=column.name,
+                        value=quote(value),
+                    )
                     self.differences.append(
                         Difference(place.sheet, place.cell(row), "bad_input", message)
                     )
@@ -106,14 +112,16 @@ class Examination:
             if causes:
                 self.faulty[key] |= flags
             else:
-                self._mismatch(key, flags, "label", "the inputs give")
+                self._mismatch(key, flags, "label", _("the inputs give"))
 
     def rows_below(self) -> None:
         """A row typed under a table of inputs looks like part of it, but no formula reads it."""
         for key, __, column in columns(self.book, Role.INPUT):
             below = self.places[key].at(self.places[key].rows)
             if column.name == "age" and is_number(self.file.live.values(below)[0]):
-                message = "no formula reads this row. Run halebook on this workbook to take it in"
+                message = _(
+                    "no formula reads this row. Run halebook on this workbook to take it in"
+                )
                 self.differences.append(Difference(below.sheet, below.cell(), "structure", message))
 
     def stored_results(self, as_run: Callable[[], Book]) -> None:
@@ -135,20 +143,23 @@ class Examination:
         earlier = as_run() if count(basis) and count(wrong) and not intact else self.book
         for key, flags in (wrong if count(wrong) else basis).items():
             retyped = differ(earlier[key[0]][key[1]], found[key]) & (not intact)
-            self._mismatch(key, retyped, "retyped", "the recorded inputs and seed give", earlier)
+            self._mismatch(key, retyped, "retyped", _("the recorded inputs and seed give"), earlier)
             outdated = flags & ~retyped
             if key[0] == "draws":  # one stands for the thousands
                 self.faulty[key] |= outdated
                 outdated &= np.cumsum(outdated) == 1
-            self._mismatch(key, outdated, "out_of_date", "the edited inputs give")
+            self._mismatch(key, outdated, "out_of_date", _("the edited inputs give"))
 
     def _accept(self, wrong: Marks) -> None:
         """The results are as written, from the same inputs: only the random numbers differ."""
         for key, flags in wrong.items():
             self.faulty[key] |= flags
         self.warnings.append(
-            f"{count(wrong):,} stored results are as halebook wrote them, but a fresh run here "
-            "gives others. A label was renamed, or this NumPy draws other random numbers."
+            _(
+                "{wrong:,} stored results are as halebook wrote them, but a fresh run here "
+                "gives others. A label was renamed, or this NumPy draws other random numbers.",
+                wrong=count(wrong),
+            )
         )
 
     def _mismatch(
@@ -161,7 +172,13 @@ class Examination:
                 key,
                 flags,
                 kind,
-                lambda row: f"{key[1]}: holds {quote(found[row])}; {source} {quote(expected[row])}",
+                lambda row: _(
+                    "{column}: holds {found}; {source} {expected}",
+                    column=key[1],
+                    found=quote(found[row]),
+                    source=source,
+                    expected=quote(expected[row]),
+                ),
             )
 
     def stale_values(self) -> None:
@@ -178,8 +195,10 @@ class Examination:
                 stale[key] &= differ(fresh[key], values) & ~errors
         if not saved_any:
             self.warnings.append(
-                "The workbook was saved without its formulas' values, so previews show it empty. "
-                "Open it in a spreadsheet and save it."
+                _(
+                    "The workbook was saved without its formulas' values, so previews show it "
+                    "empty. Open it in a spreadsheet and save it."
+                )
             )
             return
         starts = origins(self.book, stale)
@@ -187,9 +206,11 @@ class Examination:
             for key, flags in marks.items():
                 place = self.places[key]
                 for row in np.flatnonzero(flags).tolist():
-                    message = (
-                        f"{key[1]}: saved as {quote(cached[key][row])}, "
-                        f"but a recalculation gives {quote(fresh[key][row])}"
+                    message = _(
+                        "{column}: saved as {cached}, but a recalculation gives {fresh}",
+                        column=key[1],
+                        cached=quote(cached[key][row]),
+                        fresh=quote(fresh[key][row]),
                     )
                     self.differences.append(
                         Difference(place.sheet, place.cell(row), "stale", message)

@@ -19,6 +19,7 @@ from openpyxl.utils.datetime import to_excel
 from python_calamine import CalamineWorkbook
 
 from ...errors import InputError
+from ...text import _
 from ..book.cells import ErrorValue, is_number
 from ..package import libreoffice
 from ..package.areas import Address, Area
@@ -61,8 +62,11 @@ class Foreign:
             raise
         except Exception:  # the readers have no one class for a file that they cannot load
             raise InputError(
-                f"{path}: not a workbook, or one that is damaged or has a password. "
-                "Open it in a spreadsheet and save it as .xlsx, without a password."
+                _(
+                    "{file}: not a workbook, or one that is damaged or has a password. Open it "
+                    "in a spreadsheet and save it as .xlsx, without a password.",
+                    file=path,
+                )
             ) from None
 
     def _load(self) -> None:

@@ -22,7 +22,7 @@ UNPACKED_BYTES = 2000 * MEGABYTE
 CELLS = 30_000_000  # in a sheet, from A1 to the last row and column that hold a value
 VALUES = 20_000_000  # in a workbook
 VALUES_ONE_BY_ONE = 5_000_000  # where each cell becomes an object, and no rectangle is made
-REMEDY = "Split it, or copy the table into a file of its own."
+REMEDY = _("Split it, or copy the table into a file of its own.")
 FILLED = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>(?!</)')
 # A cell past column AZ or row 499,999. Without one, a sheet cannot reach CELLS.
 FAR = re.compile(rb'r="(?:[B-Z][A-Z]|[A-Z]{3}|[A-Z]+(?:[5-9]\d{5}|\d{7}))')
@@ -37,8 +37,16 @@ def read_bytes(path: Path, one_by_one: bool = False) -> bytes:
             data = b"" if size > FILE_BYTES else file.read(size or FILE_BYTES + 1)
     except OSError as error:
         if is_open_elsewhere(path, error):
-            raise InputError(f"{path}: it is open in Excel, which locks it. Close it.") from None
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the name.") from None
+            raise InputError(
+                _("{file}: it is open in Excel, which locks it. Close it.", file=path)
+            ) from None
+        raise InputError(
+            _(
+                "{file}: cannot be read ({strerror}). Check the name.",
+                file=path,
+                strerror=error.strerror,
+            )
+        ) from None
     return within_limits(path.name, data, one_by_one, size)
 
 
@@ -46,14 +54,28 @@ def within_limits(name: str, data: bytes, one_by_one: bool = False, size: int = 
     """The content of a file, or of one that was unpacked from an archive."""
     if max(size, len(data)) > FILE_BYTES:
         raise InputError(
-            f"{name}: the file is over the limit of {FILE_BYTES // MEGABYTE} MB. {REMEDY}"
+            _(
+                "{file}: the file is over the limit of {file_bytes} MB. {remedy}",
+                file=name,
+                file_bytes=FILE_BYTES // MEGABYTE,
+                remedy=REMEDY,
+            )
         )
     if data.startswith(b"\xd0\xcf") and "EncryptedPackage".encode("utf-16-le") in data:
         raise InputError(
-            f"{name}: it is protected by a password. Open it, and save a copy without one."
+            _(
+                "{file}: it is protected by a password. Open it, and save a copy without one.",
+                file=name,
+            )
         )
     if name.startswith("~$") and len(data) < 1000:
-        raise InputError(f"{name}: Excel keeps this file while {name[2:]} is open. Give that one.")
+        raise InputError(
+            _(
+                "{file}: Excel keeps this file while {name} is open. Give that one.",
+                file=name,
+                name=name[2:],
+            )
+        )
     if data.startswith(b"PK"):
         _check_package(name, data, one_by_one)
     return data
@@ -62,12 +84,25 @@ def within_limits(name: str, data: bytes, one_by_one: bool = False, size: int = 
 def check_cells(name: str, rows: int, columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise InputError(
-            f"{name}: it has {columns:,} columns, past the limit of {MAX_COLUMNS:,}. {REMEDY}"
+            _(
+                "{file}: it has {columns:,} columns, past the limit of {max_columns:,}. {remedy}",
+                file=name,
+                columns=columns,
+                max_columns=MAX_COLUMNS,
+                remedy=REMEDY,
+            )
         )
     if rows * columns > CELLS:
         raise InputError(
-            f"{name}: its values reach over {rows:,} rows and {columns:,} columns, past the limit "
-            f"of {CELLS:,} cells. Delete any stray cell far from the table, or split the file."
+            _(
+                "{file}: its values reach over {rows:,} rows and {columns:,} columns, past the "
+                "limit of {cells:,} cells. Delete any stray cell far from the table, or split "
+                "the file.",
+                file=name,
+                rows=rows,
+                columns=columns,
+                cells=CELLS,
+            )
         )
 
 
@@ -89,8 +124,13 @@ def _check_package(name: str, data: bytes, one_by_one: bool) -> None:
         with zipfile.ZipFile(io.BytesIO(data)) as package:
             if sum(part.file_size for part in package.infolist()) > UNPACKED_BYTES:
                 raise InputError(
-                    f"{name}: it unpacks to more than the limit of "
-                    f"{UNPACKED_BYTES // MEGABYTE:,} MB. {REMEDY}"
+                    _(
+                        "{file}: it unpacks to more than the limit of {unpacked_bytes:,} MB. "
+                        "{remedy}",
+                        file=name,
+                        unpacked_bytes=UNPACKED_BYTES // MEGABYTE,
+                        remedy=REMEDY,
+                    )
                 )
             sheets = [p for p in package.namelist() if re.search(r"worksheets/[^/]+\.xml$", p)]
             _check_values(name, package, sheets, VALUES_ONE_BY_ONE if one_by_one else VALUES)
@@ -111,7 +151,14 @@ def _check_values(name: str, package: zipfile.ZipFile, sheets: list[str], most: 
         return
     ends = (c.count(b"/c>") + c.count(b":c>") for part in sheets for c in chunks(package, part))
     if any(values > most for values in accumulate(ends)):
-        raise InputError(f"{name}: it holds more than the limit of {most:,} values. {REMEDY}")
+        raise InputError(
+            _(
+                "{file}: it holds more than the limit of {most:,} values. {remedy}",
+                file=name,
+                most=most,
+                remedy=REMEDY,
+            )
+        )
 
 
 def _check_xlsx(name: str, package: zipfile.ZipFile, part: str) -> None:

@@ -36,7 +36,12 @@ def check_groups(
                 place.among = None
             faults.cell(
                 place,
-                f"age {age[index]:g} is repeated (see {first}). {repeats}",
+                _(
+                    "age {age:g} is repeated (see {first}). {repeats}",
+                    age=age[index],
+                    first=first,
+                    repeats=repeats,
+                ),
             )
         # With causes, a row of no deaths may be left out. After repeats, gaps say nothing new.
         if not keys and not np.isnan(age).any() and np.sum(step == 0) < 3:
@@ -106,12 +111,19 @@ def _check_widths(table: Tidy, top: int, age: Floats, said: Floats, faults: Faul
     step = np.diff(age)
     wrong = (step > 0) & (said[:-1] != step) & ~np.isnan(said[:-1])
     for index in np.flatnonzero(wrong).tolist():
-        cause = "a group is missing after" if said[index] < step[index] else "the next overlaps"
-        faults.cell(
-            table.place(top + index, "age"),
-            f"{cause} the group from age {age[index]:g}, as the next starts at "
-            f"{age[index + 1]:g}. Give each age once.",
+        ages = {"age": age[index], "next": age[index + 1]}
+        missing = _(
+            "a group is missing after the group from age {age:g}, as the next starts at {next:g}. "
+            "Give each age once.",
+            **ages,
         )
+        overlaps = _(
+            "the next overlaps the group from age {age:g}, as the next starts at {next:g}. "
+            "Give each age once.",
+            **ages,
+        )
+        cause = missing if said[index] < step[index] else overlaps
+        faults.cell(table.place(top + index, "age"), cause)
 
 
 def _suspect_gaps(table: Tidy, top: int, age: Floats, said: Floats, faults: Faults) -> None:

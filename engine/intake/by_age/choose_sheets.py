@@ -33,8 +33,12 @@ def read_sheets(opened: Opened, asked: Asked, words: Words, account: Account) ->
             sheets, refused = _try_each(opened, replace(asked, forced=True), words)
         if not any(wanted in sheet.measures for sheet in sheets) and not refused:
             raise InputError(
-                f"{opened.name}: --measure asks for {wanted}, but the headers name other things. "
-                f"Name its column, as in --column {wanted}=C."
+                _(
+                    "{file}: --measure asks for {wanted}, but the headers name other things. "
+                    "Name its column, as in --column {wanted}=C.",
+                    file=opened.name,
+                    wanted=wanted,
+                )
             )
         sheets = [sheet for sheet in sheets if wanted in sheet.measures]
         for sheet in sheets:
@@ -135,12 +139,23 @@ def check_answers(asked: Asked) -> None:
     """The reading options, checked against what the command can use."""
     faults, known = [], ", ".join(asked.measures)
     if asked.reading.measure and asked.name_of(asked.reading.measure) not in asked.measures:
-        faults.append(f'--measure cannot be "{asked.reading.measure}": give one of {known}.')
+        faults.append(
+            _(
+                '--measure cannot be "{measure}": give one of {known}.',
+                measure=asked.reading.measure,
+                known=known,
+            )
+        )
     for name, value in asked.reading.pairs("unit"):
         if asked.name_of(name) not in asked.measures or not 0 < (number(value) or 0) < math.inf:
             faults.append(
-                f'--unit cannot be "{name}={value}": give one of {known}, and a factor such as '
-                "1000 or 0.01."
+                _(
+                    '--unit cannot be "{name}={value}": give one of {known}, and a factor such '
+                    "as 1000 or 0.01.",
+                    name=name,
+                    value=value,
+                    known=known,
+                )
             )
     if faults:
         raise InputError(*faults)

@@ -128,9 +128,13 @@ class Evidence:
             whole &= np.isnan(self.long.width) & (blocks.sizes > 2 * FEW)[blocks.owner]
             if whole.sum() * 2 > len(blocks):
                 raise InputError(
-                    f"{self.where(self.long.places['age'][whole.argmax()])}: this row's {name} is "
-                    "the sum of all the others, so its age seems to be a code. Write each age as "
-                    "5, 5-9 or 85+, and this one as Total."
+                    _(
+                        "{place}: this row's {name} is the sum of all the others, so its age "
+                        "seems to be a code. Write each age as 5, 5-9 or 85+, and this one as "
+                        "Total.",
+                        place=self.where(self.long.places["age"][whole.argmax()]),
+                        name=name,
+                    )
                 )
 
     def _doubt_rates(self) -> None:

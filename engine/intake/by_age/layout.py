@@ -44,7 +44,11 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
         runs = ((each.column, list(dict.fromkeys(each.starts.values()))) for each in could)
         column = next((at for at, run in runs if len(run) > 2 and run == sorted(run)), None)
         helps = column is not None and not asked.reading.is_second
-        advice = f", or name it with --column age={letter(column or 0)}" if helps else ""
+        advice = (
+            _(", or name it with --column age={letter}", letter=letter(column or 0))
+            if helps
+            else ""
+        )
         raise NoAges(
             _(
                 "{file}: no column age with values among {headers}. Add it{advice}.",
@@ -59,7 +63,12 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
         _find_rows(panel)
     panels = [panel for panel in panels if len(panel.rows)]
     if not panels:
-        raise NoAges(f"{name}: it holds no rows of data. Give a row for each age under the header.")
+        raise NoAges(
+            _(
+                "{file}: it holds no rows of data. Give a row for each age under the header.",
+                file=name,
+            )
+        )
     for panel in panels:
         _check_ages(name, panel)
         _split(panel, panels)
@@ -78,8 +87,13 @@ def _check_ages(name: str, panel: Panel) -> None:
     if len(panel.rows) > MOST_BLOCKS and (strange.sum() * 2 > written.sum() or scattered):
         row = int(panel.rows[np.argmax(strange)]) + 1
         raise NoAges(
-            f"{name}, cell {letter(panel.age or 0)}{row} (row {row}): this column does not hold "
-            "ages, as many of its numbers are none. Head the column of ages age."
+            _(
+                "{file}, cell {letter}{row} (row {row}): this column does not hold ages, as "
+                "many of its numbers are none. Head the column of ages age.",
+                file=name,
+                letter=letter(panel.age or 0),
+                row=row,
+            )
         )
 
 
@@ -291,7 +305,13 @@ def _across(name: str, grid: Grid, first: int) -> Panel:
         data[end:] = np.logical_and.accumulate(data[end:])
     panel.rows, panel.age_rows = np.flatnonzero(data), frozenset({first, *age_rows})
     if not len(panel.rows):
-        raise NoAges(f"{name}: row {first + 1} has ages, and no rows of data under it. Add them.")
+        raise NoAges(
+            _(
+                "{file}: row {first} has ages, and no rows of data under it. Add them.",
+                file=name,
+                first=first + 1,
+            )
+        )
     _split(panel, [panel])
     return panel
 

@@ -187,9 +187,14 @@ def _choose_labels(
         _promote(long, name, account, words, always=name == "sex")
     if missing := [name for name in schema.keys if name not in columns]:
         raise InputError(
-            f"{asked.name}: no column {' or '.join(missing)} with values among "
-            f"{', '.join(name for name in account.sources if name[0] != GUESS)[:200]}. Add it, or "
-            f"name it with --column {missing[0]}=A."
+            _(
+                "{file}: no column {missing} with values among {names}. Add it, or name it "
+                "with --column {other_missing}=A.",
+                file=asked.name,
+                missing=" or ".join(missing),
+                names=", ".join(name for name in account.sources if name[0] != GUESS)[:200],
+                other_missing=missing[0],
+            )
         )
     kept = {*schema.keys, *schema.texts, *(["n"] if schema.age == "groups" else [])}
     free = [name for name in columns if name not in kept]
@@ -197,8 +202,13 @@ def _choose_labels(
         chosen = [name for name in map(column_name, asked.reading.by) if name not in schema.keys]
         if missing := [name for name in chosen if name not in free]:
             raise InputError(
-                f"{asked.name}: --by names {', '.join(missing)}, but the columns that could be "
-                f"labels are: {', '.join(name for name in free if name[0] != GUESS) or 'none'}."
+                _(
+                    "{file}: --by names {missing}, but the columns that could be labels are: "
+                    "{names}.",
+                    file=asked.name,
+                    missing=", ".join(missing),
+                    names=", ".join(name for name in free if name[0] != GUESS) or "none",
+                )
             )
         doubtful = [name for name in free if name[0] == GUESS]
     else:
@@ -315,7 +325,11 @@ def _merged(long: Long, asked: Asked) -> Long:
         given, aged = merged.places[name] != NOWHERE, merged.kind == Kind.GROUP
         if (~given & aged & (np.bincount(population[first], given) > 0)[population[first]]).any():
             raise GroupsDiffer(
-                f"{asked.name}: {' and '.join(counts)} have different age groups. Choose one with "
-                "--measure, or give the population with --population."
+                _(
+                    "{file}: {counts} have different age groups. Choose one with --measure, or "
+                    "give the population with --population.",
+                    file=asked.name,
+                    counts=" and ".join(counts),
+                )
             )
     return merged

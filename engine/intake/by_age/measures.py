@@ -222,7 +222,7 @@ def _from_title(strip: Strip, context: Context, asked: Asked, rates: bool) -> No
         first = (asked.measures or ["deaths"])[0]
         names = ", ".join(asked.measures[:5])
         remedy = (
-            f"Head it with one of: {names}."
+            _("Head it with one of: {names}.", names=names)
             if asked.reading.is_second
             else _(
                 "Say which with --measure ({names}), or with --column, as in {first}={letter}.",
@@ -286,8 +286,14 @@ def unit_of(
         is_count(measure) and len(counts) > 1 and fitting[-1].measure is None
     ):
         raise InputError(
-            f'{asked.name}: does "{fitting[-1].text[:80]}" give the unit of {measure}? Say so with '
-            f"--unit {measure}={fitting[-1].factor:g}, or else --unit {measure}=1."
+            _(
+                '{file}: does "{text}" give the unit of {measure}? Say so with --unit '
+                "{measure}={factor:g}, or else --unit {measure}=1.",
+                file=asked.name,
+                text=fitting[-1].text[:80],
+                measure=measure,
+                factor=fitting[-1].factor,
+            )
         )
     named = fitting[-1].measure == measure or (measure == "mx" and "deaths" in fitting[-1].measures)
     named |= strip.of_years and "yld" in fitting[-1].measures

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...blocks import Array
 from ...errors import InputError
+from ...text import _
 from ..cells import values
 from ..cells.phrases import phrase
 from ..cells.vocabulary import value_meaning
@@ -91,7 +92,12 @@ def check_sexes(long: Long, words: Words, opened: Opened) -> None:
         name = opened.grids[sheet].name
         if len(lacking := both - sexes) == 1 and "sex" not in phrase(name).labels:
             raise InputError(
-                f"{opened.name}, sheet {name}: no figures for {lacking.pop()}s were found, though "
-                "other sheets have both sexes. Head them as the others are, or choose one sheet "
-                "with --sheet."
+                _(
+                    "{file}, sheet {name}: no figures for {sex}s were found, though other "
+                    "sheets have both sexes. Head them as the others are, or choose one sheet "
+                    "with --sheet.",
+                    file=opened.name,
+                    name=name,
+                    sex=lacking.pop(),
+                )
             )

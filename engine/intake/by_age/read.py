@@ -155,7 +155,14 @@ class Reader:
         for name, cells in long.columns.items() if overlong else ():
             for row in np.flatnonzero(np.isin(cells, overlong))[:1].tolist():
                 place = self.origins.where(long.places["age"][row])
-                raise InputError(f"{place}: in this row's {name}, {TOO_LONG}")
+                raise InputError(
+                    _(
+                        "{place}: in this row's {name}, {too_long}",
+                        place=place,
+                        name=name,
+                        too_long=TOO_LONG,
+                    )
+                )
 
     def _meanings(self, long: Long, label: str) -> Array:
         used = np.unique(long.columns[label])
@@ -253,7 +260,7 @@ class Reader:
                     place = long.places["age"][rows[long.age[rows].tolist().index(age)]]
                     named = f'"{ages[age][:40]}"' if ages[age] else self.origins.where(place).short
                     self.account.figures.append(named)
-        advice = "" if self.reading.is_second else ", or leave it out with --range"
+        advice = "" if self.reading.is_second else _(", or leave it out with --range")
         for row in np.flatnonzero(sifting.keep & (long.kind > Kind.UNKNOWN))[: LISTED + 1].tolist():
             self.faults.cell(
                 self.where(long.places["age"][row]),
@@ -322,17 +329,22 @@ class Reader:
         """The remedy for a repeated age, with only the options that could help."""
         unused = [name for name in self.account.unused if name.isidentifier()]
         if self.reading.is_second:
-            return "Remove one, or add a column that tells them apart."
+            return _("Remove one, or add a column that tells them apart.")
         if unused:
-            return (
-                f"Remove one, or name the column that tells them apart with --by ({some(unused)})."
+            return _(
+                "Remove one, or name the column that tells them apart with --by ({unused}).",
+                unused=some(unused),
             )
-        return "Remove one, add a column that tells them apart, or choose one table with --range."
+        return _(
+            "Remove one, add a column that tells them apart, or choose one table with --range."
+        )
 
     def _tidy(self, long: Long, numbers: dict[str, Numbers]) -> Tidy:
         opened, account, schema = self.opened, self.account, self.schema
         if not len(long):
-            raise InputError(f"{opened.name}: it holds no rows of data, other than totals.")
+            raise InputError(
+                _("{file}: it holds no rows of data, other than totals.", file=opened.name)
+            )
         self.origins.places, self.origins.factors = long.places, long.factors
         columns: dict[str, object] = {"source": np.arange(len(long))}
         stated = long.columns.pop("n", None) if schema.age == "groups" else None

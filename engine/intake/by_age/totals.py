@@ -292,8 +292,13 @@ class Sifting:
                 label = f"{start[wide]:g}" + ("+" if np.isinf(end[wide]) else f"-{end[wide] - 1:g}")
                 self.faults.cell(
                     self.where(self.long.places["age"][row]),
-                    f"the group {label} overlaps the one from age {start[inside][0]:g}, and the "
-                    "figures do not show that it includes it. Correct the label, or remove a row.",
+                    _(
+                        "the group {label} overlaps the one from age {start:g}, and the "
+                        "figures do not show that it includes it. Correct the label, or remove "
+                        "a row.",
+                        label=label,
+                        start=start[inside][0],
+                    ),
                 )
             else:
                 leaf[inside], leaf[wide] = False, True

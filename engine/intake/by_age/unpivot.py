@@ -215,9 +215,13 @@ class Sheet:
         filled = self.grid.codes[block.rows, strips[-1].column] != 0
         if filled.any() and (self.grid.delimiter == "," or not filled.all()):
             raise InputError(
-                f"{self.asked.name}, row {block.rows[filled][0] + 1}: it has more cells than the "
-                "header. Put quotation marks round a number that holds the separator, or give "
-                "the last column a header."
+                _(
+                    "{file}, row {rows}: it has more cells than the header. Put quotation "
+                    "marks round a number that holds the separator, or give the last column a "
+                    "header.",
+                    file=self.asked.name,
+                    rows=block.rows[filled][0] + 1,
+                )
             )
 
     def _size_up(self, strip: Strip, rows: Rows) -> None:
@@ -341,8 +345,12 @@ class Sheet:
         per = next((per for per in (100, 1000, 100_000) if per / 10 < most <= per), None)
         if per is None:
             raise InputError(
-                f"{self.asked.name}: column {letter(strip.column)} is a rate of YLD with no unit. "
-                "Give it, as in --unit disability=0.00001 for per 100,000."
+                _(
+                    "{file}: column {letter} is a rate of YLD with no unit. Give it, as in "
+                    "--unit disability=0.00001 for per 100,000.",
+                    file=self.asked.name,
+                    letter=letter(strip.column),
+                )
             )
         self.account.warnings.append(
             _('"{header}" is taken as {measure}.', header=strip.header, measure=f"YLD / {per:,}")
@@ -370,9 +378,14 @@ class Sheet:
             formatted = self.grid.is_percent(row, strip.column)  # 25% is stored as 0.25
             if formatted is None:
                 raise InputError(
-                    f"{self.asked.name}: column {letter(strip.column)} is headed per cent, but "
-                    f"has nothing over 1. Give --unit {strip.measure}=0.01 if 0.5 is half a per "
-                    f"cent, or --unit {strip.measure}=1 if it is a half."
+                    _(
+                        "{file}: column {letter} is headed per cent, but has nothing over 1. "
+                        "Give --unit {measure}=0.01 if 0.5 is half a per cent, or --unit "
+                        "{measure}=1 if it is a half.",
+                        file=self.asked.name,
+                        letter=letter(strip.column),
+                        measure=strip.measure,
+                    )
                 )
             return 1 if formatted else factor
         return factor

@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 
 from ...errors import InputError
 from ...excel.package import size_limits
+from ...text import _
 
 TABLES = (
     ".csv",
@@ -52,7 +53,11 @@ def unpacked(name: str, data: bytes) -> tuple[str, bytes] | None:
             return None
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError):
         raise InputError(
-            f"{name}: the archive is damaged, or has a password. Unpack it, or download it again."
+            _(
+                "{file}: the archive is damaged, or has a password. Unpack it, or download it "
+                "again.",
+                file=name,
+            )
         ) from None
     return PurePosixPath(inner).name, size_limits.within_limits(name, content)
 
@@ -66,7 +71,11 @@ def _only_table(name: str, data: bytes) -> str | None:
     tables = [part for part in tables if not BESIDE.search(PurePosixPath(part).name)] or tables
     if len(tables) != 1:
         raise InputError(
-            f"{name}: a zip archive with {len(tables)} tables, not one. Unpack it, and give the "
-            "table's own file or the folder."
+            _(
+                "{file}: a zip archive with {count} tables, not one. Unpack it, and give the "
+                "table's own file or the folder.",
+                file=name,
+                count=len(tables),
+            )
         )
     return tables[0]

@@ -38,12 +38,19 @@ def decode(name: str, data: bytes, encoding: str | None, warnings: list[str]) ->
         return data.decode(chosen).removeprefix("\ufeff"), chosen
     except LookupError:
         raise InputError(
-            f'--encoding cannot be "{chosen}": give a name such as utf-8, cp1256 or gb18030.'
+            _(
+                '--encoding cannot be "{chosen}": give a name such as utf-8, cp1256 or gb18030.',
+                chosen=chosen,
+            )
         ) from None
     except UnicodeError:
         raise InputError(
-            f"{name}: damaged, or not {chosen} text. Name its encoding with --encoding, or save "
-            "it as CSV UTF-8."
+            _(
+                "{file}: damaged, or not {chosen} text. Name its encoding with --encoding, or "
+                "save it as CSV UTF-8.",
+                file=name,
+                chosen=chosen,
+            )
         ) from None
 
 
@@ -94,8 +101,11 @@ def _code_page(name: str, data: bytes, warnings: list[str]) -> str:
         guess = from_bytes(words, cp_isolation=list(texts)).best() if texts else None
         if guess is None:
             raise InputError(
-                f"{name}: not a table in a known encoding. Name it with --encoding, such as "
-                "cp1256 or gb18030, or save the file as CSV UTF-8."
+                _(
+                    "{file}: not a table in a known encoding. Name it with --encoding, such as "
+                    "cp1256 or gb18030, or save the file as CSV UTF-8.",
+                    file=name,
+                )
             )
         best = guess.encoding
     word = re.search(r"\w*[^\x00-\x7f]+\w*", _decoded(sample, best) or "")

@@ -100,7 +100,7 @@ def open_source(source: object, schema: Schema, reading: Reading) -> Opened:
     if isinstance(source, pd.DataFrame):
         opened = Opened("the DataFrame", [frame_grid(source)])
     elif isinstance(source, str | os.PathLike):
-        opened = _open_file(Path(source), schema, reading)
+        opened = open_file(Path(source), schema, reading)
     else:
         raise InputError(
             f"The input must be a file's name or a DataFrame, not {type(source).__name__}."
@@ -121,7 +121,7 @@ def open_source(source: object, schema: Schema, reading: Reading) -> Opened:
     return opened
 
 
-def _open_file(path: Path, schema: Schema, reading: Reading) -> Opened:
+def open_file(path: Path, schema: Schema, reading: Reading) -> Opened:
     data, name = read_bytes(path), path.name
     opened = Opened(name, path=path, sha256=hashlib.sha256(data).hexdigest())
     opened.warnings += unsaved_typing(path)
@@ -153,7 +153,9 @@ def _open_text(opened: Opened, inner: str, data: bytes, reading: Reading) -> Non
     name = opened.name
     text, encoding = decode(name, data, reading.encoding, opened.warnings)
     if text.lstrip().startswith("MIME-Version"):
-        raise InputError(f"{name}: a web page archive (MHTML). Open it and save it as xlsx.")
+        raise InputError(
+            _("{file}: a web page archive (MHTML). Open it and save it as xlsx.", file=name)
+        )
     if is_xml_spreadsheet(text):
         grids = xml_grids(name, text)
         opened.sheets = [grid.name for grid in grids]
@@ -177,7 +179,10 @@ def _from_workbook(opened: Opened, book: Reopened, schema: Schema) -> None:
     table = schema.table
     if table not in book.recipe["inputs"]:
         raise InputError(
-            f"{book.path.name}: this halebook workbook has no such inputs. Give another file."
+            _(
+                "{file}: this halebook workbook has no such inputs. Give another file.",
+                file=book.path.name,
+            )
         )
     held = book.recipe["inputs"][table]
     if corrected := _handed_on(book, schema):
@@ -214,7 +219,9 @@ def only_grid(opened: Opened) -> Grid:
     grids = [grid for grid in opened.grids if not grid.hidden] or opened.grids
     if len(grids) > 1:
         names = ", ".join(grid.name for grid in grids)
-        raise InputError(f"{opened.name}: choose a sheet with --sheet: {names}.")
+        raise InputError(
+            _("{file}: choose a sheet with --sheet: {names}.", file=opened.name, names=names)
+        )
     return grids[0]
 
 

@@ -25,11 +25,13 @@ def files_of(source: object, warnings: list[str]) -> dict[str, object] | None:
         elif not (isinstance(each, str | os.PathLike) and Path(each).name.startswith("~$")):
             found.append(each)
     if not found:
-        raise InputError("No file of data is among the inputs. Give a workbook or a text file.")
+        raise InputError(_("No file of data is among the inputs. Give a workbook or a text file."))
     paths = [Path(each) if isinstance(each, str | os.PathLike) else None for each in found]
     for path, times in Counter(os.path.realpath(path) for path in paths if path).items():
         if times > 1:
-            raise InputError(f"{Path(path).name}: it is among the inputs twice. Give it once.")
+            raise InputError(
+                _("{file}: it is among the inputs twice. Give it once.", file=Path(path).name)
+            )
     for naming in (lambda path: Path(path.name.removesuffix(".gz")).stem, lambda p: p.name, str):
         names = [naming(path) if path else str(at) for at, path in enumerate(paths, 1)]
         if len(set(names)) == len(names):
@@ -47,12 +49,20 @@ def _tables_in(folder: Path, warnings: list[str]) -> list[Path]:
     try:
         files = sorted(p for p in folder.iterdir() if not p.name.startswith((".", "~$")))
     except OSError as error:
-        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check the name.") from None
+        raise InputError(
+            _(
+                "{folder}: cannot be read ({strerror}). Check the name.",
+                folder=folder,
+                strerror=error.strerror,
+            )
+        ) from None
     tables = [p for p in files if p.is_file() and p.suffix.lower() in TABLES]
     tables = [p for p in tables if not BESIDE.match(p.name)]
     tables = [path for path in tables if not is_halebook(path)] or tables
     if not tables:
-        raise InputError(f"{folder}: the folder holds no table. Give a workbook or a text file.")
+        raise InputError(
+            _("{folder}: the folder holds no table. Give a workbook or a text file.", folder=folder)
+        )
     if others := [path.name for path in files if path not in tables]:
         warnings.append(
             _(

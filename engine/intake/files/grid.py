@@ -15,6 +15,7 @@ from xlsxwriter.utility import xl_cell_to_rowcol, xl_col_to_name
 from ...blocks import Array, Floats
 from ...errors import InputError
 from ...excel.book.cells import objects
+from ...text import _
 from ..cells.values import LARGEST, Content, figure, text_of
 from ..cells.vocabulary import column_name
 
@@ -107,7 +108,9 @@ class Grid:
             r"([A-Z]{1,3}[1-9]\d{0,6}):([A-Z]{1,3}[1-9]\d{0,6})", area.upper().replace("$", "")
         )
         if found is None:
-            raise InputError(f'--range cannot be "{area}": give two corners, such as B4:H30.')
+            raise InputError(
+                _('--range cannot be "{area}": give two corners, such as B4:H30.', area=area)
+            )
         corners = np.array([xl_cell_to_rowcol(corner) for corner in found.groups()])
         (top, left), (bottom, right) = corners.min(axis=0), corners.max(axis=0) + 1
         codes = np.zeros_like(self.codes[:bottom, :right])

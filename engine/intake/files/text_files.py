@@ -13,6 +13,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...excel.package.size_limits import check_cells
+from ...text import _
 from ..cells.age_labels import Kind, age_label
 from ..cells.phrases import phrase
 from ..cells.values import Content, figure
@@ -32,8 +33,12 @@ def text_grid(name: str, text: str) -> Grid:
     if "\x00" in text:
         row = len(re.findall(r"\r\n?|\n", text[: text.index("\x00")])) + 1
         raise InputError(
-            f"{name}, row {row}: a NUL character, so the file is damaged, or not a table. Remove "
-            "it, or save the table again as CSV or as xlsx."
+            _(
+                "{file}, row {row}: a NUL character, so the file is damaged, or not a table. "
+                "Remove it, or save the table again as CSV or as xlsx.",
+                file=name,
+                row=row,
+            )
         )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -114,7 +119,9 @@ def _is_header(row: list[str]) -> bool:
 
 
 def _delimited(name: str, text: str, delimiter: str) -> Grid:
-    unclosed = InputError(f"{name}: damaged: a quotation mark is never closed. Remove or close it.")
+    unclosed = InputError(
+        _("{file}: damaged: a quotation mark is never closed. Remove or close it.", file=name)
+    )
     try:
         if len(text) > LARGE and delimiter.isascii() and len(text) < LONG_LINE * text.count("\n"):
             return large_grid(name, text.encode(), delimiter)
@@ -236,8 +243,11 @@ class _Page(HTMLParser):
 def web_grid(name: str, text: str) -> Grid:
     if not re.search("<t[dh]", text, re.I):
         raise InputError(
-            f"{name}: a web page (HTML) or XML with no table in it. Download the table again, or "
-            "open it and save it as xlsx."
+            _(
+                "{file}: a web page (HTML) or XML with no table in it. Download the table "
+                "again, or open it and save it as xlsx.",
+                file=name,
+            )
         )
     page = _Page(name)
     page.feed(text)

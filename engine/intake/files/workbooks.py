@@ -38,7 +38,12 @@ def chosen_sheets(file: str, wanted: str | None, names: list[str]) -> list[str]:
     alike = alike or [name for name in names if key(name) == key(wanted)]
     if len(alike) != 1:
         raise InputError(
-            f'{file}: it has no sheet "{wanted}". Choose one with --sheet: {", ".join(names)}.'
+            _(
+                '{file}: it has no sheet "{wanted}". Choose one with --sheet: {names}.',
+                file=file,
+                wanted=wanted,
+                names=", ".join(names),
+            )
         )
     return alike
 
@@ -70,14 +75,22 @@ class Workbook:
         locked = isinstance(error, PasswordError) or "password" in str(error).lower()
         if locked or "EncryptedPackage".encode("utf-16-le") in self.data:
             return InputError(
-                f"{self.name}: it is protected by a password. Open it, and save a copy without one."
+                _(
+                    "{file}: it is protected by a password. Open it, and save a copy without one.",
+                    file=self.name,
+                )
             )
         if self.parts and not any(re.match("xl/|content.xml", part) for part in self.parts):
             return InputError(
-                f"{self.name}: a zip archive or a document, not a workbook. Unpack it, and give "
-                "the table's own file."
+                _(
+                    "{file}: a zip archive or a document, not a workbook. Unpack it, and give "
+                    "the table's own file.",
+                    file=self.name,
+                )
             )
-        return InputError(f"{self.name}: empty, damaged or not a workbook. Save it again as xlsx.")
+        return InputError(
+            _("{file}: empty, damaged or not a workbook. Save it again as xlsx.", file=self.name)
+        )
 
     def _grid(self, book: CalamineWorkbook, name: str) -> Grid:
         sheet = book.get_sheet_by_name(name)
@@ -128,8 +141,12 @@ class Workbook:
             found = [self._live.values(Place(sheet, row, column, 1))[0] for row, column in cells]
         except Exception:  # formualizer has no one class for what it cannot do
             raise InputError(
-                f"{self.name}, sheet {sheet}: its formulas have no stored values, and could not be "
-                "recalculated. Open it in a spreadsheet, and save it."
+                _(
+                    "{file}, sheet {sheet}: its formulas have no stored values, and could not "
+                    "be recalculated. Open it in a spreadsheet, and save it.",
+                    file=self.name,
+                    sheet=sheet,
+                )
             ) from None
         for (row, column), value in zip(cells, found, strict=True):
             rows += [[] for __ in range(row + 1 - len(rows))]
@@ -151,8 +168,11 @@ class Workbook:
             return self.data
         if libreoffice.find() is None:
             raise InputError(
-                f"{self.name}: its formulas have no stored values. Open it in a spreadsheet, and "
-                "save it."
+                _(
+                    "{file}: its formulas have no stored values. Open it in a spreadsheet, and "
+                    "save it.",
+                    file=self.name,
+                )
             )
         self.notes.append(_("Formulas with no stored value were recalculated by LibreOffice."))
         return libreoffice.convert(self.data, ".ods")

@@ -99,8 +99,14 @@ class Records:
         found = {name: self.find(name, column_name(name)) for name in names}
         if missing := [name for name, column in found.items() if column is None]:
             raise InputError(
-                f"{self.table.name}: {flag} names {', '.join(missing)}, but the columns that it "
-                f"could name are: {', '.join(self.cells) or 'none'}."
+                _(
+                    "{file}: {flag} names {missing}, but the columns that it could name are: "
+                    "{cells}.",
+                    file=self.table.name,
+                    flag=flag,
+                    missing=", ".join(missing),
+                    cells=", ".join(self.cells) or "none",
+                )
             )
         return list(dict.fromkeys(column for column in found.values() if column))
 
@@ -116,7 +122,9 @@ class Records:
         )
         if required:
             column.refuse(
-                np.isnan(found), self.faults, f"{name} is missing. Type it, or remove the row."
+                np.isnan(found),
+                self.faults,
+                _("{column} is missing. Type it, or remove the row.", column=name),
             )
         return found
 
@@ -172,7 +180,11 @@ class Records:
         for column in columns:
             found[own_name(column)] = cells = values.labels(self.take(column))
             for row in (row for row, cell in enumerate(cells) if cell == ""):
-                self.fault(row, column, f"{column} is blank. Type it, or a word such as unknown.")
+                self.fault(
+                    row,
+                    column,
+                    _("{column} is blank. Type it, or a word such as unknown.", column=column),
+                )
             for row in (row for row, cell in enumerate(cells) if str(cell)[LONGEST_LABEL:]):
                 self.fault(row, column, TOO_LONG)
         return found
@@ -237,8 +249,14 @@ def named_columns(
         name = naming(header) or f"column_{letter.lower()}"
         if name in columns:
             raise InputError(
-                f"{raw.name}: columns {columns[name].letter} and {letter} are both {name}. "
-                "Rename or remove one."
+                _(
+                    "{file}: columns {letter} and {other_letter} are both {name}. Rename or "
+                    "remove one.",
+                    file=raw.name,
+                    letter=columns[name].letter,
+                    other_letter=letter,
+                    name=name,
+                )
             )
         columns[name] = Distinct(raw, header, letter, cells, reading)
     return columns

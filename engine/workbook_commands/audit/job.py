@@ -75,6 +75,8 @@ def audit(book: str | os.PathLike[str], **options: Any) -> Result:
         shown={},
         passed=not found.findings,
         closing=_closing(found),
+        verdict=_verdict(found),
+        words=[cell for row in _rows([*found.findings, *found.notes]) for cell in row.values()],
     )
     result._macros = chosen.mark and opened(file).has_macros
     return result

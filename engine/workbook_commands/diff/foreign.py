@@ -11,6 +11,7 @@ from ...excel.check.changes import Change, Effect, effect
 from ...excel.check.pairing import pair_rows, row_name, with_unpaired
 from ...excel.foreign.foreign import Foreign
 from ...excel.foreign.recalculate import recalculate
+from ...text import _
 from ..audit.ages import age_runs
 from ..audit.columns import life_tables
 from ..audit.effects import HEADLINES
@@ -25,8 +26,11 @@ def compare(
 ) -> tuple[list[Change], list[Effect] | None, list[str]]:
     """The effects are on the workbook's own life tables or, if it has none, on its counts."""
     books = [Foreign(path) for path in paths]
-    warnings = [
-        f"{book.path.name}: without LibreOffice its values are compared, and not its formulas."
+    warnings: list[str] = [
+        _(
+            "{file}: without LibreOffice its values are compared, and not its formulas.",
+            file=book.path.name,
+        )
         for book in books
         if not book.package
     ]
@@ -38,9 +42,9 @@ def compare(
     try:
         counted = [_from_counts(path, reading) for path in paths]
     except InputError as error:
-        warnings.append(f"The effect on life expectancy is not shown. {error.faults[0]}")
+        warnings.append(_("The effect on life expectancy is not shown. {why}", why=error.texts[0]))
         return changes, None, warnings
-    warnings.append("The effects are on halebook's life tables from the counts in each version.")
+    warnings.append(_("The effects are on halebook's life tables from the counts in each version."))
     return changes, list(_effects("summary", *counted)), warnings
 
 
@@ -48,8 +52,12 @@ def _stated(book: Foreign, warnings: list[str]) -> Headlines:
     """The first e and HALE of each life table in it, as its own formulas give them."""
     if left_out := len(recalculate(book).left_out):
         warnings.append(
-            f"{book.path.name}: {left_out:,} formulas cannot be recalculated, so their saved "
-            "values are used."
+            _(
+                "{file}: {left_out:,} formulas cannot be recalculated, so their saved values "
+                "are used.",
+                file=book.path.name,
+                left_out=left_out,
+            )
         )
     tables = sorted(life_tables(book, age_runs(book, set()), ()), key=lambda t: t.order(book))
     found: Headlines = []

@@ -22,6 +22,7 @@ from ...shared import progress
 from ...shared.api import public
 from ...shared.rebuild import job_of, rebuild
 from ...shared.result import Result
+from ...text import _
 from ..fill.office import closed_format
 from ..options.diff import COMMAND, DiffOptions
 from . import foreign as diff_foreign
@@ -40,10 +41,13 @@ def diff(old: str | os.PathLike[str], new: str | os.PathLike[str], **options: An
             changes, effects, warnings = diff_foreign.compare(paths, options)
     tables = {"changes": _frame(changes, Change), "effects": _frame(effects or [], Effect)}
     tables["effects"] = tables["effects"].infer_objects()
-    closing = f"{len(changes):,} change{'s' * (len(changes) != 1)}." if changes else "No changes."
+    counted = {0: _("No changes."), 1: _("1 change.")}
+    verdict = [counted.get(len(changes), _("{count:,} changes.", count=len(changes)))]
     if effects == []:
-        closing += f" The headline results {'that were compared ' * bool(warnings)}are the same."
-    return Result(tables, warnings, inputs=paths, shown=dict.fromkeys(tables), closing=closing)
+        partly = _("The headline results that were compared are the same.")
+        verdict.append(partly if warnings else _("The headline results are the same."))
+    shown, closing = dict.fromkeys(tables), " ".join(verdict)
+    return Result(tables, warnings, inputs=paths, shown=shown, closing=closing, verdict=verdict)
 
 
 def _frame(rows: Sequence[Any], kind: type) -> pd.DataFrame:
@@ -56,23 +60,33 @@ def _ours(*files: Reopened) -> tuple[list[Change], list[Effect] | None, list[str
     comparison = Comparison(old, new)
     changes = [*_options(*files), *comparison.shape(), *comparison.cells()]
     changes += sheet_changes(_added_sheets(old), _added_sheets(new), comparison.follow)
-    warnings = []
+    warnings: list[str] = []
     for version in (old, new):
         name = version.file.path.name
         if not version.is_whole:
             warnings.append(
-                f"{name}: rows or names were inserted or deleted by hand, so its formulas may "
-                "not cover its inputs. The effects are what those formulas give. Run fill on it."
+                _(
+                    "{file}: rows or names were inserted or deleted by hand, so its formulas "
+                    "may not cover its inputs. The effects are what those formulas give. Run "
+                    "fill on it.",
+                    file=name,
+                )
             )
         elif version.is_renewed:
             warnings.append(
-                f"{name}: its stored results are out of date, so the effects are on those that "
-                "fill would give it."
+                _(
+                    "{file}: its stored results are out of date, so the effects are on those "
+                    "that fill would give it.",
+                    file=name,
+                )
             )
         elif version.is_out_of_date:
             warnings.append(
-                f"{name}: its stored results are out of date, so they are not compared. Run fill "
-                "on it to renew them."
+                _(
+                    "{file}: its stored results are out of date, so they are not compared. Run "
+                    "fill on it to renew them.",
+                    file=name,
+                )
             )
     return changes, list(comparison.effects()), warnings
 

@@ -27,6 +27,7 @@ from ...shared import progress
 from ...shared.api import public
 from ...shared.rebuild import rebuild
 from ...shared.result import Result
+from ...text import _, joined
 from ..options.explain import COMMAND, ExplainOptions
 from .steps import ForeignSteps, OwnSteps, Step, figure
 
@@ -57,29 +58,48 @@ def explain(book: str | os.PathLike[str], cell: str, **options: Any) -> Result:
     tree = Tree(steps, DEEPEST if depth is None else depth)
     root = tree.grow(Area.spanning(at), 0)
     if root.step.kind == "empty":
-        raise InputError(f"{path}, {at.sheet}!{at.cell}: the cell is empty. Give one with a value.")
+        raise InputError(
+            _(
+                "{file}, {sheet}!{cell}: the cell is empty. Give one with a value.",
+                file=path,
+                sheet=at.sheet,
+                cell=at.cell,
+            )
+        )
     if not tree.complete(at):
         warnings.append(
-            f"It rests on more than {FURTHEST:,} cells. Formulas further back than those are shown "
-            "only for some rows."
+            _(
+                "It rests on more than {furthest:,} cells. Formulas further back than those "
+                "are shown only for some rows.",
+                furthest=FURTHEST,
+            )
         )
-    table = pd.DataFrame(list(_rows(root, 0, None)))
+    rows = list(_rows(root, 0, None))
+    words = [cell for row in rows for cell in row.values()]
+    table = pd.DataFrame(
+        [{k: str(v) if isinstance(v, str) else v for k, v in r.items()} for r in rows]
+    )
     text = "\n".join(_lines(root, "", ""))
-    return Result({"steps": table}, warnings, inputs=[path], shown={}, closing=text)
+    return Result({"steps": table}, warnings, inputs=[path], shown={}, closing=text, words=words)
 
 
 def _open(path: Path) -> tuple[OwnSteps | ForeignSteps, list[str], list[str]]:
-    foreign, warnings = cache(lambda: ForeignSteps(Foreign(path))), []
+    foreign, warnings = cache(lambda: ForeignSteps(Foreign(path))), list[str]()
     if is_halebook(path):
         try:
             file = Reopened(path)
             sheets = CalamineWorkbook.from_filelike(io.BytesIO(file.data)).sheet_names
             return OwnSteps(file, rebuild(file), foreign), list(sheets), []
         except InputError as error:
-            warnings.append(f"It is explained as anyone's workbook would be. {error.faults[0]}")
+            warnings.append(
+                _("It is explained as anyone's workbook would be. {why}", why=error.texts[0])
+            )
     if not foreign().book.package:
         raise InputError(
-            f"{path}: its formulas cannot be read. Install LibreOffice, or save it as .xlsx."
+            _(
+                "{file}: its formulas cannot be read. Install LibreOffice, or save it as .xlsx.",
+                file=path,
+            )
         )
     return foreign().audited(), foreign().book.sheets, warnings
 
@@ -88,13 +108,26 @@ def _address(path: Path, text: str, sheets: list[str]) -> Address:
     name, __, cell = text.removeprefix("=").rpartition("!")
     formula = parse(cell)
     if formula.shape[0] != "§" or not formula.areas[0].is_cell or not (name or len(sheets) == 1):
-        raise InputError(f'"{text}" does not name one cell. Write it as "{sheets[0]}!B7".')
+        raise InputError(
+            _(
+                '"{text}" does not name one cell. Write it as "{sheets}!B7".',
+                text=text,
+                sheets=sheets[0],
+            )
+        )
     spellings = [name or sheets[0], re.sub(r"^'(.*)'$", r"\1", name).replace("''", "'")]
     loosely = {sheet.strip().casefold(): sheet for sheet in sheets}
     for spelt in spellings:
         if sheet := spelt if spelt in sheets else loosely.get(spelt.strip().casefold()):
             return formula.areas[0].first._replace(sheet=sheet)
-    raise InputError(f'{path}: it has no sheet "{name}". Its sheets are: {", ".join(sheets)}.')
+    raise InputError(
+        _(
+            '{file}: it has no sheet "{name}". Its sheets are: {sheets}.',
+            file=path,
+            name=name,
+            sheets=", ".join(sheets),
+        )
+    )
 
 
 class Tree:
@@ -123,10 +156,12 @@ class Tree:
         if kind in self.spelt and not node.is_flagged:
             model = self.spelt[kind]
             end, count = self._end_of_recursion(step)
-            node.folded = f"made as {model.cell} is"
+            node.folded = _("made as {cell} is", cell=model.cell)
             if count > 1:
-                steps = "rows" if end.column == step.at.column else "steps"
-                node.folded += f", and so on for {count} {steps} to {end.cell}"
+                onward = {"count": count, "cell": end.cell}
+                rows = _("and so on for {count} rows to {cell}", **onward)
+                steps = _("and so on for {count} steps to {cell}", **onward)
+                node.folded = joined([node.folded, rows if end.column == step.at.column else steps])
             is_new = (self.step(end).line, self.step(end).family) not in self.spelt
             below = [Area.spanning(end)] if count and is_new else []
         else:
@@ -134,7 +169,7 @@ class Tree:
             self.spelt.setdefault(kind, step.at)
             below = step.reads
         if level == self.depth:
-            node.folded = node.folded or "a greater --depth goes on" * bool(below)
+            node.folded = node.folded or (_("a greater --depth goes on") if below else "")
             return node
         # Its own column comes last, so that the steps shown are those of its own row.
         for read in sorted(below, key=lambda read: self._is_like(step, read)):
@@ -156,7 +191,7 @@ class Tree:
                 host, level = self.hosts.get(step.line) or self.hosts.get(reader) or (None, 0)
                 if host and level < self.depth:
                     host.children.append(node := self.grow(Area.spanning(at), level + 1))
-                    node.folded = node.folded or "in another row"
+                    node.folded = node.folded or _("in another row")
             for area in (area for area in step.reads if area not in read):
                 cells = self.steps.cells(area)
                 if len(cells) > 1 and LOOKUP.search(step.formula):

@@ -22,6 +22,7 @@ from ...excel.foreign.headers import Headers
 from ...excel.foreign.recalculate import agree, recalculate
 from ...excel.package.areas import Address, Area
 from ...excel.write.glossary import WHERE, in_symbols
+from ...text import _, joined
 from ..audit.job import Audit
 
 LISTED = 4  # values of a range
@@ -81,7 +82,7 @@ class ForeignSteps:
 
     def audited(self) -> ForeignSteps:
         for each in reversed(Audit(self.book, self.fresh).findings):
-            self.faults |= dict.fromkeys(each.cells, str(each.message))
+            self.faults |= dict.fromkeys(each.cells, each.message)
         return self
 
     def step(self, at: Address) -> Step:
@@ -105,9 +106,12 @@ class ForeignSteps:
                 put_in = self._put_in(at, named.areas[0]).replace("\\", r"\\")
                 step.numbers = re.sub(pattern, put_in, step.numbers)
         if at in self.fresh.left_out:
-            step.note = f"Not recalculated, as {self.fresh.left_out[at]}: this is the saved value."
+            step.note = _(
+                "Not recalculated, as {left_out}: this is the saved value.",
+                left_out=self.fresh.left_out[at],
+            )
         elif self.fresh.has_saved_values and not agree(cell.value, cell.saved):
-            step.note = f"It was saved as {figure(cell.saved)}."
+            step.note = _("It was saved as {saved}.", saved=figure(cell.saved))
         return step
 
     def _header(self, at: Address) -> tuple[str, str, bool]:
@@ -199,18 +203,18 @@ class OwnSteps:
         place = Place(*at)
         value, formula = self.value(at), self.file.live.formulas(place)[0]
         kind = "label" if column.role is Role.FIXED else column.role.value
-        step = Step(at, kind, value, note=str(column.note))
+        step = Step(at, kind, value, note=column.note)
         if column.role is Role.FORMULA and self._is_as_written(table, column, row, formula):
             step.formula = "=" + formula.removeprefix("=")
             self._spell(step, table, column, row)
         elif formula or column.role is Role.FORMULA:
             step = self.foreign.step(at)
             if column.role is not Role.INPUT:
-                step.note = "This cell is not as halebook wrote it: run halebook verify."
-                step.fault = f"{at.cell} was altered: run halebook verify."
+                step.note = _("This cell is not as halebook wrote it: run halebook verify.")
+                step.fault = _("{cell} was altered: run halebook verify.", cell=at.cell)
         elif column.role is Role.STORED:
             step.note = self._how_stored(column, table[column.name][row], value)
-        step.name, step.title = column.alias or column.name, str(column.title)
+        step.name, step.title = column.alias or column.name, column.title
         step.where = self._where(table, column, row)
         step.line = table.name, _unnumbered(column.name)
         return step
@@ -236,6 +240,7 @@ class OwnSteps:
         step.symbols = str(in_symbols(template, column))
         step.reads = [area for reference in read for area in self._areas(reference)]
         named = {c.alias: r for r in read if (c := r.table.spec[r.columns[0]]).alias}
+        words: list[str] = []
         for index, part in enumerate(FIELD.split(template)):
             if index % 2 and part.startswith("@"):
                 pieces = [(f'"{column.words[part[1:]]}"',) * 2]
@@ -245,13 +250,14 @@ class OwnSteps:
             else:
                 tokens = re.split(r'("[^"]*"|\w+)', re.sub(r",(?! )", ", ", part))
                 pieces = [self._said(named[t], "") if t in named else (t, t) for t in tokens]
-            step.words += "".join(piece[0] for piece in pieces)
+            words += [piece[0] for piece in pieces]
             step.numbers += "".join(piece[1] for piece in pieces)
+        step.words = joined(words, "")
 
     def _said(self, reference: Reference, where: str) -> tuple[str, str]:
         """A reference in words and in numbers."""
-        titles = [str(reference.table.spec[name].title) for name in reference.columns]
-        words = " … ".join(dict.fromkeys([titles[0], titles[-1]]))
+        titles = [reference.table.spec[name].title for name in reference.columns]
+        words = joined(dict.fromkeys([titles[0], titles[-1]]), " … ")
         values = [
             value
             for area in self._areas(reference)
@@ -259,7 +265,8 @@ class OwnSteps:
                 Place(area.sheet, area.top, area.left, area.bottom - area.top + 1)
             )
         ]
-        return f"[{words}, {WHERE.get(where, where)}]" if where else f"[{words}]", _figures(values)
+        words = joined([words, WHERE.get(where, where)]) if where else words
+        return joined(["[", words, "]"], ""), _figures(values)
 
     def _areas(self, reference: Reference) -> list[Area]:
         rows = reference.rows(0)
@@ -283,12 +290,26 @@ class OwnSteps:
         )
 
     def _how_stored(self, column: Column, expected: object, value: object) -> str:
-        options, lines = self.book.recipe["options"], [str(column.note)]
+        options, lines = self.book.recipe["options"], [column.note]
         assert isinstance(options, dict)
         if column.simulated and options.get("draws"):
             lines += self.book.on_draws
-            level = f", confidence {options['confidence']:g}" if "confidence" in options else ""
-            lines.append(f"Made with {options['draws']:,} draws, seed {options['seed']}{level}.")
+            level = ""
+            if "confidence" in options:
+                level = _(", confidence {level:g}", level=options["confidence"])
+            lines.append(
+                _(
+                    "Made with {draws:,} draws, seed {seed}{level}.",
+                    draws=options["draws"],
+                    seed=options["seed"],
+                    level=level,
+                )
+            )
         if not agree(expected if expected == expected else None, value):
-            lines.append(f"The present inputs give {figure(expected)}: run halebook verify.")
-        return " ".join(lines)
+            lines.append(
+                _(
+                    "The present inputs give {expected}: run halebook verify.",
+                    expected=figure(expected),
+                )
+            )
+        return joined(lines, " ")

@@ -33,6 +33,7 @@ from ...shared.rebuild import job_of, rebuild
 from ...shared.result import Result
 from ...shared.row_order import displaced
 from ...shared.sheets.staleness import PREFIX
+from ...text import _
 from ..options.verify import COMMAND, VerifyOptions
 from . import second_opinion
 from .words import examine_words
@@ -53,7 +54,11 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
             if moved := out_of_place():
                 return _out_of_shape(file, moved)
             raise InputError(
-                f"{file.path}: an age or a label was edited, and {error.cause}"
+                _(
+                    "{file}: an age or a label was edited, and {cause}",
+                    file=file.path,
+                    cause=error.cause,
+                )
             ) from None
     places, moved = _places(expected, file)
     if moved:
@@ -71,11 +76,13 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
         _name_edits(exam)
         if GATE in places and file.live.values(places[GATE])[0] == 0:
             said = file.values("input_status", "status")[0]
-            exam.warnings.append(f"The workbook shows no results until this is put right: {said}")
+            exam.warnings.append(
+                _("The workbook shows no results until this is put right: {said}", said=said)
+            )
     engines = list(ENGINES) if engine == "all" else [engine]
     if engine == "all" and libreoffice.find() is None:
         engines.remove("libreoffice")
-        exam.warnings.append("LibreOffice was not found, so it has not checked this workbook.")
+        exam.warnings.append(_("LibreOffice was not found, so it has not checked this workbook."))
     named = len(exam.differences)
     checks = [_recalculate(name, exam, named) for name in engines]
     draws = _try_draws(exam, parts)
@@ -113,7 +120,7 @@ def _in_parts(exam: Examination) -> Parts | None:
 
 
 def _out_of_shape(file: Reopened, found: list[Difference]) -> Result:
-    warning = "No formula was checked, as the tables have changed shape. Put that right first."
+    warning = _("No formula was checked, as the tables have changed shape. Put that right first.")
     return _result(file, found, [warning], [Check("formualizer", 0, len(found))], [])
 
 
@@ -125,16 +132,23 @@ def _places(book: Book, file: Reopened) -> tuple[Places, list[Difference]]:
         place, name = file.find(*key), defined_name(*key)
         if place is None:
             moved.append(
-                Difference("", "", "structure", f"the name {name} or its cells were deleted")
+                Difference(
+                    "", "", "structure", _("the name {name} or its cells were deleted", name=name)
+                )
             )
         elif place.rows != table.rows:
             if table.name not in resized:
-                message = f"{name} covers {place.rows} rows, and the inputs call for {table.rows}"
+                message = _(
+                    "{name} covers {rows} rows, and the inputs call for {wanted}",
+                    name=name,
+                    rows=place.rows,
+                    wanted=table.rows,
+                )
                 cell = place.cell(_first_shifted(book, table, file))
                 moved.append(Difference(place.sheet, cell, "structure", message))
             resized.add(table.name)
         elif column.alias and file.live.names.get(column.alias.lower()) != place:
-            message = f"the name {column.alias} no longer points at this cell"
+            message = _("the name {alias} no longer points at this cell", alias=column.alias)
             moved.append(Difference(place.sheet, place.cell(), "structure", message))
         else:
             places[key] = place
@@ -161,10 +175,14 @@ def _name_edits(exam: Examination) -> None:
             place = exam.places[table.removeprefix(PREFIX), column]
             cells += [f"{place.sheet}!{place.cell(row)}" for row in np.flatnonzero(flags).tolist()]
     if cells and any(each.kind == "out_of_date" for each in exam.differences):
-        more = f" and {len(cells) - LISTED:,} more" if len(cells) > LISTED else ""
+        more = _(" and {count:,} more", count=len(cells) - LISTED) if len(cells) > LISTED else ""
         exam.warnings.append(
-            f"Edited since the stored results were made: {', '.join(cells[:LISTED])}{more}. "
-            "Run halebook on this workbook to renew them."
+            _(
+                "Edited since the stored results were made: {cells}{more}. Run halebook on "
+                "this workbook to renew them.",
+                cells=", ".join(cells[:LISTED]),
+                more=more,
+            )
         )
 
 
@@ -185,8 +203,13 @@ def _recalculate(name: str, exam: Examination, named: int) -> Check:
             wrong = exam.recalculation(name, engine, chosen)
             if count(chosen) < cells:
                 exam.warnings.append(
-                    f"The formulas engine is slow, so it took a sample of {count(chosen):,} of the "
-                    f"{cells:,} formulas: those of {second_opinion.described(chosen, book)}."
+                    _(
+                        "The formulas engine is slow, so it took a sample of {chosen:,} of the "
+                        "{cells:,} formulas: those of {book}.",
+                        chosen=count(chosen),
+                        cells=cells,
+                        book=second_opinion.described(chosen, book),
+                    )
                 )
             cells = count(chosen)
     return Check(name, cells, max(wrong, named))
@@ -221,7 +244,11 @@ def _tried(
             flags = differ(values, found)
             cells, wrong = cells + len(rows), wrong + int(flags.sum())
             for at in np.flatnonzero(flags & (not explained))[-1:].tolist():
-                message = f"a draw gives {quote(found[at])} here and {quote(values[at])} in NumPy"
+                message = _(
+                    "a draw gives {found} here and {values} in NumPy",
+                    found=quote(found[at]),
+                    values=quote(values[at]),
+                )
                 exam.differences.append(
                     Difference(place.sheet, place.cell(rows[at]), "draw", message)
                 )
@@ -244,12 +271,23 @@ def _result(
         ),
         "draw_checks": pd.DataFrame(draws, columns=["draw", "cells", "differences"]),
     }
-    closing = f"No differences. {len(draws)} Monte Carlo draws were also put through the formulas."
+    closing = _(
+        "No differences. {count} Monte Carlo draws were also put through the formulas.",
+        count=len(draws),
+    )
     if differences:
-        closing = (
-            f"{len(differences):,} to put right. Cells that only inherit a fault are not listed."
+        closing = _(
+            "{count:,} to put right. Cells that only inherit a fault are not listed.",
+            count=len(differences),
         )
     shown = dict.fromkeys(["checks", "differences"] if differences else ["checks"])
     return Result(
-        tables, warnings, inputs=[file.path], shown=shown, passed=not differences, closing=closing
+        tables,
+        warnings,
+        inputs=[file.path],
+        shown=shown,
+        passed=not differences,
+        closing=closing,
+        verdict=[closing],
+        words=[each.message for each in differences],
     )

@@ -17,9 +17,9 @@ from ...excel.package.package import MAIN, parse
 from ...excel.write.fingerprints import IGNORED, MOST, SIZE, fingerprint, headers, label_columns
 from ...excel.write.own_text import page_key, page_of
 from ...excel.write.pages import RECIPE_NAME
-from ...text import translate
+from ...text import _, joined, translate
 
-REMEDY = "Put the words back, or run halebook fill on this workbook"
+REMEDY = _("Put the words back, or run halebook fill on this workbook")
 
 
 def examine_words(exam: Examination) -> None:
@@ -34,7 +34,9 @@ def examine_words(exam: Examination) -> None:
 
 
 def _report(exam: Examination, at: Place, message: str) -> None:
-    exam.differences.append(Difference(at.sheet, at.cell(), "words", f"{message}. {REMEDY}"))
+    exam.differences.append(
+        Difference(at.sheet, at.cell(), "words", joined([message, REMEDY], ". "))
+    )
 
 
 def _headers(exam: Examination, recorded: dict[str, object]) -> None:
@@ -43,7 +45,15 @@ def _headers(exam: Examination, recorded: dict[str, object]) -> None:
         for (name, at), mark in zip(cells.items(), marks, strict=False):
             (found,) = exam.file.live.values(at)
             if mark.strip("-") not in ("", fingerprint([found])):
-                _report(exam, at, f"{name}: its header was changed to {quote(found)}")
+                _report(
+                    exam,
+                    at,
+                    _(
+                        "{column}: its header was changed to {found}",
+                        column=name,
+                        found=quote(found),
+                    ),
+                )
 
 
 def _labels(exam: Examination, recorded: dict[str, object]) -> None:
@@ -53,8 +63,13 @@ def _labels(exam: Examination, recorded: dict[str, object]) -> None:
         now = fingerprint(dict.fromkeys(exam.file.live.values(at)))
         if recorded.get(".".join(key), now) != now:
             exam.warnings.append(
-                f"The labels of {key[1]}, from {at.sheet}!{at.cell()} down, were changed since it "
-                "was written. Check that each still stands beside its own figures."
+                _(
+                    "The labels of {key}, from {sheet}!{cell} down, were changed since it was "
+                    "written. Check that each still stands beside its own figures.",
+                    key=key[1],
+                    sheet=at.sheet,
+                    cell=at.cell(),
+                )
             )
 
 
@@ -88,9 +103,11 @@ def _texts(exam: Examination, recorded: dict[str, object]) -> None:
         if page_of(name) is None or not marks:
             continue
         if name not in found:
-            message = f"the words under the name {name} were deleted"
+            message = _("the words under the name {name} were deleted", name=name)
             if page_of(name) == page_key(SUMMARY):
-                exam.differences.append(Difference("", "", "words", f"{message}. {REMEDY}"))
+                exam.differences.append(
+                    Difference("", "", "words", joined([message, REMEDY], ". "))
+                )
             else:
                 exam.warnings.append(f"{message.capitalize()}.")
             continue
@@ -100,11 +117,11 @@ def _texts(exam: Examination, recorded: dict[str, object]) -> None:
         for kind, first, end, start, stop in steps:
             for at in places[start:stop][: end - first] if kind == "replace" else ():
                 said = " ".join(value for value in rows[at] if isinstance(value, str))
-                _report(exam, at, f"halebook's words were changed to {quote(said)}")
+                _report(exam, at, _("halebook's words were changed to {said}", said=quote(said)))
             if kind == "delete":
                 row = places[start - 1].row + 1 if start else area.top
                 at = Place(area.sheet, row, area.left)
-                _report(exam, at, "a line of halebook's words was removed here")
+                _report(exam, at, _("a line of halebook's words was removed here"))
 
 
 def _unrecorded_headers(exam: Examination) -> None:
@@ -116,10 +133,23 @@ def _unrecorded_headers(exam: Examination) -> None:
             title, __, code = str(found).partition("\n(")
             is_others = title != titles[name] and title in titles.values()
             if found in (None, "") or (code[:-1] != name if code else is_others):
-                _report(exam, at, f"{name}: its header was changed to {quote(found)}")
+                _report(
+                    exam,
+                    at,
+                    _(
+                        "{column}: its header was changed to {found}",
+                        column=name,
+                        found=quote(found),
+                    ),
+                )
             elif is_others:
                 exam.warnings.append(
-                    f"{at.sheet}!{at.cell()} heads {name} with the title of another column."
+                    _(
+                        "{sheet}!{cell} heads {name} with the title of another column.",
+                        sheet=at.sheet,
+                        cell=at.cell(),
+                        name=name,
+                    )
                 )
 
 
@@ -131,9 +161,14 @@ def _unrecorded_texts(exam: Examination) -> None:
     for warning in exam.book.warnings[:MOST]:
         if IGNORED.sub("", str(translate(warning, exam.book.lang))) not in said:
             exam.warnings.append(
-                f"The workbook lacks this warning, or words it otherwise: {warning}"
+                _(
+                    "The workbook lacks this warning, or words it otherwise: {warning}",
+                    warning=warning,
+                )
             )
     exam.warnings.append(
-        "It has been saved since it was written, and keeps no record of its words, so its titles "
-        "and notes were not checked. halebook fill writes them afresh."
+        _(
+            "It has been saved since it was written, and keeps no record of its words, so its "
+            "titles and notes were not checked. halebook fill writes them afresh."
+        )
     )

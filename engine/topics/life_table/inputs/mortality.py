@@ -17,7 +17,7 @@ MEASURES = (
     Measure("population"),
     Measure("deaths"),
     Measure("mx"),
-    Measure("qx", high=1, remedy="Give a probability, not a figure per 1000."),
+    Measure("qx", high=1, remedy=_("Give a probability, not a figure per 1000.")),
     Measure("lx"),
     Measure("ax"),
     Measure("ex"),
@@ -92,12 +92,14 @@ def by_age_reached(table: Tidy, asked: bool, faults: Faults) -> bool:
             )
         )
     if asked and not fits:
-        faults.add(table.name, "--age-reached is for quotients. Give a column qx, and no deaths.")
+        faults.add(
+            table.name, _("--age-reached is for quotients. Give a column qx, and no deaths.")
+        )
     elif fits and (asked or said):
         blocks = table.blocks()
         wide = ~blocks.is_last & (rates.widths(table["age"]) != 1)
         faults.where(
-            table, wide, "age", "quotients by age reached must be for single ages. Give those."
+            table, wide, "age", _("quotients by age reached must be for single ages. Give those.")
         )
         require(table, "qx", faults)
     return fits and (asked or said)
@@ -158,8 +160,10 @@ def _used(table: Tidy, pooling: bool, faults: Faults) -> list[str]:
         if len(used) < 2:
             faults.add(
                 table.name,
-                "--pool adds up counts, as do --rolling, --with-total and --open-age. Give "
-                "population, with deaths or mx.",
+                _(
+                    "--pool adds up counts, as do --rolling, --with-total and --open-age. Give "
+                    "population, with deaths or mx."
+                ),
             )
             faults.stop()
     return [measure.name for measure in MEASURES if measure.name in used]
@@ -182,7 +186,7 @@ def _check_present(table: Tidy, pooling: bool, faults: Faults) -> None:
     require(table, sources[0] if "deaths" in table else sources[-1], faults, blank)
     if "qx" in table or "lx" in table:
         for row in blocks.first[blocks.sizes < 3].tolist():
-            faults.add(table.place(row), "a table from qx or lx needs three age groups or more.")
+            faults.add(table.place(row), _("a table from qx or lx needs three age groups or more."))
 
 
 def _check_possible(table: Tidy, faults: Faults) -> None:
@@ -199,20 +203,24 @@ def _check_possible(table: Tidy, faults: Faults) -> None:
         (
             "person_years",
             (years > n * survivors + slack) | (years < n * np.roll(survivors, -1) - slack),
-            "the years lived cannot come from these survivors. Give L and l on the same radix.",
+            _("the years lived cannot come from these survivors. Give L and l on the same radix."),
         ),
         (
             "qx",
             closed & (table["qx"] == 1),
-            "qx is 1 before the last group. End the table at this row.",
+            _("qx is 1 before the last group. End the table at this row."),
         ),
-        ("lx", survivors == 0, "lx is 0. End the table at the last age that has survivors."),
-        ("lx", survivors > earlier, "lx is higher than at the age before. Correct it."),
-        ("ax", (table["ax"] > n) & (n > 0), "ax is more than the group's width. Give it in years."),
+        ("lx", survivors == 0, _("lx is 0. End the table at the last age that has survivors.")),
+        ("lx", survivors > earlier, _("lx is higher than at the age before. Correct it.")),
+        (
+            "ax",
+            (table["ax"] > n) & (n > 0),
+            _("ax is more than the group's width. Give it in years."),
+        ),
         (
             "deaths" if "deaths" in table else "mx",
             worst & (blocks.sum(hazard) > MOST_HAZARD)[blocks.owner],
-            "the death rate is impossibly high. Give persons, and rates per person.",
+            _("the death rate is impossibly high. Give persons, and rates per person."),
         ),
     ):
         faults.where(table, wrong, column, message)

@@ -20,7 +20,7 @@ from ....shared.spelling import Key
 from ....text import Text, _
 
 SHARES = ("disability", "healthy", "weighted_good", "yld")  # the first that has values is used
-AS_SHARE = "Give a share, such as 0.25 for 25%."
+AS_SHARE = _("Give a share, such as 0.25 for 25%.")
 MEASURES = (
     Measure("disability", high=1, remedy=AS_SHARE),
     Measure("healthy", high=1, remedy=AS_SHARE),
@@ -29,7 +29,7 @@ MEASURES = (
     Measure("yld"),
     Measure("survey_n"),
     Measure("design_effect", 0.1, 100),
-    Measure("disability_se", high=0.5, remedy="Give it as a share, such as 0.01 for 1 point."),
+    Measure("disability_se", high=0.5, remedy=_("Give it as a share, such as 0.01 for 1 point.")),
 )
 
 
@@ -42,8 +42,10 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
     if not has_shares(table):
         faults.add(
             table.name,
-            "no column disability or yld has values. Add one, or healthy; give --disability FILE "
-            "or --diseases FILE; or use life-table for mortality alone.",
+            _(
+                "no column disability or yld has values. Add one, or healthy; give "
+                "--disability FILE or --diseases FILE; or use life-table for mortality alone."
+            ),
         )
         return table
     name, blocks = measure(table), table.blocks()
@@ -53,7 +55,10 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
         table,
         table["disability"] + table["healthy"] > 1.02,
         "healthy",
-        "the shares with disability and in good health add up to over 1. Remove the wrong column.",
+        _(
+            "the shares with disability and in good health add up to over 1. Remove the wrong "
+            "column."
+        ),
     )
     table = table.without(*(other for other in SHARES if other != name))
     table.notes.append(_("Disability is taken from {used}.", used=name))
@@ -63,7 +68,7 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
     if name == "weighted_good":
         over = asked & ~(table[name] <= table["weighted_base"]) & ~np.isnan(table[name])
         faults.where(
-            table, over, name, "it needs a weighted_base that is at least as large. Give one."
+            table, over, name, _("it needs a weighted_base that is at least as large. Give one.")
         )
     else:
         table = table.without("weighted_base")
@@ -72,7 +77,7 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
         table,
         sampled & ~(table["survey_n"] >= 1),
         "survey_n",
-        "survey_n is missing or under 1. Give the people asked on every row, or on none.",
+        _("survey_n is missing or under 1. Give the people asked on every row, or on none."),
     )
     _check_errors(table, asked, faults)
     refuse_excess(table, np.flatnonzero(table["yld"] > table["population"]), faults)
@@ -82,14 +87,20 @@ def prepare(table: Tidy, faults: Faults, may_start_late: bool) -> Tidy:
 def _check_errors(table: Tidy, asked: Flags, faults: Faults) -> None:
     blocks, se, share = table.blocks(), table["disability_se"], table[measure(table)]
     if "design_effect" in table and "survey_n" not in table:
-        faults.add(table.name, "design_effect divides survey_n. Add that column, or remove this.")
+        faults.add(
+            table.name, _("design_effect divides survey_n. Add that column, or remove this.")
+        )
     if "disability_se" in table and "yld" in table:
-        faults.add(table.name, "disability_se is the error of a share. Give disability, not yld.")
+        faults.add(
+            table.name, _("disability_se is the error of a share. Give disability, not yld.")
+        )
         return
     lacking = asked & blocks.any(se >= 0)[blocks.owner] & np.isnan(se) & np.isnan(table["survey_n"])
-    message = "disability_se is missing. Give it on every row, or on none."
+    message = _("disability_se is missing. Give it on every row, or on none.")
     faults.where(table, lacking, "disability_se", message)
-    message = "no share can have so large a standard error. Give both as shares: 0.01 for 1 point."
+    message = _(
+        "no share can have so large a standard error. Give both as shares: 0.01 for 1 point."
+    )
     faults.where(
         table, (share * (1 - share) > 0) & (se**2 > share * (1 - share)), "disability_se", message
     )
@@ -99,7 +110,7 @@ def refuse_excess(table: Tidy, rows: Rows, faults: Faults) -> None:
     for row in rows[table["population"][rows] != 0].tolist():  # nobody: thin data, and no fault
         faults.cell(
             table.place(row, "yld"),
-            "yld is more than the population, so disability is over 1. Correct it.",
+            _("yld is more than the population, so disability is over 1. Correct it."),
         )
 
 
@@ -203,7 +214,7 @@ class Matcher:
         one_each = self.summed and max(self.uses.values(), default=0) <= 1
         if "yld" in self.survey and "population" not in self.survey and not one_each:
             self.faults.add(
-                self.survey.name, "yld needs the population it was counted in. Add that column."
+                self.survey.name, _("yld needs the population it was counted in. Add that column.")
             )
         self.faults.stop()
         self._warn()
@@ -248,13 +259,21 @@ class Matcher:
             start = ages[group]
         fault = None
         if len(starts) > 1:
-            fault = "the surveys that are pooled start at different ages. Remove the younger rows."
+            fault = _(
+                "the surveys that are pooled start at different ages. Remove the younger rows."
+            )
         elif start not in ages:
-            fault = f"disability starts at {start:g}, where no mortality group does. Align them."
+            fault = _(
+                "disability starts at {start:g}, where no mortality group does. Align them.",
+                start=start,
+            )
         elif start > ages[0] and not below_given:
-            fault = (
-                f"disability starts at age {start:g}, and mortality at {ages[0]:g}. Say what holds "
-                "below that with --below-survey zero, first, half or a share such as 0.02."
+            fault = _(
+                "disability starts at age {start:g}, and mortality at {ages:g}. Say what "
+                "holds below that with --below-survey zero, first, half or a share such as "
+                "0.02.",
+                start=start,
+                ages=ages[0],
             )
         if fault:
             self.faults.cell(self.survey.place(top, "age"), fault)
@@ -341,8 +360,10 @@ class Matcher:
         if weighs and (split or not aligned or not self.summed):
             self.faults.cell(
                 self.survey.place(row, "age"),
-                "this group needs a population, and the mortality rows do not give it. Add a "
-                "population column to this table, or use the same age groups in both.",
+                _(
+                    "this group needs a population, and the mortality rows do not give it. Add "
+                    "a population column to this table, or use the same age groups in both."
+                ),
             )
         return np.array(mine)[(ages >= span[0]) & (ages < span[1])]
 
