@@ -17,7 +17,7 @@ def test_its_words_titles_and_names_are_those_of_the_workbook(result, tmp_path):
     path = halebook.hale(two_sexes(), draws=0, lang="fa").to_excel(tmp_path / "fa.xlsx")
     book, summary = openpyxl.load_workbook(path, data_only=True), result.main_tables["summary"]
     texts = {
-        cell for sheet in book for row in sheet.values for cell in row if isinstance(cell, str)
+        str(cell).replace("\u200f", "") for sheet in book for row in sheet.values for cell in row
     }
     assert f"{summary.hale[0]:.1f}" in result.finding[0] and result.passed
     for text in (result.finding[0], result.title("summary"), result.title("summary", "hale")):

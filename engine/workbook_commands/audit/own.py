@@ -37,7 +37,7 @@ def own_part(book: Foreign) -> OwnPart:
     except InputError as error:
         message = _(
             "It was examined as anyone's workbook, as halebook cannot verify it: {reason}",
-            reason=error.faults[0],
+            reason=error.texts[0],
         )
         return OwnPart(notes=[Remark(WORKBOOK, "not_verified", message)])
     names += [name for __, name in book.names if BESIDE.fullmatch(name)]
@@ -49,6 +49,6 @@ def own_part(book: Foreign) -> OwnPart:
     own.cells.update(at for at in book.cells if at.sheet in notes and at not in book.formulas)
     for sheet, cell, kind, text in result.tables["differences"].itertuples(index=False):
         at = parse(cell).areas[0].first._replace(sheet=sheet) if cell else WORKBOOK
-        own.findings.append(Remark(at, kind, text))
-    own.notes += [Remark(WORKBOOK, "verify", warning) for warning in result.warnings]
+        own.findings.append(Remark(at, kind, result._marked.get(text, text)))
+    own.notes += [Remark(WORKBOOK, "verify", result._marked.get(w, w)) for w in result.warnings]
     return own
