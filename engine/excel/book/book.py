@@ -30,6 +30,11 @@ class Link:
     last: Rows | None = None  # for `:span`
     each: Sequence[Rows] | None = None  # for `:each`
 
+    @cached_property
+    def stays(self) -> bool:
+        """Whether most rows draw on the same row as the one above, as if filled down with a $."""
+        return bool(2 * np.count_nonzero(np.diff(self.first)) < len(self.first) - 1)
+
     @classmethod
     def spans(cls, table: str, blocks: Blocks) -> Link:
         """Row i draws on block i."""

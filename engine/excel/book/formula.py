@@ -131,7 +131,8 @@ def _relative(
     there = here + (STEPS[where] if where in STEPS else int(where))
     if np.any((there < first) | (there > last)):
         raise ValueError(f"{target.name}.{columns[0]}:{where} leaves its block")
-    return Reference(target, columns, there)
+    anchor = "$" if link and link.stays else ""
+    return Reference(target, columns, there, None, (anchor, anchor))
 
 
 def references(book: Book, table: Table, template: str, rows: Rows) -> list[Reference]:

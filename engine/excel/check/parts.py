@@ -3,7 +3,7 @@
 Each part takes a slice of every long sheet, with its formulas. Of the other rows it holds only
 those that these formulas read, as their stored results. So every formula is recalculated in one
 part, and every stored result that it reads is itself checked in another. Part 0 has the short
-sheets, which read whole columns.
+sheets and the short tables that head a long one, which read whole columns.
 """
 
 from __future__ import annotations
@@ -24,11 +24,13 @@ from ..book.places import Place, Places
 from ..package.size_limits import chunks
 from .formula_texts import sheet_names
 
-MOST_FORMULAS = 25_000  # in a part: formualizer takes longer for each, the more there are
+MOST_FORMULAS = 40_000  # in a part: formualizer takes longer for each, the more there are
 STRIPE = 100  # rows, which go to a part together
 SHORT = 10  # stripes
 ROW = re.compile(rb'<row r="(\d+)"')
 FORMULA = re.compile(rb"<f>[^<]*</f>")
+SIZE = re.compile(rb'(<dimension ref="[A-Z]+\d+:[A-Z]+)\d+"')
+FILLER = b'<row r="%d"><c r="A%d"><v>0</v></c></row>'
 NOTHING = (b'"><v></v>', b'"><f>""</f><v></v>')  # a stored "" is read as a blank
 
 
@@ -45,13 +47,19 @@ class Parts:
         self._owner: dict[str, Rows] = {}  # by sheet: the part of each stripe
         if self.count == 1:
             return
-        for place in places.values():
-            size = max(_stripe(place, place.rows - 1) + 1, len(self._owner.get(place.sheet, ())))
-            shares = 1 + np.arange(size) * (self.count - 1) // size
-            self._owner[place.sheet] = shares * (size > SHORT)
+        for sheet in {place.sheet for place in places.values()}:
+            self._owner[sheet] = self._shared_out([p for p in places.values() if p.sheet == sheet])
         self.book, self.places = book, places
         self._read = self._reads(self._owner)
         self._split()
+
+    def _shared_out(self, columns: list[Place]) -> Rows:
+        size = max(_stripe(place, place.rows - 1) for place in columns) + 1
+        shares = 1 + np.arange(size) * (self.count - 1) // size
+        start = min((p.row for p in columns if p.rows > SHORT * STRIPE), default=size * STRIPE)
+        above = [_stripe(place, place.rows - 1) + 1 for place in columns if place.row < start]
+        shares[: max(above, default=0)] = 0
+        return shares
 
     def near(self, spots: Iterable[Place]) -> bytes:
         """One part with the short sheets, and of each long one what lies as `spots` do."""
@@ -129,12 +137,19 @@ def _stripe(place: Place, row: int) -> int:
 
 
 def _rows(sheet: _Sheet, own: Flags, read: Flags) -> Iterator[bytes]:
-    yield sheet.head
-    for number, xml in sheet.stripes.items():
-        if number >= len(own) or own[number]:  # below our tables lie only words
-            yield xml
-        elif read[number]:
-            yield FORMULA.sub(b"", xml).replace(*NOTHING)
+    """formualizer reads ranges far more slowly on a sheet with a gap of over 128 rows, or with
+    cells outside its stated size. So the size is stated, and each stripe left out keeps one cell.
+    """
+    wanted = [n for n in sheet.stripes if n >= len(own) or own[n] or read[n]]
+    end = max(wanted, default=0)
+    yield SIZE.sub(rb'\g<1>%d"' % ((end + 1) * STRIPE), sheet.head)
+    for number in sorted({*wanted, *range(end)}):
+        if number in sheet.stripes and (number >= len(own) or own[number]):
+            yield sheet.stripes[number]  # below our tables lie only words
+        elif number in sheet.stripes and read[number]:
+            yield FORMULA.sub(b"", sheet.stripes[number]).replace(*NOTHING)
+        else:
+            yield FILLER % (2 * (number * STRIPE + 1,)) + FILLER % (2 * ((number + 1) * STRIPE,))
     yield sheet.tail
 
 
@@ -150,5 +165,5 @@ def _striped(pieces: Iterable[bytes]) -> _Sheet:
                 stripes.setdefault(number, []).append(xml[start : row.start()])
                 number, start = stripe, row.start()
         stripes.setdefault(number, []).append(xml[start:])
-    head = re.sub(rb"<dimension [^>]*/>", b"", b"".join(stripes.pop(-1)))
+    head = b"".join(stripes.pop(-1))
     return _Sheet(head, {number: b"".join(each) for number, each in stripes.items()}, tail)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...blocks import Flags
+from ...blocks import Array, Flags
 from ...text import _
 from ..book.book import Book
 from ..book.cells import TOLERANCE, ErrorValue, differ, is_number, numbers, quote, shown
@@ -181,12 +182,20 @@ class Examination:
                 ),
             )
 
+    @cached_property
+    def saved(self) -> dict[Key, Array]:
+        """The values that the formulas were saved with. Numbers take less room as such."""
+        saved, found = SavedValues(self.file.data), {}
+        for key, __, ___ in columns(self.book, Role.FORMULA):
+            values = saved.values(self.places[key])
+            found[key] = values.astype(float) if set(map(type, values)) == {float} else values
+        return found
+
     def stale_values(self) -> None:
         """Stored values of formulas that neither a recalculation nor NumPy gives."""
-        saved = SavedValues(self.file.data)
         cached, fresh, stale, saved_any = {}, {}, {}, False
         for key, table, column in columns(self.book, Role.FORMULA):
-            values, sound = saved.values(self.places[key]), ~self.faulty[key]
+            values, sound = self.saved[key], ~self.faulty[key]
             saved_any = saved_any or any(value not in (None, "") for value in values[sound])
             stale[key] = differ(table[column.name], values, self.book.lang) & sound
             if stale[key].any():

@@ -105,6 +105,7 @@ def _in_parts(exam: Examination) -> Parts | None:
     with ThreadPoolExecutor(1) as pool:
         sound = pool.submit(recalculated if book.formulas > 2 * MOST_FORMULAS else lambda: None)
         exam.formulas()
+        exam.saved  # noqa: B018  read now, while the other core is busy
     if exam.differences or sound.result() is None:
         return None
     for key, table, column in columns(book, Role.FORMULA):
