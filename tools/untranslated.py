@@ -51,7 +51,8 @@ def helps() -> list[str]:
     for command in commands().values():
         found += [command.summary]
         found += [argument.help for argument in command.arguments if not command.takes_tables]
-        found += [option.help for __, option in offered(command.options).values()]
+        for __, option in offered(command.options).values():
+            found += filter(None, [option.help, option.task])
     for file in ENGINE.glob("**/*.py"):  # and the titles of the steps of long work
         found += re.findall(r'progress\.(?:step|on_threads)\(\s*"(.*?)"', file.read_text("utf-8"))
     return list(dict.fromkeys(found))

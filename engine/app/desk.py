@@ -14,7 +14,7 @@ from ..excel.package.size_limits import read_bytes
 from ..options.declare import Command
 from ..text import _
 from . import fitting, forms, work
-from .folder import Folder
+from .folder import Folder, earlier_name
 from .outcome import Outcome, faults_of
 from .preview import Preview, preview
 from .worker import CancelledError, Worker
@@ -45,7 +45,8 @@ class Desk:
         self.is_chosen = False  # she picked the task herself, so it is not changed for her
         self.shared: dict[str, str] = {}
         self.own: dict[str, dict[str, str]] = {}  # by command: options, and arguments by number
-        self.preview: Preview | None = None
+        self.previews: dict[str, Preview] = {}  # of the main input under "", then by option
+        self.made = ""  # the last workbook that was calculated here
         self._previewed: object = None
         self.outcome: Outcome | None = None
         self.explained: Outcome | None = None
@@ -64,6 +65,10 @@ class Desk:
     def tasks(self) -> list[str]:
         main = [self.contents[name] for name in self.main if name in self.contents]
         return fitting.tasks(main, [name for name in SECOND if self.shared.get(name)])
+
+    @property
+    def named_files(self) -> dict[str, str]:
+        return forms.files_named(self.command, self.values) if self.command else {}
 
     @property
     def is_busy(self) -> bool:
@@ -114,6 +119,13 @@ class Desk:
         if new and self.command and self.command.name in ("verify", "audit", "diff"):
             self.run()
 
+    def attach(self, field: str, name: str) -> None:
+        """A file that was chosen for one option or argument has that part and no other."""
+        self.outcome = self.explained = self._previewed = None
+        self.contents.pop(name, None)
+        self.set(field, name)
+        self.look()
+
     def _pair(self, new: Mapping[str, fitting.Contents]) -> None:
         old = {name: self.contents[name] for name in self.main if name in self.contents}
         for name in forms.APART.join(self.shared.get(o, "") for o in SECOND).split(forms.APART):
@@ -147,14 +159,22 @@ class Desk:
         """Read the main files again if they, or the answers about them, have changed."""
         reading = {name: self.shared[name] for name in forms.READING if self.shared.get(name)}
         reading = forms.given(catalogue.command("read"), reading)
-        if self._previewed != (self.main, reading):
-            self.preview = None
+        named = self.named_files
+        self.main = [name for name in self.main if name not in named] or self.main
+        further = {o: self.shared.get(o, "") for o in (*SECOND, "population_sheet")}
+        if self._previewed != (self.main, reading, further):
+            self.previews = {}
             for name in self.main:
                 if self._previewed or reading or name not in self.contents:
                     self.contents[name] = self._call(fitting.contents, name, reading)
             if self.main and not any(self.contents[name].made_by for name in self.main):
-                self.preview = self._call(preview, self.main, reading)
-            self._previewed = (self.main, reading)
+                self.previews[""] = self._call(preview, self.main, reading)
+            for option in SECOND:
+                files = [n for n in further[option].split(forms.APART) if n in self.folder.names()]
+                if files and self.previews:
+                    sheet = {"sheet": further.get(f"{option}_sheet") or None}
+                    self.previews[option] = self._call(preview, files, sheet)
+            self._previewed = (self.main, reading, further)
         if self.main and not self.is_chosen:
             self.command = catalogue.command([*self.tasks, "life-table"][0])
 
@@ -163,7 +183,11 @@ class Desk:
         assert self.command is not None
         declared = self.command.arguments[number]
         is_file = declared.metavar in FILE_ARGUMENTS and declared.required
-        usual = self.main[number : number + 1] if is_file else []
+        main = self.main
+        if self.command.name == "diff" and len(main) == 1:  # it has come back: what was sent?
+            sent = (earlier_name(main[0]), self.made)
+            main = [next((n for n in sent if n in self.folder.names() and n != main[0]), ""), *main]
+        usual = main[number : number + 1] if is_file else []
         return self.values.get(str(number)) or "".join(usual)
 
     def _arguments(self, command: Command) -> list[Any]:
@@ -192,6 +216,8 @@ class Desk:
         assert isinstance(outcome, Outcome)
         outcome.command_line = forms.command_line(name, arguments, options)
         self.outcome = outcome
+        if outcome.workbook and name != "audit":
+            self.made = outcome.workbook
 
     def answer(self, question: int, answer: int | None) -> None:
         """Take one of a doubt's answers, or with None overrule it, and run again."""
@@ -218,7 +244,7 @@ class Desk:
         """Her choices as TOML: not files, which change, nor a doubt overruled for this one."""
         if self.command is None:
             return SAVED
-        fields = forms.sections(self.command, self.values)[0]
+        fields = forms.sections(self.command, self.values)[""]
         names = self.folder.names()
         kept = {"command": self.command.name} | {
             field.name: field.value

@@ -13,6 +13,7 @@ from typing import Any
 from .. import catalogue
 from ..errors import InputError
 from ..excel.check.reopen import Reopened, is_halebook
+from ..excel.package.files import is_untouched
 from ..intake.cells.vocabulary import column_name
 from ..intake.files.files import load
 from ..intake.tidy import Reading, Schema
@@ -54,12 +55,15 @@ NAMES = {
     "completeness": _("Completeness of deaths"),
     "diff": _("Compare two versions"),
     "explain": _("Explain a cell"),
+    "example": _("Example"),
     "fill": _("Fill the workbook"),
     "forecast": _("Forecast"),
     "hale": _("Healthy life expectancy"),
     "life-table": _("Life table"),
     "multistate": _("States of health"),
     "population": _("Mid-year population"),
+    "read": _("Read a file"),
+    "template": _("Template"),
     "verify": _("Verify"),
 }
 OF_RECORDS = ("multistate", "capture", "causes", "burden")  # they need no table by age
@@ -70,6 +74,7 @@ class Contents:
     columns: set[str] = field(default_factory=set)
     made_by: str | None = None  # the command, for a halebook workbook
     is_template: bool = False
+    is_untouched: bool = False  # it has not been saved since halebook wrote it
 
 
 def contents(path: str, reading: Mapping[str, Any] | None = None) -> Contents:
@@ -79,7 +84,9 @@ def contents(path: str, reading: Mapping[str, Any] | None = None) -> Contents:
         with suppress(InputError):
             file = Reopened(Path(path))
             is_template = bool(file.recipe["options"].get("is_template"))
-            return Contents(found.columns, job_of(file).command.name, is_template)
+            return Contents(
+                found.columns, job_of(file).command.name, is_template, is_untouched(file.path)
+            )
         return found
     found.columns |= {FORMULAS} if _has_many_formulas(path) else set()
     with suppress(InputError):
@@ -133,4 +140,5 @@ def paired(files: Mapping[str, Contents]) -> tuple[list[str], dict[str, list[str
             if files[name].columns & wanted and not has & wanted:
                 second.setdefault(option, []).append(name)
     taken = {name for names in second.values() for name in names}
-    return [name for name in files if name not in taken], second
+    main = [name for name in files if name not in taken]
+    return sorted(main, key=lambda name: not files[name].is_untouched), second  # the earlier first

@@ -34,6 +34,10 @@ def free_path(path: Path) -> Path:
     return next(each for each in names if not each.exists())
 
 
+def earlier_name(name: str) -> str:
+    return f"{Path(name).stem}-earlier{Path(name).suffix}"
+
+
 def too_large() -> InputError:
     return InputError(
         _(
@@ -67,7 +71,7 @@ class Folder:
         content.seek(0)
         path = self.files / plain_name(given)
         if path.exists():
-            path.rename(free_path(path.with_stem(f"{path.stem}-earlier")))
+            path.rename(free_path(path.with_name(earlier_name(path.name))))
         with path.open("xb") as file:
             shutil.copyfileobj(content, file)
         return path.name

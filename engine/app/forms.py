@@ -19,6 +19,7 @@ FIRST = 3  # a command declares its most used options first
 APART = " | "  # between the values of a flag that is repeated; no file's name holds it
 # The page saves and loads the answers itself.
 REPLACED = ("save", "reading")
+MORE, OF_READING = _("More options"), _("Reading the file")
 
 
 @dataclass(frozen=True)
@@ -46,19 +47,27 @@ def options_of(command: Command) -> dict[str, tuple[Any, Option]]:
     return {n: each for n, each in offered(command.options).items() if n not in REPLACED}
 
 
-def sections(command: Command, values: Mapping[str, str]) -> tuple[list[Field], ...]:
-    """The everyday options, the other ones, and those for reading. One that has a value is always
-    among the first, so that nothing out of sight changes a result."""
+def sections(command: Command, values: Mapping[str, str]) -> dict[str, list[Field]]:
+    """The everyday options under "", and the others under their headings. One that has a value is
+    always among the first, so that nothing out of sight changes a result."""
     declared = options_of(command)
-    usual = {*[name for name in declared if name not in READING][:FIRST], "population", "title"}
+    own = [name for name, (__, each) in declared.items() if not each.task and name not in READING]
+    usual = {*own[:FIRST], "population", "title"}
     usual |= {name for name in declared if flag(name) in command.example.split()}
-    everyday, more, reading = groups = list[Field](), list[Field](), list[Field]()
+    groups: dict[str, list[Field]] = {"": []}
     for name, (default, option) in declared.items():
         field = Field(name, option, as_text(default), values.get(name, ""))
-        is_reading = name in READING
-        first = field.value or (name in usual and not is_reading)
-        (everyday if first else reading if is_reading else more).append(field)
-    return groups
+        heading = OF_READING if name in READING else option.task or MORE
+        is_first = field.value or (name in usual and name not in READING)
+        groups.setdefault("" if is_first else heading, []).append(field)
+    groups[""].sort(key=lambda field: field.control != "file")
+    return dict(sorted(groups.items(), key=lambda each: (each[0] == OF_READING, each[0] == MORE)))
+
+
+def files_named(command: Command, values: Mapping[str, str]) -> dict[str, str]:
+    """The files that options name, and the flag of each."""
+    fields = (field for field in sections(command, values)[""] if field.control == "file")
+    return {name: field.flag for field in fields for name in field.value.split(APART) if name}
 
 
 def as_text(value: object) -> str:

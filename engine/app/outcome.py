@@ -14,28 +14,71 @@ from ..shared.result import Result
 from ..text import _, languages
 
 ROWS = 60
+# Words for the names of tables, columns and kinds that no workbook's header gives.
 TITLES = {
     "age": _("Age"),
     "age_groups": _("Age groups"),
     "area": _("Area"),
+    "births": _("Births"),
+    "cases": _("Cases"),
     "cell": _("Cell"),
+    "cells": _("Cells"),
+    "certainty": _("Certainty"),
+    "changes": _("Changes"),
+    "column": _("Column"),
+    "columns": _("Columns"),
+    "data": _("The tidy table"),
     "deaths": _("Deaths"),
+    "difference": _("Difference"),
     "disability": _("Disability"),
+    "effects": _("Effects on the results"),
+    "ex": _("Life expectancy"),
+    "ex_corrected": _("Life expectancy, corrected"),
+    "ex_effect": _("Effect on life expectancy"),
+    "expected": _("Expected value"),
     "first_age": _("First age"),
+    "formula": _("Formula"),
+    "hale": _("Healthy life expectancy"),
+    "hale_corrected": _("Healthy life expectancy, corrected"),
+    "hale_effect": _("Effect on healthy life expectancy"),
+    "healthy": _("Share in good health"),
+    "input": _("Input"),
     "kind": _("Kind"),
     "label": _("Label"),
     "last_age": _("Last age"),
     "left_out": _("Left out"),
+    "life_tables": _("Life tables found"),
+    "lx": _("Survivors"),
+    "measure": _("Figures"),
     "message": _("Finding"),
+    "mx": _("Death rate"),
     "name": _("Name"),
+    "new": _("Later version"),
+    "note": _("Note"),
+    "notes": _("Remarks"),
+    "old": _("Earlier version"),
+    "pop1": _("First census"),
+    "pop2": _("Second census"),
     "population": _("Population"),
+    "populations": _("Populations found"),
+    "qx": _("Probability of dying"),
+    "range": _("Cells"),
+    "ranges": _("Cells read"),
     "reason": _("Why"),
+    "result": _("Result"),
     "role": _("Role"),
+    "row": _("Row"),
+    "setting": _("Setting"),
     "sex": _("Sex"),
     "sheet": _("Sheet"),
     "source": _("Source"),
+    "survey_n": _("People asked"),
+    "table": _("Table"),
+    "weight": _("Disability weight"),
     "year": _("Year"),
 }
+UNSHOWN = ("checks", "draw_checks", "verdict")  # the page says these in words
+CODED = {"changes": ("kind", "column"), "effects": ("result",), "columns": ("name", "role")}
 
 
 class Said(str):
@@ -61,6 +104,10 @@ class Shown:
     count: int
     is_main: bool = True
 
+    @property
+    def has_links(self) -> bool:
+        return any(link for row in self.rows for __, link in row)
+
 
 @dataclass
 class Question:
@@ -77,6 +124,12 @@ class Step:
 
     texts: dict[str, str]
     below: list[Step] = field(default_factory=list)
+
+    @property
+    def is_copy(self) -> bool:
+        """It only shows another cell, so its formula says nothing."""
+        texts = self.texts
+        return len(self.below) == 1 and texts["numbers"] == texts["value"] and not texts["fault"]
 
     @property
     def has_fault(self) -> bool:
@@ -111,7 +164,7 @@ def tables_of(result: Result, is_written: bool) -> list[Shown]:
     main, tables = named | result.main_tables, []
     for name in dict.fromkeys([*main, *result.tables]):
         table = main.get(name, result.tables[name])
-        if len(table) and name not in ("checks", "verdict"):
+        if len(table) and name not in UNSHOWN:
             tables.append(shown(result, name, table, is_written))
             tables[-1].is_main = name in main
     return tables
@@ -119,9 +172,15 @@ def tables_of(result: Result, is_written: bool) -> list[Shown]:
 
 def shown(result: Result, name: str, table: pd.DataFrame, is_written: bool = False) -> Shown:
     top = table.dropna(axis="columns", how="all").head(ROWS)
+    if "message" in top:  # it says in words what these give as a code and a list
+        top = top.drop(columns=["kind", "range"], errors="ignore")
     titles, columns = [], []
     for column in map(str, top):
-        texts, links = [said(result, _text(v)) for v in top[column].tolist()], [""] * len(top)
+        # A mixed column quotes cells, and a change may lie in their last digit.
+        values, links = top[column].tolist(), [""] * len(top)
+        texts: list[str] = [said(result, _text(v, top[column].dtype.kind == "O")) for v in values]
+        if column in CODED.get(name, ()):
+            texts = [TITLES.get(text, text) for text in texts]
         if column == "cell" and "sheet" in top:
             places = zip(top["sheet"].tolist(), texts, strict=True)
             links = [f"cell:{s}!{c.partition(':')[0]}" if c else "" for s, c in places]
@@ -131,7 +190,8 @@ def shown(result: Result, name: str, table: pd.DataFrame, is_written: bool = Fal
         title = result.title(name, column)
         titles.append(said(result, title) if title else TITLES.get(column, column))
         columns.append(list(zip(texts, links, strict=True)))
-    purpose = said(result, result.title(name) or "")
+    about = result.title(name)
+    purpose = said(result, about) if about else TITLES.get(name, "")
     return Shown(name, purpose, titles, list(map(list, zip(*columns, strict=True))), len(table))
 
 
@@ -148,9 +208,11 @@ def steps_of(result: Result) -> Step:
     return path[0]
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, exact: bool = False) -> str:
     if value is None or value is pd.NA or (isinstance(value, float) and np.isnan(value)):
         return ""
+    if isinstance(value, float) and exact:
+        return f"{value:.10g}"
     if isinstance(value, float):
         return f"{value:,.2f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
     return value if isinstance(value, str) else str(value)

@@ -37,6 +37,7 @@ class Preview:
     tables: dict[str, Shown] = field(default_factory=dict)
     faults: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    labels: Sequence[str] = ()
 
 
 def preview(files: Sequence[str], reading: Mapping[str, Any]) -> Preview:
@@ -46,7 +47,9 @@ def preview(files: Sequence[str], reading: Mapping[str, Any]) -> Preview:
     try:
         result = catalogue.function("read")(files[0] if len(files) == 1 else files, **reading)
         roles, seen.warnings = _roles(result, files[0]), [said(result, w) for w in result.warnings]
-        names = ("populations", "columns", "left_out")
+        columns = result.tables["columns"]
+        seen.labels = list(columns["name"][columns["role"] == "label"])
+        names = ("populations", "left_out", "columns")
         seen.tables = {name: shown(result, name, result.tables[name]) for name in names}
     except InputError as error:
         seen.faults = faults_of(error)

@@ -26,7 +26,11 @@ from .guard import HEADERS
 from .outcome import TITLES, Outcome, Said, faults_of
 
 ROLES = ("age", "sex", "year", "area", *(measure.name for measure in MEASURES))
-UNTURNED = re.compile(r"--[a-z][a-z0-9-]*|[0-9]+(-[0-9]+)+|(?<=«)[^»]+(?=»)")
+UNTURNED = re.compile(
+    r"--[a-z][a-z0-9-]*( [A-Za-z0-9_=.]*[A-Za-z0-9])?"  # a flag and its value
+    r"|[0-9]+(-[0-9]+)+|(?<= )-[0-9.,]*[0-9]|\b[0-9]+\+(?= )"  # 15-19, -0.4, 85+
+    r"|(?<=«)[^»]+(?=»)"
+)
 LANGUAGES = {"en": "English", "fa": "فارسی"}  # each in its own words
 
 
@@ -112,7 +116,7 @@ def _direction(text: str, lang: str) -> str:
 
 
 def _said(text: str, lang: str) -> str:
-    """Among right-to-left words, a flag, a range such as 15-19 or a quotation keeps its order."""
+    """Among right-to-left words, a flag, a signed number or a quotation keeps its order."""
     said = _translated(text, lang)
     return UNTURNED.sub("\u2068\\g<0>\u2069", said) if _direction(text, lang) == "rtl" else said
 
@@ -138,10 +142,11 @@ def _keep_choices(desk: Desk) -> None:
 
 
 def _act(desk: Desk, action: str, detail: str) -> None:
-    if files := [file for file in request.files.getlist("files") if file.filename]:
+    if files := [(key, file) for key, file in request.files.items(multi=True) if file.filename]:
         desk.outcome = None  # its workbook may be about to lose its name
-        names = [desk.folder.add(str(file.filename), file.stream) for file in files]
-        desk.start(partial(desk.take, names))
+        names = [desk.folder.add(str(file.filename), file.stream) for __, file in files]
+        field = files[0][0].partition(":")[2]
+        desk.start(partial(desk.attach, field, names[0]) if field else partial(desk.take, names))
     elif action == "lang" and detail in languages():
         desk.lang = detail
     elif action == "task" and detail in catalogue.MODULES:
@@ -168,9 +173,11 @@ def _act(desk: Desk, action: str, detail: str) -> None:
 
 @cache
 def _listed(command: str) -> list[tuple[str, str]]:
-    """The names of the examples or the templates, and what each is about."""
+    """The names of the examples or the templates, and what each is about: HALE first."""
     [table] = catalogue.function(command)().tables.values()
-    return list(zip(table["name"], table["about"], strict=True))
+    rows = zip(table["name"], table["about"], table.get("command", table["name"]), strict=True)
+    first = sorted(rows, key=lambda row: (row[2] != "hale", row[2] != "life-table"))
+    return [(name, about) for name, about, __ in first]
 
 
 def _context(desk: Desk) -> dict[str, Any]:

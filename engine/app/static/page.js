@@ -3,12 +3,12 @@ const form = document.forms[0];
 const chooser = form.elements.files;
 const busy = document.getElementById("busy");
 
-function send() {
-  const size = [...chooser.files].reduce((sum, file) => sum + file.size, 0);
+function send(input) {
+  const size = [...input.files].reduce((sum, file) => sum + file.size, 0);
   if (size > Number(chooser.dataset.most)) {
     document.getElementById("too-large").textContent = chooser.dataset.tooLarge;
-    chooser.value = "";
-  } else if (chooser.files.length) {
+    input.value = "";
+  } else if (input.files.length) {
     form.submit();
   }
 }
@@ -29,7 +29,7 @@ document.addEventListener("drop", (event) => {
   event.preventDefault();
   if (!chooser) return;
   chooser.files = event.dataTransfer.files;
-  send();
+  send(chooser);
 });
-chooser?.addEventListener("change", send);
+form.addEventListener("change", (event) => event.target.files && send(event.target));
 if (busy) watch();
