@@ -123,7 +123,10 @@ class Desk:
         """A file that was chosen for one option or argument has that part and no other."""
         self.outcome = self.explained = self._previewed = None
         self.contents.pop(name, None)
-        self.set(field, name)
+        declared = forms.options_of(self.command).get(field) if self.command else None
+        had = self.values.get(field, "").split(forms.APART)
+        is_further = declared and declared[1].kind.many and any(had) and name not in had
+        self.set(field, forms.APART.join([*had, name]) if is_further else name)
         self.look()
 
     def _pair(self, new: Mapping[str, fitting.Contents]) -> None:

@@ -66,7 +66,6 @@ NAMES = {
     "template": _("Template"),
     "verify": _("Verify"),
 }
-OF_RECORDS = ("multistate", "capture", "causes", "burden")  # they need no table by age
 
 
 @dataclass

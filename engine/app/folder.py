@@ -56,7 +56,8 @@ class Folder:
         self.scratch.mkdir()
 
     def names(self) -> list[str]:
-        return sorted(path.name for path in self.files.iterdir() if not path.name.startswith("."))
+        names = (path.name for path in self.files.iterdir() if not path.name.startswith("."))
+        return sorted(names, key=lambda name: re.sub(r"[0-9]+", lambda n: n[0].zfill(12), name))
 
     def path(self, name: str) -> Path:
         """Only a name that is listed leads to a file."""

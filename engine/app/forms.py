@@ -64,6 +64,15 @@ def sections(command: Command, values: Mapping[str, str]) -> dict[str, list[Fiel
     return dict(sorted(groups.items(), key=lambda each: (each[0] == OF_READING, each[0] == MORE)))
 
 
+def take_named(groups: dict[str, list[Field]], faults: Sequence[str]) -> list[Field]:
+    """Take out the fields whose flags these errors give, so that they can stand beside them."""
+    flags = set(re.findall(r"--[a-z][a-z0-9-]*", " ".join(faults)))
+    named = [field for fields in groups.values() for field in fields if field.flag in flags]
+    for fields in groups.values():
+        fields[:] = [field for field in fields if field not in named]
+    return named
+
+
 def files_named(command: Command, values: Mapping[str, str]) -> dict[str, str]:
     """The files that options name, and the flag of each."""
     fields = (field for field in sections(command, values)[""] if field.control == "file")

@@ -37,6 +37,8 @@ TITLES = {
     "ex_effect": _("Effect on life expectancy"),
     "expected": _("Expected value"),
     "first_age": _("First age"),
+    "diseases": _("Diseases"),
+    "file": _("File"),
     "formula": _("Formula"),
     "hale": _("Healthy life expectancy"),
     "hale_corrected": _("Healthy life expectancy, corrected"),
@@ -179,6 +181,8 @@ def shown(result: Result, name: str, table: pd.DataFrame, is_written: bool = Fal
         # A mixed column quotes cells, and a change may lie in their last digit.
         values, links = top[column].tolist(), [""] * len(top)
         texts: list[str] = [said(result, _text(v, top[column].dtype.kind == "O")) for v in values]
+        if top[column].dtype.kind == "f" and not (table[column].dropna() % 1).any():  # counts
+            texts = [text.removesuffix(".00") for text in texts]
         if column in CODED.get(name, ()):
             texts = [TITLES.get(text, text) for text in texts]
         if column == "cell" and "sheet" in top:

@@ -31,6 +31,8 @@ UNTURNED = re.compile(
     r"|[0-9]+(-[0-9]+)+|(?<= )-[0-9.,]*[0-9]|\b[0-9]+\+(?= )"  # 15-19, -0.4, 85+
     r"|(?<=«)[^»]+(?=»)"
 )
+# These do not take their file as `read` does, so its marks would mislead.
+UNREAD = ("multistate", "capture", "causes", "burden", "audit", "diff", "explain", "verify")
 LANGUAGES = {"en": "English", "fa": "فارسی"}  # each in its own words
 
 
@@ -181,20 +183,22 @@ def _listed(command: str) -> list[tuple[str, str]]:
 
 
 def _context(desk: Desk) -> dict[str, Any]:
+    sections = forms.sections(desk.command, desk.values) if desk.command else {}
     return {
         "desk": desk,
         "direction": "rtl" if desk.lang in RIGHT_TO_LEFT else "ltr",
         "languages": {lang: LANGUAGES.get(lang, lang) for lang in languages()},
         "commands": catalogue.commands(),
         "groups": Group,
-        "sections": forms.sections(desk.command, desk.values) if desk.command else None,
+        "asked": forms.take_named(sections, desk.outcome.faults if desk.outcome else ()),
+        "sections": sections,
         "files": desk.folder.names(),
         "listed": _listed,
         "task_names": fitting.NAMES,
         "roles": ROLES,
         "titles": TITLES,
         "file_arguments": FILE_ARGUMENTS,
-        "of_records": fitting.OF_RECORDS,
+        "unread": UNREAD,
         "most_bytes": size_limits.FILE_BYTES,
         "too_large": faults_of(too_large())[0],
         "version": VERSION,

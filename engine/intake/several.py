@@ -97,7 +97,8 @@ def together(tables: dict[str, Tidy]) -> Tidy:
         name = next((name for name in tables if str(source).startswith(f"[{name}] ")), None)
         if name is None or (find := tables[name].locate) is None:
             return None
-        cell = find(str(source).removeprefix(f"[{name}] "), column)
+        own = str(source).removeprefix(f"[{name}] ")  # a row's number, or its cells
+        cell = find(int(own) if own.isdecimal() else own, column)
         return cell and replace(cell, file=tables[name].name)
 
     headers: dict[str, list[str]] = {}

@@ -137,6 +137,9 @@ class Result:
             words += [*book.warnings, *(chart.title for chart in pictures.charts(book).values())]
             for spec in (table.spec for table in book.tables):
                 words += [spec.purpose, *(column.title for column in spec.columns)]
+            for table in (book[name] for name in self.tables if name in book):
+                texts = (values for values in table.values.values() if values.dtype.kind == "O")
+                words += [each for values in texts for each in set(values.tolist())]
         ours = [each for each in words if isinstance(each, Text)]
         return {str(each).replace("\u200f", ""): each for each in ours} | {str(t): t for t in ours}
 

@@ -80,7 +80,7 @@ def test_two_versions_are_compared(server, tmp_path):
     sent = halebook.life_table(counts(), draws=0).to_excel(tmp_path / "sent.xlsx")
     returned = shutil.copy(sent, tmp_path / "returned.xlsx")
     edit(returned, input_deaths=[777, *counts().deaths[1:]])
-    page = server.drop(sent, returned)
+    page = server.drop(returned, sent)
     assert command_line(page) == ["diff", "sent.xlsx", "returned.xlsx"] and "777" in page
 
 
@@ -150,3 +150,33 @@ def test_the_page_uses_no_private_name():
     for file in (ROOT / "engine" / "app" / "pages").iterdir():
         private += re.findall(r"\._[a-z]\w*", file.read_text("utf-8"))
     assert private == []
+
+
+def test_the_first_of_many_files_is_marked_and_so_is_their_population(server, tmp_path):
+    files = [save(counts(seed=n)[["age", "deaths"]], tmp_path / f"{n}.csv") for n in (1, 2)]
+    page = server.drop(*files, save(counts()[["age", "population"]], tmp_path / "people.csv"))
+    assert page.count('data-role="deaths"') == page.count('data-role="population"') == len(counts())
+
+
+def test_a_field_takes_its_own_file_and_an_error_offers_the_field_that_it_names(server, tmp_path):
+    server.drop(save(counts().drop(columns="disability"), tmp_path / "counts.csv"))
+    server.press("task:hale")
+    outcome = server.press("run", command="hale", draws="0").partition('id="outcome"')
+    assert 'name="file:disability"' in outcome[2] and 'name="file:disability"' not in outcome[0]
+    survey = save(counts(), tmp_path / "survey.csv")  # dropped, it would become the main input
+    server.press(files=[(survey.name, survey.open("rb"))], field="file:disability")
+    assert command_line(server.press("run"))[:4] == [
+        "hale",
+        "counts.csv",
+        "--disability",
+        "survey.csv",
+    ]
+
+
+def test_a_workbook_that_comes_back_is_compared_with_the_one_sent(server, tmp_path):
+    server.press("example:iran-1986")
+    (returned := tmp_path / "iran-1986.xlsx").write_bytes(server.request("workbook").data)
+    edit(returned, input_age=[0])
+    server.drop(returned)
+    server.press("task:diff")
+    assert command_line(server.press("run")) == ["diff", "iran-1986-earlier.xlsx", "iran-1986.xlsx"]

@@ -45,11 +45,11 @@ class Served:
         connection.close()
         return answer
 
-    def post(self, do="look", files=(), command="", **options):
+    def post(self, do="look", files=(), command="", field="files", **options):
         fields = MultiDict({"do": do, "command": command})
         fields.update({f"option:{name}": value for name, value in options.items()})
         for name, stream in files:
-            fields.add("files", FileStorage(stream, name, content_type="text/plain"))
+            fields.add(field, FileStorage(stream, name, content_type="text/plain"))
         boundary, body = encode_multipart(fields)
         return self.request("", body, Content_Type=f"multipart/form-data; boundary={boundary}")
 

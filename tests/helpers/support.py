@@ -144,6 +144,8 @@ def patch(path, part, pattern, replacement):
 
 def recalculated(path):
     """The workbook's bytes after LibreOffice alone has recalculated it."""
+    if libreoffice.find() is None:
+        pytest.skip("LibreOffice is not installed")
     return libreoffice.convert(Path(path).read_bytes())
 
 

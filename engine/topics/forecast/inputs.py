@@ -70,14 +70,17 @@ def _prepared(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy:
 
 def _by_year(table: Tidy, faults: Faults) -> Tidy:
     if "year" not in table.labels:
-        raise InputError(f"{table.name}: no column year. A forecast needs the deaths of each year.")
+        raise InputError(
+            _("{file}: no column year. A forecast needs the deaths of each year.", file=table.name)
+        )
     text = table.frame["year"].astype(str)
     faults.where(
         table,
         ~text.str.fullmatch(r"\d{1,4}") & ~text.duplicated(),
         "year",
-        lambda row: (
-            f'"{text[row]}" is not a year. Give a whole number; for a period, its middle year.'
+        lambda row: _(
+            '"{text}" is not a year. Give a whole number; for a period, its middle year.',
+            text=text[row],
         ),
     )
     if np.isnan(numbers(table.text("year"))).any():
@@ -127,25 +130,32 @@ def _surveys(table: Tidy, options: ForecastOptions, faults: Faults) -> Tidy | No
 
 def _check_options(table: Tidy, options: ForecastOptions, health: bool, faults: Faults) -> None:
     if "year" in options.pool:
-        faults.add(table.name, "--pool year would leave one year. Pool another label.")
+        faults.add(table.name, _("--pool year would leave one year. Pool another label."))
     if "population" not in table and (options.smooth or options.fit in ("poisson", "svd-deaths")):
         faults.add(
             table.name,
-            "this fit needs counts. Give population and deaths, or for mx alone use --fit svd or "
-            "svd-e0 without --smooth.",
+            _(
+                "this fit needs counts. Give population and deaths, or for mx alone use --fit "
+                "svd or svd-e0 without --smooth."
+            ),
         )
     if "deaths" not in table and "mx" not in table:
-        faults.add(table.name, "no column deaths or mx has values. Add one.")
+        faults.add(table.name, _("no column deaths or mx has values. Add one."))
         faults.stop()
     if options.disability_change == "trend" and not health:
         faults.add(
-            table.name, "--disability-change needs a column disability, or --disability FILE."
+            table.name, _("--disability-change needs a column disability, or --disability FILE.")
         )
     years = numbers(table.text("year"))
     outside = [year for year in options.skip_years if not years.min() <= year <= years.max()]
     if outside:
         faults.add(
             table.name,
-            f"--skip-years names {in_runs(np.array(outside))}, but the data run from "
-            f"{years.min():g} to {years.max():g}. Correct it.",
+            _(
+                "--skip-years names {outside}, but the data run from {min:g} to {max:g}. "
+                "Correct it.",
+                outside=in_runs(np.array(outside)),
+                min=years.min(),
+                max=years.max(),
+            ),
         )

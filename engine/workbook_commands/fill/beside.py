@@ -14,7 +14,7 @@ from ...excel.check.live import LiveBook
 from ...excel.patch.add_sheets import Graft
 from ...excel.patch.beside import Run, Shown, add_beside
 from ...intake.tidy import Cell, Tidy, population_name
-from ...text import translate
+from ...text import _, translate
 from ...topics.life_table.inputs.mortality import MEASURES
 
 TABLE = "life_table"
@@ -43,8 +43,11 @@ def runs(book: Book, source: Tidy) -> list[Run]:
         sheets = {cell.sheet for cell in placed.values()}
         if len(rows) < len(placed) or len(sheets) != 1:
             raise InputError(
-                f"{source.name}: its ages do not run down one sheet, so the life table has no "
-                "rows to stand on. Leave out --beside."
+                _(
+                    "{file}: its ages do not run down one sheet, so the life table has no rows "
+                    "to stand on. Leave out --beside.",
+                    file=source.name,
+                )
             )
         who = population_name([table[name][block.start] for name in names[: names.index("age")]])
         result.append(Run(sheets.pop(), translate(who, book.lang), rows))

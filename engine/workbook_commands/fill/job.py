@@ -17,6 +17,7 @@ from ...excel.write.pages import RECIPE_NAME
 from ...options.declare import Source, settle
 from ...shared.api import public
 from ...shared.result import Result
+from ...text import _
 from ..options.fill import COMMAND, FillOptions
 from . import office as fill_office
 from . import own as fill_own
@@ -38,24 +39,37 @@ def fill(book: str | os.PathLike[str], data: Source | None = None, **options: An
     format = fill_office.closed_format(path, content)
     if format and _was_halebook(path, content):
         raise InputError(
-            f"{path}: a halebook workbook saved in the {format} format, from which its settings "
-            "cannot be read. Save it as an ordinary Excel workbook (.xlsx)."
+            _(
+                "{file}: a halebook workbook saved in the {format} format, from which its "
+                "settings cannot be read. Save it as an ordinary Excel workbook (.xlsx).",
+                file=path,
+                format=format,
+            )
         )
     if is_halebook(path):
         if settled.beside:
-            raise InputError(f"{path}: halebook's sheets are in it already. Leave out --beside.")
+            raise InputError(
+                _("{file}: halebook's sheets are in it already. Leave out --beside.", file=path)
+            )
         return _Filled(path, content, *fill_own.prepare(Reopened(path), data, given, settled.set))
     if data is not None:
         raise InputError(
-            f"{path}: not a halebook workbook, so it has no place for DATA. Leave DATA out to use "
-            "the counts in it, or start from: halebook template hale"
+            _(
+                "{file}: not a halebook workbook, so it has no place for DATA. Leave DATA out "
+                "to use the counts in it, or start from: halebook template hale",
+                file=path,
+            )
         )
     if settled.set:
-        raise InputError(f"{path}: not a halebook workbook. Leave out --set.")
+        raise InputError(_("{file}: not a halebook workbook. Leave out --set.", file=path))
     if format and settled.beside:
         raise InputError(
-            f"{path}: nothing can be added beside a table in the {format} format. Save it as "
-            ".xlsx, or leave out --beside."
+            _(
+                "{file}: nothing can be added beside a table in the {format} format. Save it "
+                "as .xlsx, or leave out --beside.",
+                file=path,
+                format=format,
+            )
         )
     if format:
         return fill_office.afresh(path, format, given)
@@ -99,14 +113,23 @@ def _cautions(index: Index) -> list[str]:
     name = index.package.name
     if index.setting("calcPr", "fullPrecision") in ("0", "false"):
         raise InputError(
-            f'{name}: "Set precision as displayed" is on, so Excel would round every step of the '
-            "life table. Turn it off under File, Options, Advanced."
+            _(
+                '{file}: "Set precision as displayed" is on, so Excel would round every step '
+                "of the life table. Turn it off under File, Options, Advanced.",
+                file=name,
+            )
         )
     if index.package.relations(index.part, "revisionHeaders"):
-        raise InputError(f"{name}: it is a shared workbook that tracks changes. Unshare it first.")
-    cautions = []
+        raise InputError(
+            _("{file}: it is a shared workbook that tracks changes. Unshare it first.", file=name)
+        )
+    cautions: list[str] = []
     if index.setting("calcPr", "calcMode") == "manual":
-        cautions.append(f"{name} is set to calculate manually: press F9 after an edit.")
+        cautions.append(
+            _("{file} is set to calculate manually: press F9 after an edit.", file=name)
+        )
     if index.package.relations("", "origin"):
-        cautions.append(f"The digital signature of {name} does not cover the filled copy.")
+        cautions.append(
+            _("The digital signature of {name} does not cover the filled copy.", name=name)
+        )
     return cautions

@@ -93,8 +93,11 @@ class _Linker:
             self.live = LiveBook(content)
         except Exception:  # formualizer has no one class for a file it cannot load
             raise InputError(
-                f"{path}: its formulas cannot be loaded, so ours could not be checked in it. "
-                "Open it and save it again as .xlsx, or run hale on it."
+                _(
+                    "{file}: its formulas cannot be loaded, so ours could not be checked in "
+                    "it. Open it and save it again as .xlsx, or run hale on it.",
+                    file=path,
+                )
             ) from None
 
     def column(
@@ -135,8 +138,12 @@ class _Linker:
         if is_calculated and differ(saved, held)[0]:
             self.faults.cell(
                 f"{self.name}, cell {where}",
-                f"saved as {quote(saved[0])}, but its formula gives {quote(held[0])}. "
-                "Recalculate the workbook and save it.",
+                _(
+                    "saved as {saved}, but its formula gives {held}. Recalculate the workbook "
+                    "and save it.",
+                    saved=quote(saved[0]),
+                    held=quote(held[0]),
+                ),
             )
             return None
         reference = place.prefix + cell.address

@@ -32,8 +32,12 @@ def closed_format(path: Path, content: bytes) -> str | None:
         return "xls"
     if not content.startswith(b"PK"):
         raise InputError(
-            f"{path}: not a workbook. Give an xlsx, xlsm, xls or ods file, or make one from a "
-            f"text file with: halebook hale {path.name}"
+            _(
+                "{file}: not a workbook. Give an xlsx, xlsm, xls or ods file, or make one from "
+                "a text file with: halebook hale {other_file}",
+                file=path,
+                other_file=path.name,
+            )
         )
     package = Package(content, path.name)
     if "content.xml" in package:

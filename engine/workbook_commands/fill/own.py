@@ -25,6 +25,7 @@ from ...shared.earlier import PLAIN, Earlier
 from ...shared.job import Inputs, Job
 from ...shared.rebuild import job_of, rebuild
 from ...shared.result import Result
+from ...text import _
 from ..options.fill import FillOptions
 from .links import say_linked
 
@@ -41,11 +42,17 @@ def prepare(
     given = {**given, **_set_options(job, pairs)}
     if foreign := [flag(name) for name in given if name not in offered(job.command.options)]:
         raise InputError(
-            f"{file.path}: made by {job.command.name}, which has no {', '.join(foreign)}. "
-            "Leave that out."
+            _(
+                "{file}: made by {command}, which has no {foreign}. Leave that out.",
+                file=file.path,
+                command=job.command.name,
+                foreign=", ".join(foreign),
+            )
         )
     if data is None and "sheet" in given:
-        raise InputError(f"{file.path}: --sheet names a sheet of DATA. Give DATA, or leave it out.")
+        raise InputError(
+            _("{file}: --sheet names a sheet of DATA. Give DATA, or leave it out.", file=file.path)
+        )
     if data is None:
         inputs, options = _as_typed(file, job, given)
     else:
@@ -87,8 +94,11 @@ def _as_typed(file: Reopened, job: Job[Any], given: Mapping[str, Any]) -> tuple[
             raise InputError(f"{file.path}: {UNLINKED}", *error.faults) from None
         if file.recipe["options"].get("is_template") and _is_blank(file):
             raise InputError(
-                f"{file.path}: no counts are typed in this template. Type them and save it, or "
-                "name a file of DATA after it."
+                _(
+                    "{file}: no counts are typed in this template. Type them and save it, or "
+                    "name a file of DATA after it.",
+                    file=file.path,
+                )
             ) from None
         raise InputError(*_in_our_terms(job, error)) from None
 
@@ -119,8 +129,11 @@ def _with_data(
     """The inputs are DATA's. The settings are the workbook's, unless an option says otherwise."""
     if "linked" in file.recipe:
         raise InputError(
-            f"{file.path}: its inputs follow your own table, which DATA would leave behind. Type "
-            "the new counts in that table, and run fill without DATA."
+            _(
+                "{file}: its inputs follow your own table, which DATA would leave behind. Type "
+                "the new counts in that table, and run fill without DATA.",
+                file=file.path,
+            )
         )
     earlier, public = Earlier.opened(file), offered(job.command.options)
     kept = earlier.kept(given, job.command.options)
@@ -171,7 +184,7 @@ def _keep_links(file: Reopened, book: Book) -> None:
 
 def _left_out(file: Reopened, book: Book, inputs: Inputs, given: Mapping[str, Any]) -> list[str]:
     """Inputs and options of the old version that the new one has no use for."""
-    warnings = []
+    warnings: list[str] = []
     for name, held in file.recipe["inputs"].items():
         is_new = name in inputs and bool(inputs[name].name)  # read from DATA, or a file beside it
         if name in PLAIN or is_new:
@@ -179,17 +192,24 @@ def _left_out(file: Reopened, book: Book, inputs: Inputs, given: Mapping[str, An
         sheet = file.place(name, held["columns"][0]).sheet
         old = {column: file.values(name, column) for column in held["columns"]}
         if name not in book and _has_figures(old):
-            warnings.append(f"The inputs on {sheet} are left out, as DATA replaces them.")
+            warnings.append(
+                _("The inputs on {sheet} are left out, as DATA replaces them.", sheet=sheet)
+            )
         elif name in book and _has_figures(old) and not _is_kept(old, book[name]):
-            warnings.append(f"The inputs on {sheet} are made afresh for DATA. Check them.")
+            warnings.append(
+                _("The inputs on {sheet} are made afresh for DATA. Check them.", sheet=sheet)
+            )
     warnings = list(dict.fromkeys(warnings))
     job, old_options = job_of(file), file.recipe["options"]
     public = (name for name in job.describes_data if name in offered(job.command.options))
     old_facts = (name for name in public if old_options.get(name) not in (None, []))
     if facts := [flag(name) for name in old_facts if name not in given]:
         warnings.append(
-            f"Not applied to DATA, as they described the earlier counts: {', '.join(facts)}. Give "
-            "them as columns of DATA, or with --set."
+            _(
+                "Not applied to DATA, as they described the earlier counts: {facts}. Give them "
+                "as columns of DATA, or with --set.",
+                facts=", ".join(facts),
+            )
         )
     return warnings
 

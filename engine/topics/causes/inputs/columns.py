@@ -97,8 +97,13 @@ def plain_rows(table: Tidy, columns: Columns, labels: pd.DataFrame, faults: Faul
     if not age or not (cause or (counted and "population" in columns)):
         lacking = "cause" if age else "age"
         raise InputError(
-            f"{table.name}: no column {lacking} among {headers}. Add it, or name it with --column, "
-            f"as in {lacking}=B."
+            _(
+                "{file}: no column {lacking} among {headers}. Add it, or name it with "
+                "--column, as in {lacking}=B.",
+                file=table.name,
+                lacking=lacking,
+                headers=headers,
+            )
         )
     if counted is None:
         counted = _take(columns, [name for name in PERHAPS_COUNTS if _counts(columns.get(name))])
@@ -191,8 +196,13 @@ def _cause_column(table: Tidy, columns: Columns) -> str:
     headers = ", ".join(columns[name].header or columns[name].letter for name in found)
     if len(found) > 1:
         raise InputError(
-            f"{table.name}: {headers} all hold ICD-10 codes. Name the underlying cause with "
-            f"--column, as in cause={columns[found[0]].letter}."
+            _(
+                "{file}: {headers} all hold ICD-10 codes. Name the underlying cause with "
+                "--column, as in cause={letter}.",
+                file=table.name,
+                headers=headers,
+                letter=columns[found[0]].letter,
+            )
         )
     if found:
         table.warnings.append(
@@ -237,9 +247,13 @@ def _single_deaths(
         keys = pd.concat([labels, rows[["age", "written"]]], axis=1)
         if not keys.duplicated().any():
             raise InputError(
-                f"{table.name}: no column deaths, yet it looks like a table of counts, as no age "
-                f"and cause is repeated. Name the counts with --column, as in "
-                f"deaths={numeric[-1].letter}. For single deaths, add a column deaths of 1s."
+                _(
+                    "{file}: no column deaths, yet it looks like a table of counts, as no age "
+                    "and cause is repeated. Name the counts with --column, as in "
+                    "deaths={letter}. For single deaths, add a column deaths of 1s.",
+                    file=table.name,
+                    letter=numeric[-1].letter,
+                )
             )
     words = _(
         "{file} has no column deaths, so each of its {rows} rows is read as one death.",

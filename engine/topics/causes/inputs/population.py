@@ -15,6 +15,7 @@ from ....intake.files.files import Raw
 from ....intake.records.records import empty_table, load_plain, named_columns
 from ....intake.several import read_each
 from ....intake.tidy import Faults, Measure, Reading, Schema, Tidy
+from ....text import _
 from . import who_layout
 from .cells import sex_of, sexes
 
@@ -37,16 +38,16 @@ def _read_file(source: object, reading: Reading, faults: Faults, more: str) -> T
         except Unnamed:  # such as columns headed male and female
             table = read_table(source, schema, replace(reading, measure="population"), faults)
     if "population" not in table:
-        faults.add(table.name, "no column population with values. Add it, or rename its header.")
+        faults.add(table.name, _("no column population with values. Add it, or rename its header."))
         faults.stop()
     faults.where(
-        table, np.isnan(table["population"]), "population", "population is missing. Type it."
+        table, np.isnan(table["population"]), "population", _("population is missing. Type it.")
     )
     if "sex" not in table.labels:
         return table
     sex = pd.Series([sex_of(cell) for cell in table.text("sex")], dtype=object)
     for row in np.flatnonzero(sex.isna()).tolist():
-        message = f'"{table.text("sex")[row]}" is not a sex. Write male or female.'
+        message = _('"{value}" is not a sex. Write male or female.', value=table.text("sex")[row])
         faults.cell(table.place(row, "sex"), message)
     return table.with_frame(table.frame.assign(sex=sex)[sex != "unknown"])
 
@@ -65,5 +66,5 @@ def _from_who(raw: Raw, reading: Reading, faults: Faults) -> Tidy:
         frame["births"] = np.where(rows["age"] == 0, births.counts(faults, "Lb")[row], np.nan)
     repeated = frame.duplicated([*labels, "age"]) & (frame["age"] == 0)
     for source in frame["source"][repeated]:
-        faults.add(f"{raw.name}, {source}", "this population is repeated. Remove one.")
+        faults.add(f"{raw.name}, {source}", _("this population is repeated. Remove one."))
     return replace(table, frame=frame, labels=tuple(labels))

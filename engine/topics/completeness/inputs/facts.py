@@ -9,6 +9,7 @@ from ....blocks import Floats
 from ....errors import InputError
 from ....intake.cells.vocabulary import value_meaning
 from ....intake.tidy import Faults, Tidy
+from ....text import _
 from ..options.completeness import CompletenessOptions
 from . import population_facts
 
@@ -57,7 +58,9 @@ class Facts:
     def need(self, name: str, values: Floats, remedy: str) -> None:
         self.found[name] = values
         for index in np.flatnonzero(np.isnan(values)).tolist():
-            self.faults.cell(self.names[index] + f", {name}", f"it is not given. {remedy}")
+            self.faults.cell(
+                self.names[index] + f", {name}", _("it is not given. {remedy}", remedy=remedy)
+            )
 
     def interval(self) -> None:
         """The years between the censuses, and those that the deaths cover."""
@@ -73,10 +76,12 @@ class Facts:
             )
             population_facts.check_order(self.names, first, second, self.faults)
             self.faults.stop()
-            self.need("years", self._years(second - first), "Give --years, or --date1 and --date2.")
+            self.need(
+                "years", self._years(second - first), _("Give --years, or --date1 and --date2.")
+            )
             cover = np.where(totals, self.found["years"], cover)
         elif totals.any():
-            self.faults.add(table.name, "totals need two censuses. Give a column deaths_years.")
+            self.faults.add(table.name, _("totals need two censuses. Give a column deaths_years."))
         self.found["deaths_years"] = np.nan_to_num(cover, nan=1)
 
     def _years(self, apart: Floats) -> Floats:
@@ -86,8 +91,12 @@ class Facts:
         for index in np.flatnonzero(np.abs(years - apart) > 0.05).tolist():
             self.faults.add(
                 self.names[index],
-                f"years is {years[index]:g}, but the dates are {apart[index]:.2f} years apart. "
-                "Correct or remove one of them.",
+                _(
+                    "years is {years:g}, but the dates are {apart:.2f} years apart. Correct or "
+                    "remove one of them.",
+                    years=years[index],
+                    apart=apart[index],
+                ),
             )
         return np.where(np.isnan(years), apart, years)
 
@@ -99,20 +108,20 @@ class Facts:
         timing = {name: self.read(name) for name in ("census_time", "deaths_midpoint")}
         if "brass" in methods and not np.isnan(list(timing.values())).all():
             for name, values in timing.items():
-                self.need(name, values, "Give both census_time and deaths_midpoint, or neither.")
+                self.need(name, values, _("Give both census_time and deaths_midpoint, or neither."))
         if "adair-lopez" in methods:
             self.for_model()
 
     def for_model(self) -> None:
         table = self.table
-        self.need("q5", self.read("q5"), "Give under-five mortality with --q5, or as a column.")
+        self.need("q5", self.read("q5"), _("Give under-five mortality with --q5, or as a column."))
         year, sex = self.read("calendar_year"), self.read("sex_code")
         if "year" in self.kept:
             labelled = pd.to_numeric(pd.Series(table.text("year")[self.rows]), errors="coerce")
             year = np.where(np.isnan(year) & labelled.between(1900, 2100), labelled, year)
-        self.need("calendar_year", year, "Give the Gregorian year with --calendar-year.")
+        self.need("calendar_year", year, _("Give the Gregorian year with --calendar-year."))
         words = table.text("sex")[self.rows] if "sex" in self.kept else ["total"] * len(sex)
         known = [SEX_CODES.get(value_meaning(word) or "", np.nan) for word in words]
         sex = np.where(np.isnan(sex), known, sex)
-        self.need("sex_code", sex, "Write the sex as male, female or both.")
+        self.need("sex_code", sex, _("Write the sex as male, female or both."))
         self.found |= {name: self.read(name) for name in ("under5_completeness", "country_effect")}
