@@ -17,6 +17,11 @@ from ..excel.check.reopen import Reopened
 from ..version import FORMAT_VERSION
 
 
+def to_format_2(book: Book) -> None:
+    for table in ("chart_future_shapes", "chart_future_rates", "chart_garbage_years"):
+        lacked(book, table)
+
+
 def to_format_1(book: Book) -> None:
     """Format 1 also lacked the passes of shared/finish, which `rebuild` leaves out for it."""
     lacked(
@@ -40,7 +45,8 @@ def choices_of_format_1(file: Reopened) -> dict[str, Any]:
     }
 
 
-STEPS: dict[int, Callable[[Book], None]] = {1: to_format_1}  # by the format that each leads to
+# By the format that each leads to.
+STEPS: dict[int, Callable[[Book], None]] = {1: to_format_1, 2: to_format_2}
 
 
 def options_as_written(file: Reopened, settings: str) -> dict[str, Any]:

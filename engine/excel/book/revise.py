@@ -44,13 +44,15 @@ def _in_variant(text: str, today: str, formula: str, suffix: str) -> str:
 
 
 def lacked(book: Book, table: str, *columns: str) -> None:
-    """These columns, or without any the whole table, have been added since."""
+    """These columns, or without any the whole table, have been added since, with their charts."""
     for each in [t for t in book.tables if table in (t.name, t.spec.variant_of)]:
         kept = tuple(c for c in each.spec.columns if columns and c.name not in columns)
         each.spec = replace(each.spec, columns=kept)
         each.values = {column.name: each[column.name] for column in kept}
         if not kept:
             book.tables.remove(each)
+    held = {f"{each.name}.{name}" for each in book.tables for name in each.values}
+    book.charts = [c for c in book.charts if all(held.issuperset(s.columns) for s in c.series)]
 
 
 def had(

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...excel.book.book import Book, Table
 from ...intake.tidy import Faults
-from ...options.declare import Source, settle
+from ...options.declare import Source, flag, settle
 from ...shared.api import public
 from ...shared.counts import Counts
 from ...shared.earlier import Earlier
@@ -24,7 +24,7 @@ from ..life_table.sheets import separation
 from ..life_table.sheets.life_table import RADIX
 from ..life_table.steps.expectancy import Expectancy, add_life_table
 from ..life_table.steps.rates import add_rates
-from .inputs.diseases import leading, read_diseases
+from .inputs.diseases import is_incident, leading, read_diseases
 from .inputs.doubts import DISEASES
 from .inputs.population import with_population
 from .options import COMMAND, BurdenOptions
@@ -48,8 +48,14 @@ def gather(
     joins = options.population is not None or options.population_sheet is not None
     reader = without_population if joins else read
     table = read_diseases(
-        lambda schema, found: reader(source, schema, options, found), "input", faults
+        lambda schema, found: reader(source, schema, options, found), "input", faults, options.yld
     )
+    if is_incident(table):
+        for name in (name for name in ("comorbidity", "factor") if given.get(name) is not None):
+            faults.add(
+                flag(name), "it needs prevalence, and this YLD is from incidence. Leave it out."
+            )
+        given, options = {**given, "comorbidity": "none"}, replace(options, comorbidity="none")
     if not joins and "population" not in table:
         faults.add(
             table.name, "no column population has values. Add it, or give --population FILE."
@@ -97,4 +103,12 @@ def _add_life(book: Book, diseases: Diseases, ages: Table, options: BurdenOption
 
 
 TABLES = ("summary", "disability", "by_cause", "cause_totals", "residual_ratios", "residuals")
-JOB: Job[Any] = Job(COMMAND, gather, build, TABLES, describes_data=("leading",), rules=DISEASES)
+JOB: Job[Any] = Job(
+    COMMAND,
+    gather,
+    build,
+    TABLES,
+    promised={"disability": ("disability",)},
+    describes_data=("leading", "yld"),
+    rules=DISEASES,
+)

@@ -46,6 +46,12 @@ class DiseaseOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class BurdenOptions(DiseaseOptions, DoubtOptions, ReadOptions, BookOptions):
+    yld: str | None = option(
+        None,
+        choice("prevalence", "incidence"),
+        "YLD from prevalent cases, or from new cases times their duration. By default the first, "
+        "if the input has it.",
+    )
     population: Source | None = option(
         None, FILE, "The population, from a second file that may have finer age groups."
     )

@@ -11,6 +11,7 @@ from ...excel.book.book import Book, Finding, Link, Table
 from ...shared.picker import Picker
 from ...text import _, joined
 from ..life_table.steps.prevalence import Prevalence
+from .inputs.diseases import is_incident
 from .methods.disability import Sets
 from .sheets import disability as sheet
 from .steps.disability import Burden
@@ -27,6 +28,8 @@ def add_totals(book: Book, burden: Burden, name: str, leading: Sequence[str]) ->
             _("{yld} years lived with disability, at all ages."),
             book[name].spec["yld"].title,
         )
+        if is_incident(diseases.tidy):
+            said = _("The year's new cases will live {yld} years with disability.")
         book.findings.append(Finding(name, said, "yld", joined([about]), sheet.TOTALS))
     if diseases.live:  # a template's causes are still to be named
         return

@@ -42,6 +42,7 @@ from .steps import premature
 from .steps import rates as cause_rates
 from .steps.ages import add_ages
 from .steps.deleted import add_gains
+from .steps.group_rates import add_group_rates
 from .steps.redistribution import add_deaths, add_given
 
 # The options that can change once the deaths have been grouped.
@@ -52,11 +53,21 @@ RENEWABLE = {
     "draws",
     "seed",
     "ages",
+    "group_rates",
     "base_year",
     "target",
     "suppress_below",
 }
-FIRST = ("causes", "leading", "leading_by_age", "chapters", "probability", "progress", "gains")
+FIRST = (
+    "causes",
+    "leading",
+    "leading_by_age",
+    "chapters",
+    "group_rates",
+    "probability",
+    "progress",
+    "gains",
+)
 QUALITY = ("garbage", "garbage_by_label", "garbage_parts", "implausible", "unrecognised")
 
 
@@ -126,6 +137,8 @@ def build(inputs: Inputs, options: CausesOptions) -> Book:
     cause_rates.add_by_cause(book, deaths, ages)
     cause_rates.add_causes(book, deaths, options)
     cause_rates.add_chapters(book, deaths, ages)
+    if options.group_rates:
+        add_group_rates(book, deaths, options)
     cause_report.add_leading(book, deaths.populations)
     cause_report.add_garbage(book, deaths)
     premature.add_probability(book, deaths, ages, options)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from ...options.common import BookOptions, CountOptions, DrawOptions, PeriodOptions, ReadOptions
 from ...options.declare import (
     FILE,
+    SWITCH,
     Argument,
     Command,
     Group,
@@ -48,6 +49,12 @@ class CausesOptions(
         (),
         several(SPAN.metavar, SPAN.parse),
         "Also give the probability of dying between these ages.",
+    )
+    group_rates: bool = option(
+        False,
+        SWITCH,
+        "Give standardised rates, with limits, for the four non-communicable groups and each "
+        "chapter.",
     )
     base_year: int | None = option(
         None, number(1, 9999, whole=True), "Year that progress is measured from; else the first."

@@ -107,11 +107,13 @@ def _check_choices(outlook: Outlook, file: str) -> None:
                 f"{series.name}: --ages names {in_runs(ages)}, where no group starts. Choose from "
                 f"{in_runs(series.schedule.age)}.",
             )
-        if len(years := np.setdiff1d(options.life_tables, projection.years)):
+        if len(years := np.setdiff1d(options.life_tables, [*series.years, *projection.years])):
             faults.add(
                 file,
-                f"{series.name}: --life-tables names {in_runs(years)}, but the forecast covers "
-                f"{in_runs(projection.years)}. Choose from those, or change --horizon.",
+                f"{series.name}: --life-tables names {in_runs(years)}, but the data and the "
+                f"forecast cover "
+                f"{in_runs(np.append(series.years, projection.years))}. Choose from those, or "
+                f"change --horizon.",
             )
     faults.stop()
 

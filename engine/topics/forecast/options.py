@@ -49,8 +49,11 @@ class ForecastOptions(
         "Further ages at which to give expectancies, such as 65,75.",
     )
     life_tables: tuple[int, ...] = option(
-        (), YEARS, "Forecast years whose life tables get limits at every age; else the last."
+        (),
+        YEARS,
+        "Years, observed or forecast, whose whole life tables are wanted; else the last forecast.",
     )
+    rate_limits: bool = option(False, SWITCH, "Give limits for each forecast death rate.")
     backtest: int | None = option(
         None,
         number(1, 500, whole=True, metavar="YEARS"),

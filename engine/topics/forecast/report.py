@@ -10,6 +10,7 @@ import numpy as np
 from ...blocks import Blocks, Floats
 from ...excel.book.book import Book, Finding, Table
 from ...excel.book.declare import Chart
+from ...excel.book.places import Key
 from ...shared.job import Inputs
 from ...shared.listing import in_runs
 from ...shared.picker import Picker
@@ -126,9 +127,14 @@ def add_charts(book: Book, outlook: Outlook, inputs: Inputs) -> None:
     if "fan" in book:
         inner = list(book["fan"].values)[len(outlook.populations.labels) :]
         shown += picker.points("chart_fan", book["fan"], inner).values
+    observed = "smoothed" if outlook.options.smooth else outlook.observed.table.name, "rate"
+    ahead = [projection.years for projection in outlook.projections]
     charts = [
         sheet.fan_chart(shown, f"{100 * outlook.options.confidence:g}", years),
-        _add_rainbow(book, outlook, picker),
+        _add_rainbow(
+            book, picker, "chart", observed, outlook.ages, [s.years for s in outlook.series]
+        ),
+        _add_rainbow(book, picker, "chart_future", ("rates", "mx"), outlook.ages, ahead),
         *sheet.age_charts(),
         sheet.level_chart(years),
     ]
@@ -149,26 +155,28 @@ def add_charts(book: Book, outlook: Outlook, inputs: Inputs) -> None:
     book.findings.append(Finding("summary", said, "e0", about, brief, formats=formats))
 
 
-def _add_rainbow(book: Book, outlook: Outlook, picker: Picker) -> Chart:
-    source = book["smoothed"] if outlook.options.smooth else outlook.observed.table
-    years, ages = int(outlook.years.sizes.max()), int(outlook.ages.sizes.max())
+def _add_rainbow(
+    book: Book, picker: Picker, name: str, rates: Key, groups: Blocks, calendars: list[Floats]
+) -> Chart:
+    """The table of `rates` has each population's age `groups` in each year of its calendar."""
+    source, counts = book[rates[0]], np.array([len(calendar) for calendar in calendars])
+    whole, years, ages = Blocks(counts * groups.sizes), counts.max(), int(groups.sizes.max())
     lines = np.unique(np.linspace(0, years - 1, min(years, MOST_LINES)).round().astype(int))
-    blocks, rows = Blocks.sized([ages] * len(lines)), outlook.series[picker.picked].rows
+    blocks, at = Blocks.sized([ages] * len(lines)), picker.picked
     line, point = lines[blocks.owner], np.tile(np.arange(ages), len(lines))
-    step = rows[np.minimum(line, len(rows) - 1), np.minimum(point, rows.shape[1] - 1)]
-    drawable = np.flatnonzero((source["rate"][step] > 0) | blocks.is_last)
+    step = whole.first[at] + np.minimum(line, counts[at] - 1) * groups.sizes[at]
+    step += np.minimum(point, groups.sizes[at] - 1)
+    drawable = np.flatnonzero((source[rates[1]][step] > 0) | blocks.is_last)
     shown = step[drawable[np.searchsorted(drawable, np.arange(blocks.rows))]]
     values = {"line": line + 1, "point": point + 1, "step": step + 1, "row": shown + 1}
-    values |= {name: source[name][shown] for name in ("age", "rate")}
-    first = np.array([series.rows[0, 0] + 1 for series in outlook.series])
-    shapes = {"first": first, "years": outlook.years.sizes, "ages": outlook.ages.sizes}
-    book.add(Table(sheet.SHAPES, shapes))
-    book.add(Table(sheet.rainbow(source.name, picker.many), values, blocks))
-    calendar = outlook.series[0].years
-    titles: list[str] = [_("Year {number} of the series", number=at + 1) for at in lines.tolist()]
-    if all(np.array_equal(series.years, calendar) for series in outlook.series):
-        titles = [f"{year:g}" for year in calendar[lines]]
-    return sheet.rates_chart(titles, ages)
+    values |= {"age": source["age"][shown], "rate": source[rates[1]][shown]}
+    shapes = {"first": whole.first + 1, "years": counts, "ages": groups.sizes}
+    book.add(Table(sheet.shapes(name), shapes))
+    book.add(Table(sheet.rainbow(name, *rates, picker.many), values, blocks))
+    titles: list[str] = [_("Year {number} of the series", number=n + 1) for n in lines.tolist()]
+    if all(np.array_equal(calendar, calendars[0]) for calendar in calendars):
+        titles = [f"{year:g}" for year in calendars[0][lines]]
+    return sheet.rates_chart(name, titles, ages)
 
 
 def add_words(book: Book, outlook: Outlook) -> None:

@@ -171,3 +171,52 @@ def test_the_template_calculates(tmp_path):
 def test_bad_input_is_refused(frame, options, message):
     with pytest.raises(InputError, match=message):
         population(frame, **options)
+
+
+THREE = pd.DataFrame({"age": [0, 1, 2], "population": [100, 90, 500], "year": 2000})
+BY_YEAR = pd.DataFrame(
+    {
+        "year": np.repeat([2000, 2001], 3),
+        "age": [0, 1, 2] * 2,
+        "mx": [0.04, 0.01, 0.1, 0.08, 0.03, 0.3],
+    }
+)
+
+
+def test_each_years_own_death_rates_by_hand():
+    expected = [110 * np.exp(-0.04), 100 * np.exp(-0.035), 90 * np.exp(-0.155) + 500 * np.exp(-0.2)]
+    assert people(THREE, rates=BY_YEAR, births=110, to=2001) == pytest.approx(expected)
+    with_own = THREE.assign(mx=BY_YEAR["mx"][:3])
+    assert people(with_own, rates=BY_YEAR[3:], births=110, to=2001) == pytest.approx(expected)
+    counted = BY_YEAR.assign(population=1000, deaths=lambda t: 1000 * t.pop("mx"))
+    assert people(THREE, rates=counted, births=110, to=2001) == pytest.approx(expected)
+
+
+def test_rates_that_never_change_give_the_plain_projection(tmp_path):
+    both = stack(
+        CENSUS.assign(sex="male"), CENSUS.assign(sex="female", year=2001, deaths=CENSUS.deaths / 2)
+    )
+    both["births"] = 20_000
+    rates = both.assign(mx=both.deaths / both.population)[["sex", "age", "mx"]]
+    rates = rates.merge(pd.DataFrame({"year": range(1999, 2006)}), how="cross").iloc[::-1]
+    result = population(both.drop(columns="deaths"), rates=rates.sort_values("age"), to="2003-2004")
+    found = list(result.tables["population"]["population"])
+    assert found == pytest.approx(people(both, to="2003-2004"))
+    assert_sound(result, path := tmp_path / "book.xlsx")
+    assert people(path) == pytest.approx(found)
+
+
+@pytest.mark.parametrize(
+    ("rates", "said"),
+    [
+        (BY_YEAR[:3], "lacks death rates in 2001"),
+        (BY_YEAR.drop(columns="mx").assign(deaths=5), "deaths with population"),
+        (
+            stack(BY_YEAR, BY_YEAR.query("age == 2").assign(age=3)),
+            "no group of the census starts at age 3",
+        ),
+    ],
+)
+def test_rates_that_do_not_fit_the_census_are_refused(rates, said):
+    with pytest.raises(InputError, match=said):
+        population(THREE, rates=rates, births=110, to=2001)

@@ -85,27 +85,14 @@ def _without_total(table: Tidy) -> Tidy:
     return table.with_frame(table.frame[~table.frame["cause"].isin(totals)])
 
 
-def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
+def read_diseases(read: Reader, name: str, faults: Faults, kind: str | None = "prevalence") -> Tidy:
+    """Only the columns of one `kind` of YLD are kept. With None, the columns choose it."""
     schema = Schema(MEASURES, table=name, widths=True)
     table = read_by_cause(read, schema, faults).without("residual")
     if not table["group"].any() and not faults:
         raise InputError(f"{table.name}: no column group has values. {GROUP}")
     faults.where(table, table["group"] == 0, "group", f"group is missing. {GROUP}")
-    if "weight" not in table or ("cases" not in table and "prevalence" not in table):
-        faults.add(
-            table.name, "diseases need the columns weight, and cases or prevalence. Add them."
-        )
-        faults.stop()
-    other = "prevalence" if "cases" in table else "cases"
-    if unused := [column for column in (other, f"{other}_se") if column in table]:
-        table.warnings.append(
-            _(
-                "{file}: left out, as not used: {columns}.",
-                file=table.name,
-                columns=", ".join(unused),
-            )
-        )
-    table = table.without(*unused)
+    table = _of_one_kind(table, kind, faults)
     # A template's spare rows have no labels, and so seem a population of their own.
     typed = (
         table.frame[[m.name for m in MEASURES if m.name in table]].notna().any(axis=1).to_numpy()
@@ -124,8 +111,42 @@ def read_diseases(read: Reader, name: str, faults: Faults) -> Tidy:
     return table.with_frame(table.frame[used]).without("n")
 
 
+def _of_one_kind(table: Tidy, kind: str | None, faults: Faults) -> Tidy:
+    if kind == "incidence" or (kind is None and is_incident(table) and "incidence" in table):
+        needed, unused = ["incidence", "duration"], ["cases", "prevalence", "factor", "weight_se"]
+        wanted = "YLD from incidence needs the columns weight, incidence and duration. Add them."
+    else:
+        needed = ["cases" if "cases" in table else "prevalence"]
+        unused = ["prevalence" if "cases" in table else "cases"]
+        wanted = "diseases need the columns weight, and cases or prevalence. Add them."
+    if not all(column in table for column in ("weight", *needed)):
+        faults.add(table.name, wanted)
+        faults.stop()
+    unused = [name for column in unused for name in (column, f"{column}_se") if name in table]
+    if unused:
+        table.warnings.append(
+            _(
+                "{file}: left out, as not used: {columns}.",
+                file=table.name,
+                columns=", ".join(unused),
+            )
+        )
+    return table.without(*unused)
+
+
 def measure(table: Tidy) -> str:
-    return "cases" if "cases" in table else "prevalence"
+    """The column that counts the cases."""
+    return next((name for name in ("cases", "prevalence") if name in table), "incidence")
+
+
+def is_incident(table: Tidy) -> bool:
+    """Whether YLD is counted in the year when a case starts, and not while it lasts."""
+    return measure(table) == "incidence"
+
+
+def converts(table: Tidy) -> bool:
+    """Whether residual causes may get YLD from incidence, which must then become prevalence."""
+    return "incidence" in table and not is_incident(table)
 
 
 def in_any(table: Tidy, flags: Flags, *keys: str) -> Flags:
@@ -138,7 +159,8 @@ def _check_rows(table: Tidy, faults: Faults) -> None:
     name = measure(table)
     has = {column: ~np.isnan(table[column]) for column in (name, *WEIGHTS, "incidence", "duration")}
     modelled = np.any(list(has.values()), axis=0)
-    require(table, name, faults, modelled)
+    for column in (name, *["duration"] * is_incident(table)):
+        require(table, column, faults, modelled)
     faults.where(table, modelled & ~has["weight"], "weight", "weight is missing. Type it.")
     faults.where(table, table.text("cause") == "", "cause", "the cause is missing. Name it.")
     first = table.frame.groupby("cause", sort=False)[["group", "chapter"]].transform("first")
@@ -156,7 +178,7 @@ def _check_widths(table: Tidy, faults: Faults) -> None:
     faults.where(table, said & ~last & (stated != width), "age", message)
     if not (closed := last & np.isfinite(stated)).any():
         return
-    if "cases" in table and "population" not in table:
+    if "prevalence" not in table and "population" not in table:
         faults.cell(
             table.place(int(closed.argmax()), "age"),
             "the last group is closed, so its cases would be set against everyone older too. Add "
@@ -175,7 +197,7 @@ def _check_widths(table: Tidy, faults: Faults) -> None:
 def leading(table: Tidy) -> tuple[str, ...]:
     """The modelled causes with the most YLD, in all populations together."""
     weight = 1 - np.prod([1 - np.nan_to_num(table[name]) for name in WEIGHTS], axis=0)
-    years = table[measure(table)] * weight
+    years = table[measure(table)] * weight * (table["duration"] if is_incident(table) else 1)
     if "prevalence" in table and "population" in table:
         years *= table.frame["population"].ffill().to_numpy()
     totals = pd.Series(years).groupby(table.text("cause"), sort=False).sum()

@@ -36,7 +36,7 @@ def cases_as_shares(case: Case) -> Iterator[Doubt]:
 )
 def cause_total(case: Case) -> Iterator[Doubt]:
     for table in case.having("cause", "age"):
-        for column in (name for name in ("cases", "prevalence", "deaths") if name in table):
+        for column in (name for name in (measure(table), "deaths") if name in table):
             counts, names = by_member(table, "cause", column, [*table.labels, "age"])
             counts *= 1e6 if column == "prevalence" else 1
             first = table.frame.drop_duplicates("cause")

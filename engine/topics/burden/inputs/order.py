@@ -12,7 +12,7 @@ from ....shared.listing import figures, some_names
 from ....shared.matching import member_of
 from ....shared.spelling import loosely
 from ....text import _
-from .diseases import in_any, measure
+from .diseases import in_any, is_incident, measure
 
 
 def arrange(table: Tidy, faults: Faults) -> Tidy:
@@ -35,10 +35,13 @@ def arrange(table: Tidy, faults: Faults) -> Tidy:
         grid = grid.merge(pd.DataFrame({"age": ages}), how="cross").assign(source="", deaths=0.0)
         frame = pd.concat([frame, grid]).drop_duplicates([*keys, "age"])
     else:
-        idle = [name for name in ("incidence", "duration") if name in table]
+        idle = [n for n in ("incidence", "duration") if n in table and not is_incident(table)]
         if idle:
             table.warnings.append(
-                _("Incidence and duration are not used, as no cause is residual.")
+                _(
+                    "Incidence and duration are not used, as no cause is residual. For YLD from "
+                    "them, run burden with --yld incidence."
+                )
             )
         frame = frame.drop(columns=["residual", *idle])
     codes = [pd.factorize(frame[name])[0] for name in ("cause", "chapter")]

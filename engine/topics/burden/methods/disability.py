@@ -49,6 +49,13 @@ def prevalent_years(cases: Floats, weight: Floats) -> Floats:
     return cases * weight
 
 
+def case_years(incidence: Floats, duration: Floats) -> Floats:
+    """New cases × their mean duration. Times the weight, it is incidence-based YLD (Murray
+    1994).
+    """
+    return incidence * duration
+
+
 def comorbidity(shares: Floats, ages: Blocks, factor: Floats) -> dict[str, Floats]:
     """The share with disability when people may have several conditions at once.
 

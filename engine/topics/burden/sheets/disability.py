@@ -49,11 +49,12 @@ def units(form: str) -> Spec:
     return Spec("comorbidity", _("Comorbidity"), purpose, columns, frozen=2)
 
 
-def disability(causes: Spec, typed: str, combined: bool) -> Spec:
+def disability(causes: Spec, typed: str, combined: bool | None) -> Spec:
     """The links span an age's rows: of the input (`rows`), of `causes` and of `units`.
 
     `typed` names the input cells of which one at least must hold a number. An age with
     residual causes is of the case "mixed" (`causes` lists the others) or "residual".
+    YLD from incidence is no share, and has None for whether shares are `combined`.
     """
     summed = replace(total(causes["yld"], "causes"), name="yld_summed", title=SUMMED, format=COUNT)
     # A table of diseases with nothing typed in it must not pass for perfect health.
@@ -85,13 +86,10 @@ def disability(causes: Spec, typed: str, combined: bool) -> Spec:
         Column("disability", TITLE, held, format=SHARE),
         Column("yld", ADJUSTED, "{disability}*{population}", format=COUNT),
     ]
-    columns = [
-        age_from("ages"),
-        copy_of(POPULATION, "ages"),
-        modelled,
-        summed,
-        *shown_when("COUNT({population},{yld_summed})=2", *steps),
-    ]
+    shown = shown_when("COUNT({population},{yld_summed})=2", *steps)
+    if combined is None:
+        shown = (replace(modelled, name="yld", title=YLD, cases={}),)
+    columns = [age_from("ages"), copy_of(POPULATION, "ages"), modelled, summed, *shown]
     if "yll" in causes:
         columns += [
             Column("yll", YLL, "SUM({causes.yll:span})", format=COUNT),

@@ -131,6 +131,10 @@ def _years(has: Collection[str], residuals: bool, live: bool) -> list[Column]:
         )
         weight = "{weight}"
     cases = ["{rows.cases}"] if "cases" in has else ["{rows.prevalence}", "{ages.population}"]
+    note = _("Cases times weight, before comorbidity.")
+    if "cases" not in has and "prevalence" not in has:
+        cases = ["{rows.incidence}", "{rows.duration}"]
+        note = _("New cases times their duration and weight.")
     parts = [*cases, weight]
     choices = [
         (f"COUNT({','.join(parts)})={len(parts)}", "*".join(parts)),
@@ -139,7 +143,6 @@ def _years(has: Collection[str], residuals: bool, live: bool) -> list[Column]:
     formula = first_of(choices)
     if parts == ["{rows.cases}", "{rows.weight}"]:  # the same, but shorter, as blanks multiply to 0
         formula = 'IF(COUNT({rows.cases},{rows.weight})=1,"",{rows.cases}*{rows.weight})'
-    note = _("Cases times weight, before comorbidity.")
     # Cases typed for a residual cause count only after another run, so till then it has no YLD.
     cases_of = {"residual": f'IF(ISNUMBER({cases[0]}),"",{{residuals.yld}})'} if residuals else {}
     # A template's sums go by position, and it has no sheets for residual causes.
@@ -177,4 +180,15 @@ METHOD = _(
 LOSS_METHOD = _(
     "YLL is the deaths by cause, as given, times the standard life expectancy. DALY is YLL plus "
     "prevalence-based YLD."
+)
+
+
+INCIDENT_METHOD = _(
+    "YLD is incidence-based: the year's new cases times their duration and disability weight, at "
+    "the age of onset, with no discounting, no age weights and no allowance for comorbidity. It is "
+    "no share of the people, and so gives no HALE."
+)
+INCIDENT_LOSS_METHOD = _(
+    "YLL is the deaths by cause, as given, times the standard life expectancy. DALY is YLL plus "
+    "incidence-based YLD."
 )

@@ -17,7 +17,7 @@ from ....shared.listing import figures
 from ....shared.standards import standard_expectancy
 from ....text import _
 from ..inputs.deaths import with_deaths
-from ..inputs.diseases import measure
+from ..inputs.diseases import converts, is_incident, measure
 from ..inputs.order import arrange
 from ..methods.disability import Sets, comorbidity
 from ..options import DiseaseOptions
@@ -81,9 +81,13 @@ def add_disability(
     tidy, links, rest = diseases.tidy, {}, None
     ages = disease_years.add_ages(book, diseases, options.factor, people)
     years = disease_years.add_years(book, inputs, diseases, ages)
-    book.methods += [disease_sheet.METHOD, *([disease_sheet.LOSS_METHOD] * ("yll" in years))]
+    methods = [disease_sheet.METHOD, disease_sheet.LOSS_METHOD]
+    if is_incident(tidy):
+        methods = [disease_sheet.INCIDENT_METHOD, disease_sheet.INCIDENT_LOSS_METHOD]
+        book.remarks.append(methods[0])
+    book.methods += methods[: 1 + ("yll" in years)]
     if diseases.residual.any():
-        rest = residuals(book, diseases, ages, years, life(ages) if "incidence" in tidy else None)
+        rest = residuals(book, diseases, ages, years, life(ages) if converts(tidy) else None)
         years["yld"][rest.rows] = np.where(
             np.isnan(tidy[measure(tidy)][rest.rows]), rest.yld, np.nan
         )
@@ -98,7 +102,8 @@ def add_disability(
     book.methods.append(sheet.method(options.comorbidity))
     if options.comorbidity == "none" and options.factor != 1:
         book.warnings.append(_("The dependence factor is not used, as comorbidity is none."))
-    _warn(book, diseases, table)
+    if not is_incident(tidy):
+        _warn(book, diseases, table)
     return Burden(diseases, ages, causes, table, options.comorbidity, units, rest)
 
 
@@ -138,14 +143,14 @@ def _add_by_age(
         values |= comorbidity(shares, Blocks.of(cell), ages["factor"])
         book.add(_unit_table(diseases, form, units, {"share": shares, "spared": values["spared"]}))
         links["units"] = Link.spans("comorbidity", Blocks.of(cell))
-    values["yld"] = values["disability"] * people
+    values["yld"] = summed if is_incident(tidy) else values["disability"] * people
     if "yll" in years:
         values["yll"] = cells.sum(years["yll"])
         values["daly"] = values["yld"] + values["yll"]
     spec = sheet.disability(
         book["by_cause"].spec,
         f"{measure(tidy)}:{where}",
-        form != "none",
+        None if is_incident(tidy) else form != "none",
     )
     return book.add(diseases.table(spec, values, diseases.by_age.owner, links, cases))
 

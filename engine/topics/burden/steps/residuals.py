@@ -12,6 +12,7 @@ from ....shared.listing import some_names
 from ....shared.methods.rates import ratio
 from ....text import _
 from ...life_table.steps.expectancy import Expectancy
+from ..inputs.diseases import converts
 from ..methods import residuals as method
 from ..methods.disability import Sets
 from ..methods.residuals import chapter_ratio
@@ -98,7 +99,7 @@ def _chapters(diseases: Diseases, years: dict[str, Array], chapter: Rows) -> Tab
     tables = {"causes": "by_cause", "rows": diseases.name}
     links = {alias: Link(table, first, first + sizes - 1) for alias, table in tables.items()}
     composite = any(name in tidy for name in WEIGHTS[1:])
-    spec = sheet.chapters("incidence" in tidy, composite)
+    spec = sheet.chapters(converts(tidy), composite)
     cases = np.where(sizes > 0, "", "empty").tolist()
     return diseases.table(
         spec, values, diseases.blocks.owner[first], links, cases, Blocks.of(chapter[first])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -21,7 +21,7 @@ from ....shared.methods import yll
 from ....shared.methods.rates import first_given
 from ....shared.populations import Populations
 from ....shared.standards import WHO_LOSS, loss_per_death
-from ..inputs.diseases import measure
+from ..inputs.diseases import is_incident, measure
 from ..methods import disability
 from ..sheets import diseases as sheet
 
@@ -96,6 +96,11 @@ def add_diseases(book: Book, tidy: Tidy, name: str, live: bool) -> Diseases:
             "on this workbook to sort them again."
         )
     columns = [sheet.TO_NAME.get(c.name, c) if live else c for c in sheet.INPUTS]
+    if is_incident(tidy):
+        needed = {"incidence": "weight", "duration": "weight", "weight": "incidence"}
+        columns = [
+            replace(c, goes_with=(needed[c.name],)) if c.name in needed else c for c in columns
+        ]
     add_input(book, tidy, columns, sheet.PURPOSE, name, INPUTS if name == "input" else sheet.SHEET)
     return diseases
 
@@ -148,12 +153,17 @@ def add_years(book: Book, inputs: Inputs, diseases: Diseases, ages: Table) -> di
     tidy = diseases.tidy
     weight = disability.composite_weight(np.array([tidy[name] for name in sheet.WEIGHTS]))
     given = tidy[measure(tidy)]
-    cases = given if "cases" in tidy else given * ages["population"][diseases.cells.owner]
+    case_years = disability.case_years(tidy["incidence"], tidy["duration"])
+    cases = (
+        given * ages["population"][diseases.cells.owner]
+        if "prevalence" in tidy and "cases" not in tidy
+        else given
+    )
+    cases = case_years if is_incident(tidy) else cases
     unused = (np.isnan(given) & np.isnan(weight)) | diseases.residual
     yld = np.where(unused, 0, disability.prevalent_years(cases, weight))
     if diseases.live:
         yld[np.isnan(given) & (np.nan_to_num(tidy["deaths"]) != 0)] = np.nan
-    case_years = tidy["incidence"] * tidy["duration"]
     values = {"age": tidy["age"], **diseases.names, "weight": weight, "yld_modelled": yld}
     values |= {"yld": yld.copy(), "case_years": case_years, "incident_yld": case_years * weight}
     if "deaths" in tidy:

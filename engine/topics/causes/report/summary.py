@@ -9,6 +9,8 @@ import pandas as pd
 
 from ....blocks import Array, Blocks, Rows
 from ....excel.book.book import Book, Finding, Link, Table
+from ....excel.book.cells import numbers, objects
+from ....shared.finish.ranking import MOST_LINES
 from ....shared.job import Inputs
 from ....shared.methods.rates import ratio
 from ....shared.picker import Picker
@@ -138,6 +140,34 @@ def add_charts(book: Book, populations: Populations, inputs: Inputs) -> None:
         bars("garbage", "kind", "percent")
         picker.points("chart_ages", book["by_age"], ["age", "garbage_percent"])
         book.charts += [sheet.KINDS_CHART, sheet.AGES_CHART]
+        _add_garbage_years(book, populations)
+
+
+def _add_garbage_years(book: Book, populations: Populations) -> None:
+    """A line for all together, and if they are few one for each area and sex."""
+    year = numbers(populations.labels.get("year", np.zeros(1)))
+    if np.isnan(year).any() or len(set(year)) < 2:
+        return
+    series = populations.across("year")
+    lines: dict[str, Rows] = {_("All together"): np.arange(len(year))}
+    if 1 < len(series) < MOST_LINES:
+        lines |= {populations.without("year").name(own[0]): own for own in series}
+    each = [own[year[own] == at] for own in lines.values() for at in np.unique(year[own])]
+    blocks, totals = (
+        Blocks.sized([len(set(year[own])) for own in lines.values()]),
+        book["all_causes"],
+    )
+    garbage, deaths = (
+        np.array([totals[n][own].sum() for own in each]) for n in ("garbage", "deaths")
+    )
+    values = {
+        "name": objects(list(lines))[blocks.owner],
+        "year": np.array([int(year[own[0]]) for own in each]),
+        "garbage_percent": 100 * ratio(garbage, deaths),
+    }
+    book.add(Table(sheet.GARBAGE_YEARS, values, blocks, {"parts": Link.lists("all_causes", each)}))
+    named = list(zip(lines, blocks, strict=True))
+    book.charts.append(sheet.years_chart(named, int(year.min()), int(year.max())))
 
 
 def quality_warnings(book: Book, inputs: Inputs, deaths: Deaths) -> Iterator[Text]:

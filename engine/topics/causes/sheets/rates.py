@@ -68,6 +68,26 @@ def before(*columns: Column) -> tuple[Column, ...]:
     return both(*columns)[: len(columns)]
 
 
+# What a row of deaths at one age takes from the linked `ages`.
+FROM_AGES = (
+    Column(
+        "stands_for",
+        _("Deaths that one stands for"),
+        "{ages.stands_for}",
+        format=FINE,
+        working=True,
+    ),
+    Column(
+        "weight",
+        _("Standardised rate that one death makes"),
+        "{ages.weight}",
+        format=RATE,
+        working=True,
+    ),
+    *both(Column("yll@", YLL, "{deaths@}*{ages.loss}", format=COUNT)),
+)
+
+
 def by_cause(deaths: str) -> Spec:
     sums = {"": deaths, "_redistributed": "redistributed"}
     counted, moved = (
@@ -85,21 +105,7 @@ def by_cause(deaths: str) -> Spec:
         counted,
         moved,
         *both(Column("rate@", RATE_TITLE, "{deaths@}*{ages.per_death}", format=YEARS)),
-        Column(
-            "stands_for",
-            _("Deaths that one stands for"),
-            "{ages.stands_for}",
-            format=FINE,
-            working=True,
-        ),
-        Column(
-            "weight",
-            _("Standardised rate that one death makes"),
-            "{ages.weight}",
-            format=RATE,
-            working=True,
-        ),
-        *both(Column("yll@", YLL, "{deaths@}*{ages.loss}", format=COUNT)),
+        *FROM_AGES,
     )
     purpose = _("Deaths and rates by cause and age. Rows without deaths are left out.")
     return Spec("by_cause", _("By cause and age"), purpose, columns, frozen=2)

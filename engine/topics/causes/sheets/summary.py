@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ....excel.book.declare import (
+    CHART_DATA,
     COUNT,
     SHARE,
     SUMMARY,
@@ -204,6 +206,37 @@ AGES_CHART = Chart(
     kind="column",
     y_format="0",
 )
+GARBAGE_YEARS = Spec(
+    "chart_garbage_years",
+    CHART_DATA,
+    _("Each year's garbage share, in all and for each population."),
+    (
+        replace(NAME, title=_("Population")),
+        fixed("year", _("Year"), "0"),
+        Column(
+            "garbage_percent",
+            GARBAGE_PERCENT.title,
+            "100*SUM({parts.garbage:each})/SUM({parts.deaths:each})",
+            when="SUM({parts.deaths:each})>0",
+            format=TENTHS,
+        ),
+    ),
+    plumbing=True,
+)
+
+
+def years_chart(lines: Sequence[tuple[str, slice]], first: int, last: int) -> Chart:
+    x, y = "chart_garbage_years.year", "chart_garbage_years.garbage_percent"
+    series = tuple(
+        Series(name, x, y, colour=number, rows=(rows.start, rows.stop))
+        for number, (name, rows) in enumerate(lines)
+    )
+    chart = Chart(
+        _("Garbage codes by year"), _("Year"), _("Garbage, per cent"), series, x_format="0"
+    )
+    return replace(chart, x_range=(first, last), y_range=(0, None), y_format="0")
+
+
 REMARKS = (
     _(
         "40q30 is for circulatory diseases, cancers, diabetes and chronic respiratory diseases. "

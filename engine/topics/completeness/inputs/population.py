@@ -24,7 +24,7 @@ from ....shared.period import YEARS, yearly_deaths
 from ....shared.populations import Populations
 from ....text import _
 from ..options.population import COMMAND, PopulationOptions
-from . import population_facts
+from . import population_facts, yearly_rates
 from .yearly import by_year
 
 MEASURES = ("pop1", "pop2", "common_age", "population", "deaths", "share", "total", "births")
@@ -58,11 +58,15 @@ def gather(
     takes: tuple[str, ...]
     if "share" in table or "total" in table or options.total is not None:
         way, task, takes = _spread, "spread", ("total",)
-    elif "births" in table or options.births is not None or "yearly" in saved:
-        way, task, takes = _project, "project", ("births", "date")
+    elif (
+        "births" in table
+        or "yearly" in saved
+        or any(given.get(n) is not None for n in ("births", "rates"))
+    ):
+        way, task, takes = _project, "project", ("births", "rates", "date")
     else:
         way, task, takes = _interpolate, "interpolate", ("date1", "date2", "pool")
-    for name in ("total", "births", "date", "date1", "date2", "pool"):
+    for name in ("total", "births", "rates", "date", "date1", "date2", "pool"):
         if name not in takes and given.get(name) is not None:
             faults.add(flag(name), f"it does not go with this input, which is to {task}.")
     if not options.to and way is not _spread:
@@ -169,10 +173,13 @@ def _interpolate(table: Tidy, options: PopulationOptions, saved: Saved, faults: 
 
 def _project(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faults) -> Inputs:
     rate = "deaths" if "deaths" in table else "mx"
-    if "population" not in table or rate not in table:
-        raise InputError(f"{table.name}: a projection needs population, with deaths or mx.")
+    varies = options.rates is not None or yearly_rates.TABLE in saved
+    if "population" not in table or not (varies or rate in table):
+        raise InputError(
+            f"{table.name}: a projection needs population, with deaths or mx, or with --rates FILE."
+        )
     blocks, names = table.blocks(), population_facts.names(table, table.labels)
-    for column in ("population", rate):
+    for column in (name for name in ("population", rate) if name in table):
         require(table, column, faults)
     faults.where(
         table,
@@ -188,12 +195,16 @@ def _project(table: Tidy, options: PopulationOptions, saved: Saved, faults: Faul
         if min(options.to) < start or max(options.to) > start + FURTHEST:
             faults.add(name, f"--to must lie from {start}, the census, to {start + FURTHEST}.")
     faults.stop()
-    facts = {"census_year": year, "time": time}
-    return {
+    inputs = {
         "input": _only(plain, "population", rate, "births"),
-        "facts": Tidy(pd.DataFrame(facts)),
+        "facts": Tidy(pd.DataFrame({"census_year": year, "time": time})),
         "yearly": _births(plain, year, options, saved, faults),
     }
+    if varies:
+        held = saved.get(yearly_rates.TABLE)
+        inputs[yearly_rates.TABLE] = yearly_rates.gather(plain, year, options, held, faults)
+        inputs["input"] = inputs["input"].without("deaths", "deaths_unknown", "mx")
+    return inputs
 
 
 def _census_time(
@@ -228,6 +239,8 @@ def _births(
         file = read_second(options.births, BIRTHS, table, faults)
         yearly = by_year(file, Populations.of(table), first, last, faults)
     elif number is None and "births" not in table:
+        if "yearly" not in saved:
+            raise InputError(f"{table.name}: a projection needs births. Give --births.")
         yearly = saved["yearly"]
         if len(yearly) != years.sum():
             raise InputError(f"{table.name}: its births are for other years. Give --births.")

@@ -28,13 +28,14 @@ from ....shared.templates import ages, blank, job_options
 from ....text import _
 from ..inputs import doubts
 from ..inputs.population import gather
+from ..inputs.yearly_rates import TABLE as RATES
 from ..methods import intercensal
 from ..options.population import COMMAND, PopulationOptions
 from ..sheets import completeness as census_sheet
 from ..sheets import intercensal as years_sheet
 from ..sheets import population as sheet
 from ..steps.intercensal import Grid
-from ..steps.projection import add_census, add_projection, add_single_ages
+from ..steps.projection import add_census, add_projection, add_single_ages, add_yearly_rates
 
 
 @public(COMMAND)
@@ -137,6 +138,9 @@ def _project(
     book.add(
         populations.table(spec, {"year": calendar, "births": inputs["yearly"]["births"]}, years)
     )
+    if RATES in inputs:
+        by_group = Grid(book["input"].blocks, years, first)
+        add_yearly_rates(book, inputs[RATES], by_group, populations)
     census = add_census(book, inputs["input"], populations, years)
     single, groups = add_single_ages(book, census, populations)
     grid = Grid(single.blocks, years, first)
@@ -147,7 +151,15 @@ def _project(
     blocks, rows = census.blocks.take(np.repeat(np.arange(len(first)), len(options.to)))
     links = {"projection": Link("projection", runs.first[chosen], runs.last[chosen])}
     people, wanted = runs.sum(projected)[chosen], np.array(options.to, dtype=np.float64)
-    return Wanted("project", sheet.PROJECTED, people, census["age"][rows], blocks, links, wanted)
+    return Wanted(
+        RATES if RATES in inputs else "project",
+        sheet.PROJECTED,
+        people,
+        census["age"][rows],
+        blocks,
+        links,
+        wanted,
+    )
 
 
 def _add_result(book: Book, inputs: Inputs, populations: Populations, wanted: Wanted) -> None:

@@ -40,27 +40,30 @@ def single_ages(groups: Blocks, census: Mapping[str, Floats]) -> dict[str, Float
     return {
         "age": census["age"][group] + into,
         "mx": (census["mx"] * groups.sum(weight) / groups.sum(weight * tilt))[group] * tilt,
+        "shape": (groups.sum(weight) / groups.sum(weight * tilt))[group] * tilt,
         "weight": weight,
         "tilt": tilt,
         "start": (census["start"] / groups.sum(weight))[group] * weight,
     }
 
 
-def survival(mx: Floats) -> Floats:
-    """The chance of living through a year to reach each age: half at it, half at the age before.
+def survival(mx: Floats, before: Floats) -> Floats:
+    """The chance of living through a year to reach each age: half at it, and half at the age before
+    under the rates of the year `before`.
 
     At age 0 it is that of the year's births, who live half a year on average.
     """
-    younger = np.concatenate([np.zeros_like(mx[..., :1]), mx[..., :-1]], axis=-1)
+    younger = np.concatenate([np.zeros_like(mx[..., :1]), before[..., :-1]], axis=-1)
     return np.exp(-(younger + mx) / 2)
 
 
-def project(start: Floats, mx: Floats, births: Floats) -> Floats:
-    """Mid-year populations shaped (year, age). `births` are by calendar year, from the first."""
-    surviving, result = survival(mx), [start]
-    for born in (births[:-1] + births[1:]) / 2:
+def project(start: Floats, mx: Floats, births: Floats) -> dict[str, Floats]:
+    """Mid-year populations, from rates shaped (year, age) and births by year, from the first."""
+    surviving, result = survival(mx[1:], mx[:-1]), [start]
+    stays = np.exp(-(mx[:-1, -1] + mx[1:, -1]) / 2)
+    for year, born in enumerate((births[:-1] + births[1:]) / 2):
         previous = result[-1]
-        following = np.concatenate([[born], previous[:-1]]) * surviving
-        following[-1] += previous[-1] * np.exp(-mx[-1])
+        following = np.concatenate([[born], previous[:-1]]) * surviving[year]
+        following[-1] += previous[-1] * stays[year]
         result.append(following)
-    return np.array(result)
+    return {"population": np.array(result), "survival": np.vstack([start * np.nan, surviving])}

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from ....options.common import BookOptions, CountOptions, PeriodOptions, ReadOptions
 from ....options.declare import (
@@ -10,6 +12,7 @@ from ....options.declare import (
     Argument,
     Command,
     Group,
+    Kind,
     Source,
     choice,
     number,
@@ -25,9 +28,22 @@ LINES = ("group-means", "sd-ratio", "ols", "orthogonal", "resistant")
 STEPS = ("mid-year", "coverage", "completeness")
 
 
-AGES = choice(
+RANGE = choice(
     "auto", "auto-rmse", otherwise=age_range("the first and last point's age, such as 15-55")
 )
+
+
+def _ranges(value: Any) -> str:
+    """One range, or one for each value of a label: male=15-60,female=15-65."""
+    if isinstance(value, Mapping):
+        value = ",".join(f"{who}={RANGE.parse(ages)}" for who, ages in value.items())
+    if not isinstance(value, str) or "=" not in value:
+        return str(RANGE.parse(value))
+    pairs = (part.strip().rpartition("=") for part in value.split(","))
+    return ",".join(f"{who.strip()}{sign}{RANGE.parse(ages)}" for who, sign, ages in pairs)
+
+
+AGES = Kind(RANGE.metavar, _ranges, choices=RANGE.choices)
 YEAR = number(1000, 2500, whole=True, metavar="YEAR")
 
 
@@ -73,7 +89,12 @@ class CompletenessOptions(
     line: str | None = option(
         None, choice(*LINES), "The line: by default group-means for Brass, else sd-ratio."
     )
-    ages: str = option("5-65", AGES, "The points in the fit, or auto for the run that fits best.")
+    ages: str = option(
+        "5-65",
+        AGES,
+        "The points in the fit, or auto for the run that fits best. They may differ by a label: "
+        "male=15-60,female=15-65.",
+    )
     ggb_ages: str | None = option(
         None, AGES, "The points of the two-census growth balance, if they differ from --ages."
     )

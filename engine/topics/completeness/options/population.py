@@ -19,6 +19,9 @@ class PopulationOptions(CensusDates, PeriodOptions, CountOptions, ReadOptions, B
     births: Source | None = option(
         None, FILE, "Births by year, to carry a census forward; or one number for every year."
     )
+    rates: Source | None = option(
+        None, FILE, "Each year's own death rates (year, age, mx), to carry a census forward."
+    )
     total: float | None = option(
         None, number(1), "The known total, to spread by a survey's age shares."
     )

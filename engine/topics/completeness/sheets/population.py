@@ -63,6 +63,12 @@ METHODS = {
         "half a year at the rate of each age; the births of the year enter at age 0. Death rates "
         "stay as given, and nobody migrates."
     ),
+    "yearly_rates": _(
+        "Our reading of the projection: groups are split into single ages, with people and death "
+        "rates that follow the neighbouring groups. Each year everyone ages by one, and survives "
+        "half a year at last year's rate and half at this year's; the births of the year enter at "
+        "age 0. Nobody migrates."
+    ),
     "spread": _("The known total is spread over the ages in proportion to the survey's shares."),
 }
 
@@ -129,10 +135,20 @@ WITHIN = common.shown_when(
 )
 
 
+YEARLY_RATES = Spec(
+    "yearly_rates",
+    _("Death rates"),
+    _("Each year's death rates, in the census's age groups."),
+    (YEAR, AGE, DEATH_RATE),
+    frozen=2,
+)
+
+
 def census(given: Collection[str]) -> Spec:
+    """The link `rates` leads to the rows that hold the death rates of the census's year."""
     *counts, counted = added(COUNTED, "input", given)
     counts.append(replace(counted, name="counted"))
-    rate = common.copy_of(DEATH_RATE, "input")
+    rate = common.copy_of(DEATH_RATE, "rates")
     if "deaths" in given:
         counts += added(common.DEATHS, "input", given)
         rate = replace(
@@ -153,9 +169,9 @@ def census(given: Collection[str]) -> Spec:
     return Spec("census", _("Census"), purpose, (AGE, WIDTH, *counts, rate, *start, *WITHIN))
 
 
-def single_ages() -> Spec:
+def single_ages(yearly: bool) -> Spec:
     into = "^({age}-{census.age})"
-    columns = (
+    columns: tuple[Column, ...] = (
         *common.shown_when(
             "ISNUMBER({census.start})",
             Column(
@@ -187,13 +203,39 @@ def single_ages() -> Spec:
             format=RATE,
         ),
     )
+    if yearly:  # each year then has rates of its own
+        scale = "{tilt}*SUM({same.weight:span})/SUMPRODUCT({same.weight:span},{same.tilt:span})"
+        shape = Column("shape", _("Death rate, over its group's"), scale, format=SHARE)
+        columns = (*columns[:2], replace(shape, when="ISNUMBER({tilt})"), columns[3])
     purpose = _("The census split into single years of age.")
     return Spec("ages", _("Single ages"), purpose, (AGE, *columns), frozen=1)
 
 
-def projection() -> Spec:
+OWN_RATES = (
+    Column(
+        "mx",
+        RATE_TITLE,
+        "{rates.mx}*{ages.shape}",
+        when="COUNT({rates.mx},{ages.shape})=2",
+        format=RATE,
+    ),
+    Column(
+        "survival",
+        _("Chance of surviving the year to this age"),
+        'IF(ISNUMBER({younger.mx}),EXP(-({younger.mx}+{mx})/2),"")',
+        cases={"census": '""', "born": "EXP(-{mx}/2)"},
+        when="ISNUMBER({mx})",
+        format=RATE,
+    ),
+)
+
+
+def projection(yearly: bool) -> Spec:
     """`earlier` links to the same age a year before, and `younger` to the age below that."""
-    aged, known = "{younger.population}*{ages.survival}", "{younger.population},{ages.survival}"
+    survival, stays = "{ages.survival}", "EXP(-{ages.mx})"
+    if yearly:
+        survival, stays = "{survival}", "EXP(-({earlier.mx}+{mx})/2)"
+    aged, known = "{younger.population}*" + survival, "{younger.population}," + survival
     births = "{last_year.births},{yearly.births}"
     column = Column(
         "population",
@@ -201,15 +243,15 @@ def projection() -> Spec:
         f'IF(COUNT({known})=2,{aged},"")',
         cases={
             "census": "{ages.start}",
-            "born": f"IF(COUNT({births},{{ages.survival}})=3,"
-            f'AVERAGE({births})*{{ages.survival}},"")',
+            "born": f'IF(COUNT({births},{survival})=3,AVERAGE({births})*{survival},"")',
             "open": f"IF(COUNT({known},{{earlier.population}})=3,"
-            f'{aged}+{{earlier.population}}*EXP(-{{ages.mx}}),"")',
+            f'{aged}+{{earlier.population}}*{stays},"")',
         },
         format=COUNT,
     )
     purpose = _("The population at the middle of each year, by single years of age.")
-    return Spec("projection", _("Projection"), purpose, (YEAR, AGE, column), frozen=2)
+    columns = (YEAR, AGE, *(OWN_RATES if yearly else ()), column)
+    return Spec("projection", _("Projection"), purpose, columns, frozen=2)
 
 
 def population(columns: tuple[Column, ...], figure: Column) -> Spec:

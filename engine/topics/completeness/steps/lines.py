@@ -7,13 +7,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ....blocks import Blocks, Flags, Floats, Rows
+from ....blocks import Array, Blocks, Flags, Floats, Rows
 from ....errors import InputError
 from ....excel.book.book import Link, Table
 from ....excel.book.declare import Column
 from ....options.ranges import ends
+from ....shared.listing import some_names
 from ....shared.methods.rates import ratio
-from ....shared.populations import Stack
+from ....shared.populations import Populations, Stack
+from ....shared.spelling import named_by
 from ....text import _
 from ...corrections.methods import lines
 from ..sheets import completeness as sheet
@@ -117,6 +119,30 @@ def _best(study: Study, points: Points, rule: str) -> tuple[Floats, Floats]:
     return points.values["age"][each.first[best]], points.values["age"][each.last[best]]
 
 
+def _each_range(populations: Populations, ages: str) -> Array:
+    """Each population's range: that of one of its labels, else the one given for all."""
+    own, rest = np.full(len(populations), "", dtype=object), []
+    for word, __, rule in (part.rpartition("=") for part in ages.split(",")):
+        if not word:
+            rest.append(rule)
+            continue
+        named = np.zeros(len(populations), dtype=bool)
+        for label, values in populations.labels.items():
+            found = named_by(word, values, label)
+            named |= [value in found for value in values]
+        if not named.any():
+            every = some_names(populations.names(~named))
+            raise InputError(f'The ages {ages} name "{word}", but the populations are: {every}.')
+        if twice := populations.names(named & (own != "")):
+            raise InputError(f"The ages {ages} give {twice[0]} two ranges. Give it one.")
+        own[named] = rule
+    if len(rest) > 1 or (not rest and (own == "").any()):
+        who = some_names(populations.names(own == "")) or "a population"
+        raise InputError(f"The ages {ages} must give {who} one range. Give it, as in male=15-60.")
+    own[own == ""] = rest[0] if rest else ""
+    return own
+
+
 def _switches(study: Study, points: Points, ages: str) -> Floats:
     """As typed in the workbook, or else as `ages` says."""
     saved = study.inputs.get(f"{points.name}_points")
@@ -126,16 +152,20 @@ def _switches(study: Study, points: Points, ages: str) -> Floats:
         return saved["use"]
     if saved is not None:
         study.book.warnings.append(_("The age groups have changed, so the switches were set anew."))
-    if ages.startswith("auto"):
-        low, high = (end[blocks.owner] for end in _best(study, points, ages))
-    else:
-        low, high = (np.full(blocks.rows, float(end)) for end in ends(ages))
+    own, (low, high) = _each_range(study.populations, ages), np.zeros((2, blocks.rows))
+    for rule in dict.fromkeys(own.tolist()):
+        rows = (own == rule)[blocks.owner]
+        if rule.startswith("auto"):
+            low[rows], high[rows] = (end[blocks.owner[rows]] for end in _best(study, points, rule))
+        else:
+            low[rows], high[rows] = ends(rule)
     closed = age < study.groups["age"][study.groups.blocks.last][blocks.owner]
     use = (age >= low) & (age <= high) & closed
     if few := np.flatnonzero(blocks.sum(use) < lines.FEWEST).tolist():
         raise InputError(
             *(
-                f"{study.populations.name(index)}: too few age groups, as ages {ages} hold fewer "
+                f"{study.populations.name(index)}: too few age groups, as ages {own[index]} hold "
+                f"fewer "
                 f"than {lines.FEWEST} points. Give a wider range with --ages."
                 for index in few
             )

@@ -10,6 +10,7 @@ from ....intake.tidy import Tidy
 from ....shared.common_ages import Common
 from ....shared.methods.rates import ratio
 from ....shared.populations import Populations
+from ..inputs.yearly_rates import TABLE as RATES
 from ..methods import intercensal
 from ..methods import population as method
 from ..sheets import mid_year as mid_year_sheet
@@ -17,10 +18,18 @@ from ..sheets import population as sheet
 from .intercensal import Grid
 
 
+def add_yearly_rates(book: Book, table: Tidy, grid: Grid, populations: Populations) -> None:
+    values = {"year": grid.year[grid.each_year.owner], "age": book["input"]["age"][grid.group]}
+    book.add(populations.table(sheet.YEARLY_RATES, {**values, "mx": table["mx"]}, grid.blocks))
+
+
 def add_census(book: Book, table: Tidy, populations: Populations, years: Blocks) -> Table:
     facts, common = book["facts"], Common(table, table.labels)
     blocks, values, mx = common.blocks, common.added("population", "deaths"), table["mx"]
-    counted = values["population"]
+    counted, rates = values["population"], Link("input", np.arange(len(table)))
+    if RATES in book:
+        rates = Link(RATES, Grid(blocks, years, facts["census_year"]).rows_in(years.first))
+        mx = book[RATES]["mx"][rates.first]
     if "deaths" in table:
         mx = np.where(counted == 0, 0 * values["deaths"], ratio(values["deaths"], counted))
     moved = blocks.map(
@@ -38,6 +47,7 @@ def add_census(book: Book, table: Tidy, populations: Populations, years: Blocks)
     spec = sheet.census(common.columns)
     links = {
         **common.links,
+        "rates": rates,
         "facts": Link("facts", blocks.owner),
         "yearly": Link("yearly", years.first[blocks.owner]),
     }
@@ -49,24 +59,35 @@ def add_single_ages(book: Book, census: Table, populations: Populations) -> tupl
     groups = Blocks.sized(np.nan_to_num(census["n"], nan=1))
     blocks, group = Blocks.of(census.blocks.owner[groups.owner]), groups.owner
     values = method.single_ages(groups, census.values)
-    values |= blocks.map(lambda mx: {"survival": method.survival(mx)}, mx=values["mx"])
+    values |= blocks.map(lambda mx: {"survival": method.survival(mx, mx)}, mx=values["mx"])
     links = {
         "census": Link("census", group),
         "same": Link("ages", groups.first[group], groups.last[group]),
     }
-    return book.add(populations.table(sheet.single_ages(), values, blocks, links)), groups
+    return book.add(
+        populations.table(sheet.single_ages(RATES in book), values, blocks, links)
+    ), groups
 
 
 def add_projection(book: Book, single: Table, grid: Grid, populations: Populations) -> Table:
     births, each, rows = book["yearly"]["births"], grid.each_year, np.arange(grid.blocks.rows)
-    people = [
-        method.project(single["start"][own], single["mx"][own], births[years]).ravel()
-        for own, years in zip(single.blocks, grid.years, strict=True)
+    mx, links = single["shape" if RATES in book else "mx"][grid.group], {}
+    if RATES in book:
+        group, by_group = single.links["census"].first[grid.group], book[RATES].blocks
+        census, owner = book["census"].blocks, grid.blocks.owner
+        since = each.owner - grid.years.first[owner]
+        at = by_group.first[owner] + since * census.sizes[owner] + group - census.first[owner]
+        mx, links = book[RATES]["mx"][at] * mx, {"rates": Link(RATES, at)}
+    found = [
+        method.project(
+            single["start"][own], mx[cells].reshape(len(births[years]), -1), births[years]
+        )
+        for own, years, cells in zip(single.blocks, grid.years, grid.blocks, strict=True)
     ]
     first_year = grid.years.is_first[each.owner]
     cases = np.select([first_year, each.is_first, each.is_last], ["census", "born", "open"], "")
     earlier = np.maximum(rows - each.sizes[each.owner], 0)
-    links = {
+    links |= {
         "ages": Link("ages", grid.group),
         "yearly": Link("yearly", each.owner),
         "last_year": Link("yearly", np.maximum(each.owner - 1, 0)),
@@ -76,7 +97,8 @@ def add_projection(book: Book, single: Table, grid: Grid, populations: Populatio
     values = {
         "year": grid.year[each.owner],
         "age": single["age"][grid.group],
-        "population": np.concatenate(people),
+        "mx": mx,
+        **{name: np.concatenate([own[name].ravel() for own in found]) for name in found[0]},
     }
-    spec = sheet.projection()
+    spec = sheet.projection(RATES in book)
     return book.add(populations.table(spec, values, grid.blocks, links, cases.tolist()))

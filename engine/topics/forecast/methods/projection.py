@@ -140,6 +140,11 @@ class Projection:
         logs = self.start[:, None] + np.outer(self.bx, change)
         return np.asarray(np.exp(np.clip(logs, -EXTREME, EXTREME, out=logs)).T)
 
+    def rate_limits(self, z: float) -> dict[str, Floats]:
+        """k is normal, so a log rate is too, with |b| times its standard error."""
+        reach = np.exp(z * np.outer(self.walk.error(self.ahead, self.known_drift), np.abs(self.bx)))
+        return {"mx_lower": self.rates() / reach, "mx_upper": self.rates() * reach}
+
     def simulate(
         self, random: np.random.Generator, draws: int, survey: DrawSurvey | None = None
     ) -> Iterator[tuple[int, Mapping[str, Floats]]]:

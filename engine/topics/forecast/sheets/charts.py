@@ -11,23 +11,25 @@ from ....text import Text, _
 FAN_COLOURS = {"fan50": "#4F86BC", "fan80": "#9DBEDD"}
 Range = tuple[float, float]
 
-SHAPES = Spec(
-    "chart_shapes",
-    CHART_DATA,
-    _("Where each population lies in its table."),
-    (fixed("first", _("First row")), fixed("years", _("Years")), fixed("ages", _("Age groups"))),
-    plumbing=True,
-)
+
+def shapes(name: str) -> Spec:
+    columns = (
+        fixed("first", _("First row")),
+        fixed("years", _("Years")),
+        fixed("ages", _("Age groups")),
+    )
+    purpose = _("Where each population lies in its table.")
+    return Spec(f"{name}_shapes", CHART_DATA, purpose, columns, plumbing=True)
 
 
-def rainbow(source: str, many: bool) -> Spec:
+def rainbow(name: str, source: str, column: str, many: bool) -> Spec:
     """A block for each line. A rate of 0, which a log axis lacks, repeats the next point."""
     first, years, ages = (
-        f"INDEX({{chart_shapes.{name}:all}},Shown)" if many else f"{{chart_shapes.{name}}}"
-        for name in ("first", "years", "ages")
+        f"INDEX({{{name}_shapes.{n}:all}},Shown)" if many else f"{{{name}_shapes.{n}}}"
+        for n in ("first", "years", "ages")
     )
-    rate, age = (f"INDEX({{{source}.{name}:all}},{{row}})" for name in ("rate", "age"))
-    shown = f"IF(N(INDEX({{{source}.rate:all}},{{step}}))>0,{{step}},{{row:below}})"
+    rate, age = (f"INDEX({{{source}.{n}:all}},{{row}})" for n in (column, "age"))
+    shown = f"IF(N(INDEX({{{source}.{column}:all}},{{step}}))>0,{{step}},{{row:below}})"
     columns = (
         fixed("line", _("Year")),
         fixed("point", _("Age")),
@@ -39,7 +41,7 @@ def rainbow(source: str, many: bool) -> Spec:
         Column("rate", _("Death rate"), rate, when=f"ISNUMBER({rate})", format=RATE),
     )
     return Spec(
-        "chart_rates", CHART_DATA, _("The lines of the chart of rates."), columns, plumbing=True
+        f"{name}_rates", CHART_DATA, _("The lines of the chart of rates."), columns, plumbing=True
     )
 
 
@@ -50,22 +52,27 @@ def _hue(place: float) -> str:
     )
 
 
-def rates_chart(titles: Sequence[str], ages: int) -> Chart:
+RAINBOWS = {
+    "chart": _("Death rates, one colour a year"),
+    "chart_future": _("Forecast death rates, one colour a year"),
+}
+
+
+def rates_chart(name: str, titles: Sequence[str], ages: int) -> Chart:
     last = len(titles) - 1
     named = {round(last * part / 4) for part in range(5)}
     series = tuple(
         Series(
             title,
-            "chart_rates.age",
-            "chart_rates.rate",
-            colour=_hue(line / last),
+            f"{name}_rates.age",
+            f"{name}_rates.rate",
+            colour=_hue(line / max(last, 1)),
             legend=line in named,
             rows=(line * ages, (line + 1) * ages),
         )
         for line, title in enumerate(titles)
     )
-    title = _("Death rates, one colour a year")
-    return Chart(title, _("Age"), _("Deaths per person-year"), series, log_y=True)
+    return Chart(RAINBOWS[name], _("Age"), _("Deaths per person-year"), series, log_y=True)
 
 
 def age_charts() -> list[Chart]:

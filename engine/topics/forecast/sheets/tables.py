@@ -120,10 +120,24 @@ def fan(names: Iterable[str]) -> Spec:
     return replace(spec("fan", _("Fan"), purpose, YEAR, *columns), plumbing=True)
 
 
-def rates(by_sex: bool, health: bool) -> Spec:
+RATE_LIMITS = tuple(
+    Column(
+        f"mx_{side}",
+        title,
+        "{mx}" + sign + "EXP(Quantile*ABS({model.bx})*{forecast.kt_se})",
+        when="COUNT({mx},{forecast.kt_se})=2",
+        format=RATE,
+        note=_("From the error of the level alone. A year's own count of deaths varies more."),
+    )
+    for side, title, sign in (("lower", _("Lower limit"), "/"), ("upper", _("Upper limit"), "*"))
+)
+
+
+def rates(by_sex: bool, health: bool, with_limits: bool) -> Spec:
     """The year is among its labels."""
     rate = "EXP({model.jumpoff}+{model.bx}*({forecast.kt}-{level.kt}))"
     columns = [replace(RATE_COLUMN, formula=rate, when="ISNUMBER({forecast.kt})")]
+    columns += RATE_LIMITS if with_limits else ()
     if by_sex:
         columns.append(copy_of(MALE_SHARE, "counts"))
     if health:
@@ -151,12 +165,21 @@ def projected(health: bool) -> Spec:
     return Spec("projected", _("Forecast life tables"), purpose, columns, frozen=1)
 
 
-def extract(name: str, source: Spec, simulated: bool) -> Spec:
-    """Rows of the linked `table` with their limits: whole life tables, or a few ages."""
+def extract(name: str, source: Spec, simulated: bool, past: Spec | None = None) -> Spec:
+    """Rows of the linked `table` with their limits: whole life tables, or a few ages.
+
+    Those of the case "observed" are from the linked `past`.
+    """
     whole, columns = name == "life_table", []
     for column in source.own:
         if whole or column.name in ("age", "ex", "hale"):
-            columns.append(copy_of(column, "table"))
+            copy = copy_of(column, "table")
+            if past:
+                seen = copy_of(column, "past")
+                then = seen.guarded(seen.formula or "") if column.name in past else '""'
+                now = copy.guarded(copy.formula or "")
+                copy = replace(copy, formula=now, when=None, cases={"observed": then})
+            columns.append(copy)
         if simulated and column.name in ("ex", "hale"):
             columns += limits(column.name)
     if whole:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ....blocks import Array, Blocks, Flags, Floats, Rows
 from ....excel.book.book import Book, Link
+from ....excel.book.cells import numbers
 from ....shared.counts import Counts
 from ....shared.methods.sampling import quantile
 from ....shared.populations import Populations
@@ -153,7 +154,10 @@ def add_projection(book: Book, outlook: Outlook, disability: Floats | None) -> N
     }
     if disability is not None:
         future["disability"] = disability
-    spec = sheet.rates("male_share" in observed.counts.table.spec, health)
+    if with_limits := outlook.options.rate_limits:
+        ends = [p.rate_limits(quantile(outlook.options.confidence)) for p in outlook.projections]
+        future |= {name: stacked(each[name] for each in ends) for name in ends[0]}
+    spec = sheet.rates("male_share" in observed.counts.table.spec, health, with_limits)
     counts = Counts(book.add(yearly.table(spec, future, blocks, links)), yearly)
     sheets = _("Forecast separation"), _("Forecast infancy")
     rates = add_rates_on(book, counts, observed.rule, "projected_rates", *sheets)
@@ -187,16 +191,41 @@ def add_results(book: Book, outlook: Outlook, limits: Mapping[str, Floats]) -> N
     results = populations.table(spec, values, outlook.future, links)
     book.tables.insert(book.tables.index(book["rates"]), results)
     _add_summary(book, outlook)
-    for name, chosen in zip(("expectancy", "life_table"), wanted(book, outlook), strict=True):
-        if chosen.any():
-            rows = np.flatnonzero(chosen)
-            runs = Blocks.of(table.blocks.owner[rows])
-            owners = outlook.yearly.take(table.blocks.owner[rows[runs.first]])
-            spec = sheet.extract(name, table.spec, bool(limits))
-            extract = {column: cells[rows] for column, cells in found.items()}
-            book.add(owners.table(spec, extract, runs, {"table": Link("projected", rows)}))
+    at_ages, in_years = wanted(book, outlook)
+    past = np.isin(numbers(book["observed"]["year"]), options.life_tables)
+    _add_extract(book, outlook, "expectancy", limits, at_ages, np.zeros_like(past))
+    _add_extract(book, outlook, "life_table", limits, in_years, past)
     if inner := [name for name in limits if name.startswith("fan")]:
         book.add(populations.table(sheet.fan(inner), values, outlook.future))
+
+
+def _add_extract(
+    book: Book, outlook: Outlook, name: str, limits: Mapping[str, Floats], ahead: Flags, past: Flags
+) -> None:
+    """The rows `ahead` of `projected`. Before a population's stand its `past` ones of
+    `observed`.
+    """
+    table, seen = book["projected"], book["observed"]
+    future, before = np.flatnonzero(ahead), np.flatnonzero(past)
+    if not len(future) + len(before):
+        return
+    owner = np.append(
+        outlook.years.owner[seen.blocks.owner[before]],
+        outlook.future.owner[table.blocks.owner[future]],
+    )
+    order = np.argsort(owner, kind="stable")
+    rows, is_past = np.append(before, future)[order], order < len(before)
+    values = {
+        column: np.append(
+            seen.values.get(column, np.full(seen.rows, np.nan))[before], cells[future]
+        )[order]
+        for column, cells in {**table.values, **limits}.items()
+    }
+    runs = Blocks.of(owner[order], values["year"])
+    owners = outlook.populations.take(owner[order][runs.first], year=values["year"][runs.first])
+    links = {"table": Link(table.name, rows * ~is_past), "past": Link(seen.name, rows * is_past)}
+    spec = sheet.extract(name, table.spec, bool(limits), seen.spec if len(before) else None)
+    book.add(owners.table(spec, values, runs, links, np.where(is_past, "observed", "").tolist()))
 
 
 def wanted(book: Book, outlook: Outlook) -> tuple[Flags, Flags]:
