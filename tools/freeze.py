@@ -29,7 +29,7 @@ DECILES = stack(*(counts(FEW, seed=n, decile=n) for n in range(3)))
 # By the file's name, which starts with its command.
 BOOKS: dict[str, Callable[[], halebook.Result]] = {
     "hale": lambda: halebook.hale(counts().assign(survey_n=500), draws=100),
-    "burden-incidence": lambda: halebook.burden(NEW_CASES),
+    "burden-incidence": lambda: halebook.burden(NEW_CASES.assign(population=5e6)),
     "causes-groups": lambda: halebook.causes(
         DEATHS[DEATHS["cause"].str.match("I|R")], population=PEOPLE, group_rates=True, draws=0
     ),
