@@ -14,6 +14,9 @@ RIGHT_TO_LEFT = frozenset({"ar", "fa", "he", "ur"})
 END_OF_THEIR_WORDS = re.compile("(?<=[\u0590-\u06ff])(?![ \u200c]?[\u0590-\u06ff])")
 
 
+END_OF_A_LABEL = re.compile("(?<=[A-Za-z0-9][:;])(?= )")
+
+
 class Text(str):
     """An English string that remembers its template, so a workbook can say it in any language."""
 
@@ -37,6 +40,17 @@ def joined(parts: Iterable[str], separator: str = ", ") -> Text:
 def left_to_right(text: str) -> str:
     """Mark where right-to-left words end, or the signs and numbers after them would turn too."""
     return END_OF_THEIR_WORDS.sub("\u200e", text)
+
+
+def right_to_left(text: str) -> str:
+    """Mark where a Latin label ends, or it and the figure after it would be read as one run."""
+    return END_OF_A_LABEL.sub("\u200f", text)
+
+
+def embedded(text: str) -> str:
+    """A chart lays its words out from the left, which would shuffle Persian around a Latin word."""
+    is_mixed = END_OF_THEIR_WORDS.search(text) and re.search("[A-Za-z]", text)
+    return f"\u202b{text}\u202c" if is_mixed else text
 
 
 def languages() -> list[str]:

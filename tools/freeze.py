@@ -17,7 +17,7 @@ sys.path.insert(0, str(ROOT / "tests" / "helpers"))
 
 from cause_support import by_cause, several  # noqa: E402
 from series_support import series  # noqa: E402
-from study_support import few_diseases  # noqa: E402
+from study_support import few_diseases, study  # noqa: E402
 from support import counts, stack  # noqa: E402
 
 FEW = [0, 1, 5, 25, 45, 65, 85]
@@ -40,6 +40,12 @@ BOOKS: dict[str, Callable[[], halebook.Result]] = {
         life_tables="2012,2017",
         rate_limits=True,
         draws=0,
+    ),
+    "life-table-child": lambda: halebook.life_table(
+        study(), child_mortality=study("-child"), draws=0
+    ),
+    "population-ranked": lambda: halebook.population(
+        stack(*(CENSUS.assign(area=n, year=y) for n in range(5) for y in (2000, 2010))), to=2005
     ),
     "population-rates": lambda: halebook.population(
         CENSUS, rates=CENSUS.assign(year=2001), births=20_000, to=2001

@@ -12,14 +12,45 @@ from dataclasses import replace
 from typing import Any
 
 from ..excel.book.book import Book
-from ..excel.book.revise import lacked
+from ..excel.book.revise import lacked, worded
 from ..excel.check.reopen import Reopened
+from ..text import _
 from ..version import FORMAT_VERSION
+
+SAID_IN_FORMAT_2 = (
+    (
+        _("An estimated {completeness} of deaths are registered ({method})."),
+        _("An estimated {completeness} of deaths are registered (method {method})."),
+    ),
+    (
+        _(
+            "{measure} is {sii} years higher for the least deprived than for the most{limits}, "
+            "or {rii} times as high."
+        ),
+        _(
+            "From the most to the least deprived, {sii} more years{limits}: {rii} times as many "
+            "(by {measure})."
+        ),
+    ),
+    (
+        _("At age {age}, {ex} more years of life, {healthy} of them as {state}{limits}."),
+        _("At age {age}, {ex} more years of life, {healthy} of them in the first state{limits}."),
+    ),
+    (_("The time spent as {state}"), _("Years in {state}")),
+)
 
 
 def to_format_2(book: Book) -> None:
+    """Format 2 also numbered the populations whose labels are formulas: see finish/ranking.py."""
     for table in ("chart_future_shapes", "chart_future_rates", "chart_garbage_years"):
         lacked(book, table)
+    book.charts = [
+        replace(chart, series=tuple(each for each in chart.series if each.style != "unseen"))
+        for chart in book.charts
+    ]
+    book.findings = [replace(finding, words={}) for finding in book.findings]
+    for today, earlier in SAID_IN_FORMAT_2:
+        worded(book, today, earlier)
 
 
 def to_format_1(book: Book) -> None:
@@ -51,11 +82,15 @@ STEPS: dict[int, Callable[[Book], None]] = {1: to_format_1, 2: to_format_2}
 
 def options_as_written(file: Reopened, settings: str) -> dict[str, Any]:
     """The file's options, with those that its format did not yet record."""
-    return file.options(settings) | (choices_of_format_1(file) if file.format == 1 else {})
+    earlier = {"crude_from_rates": False} if file.format < 3 else {}
+    return (
+        file.options(settings) | earlier | (choices_of_format_1(file) if file.format == 1 else {})
+    )
 
 
 def as_written(book: Book, format: int) -> Book:
     """Change today's book into the one that the halebook of an earlier format wrote."""
     for earlier in range(FORMAT_VERSION - 1, format - 1, -1):
         STEPS[earlier](book)
+        book.format = earlier
     return book

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ...blocks import Array, Blocks, Flags, Rows
 from ...errors import InputError
 from ...text import Text, _
+from ...version import FORMAT_VERSION
 from .declare import Chart, Column, Role, Spec
 from .places import MAX_ROWS, Key, too_large
 
@@ -135,6 +136,8 @@ class Finding:
     names: tuple[str, ...] = ()  # the columns that tell those rows apart, if not the labels
     also: tuple[str, ...] = ()  # further columns for the chart of many populations
     limits: tuple[str, str] | None = None  # if they are not named after `measure`
+    # By field of the sentence: its words, or for a column of code names the words for each.
+    words: Mapping[str, str | Mapping[str, str]] = field(default_factory=dict)
 
     def rows_in(self, book: Book) -> Rows:
         return book[self.table].blocks.first if self.rows is None else self.rows
@@ -170,6 +173,7 @@ class Book:
     corrected: dict[tuple[str, str], str] = field(default_factory=dict)
     results: set[str] = field(default_factory=set)  # the tables that a Result has
     lang: str = "en"
+    format: int = FORMAT_VERSION  # an earlier one, where the book is made again to check a file
     trials: Callable[[], Iterable[Trial]] = tuple  # made only when `verify` asks
     # An edit has taken the value from a cell that had one, so bare formulas after it show errors.
     has_lost_values: bool = False

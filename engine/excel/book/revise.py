@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from ...text import Text, _
 from .book import Book, Table
 from .declare import Column
 from .formula import FIELD
@@ -73,6 +74,17 @@ def had(
         spec, cells = replace(now.spec, columns=tuple(columns)), {column.name: values(now)}
         old = Table(spec, {**now.values, **cells}, now.blocks, now.links, now.cases)
         book.tables[book.tables.index(now)] = old
+
+
+def worded(book: Book, today: Text, earlier: Text) -> None:
+    """A finding's sentence, or what it is about, had other words. They are part of its formula."""
+
+    def then(text: Text) -> Text:
+        return _(earlier.template, **text.values) if text.template == today.template else text
+
+    book.findings = [
+        replace(f, sentence=then(f.sentence), about=then(f.about)) for f in book.findings
+    ]
 
 
 def corrected(book: Book, table: str, *columns: str, why: str) -> None:

@@ -31,8 +31,18 @@ def _spot(element: Element, attribute: str = "ref") -> Spot | None:
     return (area.top, area.left) if area else None
 
 
-def renew(old: Grid, new: Grid, moves: SheetMoves, ruled: Callable[[str, Spot], bool]) -> None:
-    """Changes `old.root`. `ruled` says whether a validation or conditional format is ours."""
+def drop_rules(root: Element, is_ours: Callable[[str, Spot], bool]) -> None:
+    """Our validations and conditional formats, known by their kind and their first cell."""
+    for rule in list(root.iter(MAIN + "dataValidation", MAIN + "conditionalFormatting")):
+        hides_errors = [each.get("type") for each in rule] == ["containsErrors"]
+        if (first := _spot(rule, "sqref")) and is_ours(
+            "errors" if hides_errors else tag(rule), first
+        ):
+            rule.getparent().remove(rule)
+
+
+def renew(old: Grid, new: Grid, moves: SheetMoves) -> None:
+    """Changes `old.root`."""
     root = old.root
     for spot in sorted(old.used().keys() - moves.ours):
         new.put(moves.placed[spot], old.cells[spot])
@@ -41,9 +51,6 @@ def renew(old: Grid, new: Grid, moves: SheetMoves, ruled: Callable[[str, Spot], 
     new.measure()
     for element in [item for item in root if tag(item) in RENEWED]:
         root.remove(element)
-    for rule in list(root.iter(MAIN + "dataValidation", MAIN + "conditionalFormatting")):
-        if (first := _spot(rule, "sqref")) and ruled(tag(rule), first):
-            rule.getparent().remove(rule)
     for link in list(root.iter(MAIN + "hyperlink")):
         if page_of(link.get("location", "")):  # of the Contents
             link.getparent().remove(link)
@@ -186,7 +193,7 @@ def clear_charts(package: Package, tab: Tab, titles: Collection[str], moves: She
 def _is_ours(anchor: Element, chart: Element, titles: Collection[str]) -> bool:
     """Ours have their title as their description too, unless a program dropped that."""
     words = chart.iterfind(f"{CHART}chart/{CHART}title//{TEXT}")
-    title = "".join(word.text or "" for word in words).replace("\u200b", "")
+    title = "".join(word.text or "" for word in words).replace("\u200b", "").strip("\u202b\u202c")
     descriptions = [shape.get("descr") for shape in anchor.iter(DRAWING + "cNvPr")]
     return bool(title) and (title in titles or title in descriptions)
 

@@ -133,11 +133,12 @@ class Regraft:
             for formula in old.cells[spot].iterfind(MAIN + "f[@ref]"):  # an array's own cells
                 (row, column), (top, left) = moves.placed[spot], spot
                 formula.set("ref", shifted(formula.get("ref"), row - top, column - left))
+        carry.drop_rules(old.root, lambda *rule: self._is_ours(name, *rule))
         for part in old.root:
             if part is not old.data:
                 follower.within(part, name, name)
         carry.move_comments(self.package, tab, moves)
-        carry.renew(old, self._new_grid(tab), moves, lambda *rule: self._is_ours(name, *rule))
+        carry.renew(old, self._new_grid(tab), moves)
 
     def _look_at_own(self, old: Grid, sheet: str, moves: SheetMoves, follower: Follower) -> None:
         """Formulas that people typed as inputs are kept. Numbers typed over ours are reported."""
@@ -171,10 +172,10 @@ class Regraft:
     def _is_ours(self, sheet: str, rule: str, spot: Spot) -> bool:
         for (table, name), place in self.own.places.items():
             if place == replace(place, sheet=sheet, row=spot[0], column=spot[1]):
-                if (table, name) not in self.graft.places:
+                if (table, name) not in self.graft.places or rule == "errors":
                     return True
                 column = self.book[table].spec[name]
-                coloured = column.alarm or column.calm or column.plotted
+                coloured = column.alarm or column.calm
                 return bool(column.valid if rule == "dataValidation" else coloured)
         return False
 

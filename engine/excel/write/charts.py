@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...text import translate
+from ...text import embedded, translate
 from ..book.declare import Chart, Series
 from ..book.places import Place, Places
 from .excel_limits import check_chart
@@ -61,7 +61,7 @@ def draw_chart(
 
 def _literal(text: str) -> str:
     """xlsxwriter takes a title such as `=Inputs!A1` for a reference; a user's label is not one."""
-    return text.replace("!", "!\u200b")
+    return embedded(text).replace("!", "!\u200b")
 
 
 def _place(name: str, series: Series, places: Places) -> Place:
@@ -101,7 +101,11 @@ def _look(chart: Chart, series: Series) -> dict[str, Any]:
         paint = {"fill": {"color": colour}, "border": {"color": colour}}
         return {
             "line": {"none": True},
-            "marker": {"type": "circle", "size": 7 if chart.kind == "dots" else 5, **paint},
+            "marker": {
+                "type": "circle",
+                "size": 7 if chart.kind == "dots" and not series.interval else 5,
+                **paint,
+            },
         }
     dashes = {"width": 1, "dash_type": "dash"} if series.style == "dashed" else {"width": 2}
     return {"line": {"color": colour, **dashes}, "marker": {"type": "none"}}

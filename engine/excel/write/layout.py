@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...text import translate
+from ...text import RIGHT_TO_LEFT, right_to_left, translate
 from ..book.book import Book, Table
 from ..book.cells import is_number, numbers, shown
 from ..book.declare import GENERAL, Column, Role
@@ -157,6 +157,7 @@ def _place(item: Item, sheet: Sheet, places: Places, lang: str) -> int:
 def lines(words: Words, lang: str) -> list[str]:
     """Running text is broken into rows, since wrapping it would take merged cells."""
     text = translate(words.text, lang)
+    text = right_to_left(text) if lang in RIGHT_TO_LEFT else text
     return textwrap.wrap(
         text, TITLE_LINE if words.style == "title" else LINE, break_on_hyphens=False
     ) or [""]

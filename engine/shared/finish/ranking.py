@@ -8,7 +8,7 @@ import numpy as np
 
 from ...blocks import Array, Blocks, Floats, Rows
 from ...excel.book.book import Book, Finding, Link, Table
-from ...excel.book.cells import numbers, objects
+from ...excel.book.cells import numbers, objects, shown
 from ...excel.book.declare import Chart, Column, Role, Series
 from ...text import Text, _, joined
 from ..sheets import summary as sheet
@@ -34,6 +34,20 @@ def with_reach(table: Table, measure: str, lower: str, upper: str) -> tuple[str,
     return f"{table.name}.{below.name}", f"{table.name}.{above.name}"
 
 
+def _foot(values: Floats) -> float | None:
+    """A spreadsheet starts the axis at 0 once values differ by a sixth, which hides short
+    intervals.
+
+    This foot leaves room below them for an edit to move a point.
+    """
+    known = values[np.isfinite(values)]
+    if not len(known) or (spread := np.ptp(known)) <= known.max() / 6:
+        return None
+    step = 10 ** np.floor(np.log10(spread))
+    foot = float(step * np.floor((known.min() - spread / 3) / step))
+    return foot if foot > 0 else None
+
+
 class Many:
     def __init__(self, book: Book, finding: Finding) -> None:
         self.book, self.finding, self.source = book, finding, book[finding.table]
@@ -56,6 +70,12 @@ class Many:
     def name(self, row: int, but: str = "") -> Text:
         parts = (self.source[label][row] for label in self.labels if label != but)
         return joined(part if isinstance(part, str) else f"{part:.15g}" for part in parts)
+
+    def spaced(self, row: int) -> str:
+        """All its labels, as TRIM leaves them."""
+        parts = shown(objects([self.source[label][row] for label in self.every_label]), "en")
+        whole = " ".join(part if isinstance(part, str) else f"{part:.15g}" for part in parts)
+        return " ".join(filter(None, whole.split(" ")))
 
     def add_chart(self) -> Chart:
         ranked = self._add_ranked()
@@ -84,7 +104,9 @@ class Many:
         series += tuple(
             Series("", "ranked.name", f"ranked.{n}", "unseen", legend=False) for n in ends
         )
-        return Chart(title, joined([]), joined([]), series, "dots", y_format=format)
+        chart = Chart(title, joined([]), joined([]), series, "dots", y_format=format)
+        drawn = np.array([ranked[name] for name in (*self.drawn, *ends)])
+        return replace(chart, y_range=(_foot(drawn), None)) if ends and not self.is_live else chart
 
     def _interval(self, table: Table, name: str) -> tuple[str, str] | None:
         ends = self.finding.limits_in(self.book, name)
@@ -97,10 +119,20 @@ class Many:
         value = numbers(self.source[self.finding.measure])[self.rows]
         key = value - (1 + np.abs(value)) * (self.rows + 1) * 1e-11
         names = objects([self.name(row) for row in self.rows.tolist()])
+        column = sheet.NAME
         if self.is_live:  # a fixed name would not follow the labels
             names = objects([_("Population {number}", number=n + 1) for n in range(len(key))])
+        if self.is_live and self.book.format > 2:
+            column = sheet.live_name(self.every_label)
+            word = column.words["population"]
+            names = objects(
+                [
+                    self.spaced(row) or joined([word, str(row + 1)], " ")
+                    for row in self.rows.tolist()
+                ]
+            )
         keys = {"name": names, "row": self.rows + 1, "key": key}
-        spec = sheet.sort_keys(sheet.NAME, self.finding.measure)
+        spec = sheet.sort_keys(column, self.finding.measure)
         links = {"from": Link(self.source.name, self.rows)}
         count, place = int(np.isfinite(key).sum()), np.arange(1, min(len(key), MOST_DOTS) + 1)
         lowest = (place > MOST_DOTS // 2) & (len(key) > MOST_DOTS)

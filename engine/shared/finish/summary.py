@@ -78,9 +78,11 @@ def _cell(table: Table, name: str, row: int, format: str | None = None) -> Phras
 def _one(book: Book, finding: Finding, number: int) -> Phrase:
     table, lang, row = book[finding.table], book.lang, int(finding.rows_in(book)[number])
     names = [part[1] for part in Formatter().parse(finding.sentence) if part[1]]
-    names = [name for name in names if name != "limits"]
+    names = [name for name in names if name not in ("limits", *finding.words)]
     fields = {name: _cell(table, name, row, finding.formats.get(name)) for name in names}
     fields["limits"] = said("", lang)
+    for name, words in finding.words.items():
+        fields[name] = said(words if isinstance(words, str) else words[table[name][row]], lang)
 
     def if_known(needed: list[str], then: Phrase, otherwise: str, also: str | None) -> Phrase:
         cells = ",".join(f"{{{table.name}.{name}:#{row + 1}}}" for name in needed)
@@ -105,7 +107,7 @@ def _one(book: Book, finding: Finding, number: int) -> Phrase:
     colon = said(":\u200f " if lang in RIGHT_TO_LEFT else ": ", lang)
     if not many.is_live:
         return chain(Phrase(cells, many.name(row)), colon, line)
-    who = " ".join(" ".join(str(table[label][row]) for label in labels).split())
+    who = many.spaced(row)
     prefix = chain(Phrase(f"TRIM({cells})", who), colon)
     return chain(either(f'TRIM({cells})=""', not who, said("", lang), prefix), line)
 
@@ -154,7 +156,11 @@ def _brief(book: Book, finding: Finding) -> Table | None:
         stem = column.name.removesuffix("_lower").removesuffix("_upper")
         columns.append(replace(column, format=finding.formats.get(stem, column.format), width=None))
     spec = sheet.brief(finding.heading or finding.about, columns)
-    return Table(spec, source.values, source.blocks, source.links, source.cases)
+    values = dict(source.values)
+    for name, words in finding.words.items():
+        if not isinstance(words, str):
+            values[name] = objects([words[code] for code in values[name]])
+    return Table(spec, values, source.blocks, source.links, source.cases)
 
 
 def _ends(book: Book, finding: Finding) -> Table:

@@ -21,7 +21,13 @@ from ...excel.book.declare import (
 )
 from ...text import Text, _
 
-LABEL_TITLES = {"area": _("Area"), "year": _("Year"), "sex": _("Sex"), "cause": _("Cause")}
+LABEL_TITLES = {
+    "area": _("Area"),
+    "year": _("Year"),
+    "sex": _("Sex"),
+    "cause": _("Cause"),
+    "period": _("Period"),
+}
 
 AGE = typed("age", _("Age"), note=_("The start of the group; the last group is open."))
 YEAR = fixed("year", _("Year"), "0")

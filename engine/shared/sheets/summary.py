@@ -34,6 +34,13 @@ def brief(title: Text, columns: Sequence[Column]) -> Spec:
     return Spec("brief", SUMMARY, title, tuple(columns))
 
 
+def live_name(labels: Sequence[str]) -> Column:
+    """Of a population whose labels may be edited, or left blank."""
+    words = "TRIM(" + '&" "&'.join(f"{{from.{label}}}" for label in labels) + ")"
+    formula = f'IF({words}="",{{@population}}&" "&{{row}},{words})'
+    return Column("name", NAME.title, formula, words={"population": _("Population")})
+
+
 def sort_keys(name: Column, measure: str) -> Spec:
     """The link `from` leads to each population's row."""
     cell = f"{{from.{measure}}}"

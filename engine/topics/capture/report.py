@@ -171,7 +171,7 @@ def add_charts(book: Book, study: SameLists, inputs: Inputs) -> None:
     interval = with_reach(book["chart"], shown[1], shown[0], shown[2])
     points("chart_lists", "lists", "name", ["completeness"])
     book.charts += [
-        sheet.estimates_chart("chart", title, shown[1], interval),
+        sheet.estimates_chart("chart", title, shown[1], shown[2], interval),
         sheet.COMPLETENESS_CHART,
     ]
     said = _("An estimated {n_hat} in all{limits}, of whom the lists hold {observed}.")

@@ -76,7 +76,7 @@ def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:
     flat: dict[str, Array] = {name: column.ravel() for name, column in values.items()}
     table = study.populations.table(spec, {**flat, "method": methods}, blocks, links, methods)
     book.tables.insert(0, table)  # above the totals of a series
-    said = _("An estimated {completeness} of deaths are registered (method {method}).")
+    said = _("An estimated {completeness} of deaths are registered ({method}).")
     brief = (
         "method",
         "completeness",
@@ -86,7 +86,9 @@ def _add_summary(study: Study, estimates: Sequence[Estimate]) -> None:
         "age_to",
     )
     about = _("Completeness of death registration")
-    book.findings.append(Finding(table.name, said, "completeness", about, brief))
+    book.findings.append(
+        Finding(table.name, said, "completeness", about, brief, words={"method": sheet.TITLES})
+    )
 
 
 def _add_charts(study: Study, estimates: Sequence[Estimate]) -> None:
@@ -139,7 +141,7 @@ def _add_words(study: Study, estimates: Sequence[Estimate]) -> None:
             )
         )
     if len(methods) > 1:
-        book.remarks.append(_key(methods))
+        book.methods.append(_key(methods))
     if methods != ["adair-lopez"]:
         book.remarks.append(
             _(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...blocks import Blocks
-from ...excel.book.book import Book, Finding, Link, Table
+from ...excel.book.book import Book, Finding, Link
 from ...shared.job import Inputs
 from ...shared.methods.sampling import normal_limits
 from ...shared.picker import Picker
@@ -37,13 +37,13 @@ DRAWN_ALONE = _(
 )
 
 
-def add_summary(book: Book, result: Expectancy, confidence: float, ages: Sequence[int]) -> None:
-    table, populations = book["life_table"], result.populations
+def add_summary(book: Book, result: Expectancy, options: LifeTableOptions) -> None:
+    table, populations, confidence = book["life_table"], result.populations, options.confidence
     values = {name: column[table.blocks.first] for name, column in table.values.items()}
     for name in measures(result) if result.has_errors else ():
         limits = normal_limits(values[name], values[f"{name}_se"], confidence)
         values[f"{name}_analytic_lower"], values[f"{name}_analytic_upper"] = limits
-    book.findings.append(_finding(table, result, confidence, ages))
+    book.findings.append(_finding(book, result, options))
     spec = expectancy.summary(table.spec)
     book.add(
         populations.table(
@@ -52,8 +52,9 @@ def add_summary(book: Book, result: Expectancy, confidence: float, ages: Sequenc
     )
 
 
-def _finding(table: Table, result: Expectancy, confidence: float, ages: Sequence[int]) -> Finding:
+def _finding(book: Book, result: Expectancy, options: LifeTableOptions) -> Finding:
     """At the first age, and in the short table at `ages`, or else at 65 too."""
+    table, confidence, ages = book["life_table"], options.confidence, options.ages
     age, blocks, names = table["age"], table.blocks, measures(result)
     rows = np.flatnonzero(blocks.is_first | (age == OLD_AGE))
     if ages:
@@ -64,7 +65,7 @@ def _finding(table: Table, result: Expectancy, confidence: float, ages: Sequence
         values[f"{name}_lower"], values[f"{name}_upper"] = limits
     spec, links = expectancy.brief(table.spec), {"life_table": Link("life_table", rows)}
     brief = result.populations.table(spec, values, Blocks.of(blocks.owner[rows]), links)
-    published.add_crude_rate(brief, result, rows)
+    published.add_crude_rate(brief, result, rows, "child" in book and options.crude_from_rates)
     sentence, about = expectancy.FINDINGS[names[-1], bool(np.all(age[blocks.first] == 0))]
     return Finding(
         "summary",

@@ -192,10 +192,14 @@ def name_in(table: str, column: str) -> Column:
     return Column("category", _("Name"), f"INDEX({{{table}.{column}:all}},{{step}})")
 
 
-def estimates_chart(points: str, x_title: Text, name: str, interval: tuple[str, str]) -> Chart:
+def estimates_chart(
+    points: str, x_title: Text, name: str, upper: str, interval: tuple[str, str]
+) -> Chart:
     series = Series(ESTIMATE, f"{points}.category", f"{points}.{name}", "points", interval=interval)
     title = _("Estimates and their limits")
-    return Chart(title, x_title, ESTIMATE, (series,), "dots", y_format=COUNT, y_range=(0, None))
+    # LibreOffice fits an axis to the points alone, and would cut the intervals off.
+    top = Series("", series.x, f"{points}.{upper}", "unseen", legend=False)
+    return Chart(title, x_title, ESTIMATE, (series, top), "dots", y_format=COUNT, y_range=(0, None))
 
 
 COMPLETENESS_CHART = Chart(

@@ -30,8 +30,8 @@ READY = (
 )
 RANK = _("Place from the most deprived (0) to the least (1)")
 SENTENCE = _(
-    "From the most to the least deprived, {sii} more years{limits}: {rii} times as many (by "
-    "{measure})."
+    "{measure} is {sii} years higher for the least deprived than for the most{limits}, or {rii} "
+    "times as high."
 )
 ABOUT = _("The slope index of inequality")
 METHOD = _(

@@ -25,6 +25,7 @@ from ....text import _
 from ..methods import inequality as method
 from ..options import CompareOptions
 from ..sheets import inequality as sheet
+from ..sheets.pairs import TITLES
 from .comparison import Comparison
 from .ranking import ranked_rows
 
@@ -199,6 +200,5 @@ def _add(
     book.charts[:0] = map(sheet.chart, reversed(measures))
     book.methods.append(sheet.METHOD)
     brief = ("measure", "sii", "sii_lower", "sii_upper", "rii")
-    book.findings[:] = [
-        Finding("inequality", sheet.SENTENCE, "sii", sheet.ABOUT, brief, rows=each.last)
-    ]
+    finding = Finding("inequality", sheet.SENTENCE, "sii", sheet.ABOUT, brief, rows=each.last)
+    book.findings[:] = [replace(finding, words={"measure": TITLES})]

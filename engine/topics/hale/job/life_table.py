@@ -198,7 +198,7 @@ def add_results(
         add_until(book, result, options.until)
     if plan.keep:
         limits.add_draws(book, result, outcomes, found, plan.draws)
-    presentation.add_summary(book, result, options.confidence, options.ages)
+    presentation.add_summary(book, result, options)
     small_areas.add_beside(book, inputs, options, result, steps)
     if options.shows_doubt and not options.is_template:
         add_completeness_spread(book, result, plan)

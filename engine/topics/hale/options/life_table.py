@@ -41,6 +41,7 @@ class LifeTableOptions(
         None, text("COLUMN"), "Each value of this label borrows strength from the others.", DRAWING
     )
     rough_e85: float = 5.5  # edited in Settings
+    crude_from_rates: bool = True  # where a survey has replaced the deaths of children
     shows_doubt: bool = True  # the spread of completeness, ranks' limits and the funnel
     is_direct: bool = False  # the run that gives the direct estimates beside the borrowed ones
     open_rate_given: bool = False  # settled from the data

@@ -27,13 +27,10 @@ def until(name: str, age: int) -> Column:
     )
 
 
-def crude_rate(has_deaths: bool) -> Column:
-    """The link `counts` leads to the row of the counts at the same age."""
-    people, cells = (
-        "{counts.population:onward}",
-        f"{{counts.{'deaths' if has_deaths else 'mx'}:onward}}",
-    )
-    deaths = f"SUM({cells})" if has_deaths else f"SUMPRODUCT({cells},{people})"
+def crude_rate(source: str) -> Column:
+    """From a linked column of deaths or of rates. `counts` leads to the people at the same age."""
+    people, cells = "{counts.population:onward}", f"{{{source}:onward}}"
+    deaths = f"SUM({cells})" if source.endswith("deaths") else f"SUMPRODUCT({cells},{people})"
     return Column(
         "crude_rate",
         _("Crude death rate from this age, per 1,000"),

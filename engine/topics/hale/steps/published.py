@@ -50,16 +50,23 @@ def add_until(book: Book, result: Expectancy, age: int) -> None:
         table.extend(sheet.until(name, age), np.where(past, np.nan, values[name]))
 
 
-def add_crude_rate(brief: Table, result: Expectancy, rows: Rows) -> None:
-    """`rows` are those of the life table that the Summary's short table shows."""
+def add_crude_rate(brief: Table, result: Expectancy, rows: Rows, from_rates: bool) -> None:
+    """`rows` are those of the life table that the Summary's short table shows.
+
+    Its deaths are the counts', or `from_rates` those that the life table's rates give the people.
+    """
     counts = result.rates.counts
     has, blocks = counts.table.spec, counts.table.blocks
     if "population" not in has or not ("deaths" in has or "mx" in has):
         return
     people, at = np.nan_to_num(counts["population"]), result.source[result.groups.first[rows]]
     deaths = counts["deaths"] if "deaths" in has else counts["mx"] * people
+    source = "counts.deaths" if "deaths" in has else "counts.mx"
+    if from_rates:
+        deaths, source = result.rates.mx * people, "full.mx"
+        brief.links["full"] = Link(result.full_name, result.groups.first[rows])
     rate = blocks.map(
         lambda d, p: {"rate": 1000 * ratio(total_onward(d), total_onward(p))}, d=deaths, p=people
     )
     brief.links["counts"] = Link(counts.table.name, at)
-    brief.extend(sheet.crude_rate("deaths" in has), rate["rate"][at])
+    brief.extend(sheet.crude_rate(source), rate["rate"][at])

@@ -201,18 +201,17 @@ class Tables:
             )
         }
         self.add(state_years.summary(self.names, source), shown, at.shape, links)
-        said = _(
-            "At age {age}, {ex} more years of life, {healthy} of them in the first state{limits}."
-        )
+        said = _("At age {age}, {ex} more years of life, {healthy} of them as {state}{limits}.")
         brief = ("age", *(n + end for n in ("ex", "healthy") for end in ("", "_lower", "_upper")))
         finding = Finding(
             "summary",
             said,
             "healthy",
-            sheet.years_in(self.names[0]),
+            _("The time spent as {state}", state=self.names[0]),
             (*brief, "healthy_percent"),
             _("Years still to live"),
             formats={"age": "General", "ex": "0.0", "healthy": "0.0"},
             also=("ex",),
+            words={"state": self.names[0]},
         )
         self.book.findings.append(finding)
