@@ -7,6 +7,7 @@ It calls the commands' functions and shows what they return. It calculates nothi
     routes     turns a pressed button into a change of the desk, and draws `pages/`
     desk       what she has given and chosen, and the last outcome
     forms      a command's fields, from its declaration
+    answers    her choices as a file, for next year
     folder     her files, in a private folder
     worker     the process that does the work, so that it can be cancelled
     work       what that process does; `preview` and `outcome` are what it sends back

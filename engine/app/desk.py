@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import json
 import threading
-import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from .. import catalogue
 from ..errors import InputError
-from ..excel.package.size_limits import read_bytes
 from ..options.declare import Command
 from ..text import _
-from . import fitting, forms, work
+from . import answers, fitting, forms, work
 from .folder import Folder, earlier_name
 from .outcome import Outcome, faults_of
 from .preview import Preview, preview
@@ -25,7 +22,6 @@ SECOND = ("population", "disability")  # the options that dropped files are pair
 SHARED = (*forms.READING, *SECOND, "population_sheet", "deaths_years", "title")
 FILE_ARGUMENTS = ("BOOK", "OLD", "NEW", "DATA")
 PATIENCE = 0.4  # seconds for which a request waits for the work, before progress is shown
-SAVED = "# Answers for halebook's page. Drop this on it with next year's file.\n"
 
 
 class FailedError(Exception):
@@ -107,13 +103,13 @@ class Desk:
     def take(self, dropped: Sequence[str]) -> None:
         """Give newly dropped files their parts, and examine a workbook at once."""
         self.outcome = self.explained = self._previewed = None
-        answers = [name for name in dropped if name.lower().endswith(".toml")]
-        new = {n: self._call(fitting.contents, n) for n in dropped if n not in answers}
+        saved = list(filter(answers.is_answers, dropped))
+        new = {n: self._call(fitting.contents, n) for n in dropped if n not in saved}
         self.contents |= new
         in_use = {*self.main, *forms.APART.join(self.values.values()).split(forms.APART)}
         if not new.keys() <= in_use:  # else they are corrected copies, and keep their parts
             self._pair(new)
-        for name in answers:
+        for name in saved:
             self._load(name)
         self.look()
         if new and self.command and self.command.name in ("verify", "audit", "diff"):
@@ -243,35 +239,9 @@ class Desk:
             assert isinstance(explained, Outcome)
             self.explained = explained
 
-    def answers(self) -> str:
-        """Her choices as TOML: not files, which change, nor a doubt overruled for this one."""
-        if self.command is None:
-            return SAVED
-        fields = forms.sections(self.command, self.values)[""]
-        names = self.folder.names()
-        kept = {"command": self.command.name} | {
-            field.name: field.value
-            for field in fields
-            if field.value and field.name != "accept"
-            if field.value.split(forms.APART)[0] not in names
-        }
-        return SAVED + "".join(
-            f"{k} = {json.dumps(v, ensure_ascii=False)}\n" for k, v in kept.items()
-        )
-
     def _load(self, name: str) -> None:
-        """Answers that the page saved, or `read --save`."""
-        refusal = InputError(_("{file}: these are not answers that halebook saved.", file=name))
-        try:
-            saved = tomllib.loads(read_bytes(self.folder.path(name)).decode("utf-8-sig"))
-        except (tomllib.TOMLDecodeError, UnicodeError):
-            raise refusal from None
-        task = str(saved.pop("command", "read"))
-        if task not in catalogue.MODULES or saved.keys() - forms.options_of(
-            catalogue.command(task)
-        ):
-            raise refusal
-        if task != "read":
+        task, values = answers.loaded(self.folder.path(name))
+        if task:
             self.choose(task)
-        for option, value in saved.items():
-            self.set(option, forms.as_text(value))
+        for option, value in values.items():
+            self.set(option, value)

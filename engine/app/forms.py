@@ -109,10 +109,15 @@ def command_line(name: str, arguments: Sequence[Any], options: Mapping[str, Any]
     words = ["halebook", name]
     for each in arguments:
         words += each if isinstance(each, list) else [each]
+    return " ".join(map(_quoted, words + flags(options)))
+
+
+def flags(options: Mapping[str, Any]) -> list[str]:
+    words = []
     for option, value in options.items():
         for each in value if isinstance(value, list) else [value]:
             words += [flag(option)] if each is True else [flag(option), each]
-    return " ".join(map(_quoted, words))
+    return words
 
 
 def _quoted(word: str) -> str:

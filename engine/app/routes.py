@@ -19,7 +19,7 @@ from ..options.declare import Group
 from ..text import RIGHT_TO_LEFT, _, languages, translate
 from ..version import VERSION
 from ..workbook_commands.read import MEASURES
-from . import fitting, forms
+from . import answers, fitting, forms
 from .desk import FILE_ARGUMENTS, Desk
 from .folder import too_large
 from .guard import HEADERS
@@ -101,9 +101,10 @@ def make_page(desk: Desk, stop: Callable[[], None]) -> Flask:
         return send_file(desk.folder.path(desk.outcome.workbook), as_attachment=True)
 
     @page.get("/answers")
-    def answers() -> Response:
+    def saved_answers() -> Response:
         headers = {"Content-Disposition": "attachment; filename=halebook-answers.toml"}
-        return Response(desk.answers(), mimetype="application/toml", headers=headers)
+        text = answers.written(desk.command, desk.values, desk.folder.names())
+        return Response(text, mimetype="application/toml", headers=headers)
 
     return page
 

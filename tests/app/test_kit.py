@@ -58,6 +58,7 @@ def test_the_window_waits_after_a_failure(kit):
     (kit.parent / "bad.csv").write_text("age,deaths,population\n0,many,10\n1,2,10\n")
     run = drop(kit, kit.parent / "bad.csv")
     assert run.returncode == 2 and "B2" in run.stderr and WAITING in run.stdout
+    assert "double-click halebook.cmd" in run.stderr
 
 
 def test_the_page_is_served_from_it(kit, tmp_path):

@@ -52,7 +52,7 @@ def test_separate_files_are_paired_and_the_command_line_repeats_the_result(serve
         assert f">{row[name]:.2f}<" in page
 
 
-def test_answers_are_saved_for_next_year_and_never_assumed(server, tmp_path):
+def test_answers_are_saved_for_next_year_and_never_assumed(server, cli, tmp_path):
     server.drop(office_workbook(tmp_path / "2020.xlsx"))
     assert "answer:0:0" in server.press("run", command="hale", draws="0")
     assert "--deaths-years" in command_line(server.press("answer:0:0"))
@@ -64,6 +64,10 @@ def test_answers_are_saved_for_next_year_and_never_assumed(server, tmp_path):
     assert command_line(server.press("run")) == shlex.split(
         "hale 2021.xlsx --deaths-years 3 --draws 0"
     )
+    expected = halebook.hale("2021.xlsx", deaths_years=3, draws=0).tables["summary"].hale[0]
+    assert cli("answers.toml", "2021.xlsx").status == 0  # dropped on the program
+    assert column("2021-hale.xlsx", "summary_hale") == pytest.approx([expected])
+    assert "only answers" in cli("answers.toml").err
 
 
 def test_long_work_shows_progress_and_can_be_cancelled(server, tmp_path):

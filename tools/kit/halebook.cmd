@@ -5,6 +5,7 @@ setlocal
 if not exist "%~dp0python\python.exe" goto zipped
 set HALEBOOK_KIT=1
 set "START=from halebook.terminal.main import main; main()"
+echo Starting halebook. The first time, this can take a minute.
 if "%~1"=="" goto page
 "%~dp0python\python.exe" -I -X utf8 -c "%START%" %*
 goto wait
