@@ -113,7 +113,7 @@ def command_line(name: str, arguments: Sequence[Any], options: Mapping[str, Any]
 
 
 def flags(options: Mapping[str, Any]) -> list[str]:
-    words = []
+    words: list[str] = []
     for option, value in options.items():
         for each in value if isinstance(value, list) else [value]:
             words += [flag(option)] if each is True else [flag(option), each]
