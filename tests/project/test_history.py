@@ -4,15 +4,19 @@ import shutil
 from dataclasses import replace
 
 import declared
+import numpy as np
 import pytest
 from support import column, edit
 
 import halebook
-from halebook.excel.book.book import Table
-from halebook.excel.book.declare import Column
+from halebook.excel.book.book import Book, Link, Table
+from halebook.excel.book.declare import Column, Spec, typed
+from halebook.excel.book.formula import render
+from halebook.excel.book.places import Place
 from halebook.excel.book.revise import corrected, had, lacked, was
 from halebook.shared import history
 from halebook.shared.job import Job
+from halebook.text import _
 
 OLD, NEW = "{lx}*{qx}", "{qx}*{lx}"
 ADDED = Column("first_qx", "Chance of dying", "{life_table.qx}")
@@ -103,3 +107,15 @@ def test_a_wrong_formula_is_never_taken_back(later, old, monkeypatch):
     [found] = halebook.verify(old).tables["differences"].itertuples()
     assert found.kind == "corrected"
     assert "as it had the wrong factor. Run halebook fill" in found.message
+
+
+def test_format_1_gave_a_sum_more_arguments_than_excel_allows():
+    cells = Table(Spec("cells", _("Inputs"), None, (typed("x", "x"),)), {"x": range(600)})
+    total = Column("sum", "sum", "SUM({cells.x:each})")
+    links = {"cells": Link.lists("cells", [np.arange(0, 600, 2)])}
+    sums = Table(Spec("sums", _("Inputs"), None, (total,)), {"sum": [0]}, links=links)
+    book = Book(_("Inputs"), _("Inputs"), [cells, sums])
+    places = {("cells", "x"): Place("Inputs", 0, 0, 600), ("sums", "sum"): Place("Inputs", 0, 1)}
+    assert render(book, places, sums, total)[0].startswith("SUM(SUM(A1,A3,")
+    [listed] = render(history.as_written(book, 1), places, sums, total)
+    assert listed == f"SUM({','.join(f'A{row}' for row in range(1, 600, 2))})"

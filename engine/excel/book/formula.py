@@ -169,7 +169,8 @@ def render(
                 piece, values = _address(reference, places, sheet)
                 if reference.each is not None:
                     pattern, function = _last_function(pattern)
-                    values = [[_listed(function, cells) for cells in values[0]]]
+                    batched = book.format > 1  # format 1 listed them all, however many
+                    values = [[_listed(function, cells, batched) for cells in values[0]]]
                 pattern += piece
                 arguments += values
         each = zip(*arguments, strict=True) if arguments else [()] * len(rows)
@@ -200,10 +201,10 @@ def _last_function(pattern: str) -> tuple[str, str]:
     raise ValueError(f"`:each` must be given to {', '.join(GATHERED)}, not follow {pattern}")
 
 
-def _listed(function: str, cells: list[str]) -> str:
+def _listed(function: str, cells: list[str], batched: bool) -> str:
     """The call, less its last bracket. More arguments than Excel allows are taken in batches."""
-    starts = range(0, len(cells), MOST_ARGUMENTS)
-    calls = [f"{function}({','.join(cells[at : at + MOST_ARGUMENTS])}" for at in starts]
+    most = MOST_ARGUMENTS if batched else len(cells) + 1
+    calls = [f"{function}({','.join(cells[at : at + most])}" for at in range(0, len(cells), most)]
     if len(calls) > 1:
         return f"{GATHERED[function]}({'),'.join(calls)})"
     return "".join(calls) or f"{function}("

@@ -11,6 +11,7 @@ from .excel_limits import check_chart
 from .styles import INK, PALETTE
 
 MOST_NAMES = 20  # along an axis, before they are turned on end
+FEW_YEARS = 8
 GRID = {"visible": True, "line": {"color": "#E3E3E3", "width": 0.5}}
 
 
@@ -36,6 +37,9 @@ def draw_chart(
     x = _axis(translate(chart.x_title, lang), chart.x_format, chart.x_range)
     y = _axis(translate(chart.y_title, lang), chart.y_format, chart.y_range)
     x["major_gridlines"], y["major_gridlines"] = {"visible": False}, GRID
+    first, last = chart.x_range
+    if chart.x_format == "0" and first and last and last - first < FEW_YEARS:
+        x |= {"major_unit": 1}  # or half years would show as whole ones, twice
     if chart.downward:
         x |= {"reverse": True}
         y |= {"label_position": "high"}

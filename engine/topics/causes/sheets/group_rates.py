@@ -32,7 +32,7 @@ def by_age(deaths: str) -> Spec:
     ]
     columns = (CAUSE, fixed("number", _("Number")), START, *counted, *FROM_AGES)
     purpose = _("Deaths in each group of causes, by age.")
-    return Spec("group_ages", _("Groups by age"), purpose, columns, frozen=3)
+    return Spec("group_ages", _("Groups by age"), purpose, columns, frozen=1)
 
 
 def rates() -> tuple[Spec, Spec]:
@@ -43,6 +43,6 @@ def rates() -> tuple[Spec, Spec]:
     )
     steps = _("The steps behind the limits of each group's rates.")
     return (
-        Spec("group_rates", _("Groups of causes"), purpose, columns, frozen=3),
+        Spec("group_rates", _("Groups of causes"), purpose, columns, frozen=1),
         Spec("group_limits", _("Limits by group"), steps, (CAUSE, *both(*WORKING)), frozen=1),
     )

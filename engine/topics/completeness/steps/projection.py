@@ -20,7 +20,8 @@ from .intercensal import Grid
 
 def add_yearly_rates(book: Book, table: Tidy, grid: Grid, populations: Populations) -> None:
     values = {"year": grid.year[grid.each_year.owner], "age": book["input"]["age"][grid.group]}
-    book.add(populations.table(sheet.YEARLY_RATES, {**values, "mx": table["mx"]}, grid.blocks))
+    yearly = populations.take(grid.years.owner)
+    book.add(yearly.table(sheet.YEARLY_RATES, {**values, "mx": table["mx"]}, grid.each_year))
 
 
 def add_census(book: Book, table: Tidy, populations: Populations, years: Blocks) -> Table:
@@ -73,10 +74,11 @@ def add_projection(book: Book, single: Table, grid: Grid, populations: Populatio
     births, each, rows = book["yearly"]["births"], grid.each_year, np.arange(grid.blocks.rows)
     mx, links = single["shape" if RATES in book else "mx"][grid.group], {}
     if RATES in book:
-        group, by_group = single.links["census"].first[grid.group], book[RATES].blocks
-        census, owner = book["census"].blocks, grid.blocks.owner
-        since = each.owner - grid.years.first[owner]
-        at = by_group.first[owner] + since * census.sizes[owner] + group - census.first[owner]
+        group = (
+            single.links["census"].first[grid.group]
+            - book["census"].blocks.first[grid.blocks.owner]
+        )
+        at = book[RATES].blocks.first[each.owner] + group
         mx, links = book[RATES]["mx"][at] * mx, {"rates": Link(RATES, at)}
     found = [
         method.project(
