@@ -188,6 +188,7 @@ def test_each_years_own_death_rates_by_hand():
     assert people(THREE, rates=BY_YEAR, births=110, to=2001) == pytest.approx(expected)
     with_own = THREE.assign(mx=BY_YEAR["mx"][:3])
     assert people(with_own, rates=BY_YEAR[3:], births=110, to=2001) == pytest.approx(expected)
+    assert "not from" in population(with_own, rates=BY_YEAR, births=110, to=2001).warnings[-1]
     counted = BY_YEAR.assign(population=1000, deaths=lambda t: 1000 * t.pop("mx"))
     assert people(THREE, rates=counted, births=110, to=2001) == pytest.approx(expected)
 

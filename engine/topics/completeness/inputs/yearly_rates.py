@@ -49,6 +49,13 @@ def gather(
     mx = np.where(taken < 0, np.nan, file["mx"][taken])
     lacks_census_year = (years.is_first & ~blocks.any(taken >= 0))[blocks.owner]
     mx = np.where(lacks_census_year, _rates(census)[rows], mx)
+    if not lacks_census_year.any() and ("deaths" in census or "mx" in census):
+        said = _(
+            "The death rates of the census's year are taken from {file}, not from {census}.",
+            file=file.name,
+            census=census.name,
+        )
+        census.warnings.append(said)
     for at in np.unique(owner[np.isnan(mx)]).tolist():
         lacking = in_runs(np.unique(year[np.isnan(mx) & (owner == at)]))
         faults.add(
