@@ -127,6 +127,10 @@ def _between(
     last, one = found[-1][0], _next(book, at, step)
     if one not in groups or len(found) < 2 or found[-1][1] == math.inf or at not in book.cells:
         return None
+    if len(book.reads(at)) > 1:
+        return None  # it was calculated, so these are counts that happen to rise
+    if at in groups and sum(found[-1]) == groups[at][0] and sum(groups[at]) == groups[one][0]:
+        return None  # as 15-20, 21-24, 25-29, which are uneven but leave no gap
     width = (groups[one][0] - last) / 2
     if width not in (1, 5, 10) or groups.get(at, (None,))[0] == last + width:
         return None

@@ -12,10 +12,11 @@ from ...excel.package.areas import Address
 from .ages import AgeRun
 from .graph import Graph
 from .lines import Line, Recognised, meanings
-from .roles import Roles
+from .roles import Roles, agrees
 
 COUNTS = {"mx", "deaths", "population", "dx", "px", "n"}  # with what their letters may also mean
 CORE = {"mx", "qx", "px", "dx", "person_years", "tx", "ex"}
+HEALTH = {"healthy_years", "healthy_tx", "hale"}
 
 
 def life_tables(
@@ -50,7 +51,7 @@ def life_tables(
                 taken.update(at for line in own for at in line.cells)
             if tables:
                 taken.update(run.cells)
-                tables[0].passed_over = [line for line in lines if line.meanings & CORE]
+                tables[0].passed_over = [line for line in lines if line.meanings & (CORE | HEALTH)]
             found += tables
     used = {line.cells[0] for table in found for line in table.lines.values()}
     for table in found:
@@ -114,14 +115,18 @@ def _tables(graph: Graph, run: AgeRun, lines: list[Line], survivors: set[Line]) 
     for table in tables:  # a column keeps the first role that it was given
         first = {line.cells[0]: name for name, line in reversed(table.lines.items())}
         table.lines = {name: x for name, x in table.lines.items() if first[x.cells[0]] == name}
-    return [table for table in tables if _is_life_table(table)]
+    return [table for table in tables if _is_life_table(graph, table)]
 
 
-def _is_life_table(table: Recognised) -> bool:
+def _is_life_table(graph: Graph, table: Recognised) -> bool:
     core = table.lines.keys() & CORE
     if "lx" not in table.lines:
         return "ex" in core and bool(core & {"qx", "mx"})
-    return len(core) >= (1 if table.lines["lx"].meanings else 2)
+    lx = table.lines["lx"]
+    if np.log10(abs(lx.values[0]) or 2) % 1 and not graph.is_live(lx):
+        # With no radix and no formula, a header is not enough: actuaries head their trends lx too.
+        return any(agrees(table, name) for name in core)
+    return len(core) >= (1 if lx.meanings else 2)
 
 
 def _falls(values: Floats) -> bool:

@@ -22,6 +22,7 @@ from .sums import short_sums
 NUMERAL = re.compile(
     r"[-+−]?(?:\d{1,3}(?:[,. \u00a0٬]\d{3})+|\d+|(?=\.))(?:[.,٫]\d+)?(?:[eE][-+]?\d+)?%?"
 )
+CODE = re.compile(r"0\d+")
 ARITHMETIC = {"SUM", "AVERAGE", "SUMPRODUCT", "PRODUCT", "MIN", "MAX", "EXP", "LN", "SQRT", "ROUND"}
 
 
@@ -110,7 +111,7 @@ def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
             yield Remark(gap, "emptied", message)
         elif not ("NA" in formula.functions and value == ErrorValue("#N/A")):
             message = _("={formula} gives {value}.", formula=formula.text, value=said(value))
-            yield Remark(at, "error", message)
+            yield Remark(at, "error", message, likeness=(formula.shape[0], value, at.row))
     for at in _circles(book, [at for at in wrong if book.cells[at].value == CIRCULAR]):
         text = book.formulas[at].text
         yield Remark(at, "circular", _("={formula} depends on its own result.", formula=text))
@@ -176,7 +177,7 @@ def text_numbers(book: Foreign, labels: Collection[Address]) -> Iterator[Remark]
         at
         for at, cell in book.cells.items()
         if isinstance(cell.value, str) and not cell.formula and at not in labels
-        if cell.value.strip() and NUMERAL.fullmatch(cell.value.strip())
+        if NUMERAL.fullmatch(cell.value.strip()) and not CODE.fullmatch(cell.value.strip())
     }
     if not texts:
         return
@@ -188,6 +189,8 @@ def text_numbers(book: Foreign, labels: Collection[Address]) -> Iterator[Remark]
         first = str(book.value(run[0])).strip()
         heading = not above and re.fullmatch(r"\d{1,2}|(18|19|20|21)\d\d", first) is not None
         if used.isdisjoint(run) and (heading or not (above or below)):
+            continue
+        if any(CODE.fullmatch(str(book.value(x))) for x in (run[0].moved(-1), run[-1].moved(1))):
             continue
         for at in run:
             message = _(

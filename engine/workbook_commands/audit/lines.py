@@ -57,6 +57,7 @@ class Line:
     values: Floats
     meanings: set[str]
     is_small_l: bool
+    header: str = ""  # the workbook's own words for it
     is_complement: bool = False  # the cells hold the healthy share, and `values` the rest
     rescaled: int = 0  # so many of its first cells hold thousands as decimals; `values` do not
 
@@ -95,7 +96,7 @@ def meanings(texts: tuple[str, ...]) -> tuple[frozenset[str], bool]:
         bare = re.sub(r"[\s_(),°*]", "", text)
         symbol = SYMBOL.fullmatch("n" if bare in ("Nx", "nNx") else bare)
         if symbol and symbol[1].lower() in LETTERS:
-            return frozenset(LETTERS[symbol[1].lower()]), bare in ("l", "lx")
+            return frozenset(LETTERS[symbol[1].lower()]), bare[0] == "l"
     phrases = (*bracketed, " ".join(texts), *reversed(texts))
     for text in (*phrases, *(TRIMMING.sub("", phrase) for phrase in phrases)):
         if (name := column_name(text)) in NAMES:
@@ -112,10 +113,12 @@ def read_line(book: Foreign, headers: Headers, run: AgeRun, position: int) -> Li
     errors = sum(value is not None and not isinstance(value, str | int | float) for value in found)
     if np.isfinite(values).sum() + errors < FULL * len(cells) or np.array_equal(values, run.age):
         return None
-    names, small = meanings(tuple(headers.of(cells[0], run.across)))
+    texts = tuple(headers.of(cells[0], run.across))
+    names, small = meanings(texts)
+    header = max(texts[::-1], key=lambda text: bool(meanings((text,))[0]), default="")
     rescaled = 0 if cells[1] in book.formulas else _read_as_decimals(values)
     values[:rescaled] = np.round(values[:rescaled] * 1000)
-    return Line(position, cells, values, set(names), small, rescaled=rescaled)
+    return Line(position, cells, values, set(names), small, header, rescaled=rescaled)
 
 
 def _read_as_decimals(values: Floats) -> int:

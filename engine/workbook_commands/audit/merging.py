@@ -45,21 +45,30 @@ def _by_run(book: Foreign, remarks: list[Remark]) -> list[Remark]:
         formula = book.formulas.get(each.at)
         return each.kind, formula.shape if formula and not formula.is_constant else None
 
-    groups: list[list[Remark]] = []
-    homes: dict[Hashable, list[Remark]] = {}
-    for each in sorted(remarks, key=lambda each: each.at):
+    ordered = sorted(remarks, key=lambda each: each.at)
+    leaders, last = list(range(len(ordered))), dict[Hashable, int]()
+
+    def leader(index: int) -> int:
+        while leaders[index] != index:
+            leaders[index] = index = leaders[leaders[index]]
+        return index
+
+    for index, each in enumerate(ordered):
         at, like = each.at, look(each)
+        if at.row < 0 or each.kind in ("age_label", "missing_link"):
+            continue
         keys: list[Hashable] = [(like, at.moved(-1))]
         if each.kind not in ("departure", "open_group", "impossible"):
             keys.append((like, at.moved(0, -1)))
         if each.kind in ("error", "stale", "text_number"):
             keys.append((like, at.sheet, at.column))
-        group = next((homes[key] for key in keys if key in homes), None)
-        if group is None or at.row < 0 or each.kind in ("age_label", "missing_link"):
-            groups.append(group := [])
-        group.append(each)
-        homes[like, at] = homes[like, at.sheet, at.column] = group
-    return [_as_one(group) for group in groups]
+        for other in (last[key] for key in keys if key in last):
+            leaders[leader(index)] = leader(other)
+        last[like, at] = last[like, at.sheet, at.column] = index
+    groups: dict[int, list[Remark]] = {}
+    for index, each in enumerate(ordered):
+        groups.setdefault(leader(index), []).append(each)
+    return [_as_one(group) for group in groups.values()]
 
 
 def _as_one(group: list[Remark]) -> Remark:

@@ -16,6 +16,7 @@ from ...excel.package.notation import Formula, parse
 
 FEWEST = {False: 3, True: 4}  # cells that make a pattern: down a column, and across a row
 SIGN = re.compile(r"[-+*/]")
+MIXED = 4  # places in one column where a number is typed, that are no longer slips
 SLIP = 2  # a reference this few cells from its place has slipped
 
 
@@ -45,8 +46,8 @@ class Break:
     kind: Literal["typed_over", "emptied", "pattern", "short_sum"]
     expected: str  # the pattern's formula in this cell
     # Why it may be meant: a first or last row, the same change elsewhere, the same cells read,
-    # or the start of another pattern.
-    excuse: Literal["edge", "repeated", "harmless", "changes"] | None = None
+    # the start of another pattern, words among words, or a column that is much of it typed.
+    excuse: Literal["edge", "repeated", "harmless", "changes", "words", "mixed"] | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,16 @@ def _corners(formula: Formula) -> list[int]:
     return [x for area in formula.areas for x in area.corners]
 
 
+def is_copied(book: Foreign, at: Address, one: Address, other: Address) -> bool:
+    """Whether a cell has the formula that two others of its line share."""
+    first, second = book.formulas.get(one), book.formulas.get(other)
+    if not first or not second or first.shape != second.shape:
+        return False
+    steps = other.row - one.row + other.column - one.column
+    moves = tuple((b - a) // steps for a, b in zip(_corners(first), _corners(second), strict=True))
+    return Pattern(first, one, moves).holds(at, book.formulas.get(at))
+
+
 def breaks(book: Foreign, bounds: Bounds) -> list[Break]:
     found: dict[Address, Break] = {}
     explained: set[Address] = set()
@@ -71,7 +82,7 @@ def breaks(book: Foreign, bounds: Bounds) -> list[Break]:
         for line in _lines(book, bounds, across):
             patterns = _patterns(book, line, across)
             regular.update(at for at, pattern in zip(line, patterns, strict=True) if pattern)
-            for each in _breaks(book, line, patterns, bounds):
+            for each in _excuse_typed(book, line, list(_breaks(book, line, patterns, bounds))):
                 if each.at in bounds.across:
                     counts = across
                 else:
@@ -162,9 +173,12 @@ def _breaks(
         after = patterns[stretch[-1] + 1] if stretch[-1] < last else None
         pattern = before or after
         assert pattern is not None
+        # References that are off in several rows running follow a source that skips a row.
+        is_shifted = [_look(book, line[i]) for i in stretch].count(pattern.formula.shape) > 1
         for index in stretch:
             at = line[index]
             each, slipped = _compare(book, at, pattern)
+            slipped = slipped and not is_shifted
             if before and after:
                 # Where tables are stacked, their first and last rows are alike.
                 edge = before is not after or (_look(book, at) in ends and len(stretch) <= 2)
@@ -172,6 +186,19 @@ def _breaks(
                 lone = len(stretch) == 2 and index not in (0, last) and at not in bounds.special
                 edge = not (lone and each.kind != "pattern")
             yield replace(each, excuse="edge") if edge and not (slipped or each.excuse) else each
+
+
+def _excuse_typed(book: Foreign, line: Sequence[Address], found: list[Break]) -> list[Break]:
+    """A column that only looks up words calculates nothing, and one often typed has no rule."""
+    shown = [book.value(at) for at in line if at in book.formulas]
+    typed = {each.at for each in found if each.kind != "pattern" and not each.excuse}
+    places = sum(b in typed and a not in typed for a, b in pairwise(line))
+    if not any(map(is_number, shown)):
+        words = {at for at in typed if not is_number(book.value(at))}
+        return [replace(each, excuse="words") if each.at in words else each for each in found]
+    if places >= max(MIXED, len(line) / 10):
+        return [replace(each, excuse="mixed") if each.at in typed else each for each in found]
+    return found
 
 
 def _look(book: Foreign, at: Address) -> object:

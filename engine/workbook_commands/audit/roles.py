@@ -55,6 +55,11 @@ def _fit(table: Recognised, name: str, values: Floats) -> tuple[float, Floats | 
     return min((_error(values / unit, estimate), unit) for unit in _units(values))
 
 
+def agrees(table: Recognised, name: str) -> bool:
+    """Whether a column of the table is about what its survivors suggest."""
+    return _fit(table, name, table.lines[name].values)[0] < CLOSE
+
+
 def _units(values: Floats) -> tuple[float, ...]:
     return (1.0, 100.0, 1000.0, 1e4, 1e5) if np.sum(values > 1.5) > 2 else (1.0,)
 
@@ -147,11 +152,11 @@ class Roles:
         lone = len(self.tables) == 1 and name != "ax"
         rivals = any(line.meanings for line in lines if line in linked)
 
-        def agrees(line: Line) -> bool:
+        def fits(line: Line) -> bool:
             loosely = lone and line.meanings and not rivals
             return _fit(table, name, line.values)[0] < (CLOSE if loosely else EXACT)
 
-        return [line for line in lines if line in linked or agrees(line)], linked
+        return [line for line in lines if line in linked or fits(line)], linked
 
     def _summed_for_e(self, table: Recognised) -> Line | None:
         """L by its place: made from l alone, and summed from each age on to be divided by l."""
@@ -216,6 +221,7 @@ class Roles:
                 lines, alone = sorted(read, key=lambda line: line.cells[0]), True
             elif "mx" not in table.lines and (not alone or self.graph.is_live(user)):
                 continue
+            lines = [line for line in lines if line not in self._following(table)]
             rate = table["mx"] if "mx" in table.lines else np.full_like(table.run.age, np.nan)
             pair = _best_pair(
                 [line for line in lines if line not in table.lines.values()],
@@ -234,11 +240,33 @@ class Roles:
                 self._assign_shares(table, used)
         healthy = [table for table in self.tables if "disability" in table.lines]
         self.assign(("healthy_tx", "hale"), healthy)
+        for table in self.tables:  # made in another way, it still shows what a fault does to HALE
+            own = self._following(table)
+            named = [line for line in self.free if "hale" in line.meanings and line in own]
+            if named and table not in healthy:
+                table.lines["hale"] = named[0]
         for name in ("disabled_years", "lhe"):
             named = [line for line in self.free if name in line.meanings]
             if len(named) == len(healthy):
                 for table, line in zip(healthy, named, strict=True):
                     table.lines[name] = line
+
+    def _summed_for_hale(self, table: Recognised, free: list[Line]) -> tuple[Line, Line] | None:
+        """Healthy years by their place: L times a share that falls with age, summed and over l."""
+        unnamed = [line for line in free if not line.meanings][:MOST_PAIRED]
+        for share, part in permutations(unnamed, 2):
+            values = share.values / _share_unit(share.values)
+            if (
+                not values[-1] < values[0] <= 1
+                or _error(part.values, table["person_years"] * values) > CLOSE / 10
+            ):
+                continue
+            if not set(self.graph.book.precedents(share.cells[1])).isdisjoint(table.run.cells):
+                continue  # a discount
+            totals = (line.values * table["lx"] for line in free)
+            if any(_error(total - below(total), part.values) < CLOSE for total in totals):
+                return _complement(share), part
+        return None
 
     def _assign_shares(self, table: Recognised, used: list[Line]) -> None:
         years, graph = table["person_years"], self.graph
@@ -257,6 +285,7 @@ class Roles:
         if pair is None and not named:
             others = [x if "healthy_years" in x.meanings else _complement(x) for x in free]
             pair = _best_pair(others, ("disability", "healthy_years"), error, False)
+            pair = pair or self._summed_for_hale(table, free)
         if pair:
             table.lines["disability"], table.lines["healthy_years"] = pair
             self.free = [line for line in self.free if line is not pair[1]]

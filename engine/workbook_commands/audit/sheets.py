@@ -8,6 +8,26 @@ from ...excel.book.declare import COUNT, FINE, SHARE, SUMMARY, Spec, fixed
 from ...text import _
 
 HEADLINES = {"ex": _("life expectancy"), "hale": _("healthy life expectancy")}
+COLUMNS = {
+    "n": _("Width of the age group"),
+    "population": _("Population"),
+    "deaths": _("Deaths"),
+    "mx": _("Death rate"),
+    "ax": _("Years lived by those who die"),
+    "qx": _("Probability of dying"),
+    "px": _("Probability of surviving"),
+    "lx": _("Survivors"),
+    "dx": _("Life table deaths"),
+    "person_years": _("Years lived in the group"),
+    "tx": _("Years lived from this age"),
+    "ex": _("Life expectancy"),
+    "disability": _("Prevalence"),
+    "disabled_years": _("Years with disability in the group"),
+    "healthy_years": _("Healthy years in the group"),
+    "healthy_tx": _("Healthy years from this age"),
+    "hale": _("Healthy life expectancy"),
+    "lhe": _("Life expectancy with disability"),
+}
 RULES = {
     "given": _("the table's own column"),
     "half": _("half the group's width"),
@@ -20,10 +40,13 @@ RULES = {
 EXCUSES = {
     "harmless": _("It reads the same numbers."),
     "repeated": _("The same is done in other places, so it seems to be meant."),
+    "words": _("The column holds words, so it seems to be meant."),
+    "mixed": _("So much of the column is typed that it seems to be meant."),
     "changes": _("The cells after it follow its pattern, so it seems to be meant."),
 }
 
 OTHER_FIGURES = _("the whole column seems to rest on other figures")
+OTHER_WAY = _("it is worked out in another way than the usual")
 UNSURE = _("its role in the life table is unsure")
 
 SHEET, CELL, KIND = fixed("sheet", _("Sheet")), fixed("cell", _("Cell")), fixed("kind", _("Kind"))

@@ -59,8 +59,8 @@ def _names_a_part(book: Foreign, at: Address, across: bool) -> bool:
     """Whether the total's label has figures in it, as in "Ages 15-64" or "Under 85"."""
     steps = range(1, (at.row if across else at.column) + 1)
     values = (book.value(at.moved(-n, 0) if across else at.moved(0, -n)) for n in steps)
-    label = next((value for value in values if isinstance(value, str)), "")
-    return bool(re.search(r"(?<!\d)\d{1,3}(?!\d)", label))
+    labels = (next((v for v in values if isinstance(v, str)), ""), book.value(at.moved(0, -1)))
+    return any(isinstance(x, str) and re.search(r"(?<!\d)\d{1,3}(?!\d)", x) for x in labels)
 
 
 def _beyond(

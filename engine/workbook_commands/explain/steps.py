@@ -23,7 +23,7 @@ from ...excel.foreign.recalculate import agree, recalculate
 from ...excel.package.areas import Address, Area
 from ...excel.write.glossary import WHERE, in_symbols
 from ...text import _, joined
-from ..audit.job import Audit
+from ..audit.examination import Audit
 
 LISTED = 4  # values of a range
 

@@ -27,7 +27,7 @@ class Inferred(NamedTuple):
     ax: Floats  # with its least and most
 
 
-def with_rounding(values: Floats) -> Floats:
+def with_rounding(values: Floats, may_be_cut: bool = False) -> Floats:
     """A column with the least and most that it may stand for, judged by the digits that it has."""
     known = values[np.isfinite(values) & (values != 0)]
     if len(known) < 2:
@@ -40,7 +40,8 @@ def with_rounding(values: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         power = np.floor(np.log10(np.abs(values)))
     half = np.maximum(10.0**-places, 10.0 ** (power + 1 - figures)) / 2
-    return np.stack([values, values - half, values + half])
+    reach = half * 2 if may_be_cut else half
+    return np.stack([values, values - reach, values + reach])
 
 
 def plausible(age: Floats, mx: Floats) -> Floats:

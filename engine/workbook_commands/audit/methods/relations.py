@@ -79,6 +79,7 @@ def _expectancy(name: str, total: str, years: str, symbols: tuple[str, str, str]
 
 
 RADIX = _relation("lx", "l(x+n) / (1 - q)", "lx+ qx", lambda later, qx: ratio(later, 1 - qx))
+CLOSING = _relation("person_years", "l / m", "lx mx", ratio, "open")
 RELATIONS = (
     _relation("n", "x(next) - x", "age+ age", np.subtract, "closed"),
     _relation("mx", "D / P", "deaths population", ratio),
@@ -118,13 +119,13 @@ RELATIONS = (
         "closed",
         "if read",
     ),
-    _relation("person_years", "l / m", "lx mx", ratio, "open"),
+    CLOSING,
     _relation("person_years", "d / m", "dx mx", ratio, use="if read"),
     *_expectancy("ex", "tx", "person_years", ("e", "T", "L")),
     _relation("disabled_years", "L π", "person_years disability", np.multiply),
     _relation("healthy_years", "L (1 - π)", "person_years disability", lambda y, d: y * (1 - d)),
-    _relation("healthy_years", "L - YD", "person_years disabled_years", np.subtract),
-    *_expectancy("hale", "healthy_tx", "healthy_years", ("HALE", "HT", "HL")),
-    _relation("hale", "e - LHE", "ex lhe", np.subtract, use="if read"),
+    _relation("healthy_years", "L - disabled L", "person_years disabled_years", np.subtract),
+    *_expectancy("hale", "healthy_tx", "healthy_years", ("HALE", "healthy T", "healthy L")),
+    _relation("hale", "e - disabled e", "ex lhe", np.subtract, use="if read"),
     _relation("lhe", "e - HALE", "ex hale", np.subtract),
 )
