@@ -47,6 +47,7 @@ class Score:
     differ: int = 0
     from_birth: bool = False  # the ages start at 0
     figures: Hashable = None  # equal for readings that give the same table
+    found: frozenset[Hashable] = field(default=frozenset(), compare=False)  # the faults themselves
 
     @property
     def is_sound(self) -> bool:
@@ -94,8 +95,9 @@ def best(name: str, attempt: Callable[[Forks], A], most: int) -> tuple[A, list[s
                         other=other,
                     )
                 )
-    # What is left of the faults may be the file's own, but only totals can show that.
+    # What is left of the faults is the file's own if both readings have it, or totals bear it out.
     proved = current.score.agree > max(first.score.agree, current.score.faults)
+    proved |= current.score.found < first.score.found
     winner = current if current.score.is_sound or proved else first
     words = _words(winner)
     if winner is not first:

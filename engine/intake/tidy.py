@@ -238,6 +238,10 @@ class Faults:
     def places(self) -> list[str]:
         return [place for place, __ in self._found.values()]
 
+    @property
+    def found(self) -> list[tuple[str, str]]:
+        return list(self._found.values())
+
     def extend(self, other: Faults) -> None:
         for key, fault in other._found.items():
             (self.add if isinstance(key, int) else self.cell)(*fault)
@@ -255,7 +259,7 @@ class Faults:
 
     def stop(self) -> None:
         """Raise if there is any."""
-        if found := list(self._found.values()):
+        if found := self.found:
             error = Faulty(*_folded(found))
             error.cause, error.found = found[0][1], found
             raise error

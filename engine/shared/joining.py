@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,8 @@ import pandas as pd
 
 from ..errors import InputError
 from ..intake.by_age.account import some
-from ..intake.cells.vocabulary import is_count, key, value_meaning
+from ..intake.cells.phrases import YEARS
+from ..intake.cells.vocabulary import is_count, key, tidy_text, value_meaning
 from ..intake.files.folders import FILE
 from ..intake.tidy import Cell, Faults, Tidy
 from ..text import _
@@ -19,12 +21,13 @@ from .populations import Populations
 
 # Where the two files group ages differently, this column says which of them has the row.
 PART, BOTH, DEATHS, POPULATION = "part", "both", "deaths", "population"
+TIMES = ("year", "period")
 VERY_OLD, OLDEST_OPEN = 95, 105
 
 
 def join(table: Tidy, people: Tidy, faults: Faults) -> Tidy:
     """Both have the column `n`. Each row keeps the figures of its file."""
-    people = _without_own_labels(named_alike(people, table), table)
+    people = _without_own_labels(_of_middle_years(named_alike(people, table), table), table)
     shared = [label for label in table.labels if label in people.labels]
     _check_coarser(table, shared, people.name)
     match = match_populations(Populations.of(table), people, "population", missing="allow")
@@ -91,6 +94,38 @@ def named_alike(people: Tidy, table: Tidy) -> Tidy:
     return people
 
 
+def _of_middle_years(people: Tidy, table: Tidy) -> Tidy:
+    """Deaths of 2019-2021 go with the population of the year nearest their middle."""
+    own, label = (next((n for n in TIMES if n in each.labels), "") for each in (table, people))
+    if not (own and label):
+        return people
+    years = {value: _years(value) for value in dict.fromkeys(people.text(label))}
+    parts = []
+    for value in dict.fromkeys(table.text(own)):
+        span = _years(value)
+        within = [v for v, year in years.items() if len(year) == 1 and year[0] in span]
+        if len(span) > 1 and within and span not in years.values():
+            year = min(within, key=lambda v: abs(years[v][0] - np.mean(span) - 0.1))
+            parts.append(people.frame[people.frame[label] == year].assign(**{label: value}))
+            table.warnings.append(
+                _('The population is that of {label} "{value}".', label=label, value=year)
+            )
+    if not parts:
+        return people
+    same = people.frame[people.frame[label].isin(set(table.text(own)))]
+    frame = pd.concat([same, *parts], ignore_index=True).astype({label: object})
+    labels = tuple(own if name == label else name for name in people.labels)
+    return replace(people, frame=frame.rename(columns={label: own}), labels=labels)
+
+
+def _years(label: object) -> range:
+    """Those of 2020, 2019-2021 or 2019/21."""
+    found = YEARS.search(tidy_text(label))
+    first, *last = re.findall(r"\d+", found[0]) if found else [""]
+    end = last[0] if last else first
+    return range(int(first), int(first[: 4 - len(end)] + end) + 1) if first else range(0)
+
+
 def _without_own_labels(people: Tidy, table: Tidy) -> Tidy:
     """Of a label that only the population has, its one value or its total is taken."""
     for label in (label for label in people.labels if label not in table.labels):
@@ -118,7 +153,7 @@ def _check_coarser(table: Tidy, shared: list[str], name: str) -> None:
     for label in table.labels:
         if label in shared or table.frame[label].nunique() == 1:
             continue
-        if label not in ("year", "period"):
+        if label not in TIMES:
             raise InputError(
                 _(
                     "{file}: {other_file} is by {label}, and this is not. Add that column, or "

@@ -118,3 +118,17 @@ def test_lists_and_causes_come_from_several_files(tmp_path):
     frames = [counts(scale).assign(cause="I21.9", sex="male") for scale in (1, 2)]
     summary = halebook.causes(frames, draws=0).tables["summary"]
     assert sorted(set(summary["deaths"])) == [frame["deaths"].sum() for frame in frames]
+
+
+@pytest.mark.parametrize(("deaths", "people"), [("2019-2021", [2020]), ("2019/21", [2019, 2020])])
+def test_deaths_of_several_years_go_with_the_middle_year(tmp_path, deaths, people):
+    ages = [0, 1, *range(5, 90, 5)]
+    rows = "".join(f"{age},{30 + age**2 // 2}\n" for age in ages)
+    (tmp_path / "d.csv").write_text(f"Deaths {deaths}\nage,deaths\n{rows}")
+    rows = "".join(f"{y},{age},{9000 + (y == 2020) * 1000}\n" for y in people for age in ages)
+    (tmp_path / "p.csv").write_text(f"year,age,population\n{rows}")
+    result = halebook.life_table(
+        tmp_path / "d.csv", population=tmp_path / "p.csv", deaths_years=3, draws=0
+    )
+    assert result.tables["life_table"]["mx"][0] == pytest.approx(30 / 3 / 10_000)
+    assert any('year "2020"' in line for line in result.warnings)

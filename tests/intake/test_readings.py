@@ -101,6 +101,35 @@ LESSONS = {
         f"Population\n,{ACROSS}\n19901)\nA,{TENS}\n1991\nA,{TENS}",
         [(18, 180)] * 2,
     ),
+    "the first group runs into the second": (
+        "age,population\n0-5,10\n" + lines(FIVES[1:], 10),
+        [(18, 180)],
+    ),
+    "unknown words for the open group": (
+        "age,population\n" + lines(FIVES[:-1], 10) + "85 ja yli,3",
+        [(18, 173)],
+    ),
+    "first and last ages, and years over two measures": (
+        "Age,,Deaths,,,,Population,,,\nFrom,Bis,2018,2019,2020,2021,2018,2019,2020,2021\n"
+        + lines(["0,29", *(f"{a},{a + 4}" for a in range(30, 85, 5)), "85,100"], "1,1,1,1,7,7,7,7"),
+        [(13, 91)] * 4,
+    ),
+    "a total above the row of ages, and ratios beside it": (
+        f"Population by age\n,Total,Age{',' * 18}Mean age\n,,{ACROSS}\nA,180,{TENS},41.5",
+        [(18, 180)],
+    ),
+    "exposure by sex": (
+        "age,exposure.male,exposure.female\n" + lines(FIVES, "10,20"),
+        [(18, 180), (18, 360)],
+    ),
+    "symbols before places": (
+        "age,Dx_Ash,Nx_Ash,Dx_Elm,Nx_Elm\n" + lines(FIVES, "1,10,2,20"),
+        [(18, 180), (18, 360)],
+    ),
+    "workings under the table": (
+        "age,population\n" + lines(FIVES, 10) + "\n\nChecks\n0-4,10\n0-4,7",
+        [(18, 180)],
+    ),
     "rounded to threes": ("age,population\nTotal,60\n" + lines(FIVES, 3), [(18, 54)]),
     "a district's number is no unit": (
         "Population\nage,District 999,District 1000\n" + lines(FIVES, "10,10"),
@@ -154,6 +183,29 @@ def test_parts_that_fill_the_first_year_make_it_up(read):
     assert (first["n"], first["deaths"], first["mx"]) == (1, 13, pytest.approx(0.014 + 0.001))
     with pytest.raises(InputError, match="days"):
         read("age,deaths,mx\n" + "\n".join(parts[1:]) + rest)
+
+
+def test_a_header_that_is_repeated_is_no_name(read):
+    block = "AREA {},,\n,,\nAge in groups,Sex,\n,Male,Female\n" + lines(FIVES, "1,2")
+    data = read(block.format("Ash") + block.format("Elm"), measure="population").tables["data"]
+    assert data["category"].unique().tolist() == ["AREA Ash", "AREA Elm"]
+
+
+def test_a_tally_of_deaths_has_no_row_for_none(read):
+    deaths = {age: 1 + age**2 // 50 for age in range(60)}
+    rows = [f"{age},{count}\n" for age, count in deaths.items()]
+    result = read("age,deaths\n" + "".join(rows[:8] + rows[9:]))
+    assert result.tables["data"]["deaths"].tolist() == list((deaths | {8: 0}).values())
+    assert "Unlisted ages have no deaths" in result.warnings[0]
+    for lost in (rows[:50] + rows[51:], ["0,0\n", *rows[1:8], *rows[9:]]):  # among many; a 0
+        with pytest.raises(InputError, match="seems to be missing"):
+            read("age,deaths\n" + "".join(lost))
+
+
+def test_a_reading_is_taken_though_the_file_has_a_fault_of_its_own(read):
+    with pytest.raises(InputError, match="negative") as error:
+        read("age,population\n" + lines(FIVES[1:-1], 10) + "0-4,-1\n85 ja yli,3")
+    assert len(error.value.faults) == 1
 
 
 def test_a_share_over_one_is_never_returned(read):

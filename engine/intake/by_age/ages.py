@@ -6,9 +6,13 @@ import numpy as np
 
 from ...blocks import Blocks, Floats
 from ...text import _
+from ..cells.values import number
 from ..tidy import LISTED, Faults, Tidy
+from .long import Long
+from .row_labels import Words
 
 SELDOM = 20  # one population in so many may repeat an age by a slip of its own
+OLDEST_END = 99
 REGULAR = 0.75  # of the groups have one width, for another width to look like a gap
 
 
@@ -48,6 +52,16 @@ def check_groups(
             _check_widths(table, top, age, said, faults)
             _suspect_gaps(table, top, age, said, faults)
         sound = before == (len(faults), len(table.warnings))
+
+
+def state_widths(long: Long, words: Words) -> None:
+    """Where a label gives no width, take it from the column `n`, or from that of last ages."""
+    for name in sorted({"n", "age_end"} & long.columns.keys(), reverse=True):
+        given = np.array([number(text) or np.nan for text in words.texts])[long.columns.pop(name)]
+        if name == "age_end":  # 5 to 9, or 5 to 10; the last may be 100 or 999 for any age
+            short = np.mean(given == np.roll(long.start, -1)) > 0.5
+            given = np.where(given < OLDEST_END, given - long.start + (not short), np.nan)
+        long.width = np.where(np.isnan(long.width) & (given > 0), given, long.width)
 
 
 def closed_at(table: Tidy, stated: Floats) -> dict[tuple[object, ...], float]:

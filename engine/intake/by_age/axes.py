@@ -152,29 +152,17 @@ def is_age_row(grid: Grid, row: int, numbers: bool) -> int:
     return len(run) if numbers and (_is_age_run(run) or regular) else 0
 
 
-def age_row(grid: Grid, best: AgeColumn | None) -> int | None:
-    """The first row of ages, if they run across."""
+def age_row(grid: Grid, best: AgeColumn | None) -> tuple[int, int] | None:
+    """The first row that could be of ages, and how many it has."""
     for row in sample_rows(grid)[:60]:
         if best is not None and best.named == row and len(best.starts) < 2:
             starts = [
                 age_label(grid.cell(row, c)).start for c in grid.filled(row) if c > best.column
             ]
             if len(starts) > 3 and np.all(np.diff(starts) > 0):
-                return row  # "Age", and then rising numbers
+                return row, len(starts)  # "Age", and then rising numbers
         if count := is_age_row(grid, row, numbers=True):
-            if best is None or best.score < 2:
-                return row
-            # "Age" may stand over the first of the ages, or beside them.
-            beside = best.named is not None and not best.written and best.named >= row - 2
-            is_data = row in best.starts and count < 8
-            return (
-                row
-                if (beside and not is_data)
-                or (count > best.written > 0 and row not in best.starts)
-                or (best.written == 1 and count > 2)
-                else None
-            )
-        numbers = grid.figures.point[grid.codes[row]]
-        if np.sum(numbers < 1300) > 4:  # the figures have begun
+            return row, count
+        if np.sum(grid.figures.point[grid.codes[row]] < 1300) > 4:  # the figures have begun
             break
     return None

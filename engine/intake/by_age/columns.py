@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...text import Text
-from ..cells.age_labels import DATE, Kind, age_in_header, split_age
+from ...text import Text, _
+from ..cells.age_labels import DATE, Kind, age_in_header, age_label, split_age
 from ..cells.phrases import PART_OF_YEAR, YEARS, Phrase, phrase
 from ..cells.values import Content, text_of
 from ..cells.vocabulary import (
@@ -28,6 +28,7 @@ from ..tidy import Reading, Schema
 from .header_rows import header_texts
 from .panels import Block, Panel
 
+BESIDE_AGES = (Kind.UNKNOWN, Kind.TOTAL, Kind.STATISTIC)
 DESCRIBING = ("indicator", "unit_mult")  # columns that say what the figure beside them is
 
 
@@ -98,6 +99,11 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
         if _is_flags(panel, column, texts):
             stubs[column] = "flag"
             continue
+        if levels and not over[levels[0]]:  # "Total" may stand higher than the ages beside it
+            whole = [at for at, text in enumerate(over) if age_label(text).kind in BESIDE_AGES]
+            for at in whole[:1] if column in panel.is_numeric else ():
+                strip.said[levels[0]], strip.said[at] = strip.said[at], phrase("")
+                over[levels[0]], over[at] = over[at], ""
         kind = age_in_header(over[levels[0]]).kind if levels else Kind.BAD
         if kind < (Kind.BAD if strips else Kind.STATISTIC) and not stated:
             strips.append(_with_age(strip, block, levels[0]))
@@ -201,7 +207,9 @@ def _with_age(strip: Strip, block: Block, level: int) -> Strip:
     if age_in_header(strip.age).kind is Kind.BAD and _names_whole(said):
         strip.age = "total"  # "Population, male" before the ages of the males
     labels = {name: value for name, value in said.labels.items() if name != "year"}
-    if not rest:
+    if age_in_header(strip.age).kind is Kind.STATISTIC:
+        strip.dropped = _("not an age group")
+    elif not rest:
         strip.said[level] = Phrase("", said.measures, labels=labels)
     return strip
 

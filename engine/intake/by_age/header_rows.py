@@ -59,9 +59,11 @@ def _header_rows(panel: Panel, cells: dict[int, list[int]]) -> list[int]:
     grid, numeric = panel.grid, set(panel.numeric)
     header: list[int] = []
     anchor = next((row for row in cells if row == panel.named or row in panel.age_rows), None)
+    earlier = panel.blocks[0].header if panel.blocks else []
     for row in reversed(cells):  # upwards, as far as the titles
         over = [column for column in cells[row] if column in numeric]
-        if row == anchor or (anchor is not None and row > anchor and len(over) > 1):
+        again = over and any((grid.codes[row] == grid.codes[other]).all() for other in earlier)
+        if row == anchor or again or (anchor is not None and row > anchor and len(over) > 1):
             header.append(row)
         elif not over or _is_numbering(grid, row, over):
             continue
@@ -94,7 +96,8 @@ def _spans_part(
     grid, first, last = panel.grid, panel.numeric[0], panel.numeric[-1]
     text = grid.text(row, over[0])
     if anchor is not None and row > anchor:  # under the header: a unit, or a block's name
-        named = bool(header or phrase(text).factor or phrase(text).measures)
+        said = phrase(text)
+        named = bool(header or said.factor or said.measures or (said.derived and over[0] > first))
         return named and not _merged_over(grid, row, first, last + (first == last))
     if not header or (len(over) == 1 and (len(text) > SHORT or over[0] == first)):
         merged = any(

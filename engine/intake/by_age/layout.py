@@ -28,11 +28,11 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
         found = [axes.age_column(grid, stated, axes.sample_rows(grid), stated=True)]
     else:
         found = axes.age_columns(grid)
-        row = axes.age_row(grid, found[0] if found else None)
-        if row is not None and not _other_way(asked, grid, "across", found[:1]):
-            return [_across(name, grid, row)]
-        if _other_way(asked, grid, "column", found[1:2]):
-            found = [found[1], *found[2:]]
+        across = axes.age_row(grid, found[0] if found else None)
+        choice = _choose_axis(asked, grid, found, across)
+        if isinstance(choice, int):
+            return [_across(name, grid, choice)]
+        found = found[found.index(choice) :] if choice else found
         if not any(each.starts for each in found) and (worded := axes.worded_column(grid)):
             found, is_worded = [worded], True
     if not found:
@@ -73,7 +73,7 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
         _check_ages(name, panel)
         _split(panel, panels)
     for panel in panels:
-        _without_summary(panel)
+        _without_summary(panel, asked)
     return panels
 
 
@@ -97,29 +97,52 @@ def _check_ages(name: str, panel: Panel) -> None:
         )
 
 
-def _without_summary(panel: Panel) -> None:
-    """Under the table, figures that stand in the age column are no ages: they are in no order."""
+def _without_summary(panel: Panel, asked: Asked) -> None:
+    """Short blocks under the table may be no part of it, unless they repeat or go on its ages."""
 
-    def disordered(block: Block) -> bool:
-        ages = [age_label(panel.grid.cell(row, panel.age or 0)) for row in block.rows[:200]]
-        steps = np.diff([age.start for age in ages])
-        bare = all(age.form == "number" for age in ages) and len({*ages}) == len(ages)
-        return bare and bool((steps > 0).any() and (steps < 0).any())
+    def ages(block: Block) -> list[float]:
+        starts = (age_label(panel.grid.cell(row, panel.age or 0)).start for row in block.rows[:200])
+        return [start for start in starts if start >= 0]
 
-    while len(panel.blocks) > 1 and disordered(panel.blocks[-1]) > disordered(panel.blocks[0]):
-        gone = panel.blocks.pop().rows
-        panel.stray = [*gone.tolist(), *panel.stray]
-        panel.rows = np.setdiff1d(panel.rows, gone)
+    keep, first = len(panel.blocks), ages(panel.blocks[0])
+    while keep > 1 and len(own := ages(panel.blocks[keep - 1])) * 2 < len(first):
+        if own and (
+            min(own) > max(ages(panel.blocks[keep - 2]), default=0) or own[:4] == first[:4]
+        ):
+            break
+        keep -= 1
+    if keep == len(panel.blocks):
+        return
+    own = ages(panel.blocks[-1])
+    ends = Way(_("The table ends at row {row}.", row=panel.blocks[keep - 1].rows[-1] + 1))
+    ways = (USUAL, ends) if own in (sorted(own), sorted(own)[::-1]) else (ends, USUAL)
+    if ways[asked.forks.choose(("end", panel.grid.name, panel.age), *ways)] is ends:
+        del panel.blocks[keep:]
+        panel.rows = np.concatenate([block.rows for block in panel.blocks])
         for found in ("used", "numeric", "is_numeric"):  # so that they are found again
             vars(panel).pop(found, None)
 
 
-def _other_way(asked: Asked, grid: Grid, fork: str, others: list[axes.AgeColumn]) -> bool:
-    """Whether to take the ages from another column, which must have labels that only ages have."""
-    if not others or others[0].written < 5:
-        return False
-    words = _("The ages are those in column {column}.", column=letter(others[0].column))
-    return bool(asked.forks.choose((fork, grid.name), USUAL, Way(words)))
+def _choose_axis(
+    asked: Asked, grid: Grid, found: list[axes.AgeColumn], across: tuple[int, int] | None
+) -> axes.AgeColumn | int | None:
+    """A column of ages, or a row. Any but the likeliest must have labels that only ages have."""
+    ways: list[axes.AgeColumn | int] = [*found[:1], *(c for c in found[1:2] if c.written > 4)]
+    if across:
+        row, count = across
+        best = found[0] if found and found[0].score >= 2 else None
+        is_data = best and row in best.starts and count < min(len(best.starts), 8)
+        down = best and (is_data or count <= best.written)
+        ways = (
+            [*ways, row] if down else [row, *(c for c in found[:2] if c.written > 4 or c is best)]
+        )
+    words = [
+        _("The ages are those in row {row}.", row=way + 1)
+        if isinstance(way, int)
+        else _("The ages are those in column {column}.", column=letter(way.column))
+        for way in ways[1:]
+    ]
+    return ways[asked.forks.choose(("ages", grid.name), USUAL, *map(Way, words))] if ways else None
 
 
 class NoAges(InputError):
@@ -264,7 +287,11 @@ def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:
         return False
     only_label = len(years) == 1 and len(panel.grid.filled(row)) == 1
     steps = np.diff(years)
-    if not strict or only_label or (len(years) > 2 and len(set(steps)) == 1):
+    if (
+        not strict
+        or only_label
+        or (len(years) > 2 and (len(set(steps)) == 1 or np.mean(steps == 1) > 0.6))
+    ):
         return True
     grid = panel.grid
     said = phrase(grid.text(row, panel.age or 0))
@@ -330,6 +357,4 @@ def _split(panel: Panel, panels: list[Panel]) -> None:
         read_gap(block, between[following == first].tolist(), panels)
         panel.blocks.append(block)
     after = between[following == len(rows)][:200].tolist()
-    numbers = (grid.content[after][:, panel.numeric] == Content.NUMBER).sum(axis=1)
-    panel.stray = [row for row, count in zip(after, numbers, strict=True) if count]
     panel.footnotes = [row_text(grid, row, grid.filled(row)) for row in after]

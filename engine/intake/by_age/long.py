@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...blocks import Array, Floats, Rows
+from ...blocks import Array, Blocks, Floats, Rows
 from ...errors import InputError
 from ...text import _
 from ..cells import values
 from ..cells.age_labels import Kind
-from ..cells.age_runs import by_place, from_neighbours, in_context
+from ..cells.age_runs import by_place, from_right_to_left, in_context
 from ..cells.phrases import YEARS
 from ..cells.vocabulary import (
     LETTERS,
@@ -23,18 +23,30 @@ from ..cells.vocabulary import (
     is_remark,
     spelt_sexes,
     tidy_text,
+    value_meaning,
 )
 from .account import Account
 from .captions import GUESS, PERSONS
 from .columns import Asked
 from .row_labels import Words
-from .unpivot import Piece
 
 MARKED_YEAR = re.compile(
     r"(\d{4})\s*(?:[*¹²³⁴-⁹年년]+|[(\[][^\d\s]{1,12}[)\]]|[(\[ ]\d[)\]]|[pre])"
 )
 RARE = 0.05  # of the rows may be alone in their populations
 NOWHERE = -1  # the place of a figure that the file does not have
+
+
+@dataclass(eq=False)
+class Piece:
+    """Rows that have the same measures. A label or age is a number that stands for its text."""
+
+    size: int
+    age: Array
+    places: dict[str, Array]  # of `age` and each measure: see grid.place_of
+    factors: dict[str, float]
+    labels: dict[str, Array | int]  # from headers and captions, and those with a known name
+    others: dict[str, Array]  # the other columns, which may turn out to be labels
 
 
 class GroupsDiffer(InputError):
@@ -53,6 +65,7 @@ class Long:
     factors: dict[str, Floats]
     columns: dict[str, Array]  # of labels, keys and texts, as numbers in `Words`
     labels: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()  # the command's own, such as cause
 
     def __len__(self) -> int:
         return len(self.age)
@@ -63,7 +76,29 @@ class Long:
             {n: a[rows] for n, a in each.items()}
             for each in (self.places, self.factors, self.columns)
         )
-        return Long(*arrays, *named, self.labels)  # type: ignore[arg-type, call-arg]
+        return Long(*arrays, *named, self.labels, self.keys)  # type: ignore[arg-type, call-arg]
+
+    def order(self) -> Array:
+        """Populations as they first appear, and ages rising within each."""
+        population, keys = np.zeros(len(self), np.intp), []
+        for name in (*self.labels, *self.keys):
+            population = numbered(len(self), population, self.columns[name])
+            keys.append(population)
+        first = np.unique(population, return_index=True)[1]
+        rank = np.argsort(np.lexsort([key[first] for key in keys[::-1]])) if keys else first
+        age = np.where(self.kind == Kind.GROUP, np.nan_to_num(self.start), 999).astype(np.intp)
+        return np.argsort(rank[population] * 1000 + age, kind="stable")
+
+    def blocks(self) -> Blocks:
+        keys = [self.columns[name] for name in (*self.labels, *self.keys)]
+        return Blocks.of(*keys) if keys else Blocks.sized([len(self)])
+
+    def meanings(self, label: str, words: Words) -> Array:
+        """Each row's `value_meaning`."""
+        used = np.unique(self.columns[label])
+        texts, meanings = list(words.texts), np.full(len(words.texts), None)
+        meanings[used] = [value_meaning(texts[number]) for number in used]
+        return meanings[self.columns[label]]
 
 
 def numbered(size: int, *columns: Array) -> Rows:
@@ -91,13 +126,11 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
     used = np.flatnonzero(np.bincount(age)).tolist()
     known = np.zeros((3, len(words.ages)))
     spelt = list(words.cells)
-    ages = from_neighbours(
-        [words.ages[i] for i in used], [spelt[i] for i in used], account.warnings
-    )
-    ages = in_context(ages, asked.forks)
-    for index, placed in by_place(ages, [spelt[i] for i in used], asked.forks).items():
+    labels = [spelt[i] for i in used]
+    ages = in_context(from_right_to_left([words.ages[i] for i in used], labels), asked.forks)
+    for index, placed in by_place(ages, labels, asked.forks).items():
         ages[index] = placed
-        words.guessed += [used[index]] * (placed.kind is Kind.GROUP)
+        words.guessed += [used[index]] * (placed.start == 0)
     for number, each in zip(used, ages, strict=True):
         known[:, number] = (
             each.kind if asked.schema.age == "groups" else Kind.GROUP,
@@ -112,6 +145,7 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
         joined([piece.places for piece in pieces], NOWHERE),
         joined([piece.factors for piece in pieces], 1.0),  # type: ignore[misc]
         joined([{**piece.others, **piece.labels} for piece in pieces], 0),  # type: ignore[dict-item]
+        keys=asked.schema.keys,
     )
     _unify_spellings(long, words, account)
     _plain_labels(long, words, account)
@@ -196,7 +230,7 @@ def _choose_labels(
                 other_missing=missing[0],
             )
         )
-    kept = {*schema.keys, *schema.texts, *(["n"] if schema.age == "groups" else [])}
+    kept = {*schema.keys, *schema.texts, *(["n", "age_end"] if schema.age == "groups" else [])}
     free = [name for name in columns if name not in kept]
     if asked.reading.by is not None:
         chosen = [name for name in map(column_name, asked.reading.by) if name not in schema.keys]
@@ -221,8 +255,8 @@ def _choose_labels(
         chosen += _needed(long, chosen, doubtful, within, words)
     for name in free:
         if name not in chosen and name[0] != GUESS:
+            is_data = _holds_data(long, name, chosen, words, name in account.numeric)
             for where in account.sources.get(name, [name]):
-                is_data = name in account.numeric and not _identifies(name, columns[name])
                 unused = account.figures if is_data else account.unused
                 unused.append(where if name.startswith("column_") else name)
                 account.leave(where, _("not used"))
@@ -231,8 +265,23 @@ def _choose_labels(
     long.columns = {name: columns[name] for name in columns if name in kept or name in long.labels}
 
 
-def _identifies(name: str, cells: Array) -> bool:
-    return bool(re.search(r"(^|_)(id|code|no|nr)$", name)) or not np.ptp(cells)
+def _holds_data(long: Long, name: str, labels: list[str], words: Words, beside: bool) -> bool:
+    """Whether an unused column has numbers other than codes. `beside`: it is among the figures."""
+    cells, texts = long.columns[name], list(words.texts)
+    if re.search(r"(^|_)(id|code|no|nr)$", name) or name == "serial":
+        return False
+    if not np.ptp(cells):
+        return name.startswith("column_") and (values.number(texts[cells[0]]) or 0) > 0
+    used = [texts[number] for number in pd.unique(cells)[:2000].tolist()]
+    numbers = [text for text in used if values.figure(text).content is values.Content.NUMBER]
+    if beside or len(numbers) * 2 <= len(used) or np.mean(cells == 0) > 0.5:
+        return beside or bool(numbers)
+    # A code goes with the population, rises with the age, or counts the rows.
+    owners = long.age, numbered(len(long), *(long.columns[label] for label in labels))
+    by_age, by_owner = (len(pd.unique(o)) > numbered(len(long), o, cells).max() for o in owners)
+    steps = np.diff([values.number(text) or 0 for text in numbers])
+    rises = len(steps) > 1 and np.mean(steps > 0 if by_age else steps == 1) > 0.8
+    return not (by_owner or rises)
 
 
 def _promote(long: Long, name: str, account: Account, words: Words, always: bool) -> None:

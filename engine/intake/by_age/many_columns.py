@@ -26,10 +26,11 @@ def stacked(grid: Grid) -> Grid:
     figures = np.count_nonzero(grid.codes, axis=1) - words
     body = np.flatnonzero((figures > words) & (np.cumsum(words >= MANY) > 0))
     top = int(np.argmax(words >= MANY))
-    if len(body) < 3 or np.ptp(body) >= len(body) or grid.codes[body[-1] + 1 :, MANY // 2 :].any():
+    if len(body) < 3 or np.ptp(body) >= len(body):
         return grid
     for row in range(top, int(body[0])):
-        if found := _names(grid, row, int(body[0])):
+        found = _names(grid, row, int(body[0]))
+        if found and not grid.codes[body[-1] + 1 :, sum(found) :].any():
             return _stack(grid, row, body, *found)
     return grid
 

@@ -9,8 +9,7 @@ from ...errors import InputError
 from ...text import _
 from ..cells.age_labels import Kind, age_in_header
 from ..cells.phrases import SHARES, Phrase, phrase
-from ..cells.values import number
-from ..cells.vocabulary import is_count, is_measure, is_rate, terms, tokens
+from ..cells.vocabulary import is_count, terms, tokens
 from ..files.grid import letter
 from .captions import Context
 from .columns import Asked, Strip
@@ -122,7 +121,7 @@ def _drop_ratios(strips: list[Strip]) -> None:
 def _from_capitals(strips: list[Strip]) -> None:
     """Dx and Px (or Di, Pi) are counts, unless all have capitals or they are an actuary's."""
     letters = {
-        strip: said.letter or (said.text[0] if re.fullmatch("Nx|[DPN]_?i", said.text) else "")
+        strip: said.letter or (said.text[0] if re.fullmatch("[DPN]_?i", said.text) else "")
         for strip in strips
         for said in strip.said[-1:]
     }
@@ -259,42 +258,3 @@ def _clauses(title: Phrase) -> list[Phrase]:
         return [title]
     first = parts[0] if not cuts else phrase(" ".join(words[: cuts[0]]))
     return [first] if first.measures or first.number else [title]
-
-
-def unit_of(
-    strip: Strip, strips: list[Strip], context: Context, asked: Asked
-) -> tuple[float, bool]:
-    """The factor, and whether it is only to be used if the figures are too large without it."""
-    measure = strip.measure or ""
-    for name, value in asked.reading.pairs("unit"):
-        if asked.name_of(name) == measure:
-            return number(value) or 1, False
-    if not (is_count(measure) or is_rate(measure)):
-        return (strip.factor if strip.factor and not is_measure(measure) else 1), False
-    if strip.factor:  # "Rate (1000)" means per 1000
-        return (min(strip.factor, 1 / strip.factor) if is_rate(measure) else strip.factor), False
-    fitting = [said for said in context.units if ((said.factor or 1) > 1) == is_count(measure)]
-    fitting = [
-        said
-        for said in fitting
-        if not said.measures or measure in said.measures or (is_rate(measure) and not said.letter)
-    ]
-    if not fitting:
-        return 1, False
-    counts = {each.measure for each in strips if is_count(each.measure or "") and not each.factor}
-    if len({said.factor for said in fitting}) > 1 or (
-        is_count(measure) and len(counts) > 1 and fitting[-1].measure is None
-    ):
-        raise InputError(
-            _(
-                '{file}: does "{text}" give the unit of {measure}? Say so with --unit '
-                "{measure}={factor:g}, or else --unit {measure}=1.",
-                file=asked.name,
-                text=fitting[-1].text[:80],
-                measure=measure,
-                factor=fitting[-1].factor,
-            )
-        )
-    named = fitting[-1].measure == measure or (measure == "mx" and "deaths" in fitting[-1].measures)
-    named |= strip.of_years and "yld" in fitting[-1].measures
-    return fitting[-1].factor or 1, is_rate(measure) and not named and measure != "mx"

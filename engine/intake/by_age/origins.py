@@ -24,6 +24,13 @@ class Origins:
     def where(self, place: int) -> Place:
         return self._cell(place).place(self.name)
 
+    def span(self, places: Array) -> str:
+        """The smallest range that holds these cells of one sheet."""
+        sheet, row, column = at(self._in_file(places))
+        corners = (f"{letter(end(column))}{end(row) + 1}" for end in (np.min, np.max))
+        name = self.grids[sheet[0]].name
+        return f"{name}!" * bool(name) + ":".join(dict.fromkeys(corners))
+
     def letter(self, place: int) -> str:
         return letter(self._cell(place).column)
 

@@ -26,7 +26,6 @@ class Panel:
     heads: frozenset[int] = frozenset()  # rows with a block's name and its totals
     blocks: list[Block] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
-    stray: list[int] = field(default_factory=list)  # rows under the table that hold numbers
     ignored: list[int] = field(default_factory=list)  # further columns of the same ages
 
     @cached_property

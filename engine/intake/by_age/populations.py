@@ -17,6 +17,7 @@ from ..files.files import Opened
 from ..files.grid import at
 from ..tidy import Place
 from ..unusable import SET_ASIDE, AllSetAside, set_aside_warnings
+from .ledger import Ledger
 from .long import Long, numbered
 from .origins import Origins
 from .row_labels import Words
@@ -56,7 +57,9 @@ class Owners:
         return place
 
 
-def without_set_aside(long: Long, file: str, words: Words, warnings: list[str]) -> Long:
+def without_set_aside(
+    long: Long, file: str, words: Words, warnings: list[str], ledger: Ledger
+) -> Long:
     aside = (SET_ASIDE.get() or {}).get(file)
     if not aside:
         return long
@@ -73,6 +76,7 @@ def without_set_aside(long: Long, file: str, words: Words, warnings: list[str]) 
     if gone.all():
         raise AllSetAside(*set_aside_warnings(aside))
     warnings[:0] = set_aside_warnings(aside)
+    ledger.settle_rows(long, gone[owner], long.factors)
     return long.take(np.flatnonzero(~gone[owner]))
 
 

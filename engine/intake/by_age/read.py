@@ -8,44 +8,40 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...blocks import Array, Blocks
+from ...blocks import Array
 from ...errors import InputError
 from ...excel.book.cells import objects
 from ...text import _
 from ..cells import values
 from ..cells.age_labels import Kind
-from ..cells.values import Content
-from ..cells.vocabulary import value_meaning
 from ..files.files import Opened, open_source
-from ..files.grid import at
 from ..only import only_wanted
 from ..readings import Forks, Score, best
 from ..several import read_each
 from ..tidy import (
-    LISTED,
     LONGEST_LABEL,
     TOO_LONG,
     Faults,
-    Measure,
     Reading,
     Schema,
     Tidy,
     figures_left_out,
-    population_name,
 )
 from .account import Account, some
-from .ages import check_groups, closed_at, suspect_last_group
+from .ages import check_groups, closed_at, state_widths, suspect_last_group
+from .checks.evidence import Evidence
+from .checks.kept import kept_rows, sift_rows, without_total_years, without_unknown_ages
+from .checks.ranges import check_range
+from .checks.sifting import Sifting
 from .choose_sheets import check_answers, read_sheets
 from .columns import Asked
-from .evidence import Evidence
 from .figures import Numbers, read_numbers
-from .long import NOWHERE, Long, numbered, stack
+from .ledger import Ledger
+from .long import Long, stack
 from .many_columns import stacked
 from .origins import Origins
 from .populations import Owners, check_sexes, without_set_aside
 from .row_labels import Words
-from .totals import EMPTY, SEVERAL, UNPROVEN, Sifting
-from .zeros import drop_empty, settle_dashes, unlisted_ages
 
 ATTEMPTS = 12  # at a file, besides the first
 LARGE = 1_000_000  # cells, above which there are fewer
@@ -106,7 +102,8 @@ class Reader:
         )
         faults = len(self.faults) if sums else np.inf
         born = bool((table["age"] == 0).any())
-        return Score(faults, self.checks["agree"], self.checks["far"], born, (len(table), sums))
+        agree, differ = self.checks["agree"], self.checks["far"]
+        return Score(faults, agree, differ, born, (len(table), sums), frozenset(self.faults.found))
 
     def _read(self) -> Tidy:
         opened, account = self.opened, self.account
@@ -117,24 +114,34 @@ class Reader:
         )
         self._check_stated(asked)
         self._check_lengths(long)
-        long = self._without_total_years(long)
+        ledger = Ledger({sheet.index: sheet.open for sheet in sheets})
         if not opened.tables:
-            long = without_set_aside(long, opened.name, self.words, account.warnings)
-        if (np.diff(order := self._order(long)) != 1).any():
+            long = without_set_aside(long, opened.name, self.words, account.warnings, ledger)
+        if (np.diff(order := long.order()) != 1).any():
             long = long.take(order)
         if len(sheets) > 1:
             check_sexes(long, self.words, opened)
-        self.where = Owners(long, self.words, self.origins).where
-        numbers = read_numbers(long, opened.grids, self.reading, self.where, Faults(), account)
+        where = Owners(long, self.words, self.origins).where
+        numbers = read_numbers(long, opened.grids, self.reading, where, Faults(), account)
         if self.schema.age == "groups" and not opened.tables:
-            evidence = Evidence(long, numbers, asked, self.where, account)
-            evidence.weigh(blocks := self._blocks(long))
+            evidence = Evidence(long, numbers, asked, where, account)
+            evidence.weigh(blocks := long.blocks())
             evidence.doubt_guesses(self.words.guessed, blocks, self.faults)
-        for measure in self.schema.measures:
-            if measure.name in numbers:
-                self._check_range(long, measure, numbers[measure.name])
+        sifting = Sifting(long, numbers, self.reading, where, self.faults, account, self.forks)
+        sifting.cuts_oldest, sifting.labels = not self.schema.shows, list(self.words.cells)
+        self.checks, self.origins.sums = sifting.checks, sifting.sums
+        if "year" in long.columns and not opened.tables:
+            without_total_years(sifting, self.words, ledger)
+        for measure in (measure for measure in self.schema.measures if measure.name in numbers):
+            check_range(sifting.long, measure, numbers[measure.name], self.origins, self.faults)
         if self.schema.age == "groups":
-            long = self._sifted(long, numbers, all(sheet.dash_is_zero for sheet in sheets))
+            sifting.find_empty()
+            legend = all(sheet.dash_is_zero for sheet in sheets)
+            sift_rows(sifting, self.words, legend, bool(opened.tables))
+            if not self.schema.unknown_age:
+                without_unknown_ages(sifting, ledger)
+        long = kept_rows(sifting, ledger)
+        account.figures += ledger.ranges(self.origins)
         return self._tidy(long, numbers)
 
     def _check_stated(self, asked: Asked) -> None:
@@ -161,160 +168,6 @@ class Reader:
                         place=place,
                         name=name,
                         too_long=TOO_LONG,
-                    )
-                )
-
-    def _meanings(self, long: Long, label: str) -> Array:
-        used = np.unique(long.columns[label])
-        texts, meanings = list(self.words.texts), np.full(len(self.words.texts), None)
-        meanings[used] = [value_meaning(texts[number]) for number in used]
-        return meanings[long.columns[label]]
-
-    def _without_total_years(self, long: Long) -> Long:
-        if "year" not in long.columns or self.opened.tables:
-            return long
-        total = self._meanings(long, "year") == "total"
-        if total.all() or not total.any():
-            return long
-        self.account.leave("year total", SEVERAL)
-        for name in long.factors:
-            if (long.places[name][~total] == NOWHERE).all():
-                self.account.figures.append(name)
-        return long.take(np.flatnonzero(~total))
-
-    def _order(self, long: Long) -> Array:
-        """Populations as they first appear, and ages rising within each."""
-        population, keys = np.zeros(len(long), np.intp), []
-        for name in (*long.labels, *self.schema.keys):
-            population = numbered(len(long), population, long.columns[name])
-            keys.append(population)
-        first = np.unique(population, return_index=True)[1]
-        rank = np.argsort(np.lexsort([key[first] for key in keys[::-1]])) if keys else first
-        age = np.where(long.kind == Kind.GROUP, np.nan_to_num(long.start), 999).astype(np.intp)
-        return np.argsort(rank[population] * 1000 + age, kind="stable")
-
-    def _blocks(self, long: Long) -> Blocks:
-        keys = [long.columns[name] for name in (*long.labels, *self.schema.keys)]
-        return Blocks.of(*keys) if keys else Blocks.sized([len(long)])
-
-    def _check_range(self, long: Long, measure: Measure, numbers: Numbers) -> None:
-        wrong = (
-            (numbers.content == Content.TEXT)
-            | (numbers.values < measure.low)
-            | (numbers.values > measure.high)
-        )
-        wrong &= long.kind <= Kind.UNKNOWN
-        for row in np.flatnonzero(wrong)[: LISTED + 1].tolist():
-            place, value = long.places[measure.name][row], numbers.values[row]
-            if np.isnan(value):
-                sheet, *cell = at(int(place))
-                text = self.opened.grids[sheet].text(*cell)[:80]
-                fault = _(
-                    '"{text}" is not a number. Type digits, with the same decimal mark throughout.',
-                    text=text,
-                )
-            elif value < measure.low:
-                kind = (
-                    _("negative") if measure.low == 0 else _("under {low}", low=f"{measure.low:g}")
-                )
-                fault = _("{value} is {kind}. Correct it.", value=f"{value:g}", kind=kind)
-            else:
-                fault = _(
-                    "{value} is over {high}. {remedy}",
-                    value=f"{value:g}",
-                    high=f"{measure.high:g}",
-                    remedy=measure.remedy,
-                )
-            # A slip of typing is for the user to correct, so its population is not set aside.
-            self.faults.cell(
-                self.origins.where(place), _("{measure} {fault}", measure=measure.name, fault=fault)
-            )
-        numbers.values[wrong], numbers.content[wrong] = np.nan, Content.TEXT
-
-    def _sifted(self, long: Long, numbers: dict[str, Numbers], legend: bool) -> Long:
-        """Without totals and empty rows, and with the zeros that the totals prove."""
-        sifting = Sifting(
-            long,
-            numbers,
-            self.reading,
-            self.where,
-            self.faults,
-            self.account,
-            not self.schema.shows,
-        )
-        blocks, ages = self._blocks(long), list(self.words.cells)
-        sifting.labels = ages
-        sifting.run(blocks)
-        self.checks = sifting.checks
-        dashes = "sex" in long.labels and any(
-            (n.content == Content.DASH).any() for n in numbers.values()
-        )
-        settle_dashes(sifting, blocks, legend, self._meanings(long, "sex") if dashes else None)
-        if not self.opened.tables:
-            self._report_empty(long, drop_empty(sifting, blocks) & blocks.is_first)
-        self._unknown_ages(sifting)
-        for why, rows in sifting.gone.items():
-            for age in dict.fromkeys(long.age[rows].tolist()):
-                self.account.leave(f'"{ages[age]}"', why)
-                if why in UNPROVEN and not sifting.empty[rows].all():
-                    place = long.places["age"][rows[long.age[rows].tolist().index(age)]]
-                    named = f'"{ages[age][:40]}"' if ages[age] else self.origins.where(place).short
-                    self.account.figures.append(named)
-        advice = "" if self.reading.is_second else _(", or leave it out with --range")
-        for row in np.flatnonzero(sifting.keep & (long.kind > Kind.UNKNOWN))[: LISTED + 1].tolist():
-            self.faults.cell(
-                self.where(long.places["age"][row]),
-                _(
-                    '"{text}" is not an age. Write it as 5, 5-9 or 85+{advice}.',
-                    text=ages[long.age[row]][:80],
-                    advice=advice,
-                ),
-            )
-        kept = np.flatnonzero(sifting.keep)
-        like, start, width = unlisted_ages(sifting)
-        self.origins.sums = sifting.sums
-        if not sifting.gone and len(kept) == len(long) and not len(like):
-            return long
-        long, new = long.take(np.concatenate([kept, like])), slice(len(kept), None)
-        long.start[new], long.width[new] = start, width
-        for places in long.places.values():
-            places[new] = NOWHERE
-        order = self._order(long)
-        for each in numbers.values():
-            each.values = np.append(each.values[kept], np.zeros(len(like)))[order]
-        if len(like):
-            self.account.notes.append(
-                _("Ages that are not listed are zero, as the printed totals show.")
-            )
-        return long.take(order)
-
-    def _report_empty(self, long: Long, first_rows: Array) -> None:
-        texts = list(self.words.texts)
-        names = [
-            population_name([texts[long.columns[label][row]] for label in long.labels]).replace(
-                ", ", " "
-            )
-            for row in np.flatnonzero(first_rows).tolist()
-        ]
-        for name in names:
-            self.account.leave(name, EMPTY)
-        if names:
-            self.account.warnings.append(
-                _("Left out, as they have no figures: {who}.", who=some(names))
-            )
-
-    def _unknown_ages(self, sifting: Sifting) -> None:
-        rows = np.flatnonzero(sifting.keep & (sifting.long.kind == Kind.UNKNOWN))
-        if self.schema.unknown_age or not len(rows):
-            return
-        sifting.drop(rows, _("unknown age"))
-        for name in sifting.counts:
-            if count := np.nansum(sifting.numbers[name].values[rows]):
-                self.account.warnings.append(
-                    _(
-                        "{measure} of unknown age are left out: {count}.",
-                        measure=name,
-                        count=f"{count:,.10g}",
                     )
                 )
 
@@ -347,17 +200,13 @@ class Reader:
             )
         self.origins.places, self.origins.factors = long.places, long.factors
         columns: dict[str, object] = {"source": np.arange(len(long))}
-        stated = long.columns.pop("n", None) if schema.age == "groups" else None
+        if schema.age == "groups":
+            state_widths(long, self.words)
         columns |= {
             name: self._labels(cells, name in schema.texts) for name, cells in long.columns.items()
         }
         if schema.age == "groups":
             columns["age"] = np.where(long.kind == Kind.GROUP, long.start, np.nan)
-            if stated is not None:
-                given = np.array([values.number(text) or np.nan for text in self.words.texts])[
-                    stated
-                ]
-                long.width = np.where(np.isnan(long.width) & (given > 0), given, long.width)
             columns |= {"n": long.width} if schema.widths else {}
         columns |= {m.name: numbers[m.name].values for m in schema.measures if m.name in numbers}
         for name in numbers:
@@ -391,7 +240,7 @@ class Reader:
             opened.sha256,
             {name: self.origins.letter(places.max()) for name, places in long.places.items()},
             list(dict.fromkeys(account.warnings)),
-            account.lines([*long.labels, *schema.keys, "age", *numbers], len(self._blocks(long))),
+            account.lines([*long.labels, *schema.keys, "age", *numbers], len(long.blocks())),
             opened.settings,
             opened.tables,
             headers={"age": account.sources.get("age", []), **account.headers},

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...blocks import Array, Rows
+from ...blocks import Array, Flags, Rows
 from ...errors import InputError
 from ...text import _
+from ..cells.age_labels import Kind
 from ..cells.phrases import SHARES, Phrase
 from ..cells.values import Content, text_of
 from ..files.files import header_row
@@ -20,25 +21,16 @@ from .captions import GUESS, Context, contexts, says_dash_is_zero
 from .column_labels import name_populations
 from .columns import DESCRIBING, Asked, Strip, sort_columns
 from .indicators import runs, with_describing
-from .layout import find_panels, is_numbering
-from .measures import name_measures, unit_of
+from .layout import NoAges, find_panels
+from .ledger import settle_columns, settle_frame
+from .long import Piece
+from .measures import name_measures
 from .mixed_labels import unmixed, with_coded_ages, with_row_names
 from .panels import Block, Panel, plain_panel
 from .row_labels import Words, row_ages, stub_codes
+from .units import factor_of
 
 RIVALS = {"deaths", "mx", "qx", "lx"}  # each gives the mortality by itself
-
-
-@dataclass(eq=False)
-class Piece:
-    """Rows that have the same measures. A label or age is a number that stands for its text."""
-
-    size: int
-    age: Array
-    places: dict[str, Array]  # of `age` and each measure: see grid.place_of
-    factors: dict[str, float]
-    labels: dict[str, Array | int]  # from headers and captions, and those with a known name
-    others: dict[str, Array]  # the other columns, which may turn out to be labels
 
 
 @dataclass(eq=False)
@@ -51,6 +43,7 @@ class Sheet:
     pieces: list[Piece] = field(default_factory=list)
     account: Account = field(default_factory=Account)
     dash_is_zero: bool = False
+    open: Flags = field(init=False)  # its numbers that are not yet accounted for: see `ledger`
 
     @property
     def measures(self) -> frozenset[str]:
@@ -59,7 +52,9 @@ class Sheet:
     def read(self) -> Sheet:
         if self.asked.schema.age == "groups":
             self.grid = unmixed(with_coded_ages(with_row_names(self.grid, self.asked.forks)))
-        for panel in self._panels():
+        self.open = self.grid.content == Content.NUMBER
+        panels = self._panels()
+        for panel in panels:
             stubs: dict[int, Array] = {}
             ages = row_ages(panel, self.words)
             sorted_for: dict[tuple[int, ...], tuple[dict[int, str], list[Strip]]] = {}
@@ -79,6 +74,17 @@ class Sheet:
                     )
                 self._block(block, context, names, strips, stubs, ages)
             self._describe(panel)
+        for panel in panels:
+            settle_frame(self.open, panel)
+        if panels[0].age_rows and not self.measures:
+            raise NoAges(
+                _(
+                    "{file}: the figures under its ages are none of {names}. If they are, say "
+                    "which with --measure.",
+                    file=self.asked.name,
+                    names=", ".join(self.asked.measures[:5]),
+                )
+            )
         shares = [p.factors[name] for p in self.pieces for name in SHARES if name in p.factors]
         for piece in self.pieces:  # a standard error with no unit of its own has its share's
             if piece.factors.get("disability_se") == 0:
@@ -96,7 +102,10 @@ class Sheet:
         for name in sorted(others):
             self.account.leave(name, _("not used"))
             self.account.figures.append(name)
-        self.pieces = [p for p in self.pieces if measure in p.factors or not others & {*p.factors}]
+        gone = [p for p in self.pieces if measure not in p.factors and others & {*p.factors}]
+        for places in (p.places[name] for p in gone for name in others & {*p.factors}):
+            self.open[at(places)[1:]] = False
+        self.pieces = [piece for piece in self.pieces if piece not in gone]
 
     def _panels(self) -> list[Panel]:
         grid, asked = self.grid, self.asked
@@ -139,18 +148,6 @@ class Sheet:
             )
         for row in sorted(panel.age_rows):
             self.account.source("age", f"{row + 1}:{row + 1}")
-        if panel.stray:
-            self.account.warnings.append(
-                _(
-                    "{file}: the numbers under the table, from row {row}, are left out.",
-                    file=self.asked.name,
-                    row=panel.stray[0] + 1,
-                )
-            )
-        for row in _skipped_rows(panel):
-            self.account.figures.append(
-                f"{self.grid.name}{'!' * bool(self.grid.name)}{row + 1}:{row + 1}"
-            )
         notes = [*panel.footnotes, *panel.blocks[0].captions]
         self.dash_is_zero |= any(map(says_dash_is_zero, notes))
 
@@ -173,11 +170,15 @@ class Sheet:
         self._refuse_shifted(block, strips)
         names = with_describing(names, strips, stubs, block, self.asked)
         describing = [column for column, name in names.items() if name in DESCRIBING]
+        age = [] if block.panel.age is None else [block.panel.age]
         for run in runs(block, names, stubs):
             rows, said = run.rows, run.said
             if run.strange:
                 self.account.leave(f'"{run.strange[:80]}"', _("not used"))
                 self.account.figures.append(run.strange[:40])
+                settle_columns(
+                    self.open, self._labelled(rows, strips, ages), [*block.panel.used, *age]
+                )
                 continue
             own = [copy(strip) for strip in strips]
             for strip in own:
@@ -199,9 +200,21 @@ class Sheet:
             for strip in wanted if said else ():  # kinds of one measure, such as by nationality
                 strip.labels[f"{GUESS}indicator"] = ", ".join(s.text for s in said if s.rest)
             self._account(own, wanted, spare, context)
+            named = {strip.column for strip in own} - {strip.column for strip in wanted}
+            settle_columns(self.open, rows, [*named])
+            settle_columns(self.open, self._labelled(rows, own, ages), [*names, *age])
             columns = {c: name for c, name in (names | spare).items() if c not in describing}
             cells = {c: stubs.get(c, self.grid.codes[:, c])[rows] for c in sorted(columns)}
             self._pieces(block, rows, context, wanted, self._named(cells, columns, block), ages)
+
+    def _labelled(self, rows: Rows, strips: list[Strip], ages: Array) -> Rows:
+        """On a row with neither an age nor a figure, a number is no label."""
+        if not (
+            strange := np.array([age.kind is Kind.BAD for age in self.words.ages])[ages[rows]]
+        ).any():
+            return rows
+        figures = self.grid.codes[np.ix_(rows, np.array([s.column for s in strips], np.intp))]
+        return np.asarray(rows[~strange | figures.any(axis=1)])
 
     def _refuse_shifted(self, block: Block, strips: list[Strip]) -> None:
         """In a text file, a row with a cell too many has its figures under the wrong headers."""
@@ -327,7 +340,12 @@ class Sheet:
                 )
             else:
                 places["age"] = place_of(self.index, rows, block.panel.age or 0)
-            factors = {s.measure or "": self._factor(s, strips, context, rows) for s in group}
+            factors = {
+                s.measure or "": factor_of(
+                    s, strips, context, self.asked, self.grid, rows, self.account
+                )
+                for s in group
+            }
             self.pieces.append(Piece(len(rows), age, places, factors, labels, others))
 
     def _sheet_labels(self) -> dict[str, str]:
@@ -337,69 +355,3 @@ class Sheet:
         for name in labels:
             self.account.source(name, _("the names of the sheets"))
         return labels
-
-    def _years_rate(self, strip: Strip, most: float) -> float:
-        """The oldest live a tenth to the whole of a year with disability, which shows the unit."""
-        if most <= 1:
-            return 1
-        per = next((per for per in (100, 1000, 100_000) if per / 10 < most <= per), None)
-        if per is None:
-            raise InputError(
-                _(
-                    "{file}: column {letter} is a rate of YLD with no unit. Give it, as in "
-                    "--unit disability=0.00001 for per 100,000.",
-                    file=self.asked.name,
-                    letter=letter(strip.column),
-                )
-            )
-        self.account.warnings.append(
-            _('"{header}" is taken as {measure}.', header=strip.header, measure=f"YLD / {per:,}")
-        )
-        return 1 / per
-
-    def _factor(self, strip: Strip, strips: list[Strip], context: Context, rows: Rows) -> float:
-        factor, if_large = unit_of(strip, strips, context, self.asked)
-        stated = [self.asked.name_of(name) for name, __ in self.asked.reading.pairs("unit")]
-        if strip.measure == "disability_se" and strip.measure not in stated:
-            return factor if strip.factor else 0
-        unsaid = strip.of_years and factor == 1 and not strip.factor
-        if (factor >= 1 and not unsaid) or strip.measure in stated:
-            return factor
-        figures, codes = self.grid.figures, self.grid.codes[rows, strip.column]
-        values = np.nan_to_num(np.fmin(figures.point[codes], figures.comma[codes]))
-        row = int(rows[values.argmax()])
-        if unsaid:
-            return self._years_rate(strip, values.max())
-        if values.max() > 1 or values.max() == 0:
-            return factor
-        if if_large:  # "per 100,000" in a title was about the survivors
-            return 1
-        if factor == 0.01 and not isinstance(self.grid.cell(row, strip.column), str):
-            formatted = self.grid.is_percent(row, strip.column)  # 25% is stored as 0.25
-            if formatted is None:
-                raise InputError(
-                    _(
-                        "{file}: column {letter} is headed per cent, but has nothing over 1. "
-                        "Give --unit {measure}=0.01 if 0.5 is half a per cent, or --unit "
-                        "{measure}=1 if it is a half.",
-                        file=self.asked.name,
-                        letter=letter(strip.column),
-                        measure=strip.measure,
-                    )
-                )
-            return 1 if formatted else factor
-        return factor
-
-
-def _skipped_rows(panel: Panel) -> list[int]:
-    """Rows within the table that have figures in most of its columns, and are no part of it."""
-    if not len(panel.rows) or not panel.numeric:
-        return []
-    skipped = np.zeros(len(panel.grid.codes), dtype=bool)
-    skipped[min(panel.age_rows, default=panel.rows[0]) : panel.rows[-1]] = True
-    skipped[[*panel.age_rows, *(row for block in panel.blocks for row in block.header)]] = False
-    skipped[panel.rows] = False
-    rows = np.flatnonzero(skipped)
-    numbers = (panel.grid.content[rows][:, panel.numeric] == Content.NUMBER).sum(axis=1)
-    full = rows[numbers * 2 > max(len(panel.numeric), 2)].tolist()
-    return [row for row in full if not is_numbering(panel, row)]

@@ -80,7 +80,8 @@ def age_label(cell: object) -> Age:
         r"(?<=[^\d\s-])\s*\d\)$|\s+\w\)$|\s*[(\[]\w[)\]]$|\s\d/$|(?<=[a-z]{4})\d$", "", text
     )
     name, mark, rest = re.sub(r",\s", ":", text, count=1).partition(":")
-    if mark and "age" in (said := phrase(name)).columns and not (said.labels or said.derived):
+    said = phrase(name) if mark and not re.search(r"\d", name) else None
+    if said and "age" in said.columns and not (said.labels or said.derived):
         return _from_words(rest)  # "Age at death, under 1 year"
     first_part, *more = (_from_words(part) for part in re.split(r"\n|\s/\s|[()]", text))
     return first_part if all(age in (first_part, BAD) for age in more) else BAD

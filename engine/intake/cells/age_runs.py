@@ -9,43 +9,35 @@ from dataclasses import replace
 
 from ...text import _
 from ..readings import USUAL, Forks, Way
-from .age_labels import Age, Kind, age_label
+from .age_labels import Age, Kind
 from .vocabulary import tidy_text
 
 FEW = 8  # groups, under which a run shows too little
 MOST_STRANGE = 3  # labels; with more, the column is not understood
 
 
-def from_neighbours(ages: Sequence[Age], texts: Sequence[str], warnings: list[str]) -> list[Age]:
-    """Labels at the ends of a run of ranges, which cannot be read alone."""
-    groups = [age for age in ages if age.kind is Kind.GROUP]
-    ranges = [age for age in groups if age.form == "range"]
-    first = min((age.start for age in groups if not age.width > 20), default=0)
-    ends = (
-        a.start + (a.width if a.width > 0 else 1) for a in groups if a.width < 20 or not a.width > 0
-    )
-    end = max(ends, default=0)
-    strange = {i: tidy_text(texts[i]) for i, age in enumerate(ages) if age.kind is Kind.BAD}
-    dashed = {i: age_label(text[1:]).start for i, text in strange.items() if text[:1] == "-"}
-    opening = max((age.start for age in groups if math.isinf(age.width)), default=0)
-    result = list(ages)
-    for index, age in enumerate(ages if len(ranges) > 2 else ()):
-        if re.fullmatch(r"\d+\s*<", tidy_text(texts[index])) and age.width == end:
-            result[index] = Age(start=end, width=math.inf)  # signs turn round in Arabic script
-        elif re.fullmatch(r"\d+\s*>|>\s*\d+", tidy_text(texts[index])) and age.start == first > 0:
-            result[index] = Age(start=0, width=first)
-    for index, text in strange.items():
-        number = re.fullmatch(r"(\d{1,3})\s*[^\d\s-]\D*", text)
-        if len(dashed) > 3 and index in dashed and opening > max(dashed.values()):
-            result[index] = Age(start=dashed[index])  # 5-, 10-, 15- as typed from right to left
-        elif len(ranges) > 2 and dashed.get(index) == first > 0:
-            result[index] = Age(start=0, width=first)
-        elif (len(ranges) > 2 or len(groups) > 50) and number and int(number[1]) == end:
-            result[index] = Age(start=end, width=math.inf)
-            warnings.append(
-                _('"{header}" is taken as {measure}.', header=text, measure=f"{end:g}+")
-            )
-    return result
+def _span(ages: Sequence[Age]) -> tuple[float, float]:
+    """Where the run of narrow groups starts and ends."""
+    narrow = [age for age in ages if age.kind is Kind.GROUP and not age.width >= 20]
+    ends = (age.start + (age.width if age.width > 0 else 1) for age in narrow)
+    return min((age.start for age in narrow), default=0), max(ends, default=0)
+
+
+def from_right_to_left(ages: Sequence[Age], texts: Sequence[str]) -> list[Age]:
+    """Signs turn round in Arabic script: 85< is 85 and over, and -5, -10 are 5-, 10-."""
+    (first, end), texts = _span(ages), list(map(tidy_text, texts))
+    dashed = [text for text in texts if re.fullmatch(r"-\s*\d{1,3}", text)]
+    is_open = any(math.isinf(age.width) for age in ages)
+    ranged = sum(age.form == "range" for age in ages) > 2
+
+    def turned(age: Age, text: str) -> Age:
+        if ranged and re.fullmatch(r"\d+\s*<", text) and age.width == end:
+            return Age(start=end, width=math.inf)
+        if ranged and re.fullmatch(r"\d+\s*>|>\s*\d+", text) and age.start == first > 0:
+            return Age(start=0, width=first)
+        return Age(start=int(text[1:])) if is_open and dashed[3:] and text in dashed else age
+
+    return list(map(turned, ages, texts))
 
 
 def in_context(ages: Sequence[Age], forks: Forks | None = None) -> list[Age]:
@@ -56,13 +48,14 @@ def in_context(ages: Sequence[Age], forks: Forks | None = None) -> list[Age]:
     exclusive = _stop_short(ranges, groups, False, forks or Forks())
     inclusive = not _stop_short(until, groups, True, forks or Forks())
 
+    starts = {age.start for age in groups}
+
     def closed(age: Age) -> Age:
         if age.form == "until":
             return replace(age, width=age.width + inclusive)
-        infancy = (age.start, age.width) == (0, 2) and any(
-            other.start == 1 and other.form in ("range", "date") for other in groups
-        )
-        stops_short = age in ranges and (exclusive or infancy)
+        last = age.start + age.width - 1  # as in 0-1, 1-4 or 0-5, 5-9, where nothing follows on
+        overlaps = any(other.start == last for other in ranges) and last + 1 not in starts
+        stops_short = age in ranges and (exclusive or overlaps)
         return replace(age, width=age.width - 1) if stops_short else age
 
     settled = {age: closed(age) for age in groups}
@@ -99,25 +92,27 @@ def _stop_short(ranges: set[Age], groups: set[Age], usually: bool, forks: Forks)
 
 
 def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[int, Age]:
-    """A label in unknown words may be the one age that the run lacks, or else the unknown age."""
-    groups = sorted({(a.start, a.width) for a in ages if a.kind is Kind.GROUP}, key=lambda g: g[0])
+    """A label in unknown words may be an age that the run lacks, or else the unknown age."""
     strange = [i for i, age in enumerate(ages) if age.kind is Kind.BAD and texts[i]]
-    if len(groups) < FEW or len(strange) > MOST_STRANGE:
-        return {}
-    lacking = [Age(start=0, width=groups[0][0])] if groups[0][0] in (1, 5) else []
-    if any(math.isinf(width) for __, width in groups) or any(a.kind is Kind.OPEN for a in ages):
-        lacking.append(Age(Kind.UNKNOWN))  # with no open group, it might be that
-    found = {}
-    for index in strange if lacking else ():
+    groups = len({(age.start, age.width) for age in ages if age.kind is Kind.GROUP})
+    (first, end), found = _span(ages), {}
+    is_open = any(math.isinf(age.width) or age.kind is Kind.OPEN for age in ages)
+    for index in strange if len(strange) <= MOST_STRANGE and groups > 2 else ():
+        numbers = [int(number[:9]) for number in re.findall(r"\d+", tidy_text(texts[index]))]
+        lacking = [Age(start=0, width=first)] if first in (1, 5) else []
+        if numbers == [end] and not is_open:
+            lacking = [Age(start=end, width=math.inf)]
+        elif numbers != [first]:  # with no open group, it might be that
+            lacking = [*lacking, *[Age(Kind.UNKNOWN)] * is_open] if groups >= FEW else []
         ways = [_way(texts[index], age) for age in lacking]
-        if way := forks.choose(("label", texts[index]), USUAL, *ways):
+        if ways and (way := forks.choose(("label", texts[index]), USUAL, *ways)):
             found[index] = lacking[way - 1]
     return found
 
 
 def _way(text: str, age: Age) -> Way:
     unknown = age.kind is Kind.UNKNOWN
-    name = _("unknown age") if unknown else f"< {age.width:g}"
+    name = _("unknown age") if unknown else f"{age.start:g}+" if age.start else f"< {age.width:g}"
     return Way(_('"{header}" is taken as {measure}.', header=text[:80], measure=name), unknown)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
 
 from . import vocabulary
-from .vocabulary import SYMBOL, is_measure, listed, scan, terms, tidy_text, tokens
+from .vocabulary import SYMBOL, is_count, is_measure, listed, scan, terms, tidy_text, tokens
 
 YEAR = r"(?:1[3489]\d\d|17[5-9]\d|2[01]\d\d|25[3-9]\d)"  # Solar Hijri, Gregorian and Thai
 YEARS = re.compile(rf"(?<![\d.,/]){YEAR}(?:\s*[-/]\s*(?:{YEAR}|\d\d)(?![-/]\d))?(?!\d|[.,]\d)")
@@ -211,6 +211,9 @@ def _read_words(result: Phrase, parts: list[str]) -> None:
     for section in ("columns", "values"):
         if whole in terms(section) and not result.letter:
             words = [(whole, (section, terms(section)[whole]))]
+    if len(words) == 2 and "values" in (kind for __, (kind, __) in words):  # exposure.female
+        lone = {t: name for t, __ in words if (name := terms("columns").get(t)) and is_count(name)}
+        words = [(t, ("columns", lone[t]) if t in lone and len(t) > 5 else m) for t, m in words]
     words = _with_negations(result, words)
     rest, values, before, denominator = [], [], "", False
     for index, (term, (kind, name)) in enumerate(words):

@@ -116,6 +116,7 @@ def symbol(text: str) -> tuple[str, str | None] | None:
         ):  # the textbooks' nDx, nNx and nPx are counts
             name = "deaths" if letter == "D" and "(" not in match[0] else None
             name = "population" if letter == "N" else name
+        name = "population" if match[0] == "Nx" else name
         if name or "(" in match[0]:
             return letter, name
     return None

@@ -25,6 +25,7 @@ from .age_formats import by_format
 from .grid import Grid, letter
 
 TOP = 40  # rows, among which the header is
+MARKS = 1000  # under which a number among words is a footnote's or a flag
 WIDEST = 400  # columns; no source has more
 Layout = Mapping[str, Any]
 
@@ -75,13 +76,19 @@ class _Rewriting:
     reading: Reading
     told: Told
     columns: dict[str, int] = field(default_factory=dict)  # by plain header
+    left_out: list[str] = field(default_factory=list)
 
     def run(self, headers: dict[int, str]) -> Grid:
         layout = self.layout
+        # The numbers that must be named if they are cleared.
+        self.numbers = self.grid.figures.content[self.grid.codes] == Content.NUMBER
+        self.rows = np.count_nonzero(self.grid.codes, axis=1) * 3 > len(headers)  # of the table
         self._name_dataset()
         if "footer" in layout:
             footer = self._rows(min(headers), layout["footer"])
-            self._body[np.logical_or.accumulate(footer)] = 0
+            self._body[footer := np.logical_or.accumulate(footer)] = 0
+            self.numbers[self.top + 1 :][footer, min(headers)] = False  # the footnotes' own
+            self.rows[self.top + 1 :][footer] = False
         self._name_columns(headers)
         if "totals" in layout:
             self._fill_totals(self.columns[layout["totals"]])
@@ -98,12 +105,29 @@ class _Rewriting:
                 f"{self.told.name}: it has the layout of {layout['name']}, in which Frmat gives "
                 "the ages of the columns. Leave out --column."
             )
-        if "by_format" in layout:
-            return by_format(self.told.name, self.grid, self.top, self.columns, layout["by_format"])
         if not layout.get("titles"):
             self.grid.codes[: self.top] = 0
             self.grid.header = self.top
+        self._name_cleared()
+        if "by_format" in layout:
+            return by_format(self.told.name, self.grid, self.top, self.columns, layout["by_format"])
         return self.grid
+
+    def _name_cleared(self) -> None:
+        cleared = self.numbers & (self.grid.codes == 0)
+        for column in np.flatnonzero(cleared.any(axis=0)).tolist():
+            ends = np.flatnonzero(cleared[:, column])[[0, -1]].tolist()
+            self.left_out.append(":".join(f"{letter(column)}{r + 1}" for r in sorted({*ends})))
+        if self.left_out:
+            self.told.warnings.append(figures_left_out(self.told.name, "; ".join(self.left_out)))
+
+    def _clear(self, columns: list[int]) -> None:
+        """Columns of codes or words. Only a number that is out of place among words is data."""
+        for column in columns:
+            own, codes = self.numbers[:, column], self.grid.codes[:, column]
+            is_codes = (own & self.rows).sum() * 2 > self.rows.sum()
+            own &= ~(self.rows & (is_codes | (self.grid.figures.point[codes] < MARKS)))
+        self.grid.codes[self.top :, columns] = 0
 
     @property
     def _body(self) -> Array:
@@ -144,12 +168,17 @@ class _Rewriting:
             if found:
                 header = self._code(name + " in thousands" * self._is_thousands(name, found[0]))
                 self.columns[name], self.grid.codes[self.top, found[0]] = found[0], header
+        for text, column in list(free.items()):
+            if _matches(self.layout.get("unused", ""), text) and self.numbers[:, column].any():
+                self.left_out.append(self.grid.text(self.top, free.pop(text)))
+                self.numbers[:, column] = self.grid.codes[self.top :, column] = 0
+            elif _matches(self.layout.get("unused", ""), text):
+                ignored.append(free.pop(text))
         ignored += [c for text, c in free.items() if _matches(self.layout.get("ignore", ""), text)]
         if ignored:
             what = ", ".join(self.grid.text(self.top, column) for column in sorted(ignored))
-            why = _("codes, or worked out from other figures")
-            self.told.notes.append(_("Left out: {what} ({why}).", what=what, why=why))
-        self.grid.codes[self.top :, ignored] = 0
+            self.told.notes.append(_("Left out: {what} ({why}).", what=what, why=_("not used")))
+        self._clear(ignored)
 
     def _is_thousands(self, name: str, column: int) -> bool:
         numbers = np.nan_to_num(self.grid.figures.point[self._body[:, column]])
@@ -161,7 +190,7 @@ class _Rewriting:
         always = others.all(axis=0) & (self.grid.codes[self.top] != 0)
         code = self._code("Total")
         self._body[total[:, None] & always & (self._body == 0)] = code
-        self.grid.codes[self.top :, notes] = 0
+        self._clear([notes])
 
     def _plain(self, column: int, name: str) -> dict[int, str]:
         """The plain words for each of a column's cells that has some."""
@@ -191,8 +220,10 @@ class _Rewriting:
         """Leave out the other rows, and name them by their cells in `columns`."""
         others = ~rows & self._body[:, columns].any(axis=1)
         if others.any():
-            what = self._kinds(others, columns)
-            self.told.warnings.append(figures_left_out(self.told.name, what))
+            self.left_out.append(self._kinds(others, columns))
+            self.numbers[self.top + 1 :][others & self.rows[self.top + 1 :]] &= (
+                self.grid.codes[self.top] == 0
+            )
         self._body[~rows] = 0
 
     def _keep_whole(self, name: str, pattern: str) -> None:
@@ -201,7 +232,7 @@ class _Rewriting:
         asked = (*self.schema.keys, *(self.reading.by or ()))
         if whole.any() and not self.schema.shows and name not in asked:
             self._keep(whole, [self.columns[name]])
-            self.grid.codes[self.top :, self.columns[name]] = 0
+            self._clear([self.columns[name]])
 
     def _choose_figures(self) -> None:
         kinds = self.layout["figures"]
@@ -227,7 +258,7 @@ class _Rewriting:
             (self.told.warnings if kind.get("warn") else self.told.notes).append(said)
             words = f"{kind['is']} per {kind['per']}" if "per" in kind else kind["is"]
             self._body[rows, columns[0]] = self._code(words)
-        self.grid.codes[self.top :, columns[1:]] = 0
+        self._clear(columns[1:])
 
     def _usable(self, wanted: Callable[[str], bool]) -> list[tuple[Layout, Flags]]:
         found: dict[str, tuple[Layout, Flags]] = {}

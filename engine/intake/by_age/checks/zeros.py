@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...blocks import Array, Blocks, Flags, Floats, Rows
-from ...text import _
-from ..cells.age_labels import Kind
-from ..cells.values import Content
-from .long import numbered
-from .totals import EMPTY, Sifting
+from ....blocks import Array, Blocks, Flags, Floats, Rows
+from ....text import _
+from ...cells.age_labels import Kind
+from ...cells.values import Content
+from ...readings import USUAL, Way
+from ..long import numbered
+from .sifting import CHECKED, EMPTY, Sifting
+
+FEW = 5  # deaths, beside which an age may well have none
 
 
 def settle_dashes(sifting: Sifting, blocks: Blocks, legend: bool, sexes: Array | None) -> None:
@@ -77,9 +80,10 @@ def drop_empty(sifting: Sifting, blocks: Blocks) -> Flags:
 
 def unlisted_ages(sifting: Sifting) -> tuple[Rows, Floats, Floats]:
     """Ages that a population skips though it adds up: a row of it, and their starts and widths."""
-    long, added = sifting.long, []
+    long, added = sifting.long, list[tuple[int, float, float]]()
     aged = sifting.keep & (long.kind == Kind.GROUP)
-    if sifting.complete and len(sifting.counts) == len(sifting.numbers):
+    sparse = _sparse(sifting, aged)
+    if (sifting.complete or sparse) and len(sifting.counts) == len(sifting.numbers):
         groups = set(
             zip(
                 long.start[aged].tolist(),
@@ -92,17 +96,49 @@ def unlisted_ages(sifting: Sifting) -> tuple[Rows, Floats, Floats]:
         if single:
             groups |= {(age, 0) for age in np.arange(starts[0], starts[-1]).tolist()}
         skipped: dict[bytes, list[tuple[float, float]]] = {}  # most populations have like ages
-        for rows in sifting.complete:
+
+        def gaps(rows: Rows) -> list[tuple[int, float, float]]:
             start, width = long.start[rows], long.width[rows]
             if (ages := start.tobytes() + width.tobytes()) not in skipped:
                 skipped[ages] = _skipped(start, width, groups, single)
-            added += [(rows[0], *group) for group in skipped[ages]]
+            return [(rows[0], *group) for group in skipped[ages]]
+
+        if added := [gap for rows in sifting.complete for gap in gaps(rows)]:
+            sifting.account.notes.append(
+                _("Ages that are not listed are zero, as the printed totals show.")
+            )
+        few = [
+            gap for rows in sparse if _among_few(sifting, rows, own := gaps(rows)) for gap in own
+        ]
+        words = _(
+            "Unlisted ages have no deaths, as no row has 0 and the ages beside them have few."
+        )
+        added += few if few and sifting.forks.choose("unlisted", USUAL, Way(words)) else []
     row, start, width = np.array(added).reshape(-1, 3).T
     return (
         row.astype(np.intp),
         start,
         np.where(width == 0, np.nan, np.where(width == 999, np.inf, width)),
     )
+
+
+def _sparse(sifting: Sifting, aged: Flags) -> list[Rows]:
+    """The populations' rows, if the table could be a tally of deaths, which has no row for none."""
+    if [*sifting.numbers] != ["deaths"] or sifting.long.keys or CHECKED in sifting.gone:
+        return []
+    deaths = sifting.numbers["deaths"].values[aged]
+    owner = sifting.long.blocks().owner[aged]
+    if not len(deaths) or deaths.min() != 1 or 1 in np.bincount(owner):  # a misspelt label's row
+        return []
+    return np.split(np.flatnonzero(aged), np.flatnonzero(np.diff(owner)) + 1)
+
+
+def _among_few(sifting: Sifting, rows: Rows, gaps: list[tuple[int, float, float]]) -> bool:
+    """Whether each gap is beside a small count. Age 0 may have many more deaths than the next."""
+    deaths, starts = sifting.numbers["deaths"].values[rows], [gap[1] for gap in gaps]
+    after = np.searchsorted(sifting.long.start[rows], starts)
+    beside = np.minimum(deaths[np.maximum(after - 1, 0)], deaths[np.minimum(after, len(rows) - 1)])
+    return bool((beside <= FEW).all() and (0 not in starts or deaths.sum() <= FEW * 100))
 
 
 def _skipped(

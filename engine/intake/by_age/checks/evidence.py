@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...blocks import Blocks, Floats
-from ...errors import InputError
-from ...text import _
-from ..cells.age_labels import Kind
-from ..cells.vocabulary import is_count
-from ..tidy import Faults
-from .account import Account
-from .columns import Asked
-from .figures import Numbers, Where
-from .long import Long
+from ....blocks import Blocks, Floats
+from ....errors import InputError
+from ....text import _
+from ...cells.age_labels import Kind
+from ...cells.vocabulary import is_count
+from ...tidy import Faults
+from ..account import Account
+from ..columns import Asked
+from ..figures import Numbers, Where
+from ..long import Long
 
 FEW = 5  # ages, under which agreement may be chance
 DENOMINATORS = (100, 1000, 10_000, 100_000)
