@@ -125,7 +125,6 @@ def _gather(source: Source, schema: Schema, reading: Reading) -> tuple[Tidy, Acc
             account.ranges = [(f"[{name}]{sheet}", cells) for sheet, cells in account.ranges]
             account.source(FILE, name)
         whole.absorb(account)
-        whole.notes += [note for note in account.notes if note not in whole.notes]
     return table, whole
 
 

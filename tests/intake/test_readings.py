@@ -250,3 +250,20 @@ def test_hundreds_of_columns_read_as_a_few_do(tmp_path, under):
     frame.to_csv(tmp_path / "t.csv")
     with pytest.raises(InputError, match=f"cell AF{6 if under else 4} "):
         halebook.read(tmp_path / "t.csv", measure="deaths")
+
+
+@pytest.mark.parametrize(
+    "names",
+    ["nMx Dx", "lx nLx Dx", "Population nMx Dx", "n nMx lx nLx Dx Lx*(1-Dx) ex HALE"],
+)
+def test_a_capital_dx_of_fractions_is_disability(names, tmp_path):
+    paper = halebook.example("iran-2003", draws=0).tables["life_table"].assign(Population=1e5)
+    ours = {"nMx": "mx", "nLx": "person_years", "Dx": "disability", "Lx*(1-Dx)": "healthy_years"}
+    columns = {name: paper[(ours | {"HALE": "hale"}).get(name, name)] for name in names.split()}
+    pd.DataFrame({"x": paper["age"]} | columns).to_csv(tmp_path / "t.csv", index=False)
+    found = halebook.hale(tmp_path / "t.csv", draws=0).tables["life_table"]
+    assert found["hale"][0] == pytest.approx(62.13, abs=0.005)
+
+
+def test_a_capital_dx_that_adds_up_to_one_is_the_tables_deaths(read):
+    assert "dx" in read("x,lx,Dx\n0,1,0.2\n1,0.8,0.3\n5,0.5,0.5").tables["data"]

@@ -40,6 +40,7 @@ class Account:
         self.figures += other.figures
         self.numeric |= other.numeric
         self.warnings += other.warnings
+        self.notes += [note for note in other.notes if note not in self.notes]
         for name, places in other.sources.items():
             self.sources.setdefault(name, []).extend(places)
         for name, words in other.headers.items():

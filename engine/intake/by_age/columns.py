@@ -47,6 +47,7 @@ class Strip:
     age: object = None
     whole: bool = False  # its figures are whole numbers, and too large for percentages
     fractional: bool = False
+    shares: bool = False  # they are fractions, and do not add up to 1 as a table's deaths would
     of_years: bool = False  # disability that is a rate of years lived with it
     dropped: Text | None = None  # why it is not read
 

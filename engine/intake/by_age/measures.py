@@ -47,7 +47,7 @@ def _name_error(strip: Strip, before: Strip | None) -> None:
 def _name(strips: list[Strip], context: Context, asked: Asked) -> None:
     for strip in strips:
         _from_header(strip, context)
-    _from_capitals(strips)
+    _from_capitals(strips, asked)
     wanted = asked.name_of(asked.reading.measure or "")
     lacking = is_count(wanted) and any(strip.measure for strip in strips)
     lacking = lacking and not any(strip.measure == wanted and not strip.dropped for strip in strips)
@@ -118,13 +118,22 @@ def _drop_ratios(strips: list[Strip]) -> None:
             strip.dropped = DERIVED
 
 
-def _from_capitals(strips: list[Strip]) -> None:
-    """Dx and Px (or Di, Pi) are counts, unless all have capitals or they are an actuary's."""
+def _from_capitals(strips: list[Strip], asked: Asked) -> None:
+    """Dx and Px (or Di, Pi) are counts, unless all have capitals or they are an actuary's.
+
+    Beside another column of mortality, a Dx of fractions is the share with disability.
+    """
     letters = {
         strip: said.letter or (said.text[0] if re.fullmatch("[DPN]_?i", said.text) else "")
         for strip in strips
         for said in strip.said[-1:]
     }
+    mortality = any(
+        s.measure in ("mx", "qx", "lx", "deaths") for s in strips if letters.get(s) != "D"
+    )
+    for strip in [s for s in letters if letters[s] == "D" and s.shares and mortality]:
+        if not asked.stated(strip.column, [said.text for said in strip.said]):
+            strip.measure, strip.exact, letters[strip] = "disability", False, ""
     used = set(letters.values())
     if "Q" in used or "D" not in used:
         return

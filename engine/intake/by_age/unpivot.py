@@ -241,6 +241,7 @@ class Sheet:
         figures, codes = self.grid.figures, self.grid.codes[rows[:2000], strip.column]
         values = np.nan_to_num(np.fmax(figures.point[codes], figures.comma[codes]))
         strip.fractional = bool(np.sum(values % 1 > 0) * 2 > np.sum(values > 0))
+        strip.shares = 0 < values.max(initial=0) < 1 and abs(values.sum() % 1 - 0.5) < 0.4995
         strip.whole = not (values % 1).any() and values.max(initial=0) > 100
 
     def _account(
@@ -257,6 +258,12 @@ class Sheet:
                 self.account.headers.setdefault(strip.measure or "", []).append(words)
                 for name in strip.labels:
                     self.account.source(name, _("the headers"))
+                if strip.measure == "disability" and strip.said[-1].letter == "D":
+                    self.account.notes.append(
+                        _(
+                            "Dx is the share with disability: its figures are fractions, and no deaths."
+                        )
+                    )
                 vague = [
                     said.text
                     for said in strip.said

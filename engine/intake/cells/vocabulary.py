@@ -25,6 +25,7 @@ SYMBOL = re.compile(
     r"(?<![^\W\d_])([nN]|\d{1,2})?_?([A-Za-z])[°º0o]?(?:_?[xX]n?(?![^\W_])|\s?\(\s*[xX]\b[^()]{0,8}\))"
 )
 CODE = re.compile(r"^[A-Z0-9_]{1,20}: (?=\S)")  # before a label, as in "F: Females"
+HEALTHY_YEARS = re.compile(r"n?Lx[ *×.]*\(1 ?- ?\w+\)|\(1 ?- ?\w+\)[ *×.]*n?Lx")
 LONGEST = 8  # tokens in a term
 
 
@@ -102,6 +103,8 @@ def plain(word: object) -> str:
 
 def symbol(text: str) -> tuple[str, str | None] | None:
     """A life table symbol in the text: its letter, and its measure if the letter has just one."""
+    if HEALTHY_YEARS.fullmatch(text):
+        return "H", "healthy_years"
     found = list(SYMBOL.finditer(text))
     # Among other words a bare "ex" or "ax" may be a word, so one in brackets comes first.
     found.sort(key=lambda match: "(" not in match[0])
