@@ -130,6 +130,59 @@ LESSONS = {
         "age,population\n" + lines(FIVES, 10) + "\n\nChecks\n0-4,10\n0-4,7",
         [(18, 180)],
     ),
+    "codes under a heading in the row of ages": (
+        f"Population\nStandard 2020,,{ACROSS}\nArea code,Area,{','.join(['no.'] * 18)}\n"
+        f"101,Ash,{TENS}\n102,Elm,{TENS}",
+        [(18, 180)] * 2,
+    ),
+    "labelled rows with no figures": (
+        "kind,year,age,sex,population\nCensus,2018,Age Group,M,\n"
+        + "".join(f"Census,2018,{age},{sex},10\n" for sex in "MF" for age in FIVES),
+        [(18, 180)] * 2,
+    ),
+    "a cohort's years": (
+        "year,age,population\n" + "".join(f"{2020 + age},{age},10\n" for age in range(30)),
+        [(30, 300)],
+    ),
+    "unknown words for the total, which is once a little out": (
+        f"Population\narea,Everyone,{ACROSS}\n" + lines("ABCD", f"180,{TENS}") + f"E,181,{TENS}",
+        [(18, 180)] * 5,
+    ),
+    "a sparse PC-Axis file, with its keywords in another order": (
+        'SUBJECT-AREA="x";\nCONTENTS="Population";\nSTUB="area","age";\nHEADING="year";\n'
+        'VALUES("area")="Ash","Elm";\nCODES("area")="1","2";\nVALUES("age")="0-9","10+";\n'
+        'VALUES("year")="2020";\nKEYS("area")=CODES;\nKEYS("age")=VALUES;\n'
+        'DATA=\n"1","0-9",4\n"1","10+",5\n"2","10+",7\n;',
+        [(2, 9), (2, 7)],
+    ),
+    "a total that looks like a year, in a long table": (
+        "area,year,age,population\n"
+        + "".join(
+            f"{a},1997,Total,1800\n" + lines([f"{a},1997,{x}" for x in FIVES], 100) for a in "AB"
+        ),
+        [(18, 1800)] * 2,
+    ),
+    "another series above the ages": (
+        "Population\nArea,Ash,Birch,Cole\nHouseholds,1985,2115,730\nBy age\n"
+        + lines(FIVES, "1,1,1"),
+        [(18, 18)] * 3,
+    ),
+    "years with no figures, between the sexes' tables": (
+        f"Population\n,Males{',' * 19}Females\nYear,{ACROSS},Year,{ACROSS},Year\n"
+        f"1900{',' * 19}1900{',' * 19}1900\n1901,{TENS},1901,{TENS},1901",
+        [(18, 180)] * 2,
+    ),
+    "ages with an unknown sex": (
+        "Population\narea,"
+        + ",".join(f"{a} years {s}" for a in FIVES for s in ("men", "women", "unknown"))
+        + f"\nA{',1' * 54}",
+        [(18, 18)] * 3,
+    ),
+    "last ages that are taken in, but for the first": (
+        "age_start,age_end,pop\n0,1,10\n1,4,10\n5,9,10\n10,150,10",
+        [(4, 40)],
+    ),
+    "N and D, beside the width n": ("N,D,age,n\n100,3,0,1\n400,1,1,4\n900,9,5,", [(3, 1400)]),
     "rounded to threes": ("age,population\nTotal,60\n" + lines(FIVES, 3), [(18, 54)]),
     "a district's number is no unit": (
         "Population\nage,District 999,District 1000\n" + lines(FIVES, "10,10"),
@@ -183,6 +236,22 @@ def test_parts_that_fill_the_first_year_make_it_up(read):
     assert (first["n"], first["deaths"], first["mx"]) == (1, 13, pytest.approx(0.014 + 0.001))
     with pytest.raises(InputError, match="days"):
         read("age,deaths,mx\n" + "\n".join(parts[1:]) + rest)
+
+
+def test_the_sex_of_a_total_is_that_of_its_ages(read):
+    data = read(f"Population\narea,{ACROSS},Total males\nA,{TENS},180").tables["data"]
+    assert set(data["sex"]) == {"male"}
+
+
+def test_a_column_of_values_may_stand_beside_the_population(read):
+    rows = "".join(f"Deaths,{age},2,10\n" for age in FIVES)
+    result = read("what,age,val,population\n" + rows)
+    assert (sums(result), sums(result, "deaths")) == ([(18, 180)], [(18, 36)])
+
+
+def test_a_misspelt_sex_does_not_take_that_of_the_block_above(read):
+    text = "age,deaths\nMales\n" + lines(FIVES, 1) + "Femalles\n" + lines(FIVES, 2)
+    assert read(text).tables["populations"]["sex"].tolist() == ["male", "female"]
 
 
 def test_a_header_that_is_repeated_is_no_name(read):

@@ -59,8 +59,8 @@ def state_widths(long: Long, words: Words) -> None:
     for name in sorted({"n", "age_end"} & long.columns.keys(), reverse=True):
         given = np.array([number(text) or np.nan for text in words.texts])[long.columns.pop(name)]
         if name == "age_end":  # 5 to 9, or 5 to 10; the last may be 100 or 999 for any age
-            short = np.mean(given == np.roll(long.start, -1)) > 0.5
-            given = np.where(given < OLDEST_END, given - long.start + (not short), np.nan)
+            takes_in = given != np.roll(long.start, -1)
+            given = np.where(given < OLDEST_END, given - long.start + takes_in, np.nan)
         long.width = np.where(np.isnan(long.width) & (given > 0), given, long.width)
 
 

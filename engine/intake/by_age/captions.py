@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, field
 
 from ..cells.phrases import Phrase, phrase
-from ..cells.vocabulary import is_remark, listed, scan, terms, tidy_text, tokens
+from ..cells.vocabulary import is_remark, listed, misspelt_sex, scan, terms, tidy_text, tokens
 from .panels import Panel
 
 GUESS = "~"  # marks a label that is kept only if rows would be repeated without it
@@ -101,6 +101,8 @@ def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
                 new |= said.labels
             elif said is gap[-1] and innermost and said.catch_all and not said.rest:
                 new[innermost] = said.as_value
+            elif said is gap[-1] and innermost == "sex" and (sex := misspelt_sex(said.text)):
+                new[innermost] = sex  # or the last block's sex would pass to this one
         for name in state.keys() & {key[1:] for key in new if key[0] == GUESS}:
             new.setdefault(name, new[GUESS + name])  # "2020, revised" ends "2019" too
         names = _names(gap, innermost)[-depth:] if depth else []

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...text import _
-from ..cells.age_labels import DATE
+from ..cells.age_labels import DATE, Kind, age_in_header
 from ..cells.vocabulary import is_count, is_measure, plain
 from ..files.grid import letter
 from .captions import GUESS, PERSONS
@@ -35,6 +35,10 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
     sexes = {strip.labels["sex"] for strip in strips if "sex" in strip.labels}
     if max(counts.values()) == 1 == len(sexes) and not any(is_count(m or "") for m in counts):
         for strip in strips:  # a life table for men, of which only some headers say so
+            strip.labels["sex"] = min(sexes)
+    sexed = [strip for strip in strips if "sex" in strip.labels]
+    if len(sexes) == 1 and all(age_in_header(s.age).kind is Kind.TOTAL for s in sexed):
+        for strip in strips:  # "Total males", after the ages
             strip.labels["sex"] = min(sexes)
     names = {name for strip in strips for name in strip.labels}
     for level in range(len(strips[0].said)):

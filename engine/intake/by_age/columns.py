@@ -246,6 +246,8 @@ def _stub_name(
         worded = not (panel.grid.content[block.rows[:2000], column] == Content.NUMBER).any()
         leads = worded and column not in panel.is_numeric and column < max(panel.numeric, default=0)
         return f"kind_of_{name}" if leads and is_count(name) and not after_figures else None
+    if text in ("N", "D") and column in panel.is_numeric:
+        return None  # the textbooks' counts
     if column in panel.ignored:
         return "age"
     if len(set(said.columns)) == 1 < len(said.columns) and not (said.rest or said.measures):
@@ -260,10 +262,12 @@ def _stub_name(
             name in ("n", "serial") and column in panel.is_numeric and len(set(over) - {""}) > 1
         )
         spanned |= name == "serial" and after_figures and phrase(text).negated  # "Yes", "No"
-        return None if spanned or (name == "n" and text == "N") else name
+        return None if spanned else name
     is_code = {"age", "sex", "year"} & set(said.columns) or {"code", "id"} & set(said.rest.split())
     if after_figures and column in panel.is_numeric and not is_code and column > (panel.age or 0):
         return None  # as most columns of a wide table are
+    if panel.age_rows and not after_figures and {"code", "id"} & set(said.rest.split()):
+        return name  # whatever stands over it in the row of ages
     codes = np.unique(panel.grid.codes[block.rows[:2000], column])
     cells = [str(cell).removesuffix(".0").strip() for cell in panel.grid.cells[codes[codes > 0]]]
     unheaded = (not text or panel.age_rows) and not after_figures and column < (panel.age or 1e9)

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise, product
 import numpy as np
 
 from ..cells.age_labels import Kind, age_label
-from ..cells.phrases import phrase
+from ..cells.phrases import YEARS, phrase
 from ..cells.values import Content
 from ..cells.vocabulary import column_name, is_label
 from ..files.grid import Grid
@@ -26,6 +26,15 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
     panel, grid = block.panel, block.panel.grid
     own = set(panel.columns)
     cells = {row: [column for column in grid.filled(row) if column in own] for row in rows}
+    # A row of a long table that has its labels and no figure is neither.
+    alike = {
+        row: np.sum((grid.codes[row] == grid.codes[block.rows[0]])[cells[row]]) for row in rows
+    }
+    rows = [
+        row
+        for row in rows
+        if alike[row] < max(len(cells[row]) / 2, 3) or row in panel.age_rows | panel.heads
+    ]
     header = _header_rows(panel, {row: cells[row] for row in rows if row not in panel.heads})
     edge = min(panel.numeric, default=0)
     for row in rows:
@@ -63,6 +72,8 @@ def _header_rows(panel: Panel, cells: dict[int, list[int]]) -> list[int]:
     for row in reversed(cells):  # upwards, as far as the titles
         over = [column for column in cells[row] if column in numeric]
         again = over and any((grid.codes[row] == grid.codes[other]).all() for other in earlier)
+        if row != anchor and row not in panel.age_rows and _are_figures(panel, row, over):
+            continue
         if row == anchor or again or (anchor is not None and row > anchor and len(over) > 1):
             header.append(row)
         elif not over or _is_numbering(grid, row, over):
@@ -77,6 +88,27 @@ def _header_rows(panel: Panel, cells: dict[int, list[int]]) -> list[int]:
     return [
         row for row in header[::-1] if row == anchor or not _is_numbering(grid, row, cells[row])
     ]
+
+
+def _are_figures(panel: Panel, row: int, over: list[int]) -> bool:
+    """A row near the table may be another series, or a year that has no figures yet."""
+    grid = panel.grid
+    numbers = [grid.text(row, c) for c in over if grid.content[row, c] == Content.NUMBER]
+    if len(numbers) < 2 or len(numbers) * 2 <= len(over):
+        return False
+    if sum(bool(YEARS.fullmatch(text)) for text in numbers) > 0.7 * len(numbers):
+        return (
+            row > min(panel.age_rows, default=row)
+            and len(over) * 8 < len(panel.numeric)
+            and len({*numbers}) == 1
+        )
+    stub = phrase(grid.text(row, grid.filled(row)[0]))
+    return (
+        bool(stub.rest or stub.measures)
+        and "code" not in stub.rest
+        and len({*numbers}) > 2
+        and not stub.rest.isdecimal()
+    )
 
 
 def _is_numbering(grid: Grid, row: int, columns: list[int]) -> bool:

@@ -11,7 +11,7 @@ from ...blocks import Array, Rows
 from ..cells.age_labels import split_age
 from ..cells.phrases import SHARES, Phrase, phrase
 from ..cells.values import text_of
-from ..cells.vocabulary import CODE, is_count, is_label, is_remark
+from ..cells.vocabulary import CODE, column_name, is_count, is_label, is_remark
 from .columns import DESCRIBING, Asked, Strip
 from .panels import Block
 
@@ -30,6 +30,7 @@ def with_describing(
 ) -> dict[int, str]:
     """A column whose cells are names of measures describes the figures, whatever its header."""
     named = any(strip.exact or any(said.measures for said in strip.said) for strip in strips)
+    valued = any(column_name(strip.header) == "value" for strip in strips)
     names, cells = dict(names), block.panel.grid.cells
     own = (*asked.schema.keys, *asked.schema.texts, "age", "n", "cause")
     for column, name in names.items():
@@ -43,7 +44,9 @@ def with_describing(
         if is_label(name):
             continue
         said = _sharing_measure(said)
-        measures = not named and sum(bool(each.measures) for each in said) * 2 > len(said)
+        measures = (valued or not named) and sum(bool(s.measures) for s in said) * 2 + valued > len(
+            said
+        )
         if measures or (
             all(each.number or _is_unit(each) for each in said) and any(map(_is_unit, said))
         ):

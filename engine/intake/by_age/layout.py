@@ -285,6 +285,9 @@ def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:
     years = _numbers(panel, row)
     if not years or not all(YEARS.fullmatch(f"{year:g}") for year in years):
         return False
+    own, under = panel.grid.codes[row], panel.grid.codes[row + 1 : row + 2]
+    if np.sum((own == under) & (own != 0)) > 1:
+        return False  # it has the labels of the next row, as in a long table
     only_label = len(years) == 1 and len(panel.grid.filled(row)) == 1
     steps = np.diff(years)
     if (

@@ -25,6 +25,7 @@ from ..cells.vocabulary import (
     tidy_text,
     value_meaning,
 )
+from ..readings import USUAL, Way
 from .account import Account
 from .captions import GUESS, PERSONS
 from .columns import Asked
@@ -33,6 +34,7 @@ from .row_labels import Words
 MARKED_YEAR = re.compile(
     r"(\d{4})\s*(?:[*¹²³⁴-⁹年년]+|[(\[][^\d\s]{1,12}[)\]]|[(\[ ]\d[)\]]|[pre])"
 )
+COHORT = 10  # rows, each of another year and age
 RARE = 0.05  # of the rows may be alone in their populations
 NOWHERE = -1  # the place of a figure that the file does not have
 
@@ -250,6 +252,11 @@ def _choose_labels(
         sure = {*asked.reading.also_labels, *stated, *(n for n in spanning if n[0] != GUESS)}
         chosen = [name for name in free if is_label(name) or name in sure]
         doubtful = [name for name in free if name not in chosen and not is_remark(name)]
+        if "year" in chosen and len({*columns["year"][:COHORT]}) == COHORT == len(
+            {*long.age[:COHORT]}
+        ):
+            aging = Way(_("The years go with the ages, and are no label."))
+            chosen = [n for n in chosen if n != "year" or not asked.forks.choose(n, USUAL, aging)]
     if doubtful and (schema.keys or schema.age == "groups"):
         within = [long.age, *(columns[name] for name in schema.keys), *measures]
         chosen += _needed(long, chosen, doubtful, within, words)

@@ -124,7 +124,7 @@ def _from_capitals(strips: list[Strip], asked: Asked) -> None:
     Beside another column of mortality, a Dx of fractions is the share with disability.
     """
     letters = {
-        strip: said.letter or (said.text[0] if re.fullmatch("[DPN]_?i", said.text) else "")
+        strip: said.letter or (said.text[0] if re.fullmatch("[DPN](_?i)?", said.text) else "")
         for strip in strips
         for said in strip.said[-1:]
     }
@@ -144,7 +144,10 @@ def _from_capitals(strips: list[Strip], asked: Asked) -> None:
         if commutation and symbol in set("DNMCRSAa"):
             strip.measure, strip.dropped = None, DERIVED
         elif counts and people and symbol in ("D", people) and "(" not in strip.said[-1].text:
-            strip.measure, strip.exact = "deaths" if symbol == "D" else "population", False
+            strip.measure, strip.exact = (
+                "deaths" if symbol == "D" else "population",
+                len(strip.header) == 1,
+            )
 
 
 def _is_another_year(strip: Strip, strips: list[Strip]) -> bool:

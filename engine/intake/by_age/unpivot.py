@@ -197,6 +197,7 @@ class Sheet:
                 and s.age_row is None
                 and not said
             }
+            spare |= {column: "" for column, name in spare.items() if name == "n"}  # N is no width
             for strip in wanted if said else ():  # kinds of one measure, such as by nationality
                 strip.labels[f"{GUESS}indicator"] = ", ".join(s.text for s in said if s.rest)
             self._account(own, wanted, spare, context)
@@ -260,9 +261,7 @@ class Sheet:
                     self.account.source(name, _("the headers"))
                 if strip.measure == "disability" and strip.said[-1].letter == "D":
                     self.account.notes.append(
-                        _(
-                            "Dx is the share with disability: its figures are fractions, and no deaths."
-                        )
+                        _("Dx is the share with disability: it holds fractions, not deaths.")
                     )
                 vague = [
                     said.text

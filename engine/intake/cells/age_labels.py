@@ -216,8 +216,11 @@ def split_age(cell: object) -> tuple[Age, str]:
         for age, beside in _ages_within(clause):
             rest = " ".join(beside if each is clause else each for each in clauses).strip(" _.-")
             said = phrase(rest)
-            known = not phrase(beside.strip(" _.-")).rest and (said.measures or said.labels)
-            if known and (age.kind is Kind.GROUP) == bool(numbered):
+            unknown = numbered and said.catch_all == "unknown"  # of sex
+            known = not phrase(beside.strip(" _.-")).rest and (
+                said.measures or said.labels or unknown
+            )
+            if known and (age.kind in (Kind.GROUP, Kind.INFANT)) == bool(numbered):
                 return age, rest
     return BAD, ""
 
@@ -228,5 +231,8 @@ def _ages_within(clause: str) -> Iterator[tuple[Age, str]]:
     for size in range(len(words), 0, -1):
         for (start, __), (__, end) in zip(words, words[size - 1 :], strict=False):
             age = age_label(clause[start:end])
-            if age.kind <= Kind.TOTAL and age.form not in ("dash", "date"):
+            if (age.kind <= Kind.TOTAL or age.kind is Kind.INFANT) and age.form not in (
+                "dash",
+                "date",
+            ):
                 yield age, f"{clause[:start]} {clause[end:]}"

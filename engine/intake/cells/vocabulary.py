@@ -6,6 +6,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
 from functools import cache, lru_cache
 from itertools import filterfalse
 from typing import Any
@@ -163,6 +164,11 @@ def _value_meaning(text: str) -> str | None:
         meanings.discard("total")  # "All males"
     meaning = meanings.pop() if len(meanings) == 1 else None
     return meaning if meaning in ("male", "female", "total", "unknown") else None
+
+
+def misspelt_sex(text: str) -> str | None:
+    sexes = {term: sex for term, sex in terms("values").items() if sex in ("male", "female")}
+    return next((sexes[term] for term in get_close_matches(key(text), sexes, 1, 0.9)), None)
 
 
 def spelt_sexes(texts: Iterable[str]) -> dict[str, str]:

@@ -46,6 +46,7 @@ class Sifting:
     refuted: set[str] = field(default_factory=set)
     sums: dict[int, int] = field(default_factory=dict)  # first and last place of cells added up
     infancies: set[frozenset[int]] = field(default_factory=set)  # labels that make up the first age
+    headed: Counter[int] = field(default_factory=Counter)  # unknown labels that proved to be totals
     checks: Counter[str] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from ....blocks import Blocks, Flags, Rows
@@ -31,6 +33,13 @@ def sift(sifting: Sifting, blocks: Blocks) -> None:
     odd &= ~_plainly_right(sifting, blocks, overlaps)
     for first, last in zip(blocks.first[odd].tolist(), blocks.last[odd].tolist(), strict=True):
         _population(sifting, np.arange(first, last + 1))
+    # Unknown words that head the total in most populations do so in the rest.
+    strange = sifting.keep & (long.kind == Kind.BAD)
+    for age, count in Counter(long.age[strange].tolist()).items():
+        if sifting.headed[age] > count * 3:
+            long.kind[again := strange & (long.age == age)] = Kind.TOTAL
+            for block in np.unique(blocks.owner[again]).tolist():
+                _population(sifting, np.arange(blocks.first[block], blocks.last[block] + 1))
     if sifting.checks["agree"]:
         sifting.account.notes.append(
             _("{count} printed totals equal the sum of their ages.", count=sifting.checks["agree"])
@@ -81,6 +90,7 @@ def _population(sifting: Sifting, rows: Rows) -> None:
     exact = [row for row in totals if sifting.adds_up(row, parts)]
     if not exact:  # a total may have no label, or one that is not known
         exact = [r for r in strange if len(parts) > 2 and sifting.adds_up(r, parts)][:1]
+        sifting.headed.update(sifting.long.age[exact].tolist())
         totals, strange = np.append(totals, exact).astype(np.intp), np.setdiff1d(strange, exact)
     if exact and len(totals) > 1:  # the grand total, after the last block's own
         values = sifting.numbers[sifting.counts[0]].values

@@ -128,7 +128,7 @@ def _sparse(sifting: Sifting, aged: Flags) -> list[Rows]:
         return []
     deaths = sifting.numbers["deaths"].values[aged]
     owner = sifting.long.blocks().owner[aged]
-    if not len(deaths) or deaths.min() != 1 or 1 in np.bincount(owner):  # a misspelt label's row
+    if not len(deaths) or not 0 < deaths.min() < 2 or 1 in np.bincount(owner):  # a label misspelt
         return []
     return np.split(np.flatnonzero(aged), np.flatnonzero(np.diff(owner)) + 1)
 
