@@ -1,5 +1,6 @@
 """Formulas depend on the shape of the inputs alone, so no valid edit makes one look altered."""
 
+from contextlib import suppress
 from dataclasses import fields
 
 import declared
@@ -22,6 +23,26 @@ def formulas(book):
     places = {(t.name, c.name): Place(t.name, 0, n, t.rows) for n, (t, c) in enumerate(keys)}
     live = [(t, c) for t, c in keys if c.role is Role.FORMULA and t.rows]
     return {(t.name, c.name): render(book, places, t, c) for t, c in live}
+
+
+def outline(book):
+    """All that formulas are written from. It is much quicker to compare than they are."""
+    found = []
+    for table in book.tables:
+        found += [table.name, table.spec.columns, list(table.values), table.blocks.sizes.tolist()]
+        found += [None if table.cases is None else list(table.cases)]
+        for name, link in table.links.items():
+            rows = (link.first, link.last, *(() if link.each is None else link.each))
+            found += [name, link.table, *(np.asarray(each).tolist() for each in rows)]
+    return found
+
+
+def moved(old, new):
+    """The columns whose formulas differ."""
+    if outline(old) == outline(new):
+        return []
+    before, after = formulas(old), formulas(new)
+    return sorted(key for key in before.keys() | after.keys() if before.get(key) != after.get(key))
 
 
 def edits(book, inputs, random):
@@ -61,24 +82,32 @@ def test_no_edit_of_a_figure_changes_a_formula(path):
     options = job.command.options(**values | {"draws": 2} if values.get("draws") else values)
     book = job.book(inputs, options)
     settled = book.recipe["settled"]  # as `verify` finds it there
-    as_declared, as_written, changed = (
-        formulas(job.declared(inputs, options)),
-        formulas(book),
-        set(),
-    )
+    first, changed, accepted = job.declared(inputs, options), set(), {}
     random = np.random.default_rng(12)
+
+    def after(chosen):
+        """The book as declared, or None if it is refused with a cause, which is no false alarm."""
+        edited = dict(inputs)
+        for (table, column), cells in chosen.items():
+            edited[table] = edited[table].with_frame(edited[table].frame.assign(**{column: cells}))
+        with suppress(halebook.InputError):
+            return job.declared(edited, options)
+
     for table, column, cells in edits(book, inputs, random):
-        edited = inputs[table].with_frame(inputs[table].frame.assign(**{column: cells}))
-        try:
-            again = job.declared({**inputs, table: edited}, options)
-        except halebook.InputError:  # refused with its cause, which is no false alarm
-            continue
-        before, after = as_declared, formulas(again)
-        if before == after and random.random() < 0.25:  # the passes take most of the time
-            before, after = as_written, formulas(job.finished(again, options, settled))
-        moved = sorted(k for k in before.keys() | after.keys() if before.get(k) != after.get(k))
-        changed |= {(table, column, *key) for key in moved[:1]}
+        if again := after({(table, column): cells}):
+            accepted.setdefault((table, column), []).append(cells)
+            changed |= {(table, column, *key) for key in moved(first, again)[:1]}
     assert changed == set()
+    # The passes take most of the time, so they get every column's edit at once: first those that
+    # make blanks, then one of the others.
+    for with_blanks in (True, False):
+        chosen = {}
+        for key, each in accepted.items():
+            if fit := [cells for cells in each if np.isnan(cells).any() == with_blanks]:
+                chosen[key] = fit[random.integers(len(fit))]
+        while not (again := after(chosen)):
+            chosen.popitem()
+        assert moved(book, job.finished(again, options, settled)) == []
 
 
 @pytest.mark.parametrize("frozen", [False, True])

@@ -1,5 +1,7 @@
 """One table of labels and age groups, which every command with a second file must pass."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -160,6 +162,11 @@ def run(case, ours, theirs, change=lambda table: table):
     )
 
 
+@cache
+def plainly(case):
+    return run(case, ("a", "b"), ("a", "b"))[1]
+
+
 @EVERY
 @pytest.mark.parametrize(
     ("ours", "theirs"),
@@ -172,7 +179,7 @@ def run(case, ours, theirs, change=lambda table: table):
     ids=["case and letters", "accents and digits", "parted digits", "exact wins"],
 )
 def test_each_population_finds_its_own(case, ours, theirs):
-    plain = run(case, ("a", "b"), ("a", "b"))[1]
+    plain = plainly(case)
     assert not plain.iloc[0].equals(plain.iloc[-1])
     pd.testing.assert_frame_equal(run(case, ours, theirs)[1], plain)
 
