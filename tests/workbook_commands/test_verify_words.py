@@ -1,12 +1,15 @@
 """`verify` on headers, titles, labels and warnings. No test here knows their wording."""
 
+import re
+import zipfile
 from pathlib import Path
 
 import openpyxl
 import pytest
-from support import cells, two_sexes
+from support import cells, needs_libreoffice, two_sexes
 
 import halebook
+from halebook.excel.package import libreoffice
 
 FORMAT_1 = Path(__file__).parents[1] / "formats" / "1-hale.xlsx"
 
@@ -98,3 +101,47 @@ def test_the_first_format_has_its_headers_checked_and_says_what_was_not(tmp_path
     expected = swap_headers(workbook)
     differences, warnings = verified(workbook, tmp_path)
     assert differences == expected and "were not checked" in " ".join(warnings)
+
+
+def with_charts_edited(source, edit, tmp_path):
+    """The differences' kinds and messages, and the warnings, after an edit to each chart's XML."""
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(tmp_path / "charts.xlsx", "w") as new:
+        for name in old.namelist():
+            part = old.read(name)
+            new.writestr(name, edit(part.decode()) if "/charts/chart" in name else part)
+    result = halebook.verify(tmp_path / "charts.xlsx")
+    return result.tables["differences"], " ".join(result.warnings)
+
+
+def swap_series(xml):
+    names = list(dict.fromkeys(re.findall("<c:tx><c:v>.*?</c:v>", xml)))
+    other = dict(zip(names, reversed(names), strict=True))
+    return re.sub("<c:tx><c:v>.*?</c:v>", lambda found: other[found[0]], xml)
+
+
+def retitle_axis(xml):
+    return re.sub("(<c:valAx>.*?<a:t>)[^<]*", r"\1Months", xml, count=1)
+
+
+def redraw_in_reverse(xml):
+    series = re.findall("<c:ser>.*?</c:ser>", xml)
+    return re.sub("<c:ser>.*?</c:ser>", lambda found: series.pop(), xml)
+
+
+def test_words_in_charts_are_guarded(book, tmp_path):
+    assert set(with_charts_edited(book, swap_series, tmp_path)[0]["kind"]) == {"words"}
+    differences, __ = with_charts_edited(book, retitle_axis, tmp_path)
+    assert len(differences) and differences["message"].str.contains("Months").all()
+    assert with_charts_edited(book, redraw_in_reverse, tmp_path)[0].empty
+
+
+def test_charts_with_no_record_get_a_warning(tmp_path):
+    differences, warnings = with_charts_edited(FORMAT_1, retitle_axis, tmp_path)
+    assert differences.empty and "Months" in warnings
+
+
+@needs_libreoffice
+def test_charts_saved_by_libreoffice_are_no_fault(book, tmp_path):
+    (tmp_path / "saved.xlsx").write_bytes(libreoffice.convert(book.read_bytes()))
+    result = halebook.verify(tmp_path / "saved.xlsx")
+    assert result.passed and "chart" not in " ".join(result.warnings).lower()

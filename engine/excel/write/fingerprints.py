@@ -12,17 +12,23 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from ...text import translate
 from ..book.book import Book, Table
 from ..book.cells import shown
+from ..book.declare import Series
 from ..book.places import Key, Place, Places
-from ..package.areas import Area, areas
+from ..package.areas import Address, Area, areas
 from .excel_limits import check_recipe
 from .own_text import page_of
 from .pages import RECIPE_NAME
 
 SIZE = 4  # characters of each
 MOST = 400  # rows under one name, as the recipe must fit in a cell
-IGNORED = re.compile(r"_x[0-9A-Fa-f]{4}_|[\s\x00-\x1f\u200e\u200f]")  # saving may change these
+MOST_SERIES = 40  # of one chart
+CHARTS = "halebook charts"  # their key among the fingerprints, which no table or name can have
+IGNORED = re.compile(
+    r"_x[0-9A-Fa-f]{4}_|[\s\x00-\x1f\u200b\u200e\u200f]"
+)  # saving may change these
 
 
 def fingerprint(values: Iterable[object]) -> str:
@@ -47,6 +53,30 @@ def label_columns(recipe: dict[str, Any]) -> list[Key]:
     """The inputs that tell populations apart. A template's are there to be typed over."""
     tables = {} if recipe["options"].get("is_template") else recipe["inputs"]
     return [(table, name) for table, held in tables.items() for name in held.get("labels", ())]
+
+
+def chart_marks(titles: Iterable[str], series: Iterable[tuple[Address, str]]) -> str:
+    """Of a chart's title and its axes', then of its series' names in the order of their cells.
+
+    That order stays the same if rows are put in above them, or the series are drawn in another.
+    """
+    words = [*titles, *(name for __, name in sorted(series)[:MOST_SERIES])]
+    return "".join(fingerprint([each]).ljust(SIZE, "-") for each in words)
+
+
+def drawn_charts(book: Book, places: Places) -> list[str]:
+    def named(series: Series) -> tuple[Address, str]:
+        table, __, column = series.y.partition(".")
+        at, start = places[table, column], series.rows[0] if series.rows else 0
+        return Address(at.sheet, at.row + start, at.column), translate(series.title, book.lang)
+
+    return [
+        chart_marks(
+            (translate(words, book.lang) for words in (chart.title, chart.x_title, chart.y_title)),
+            map(named, chart.series),
+        )
+        for chart in (*book.headline, *book.charts)
+    ]
 
 
 def add_fingerprints(workbook: Any, book: Book, places: Places) -> None:
@@ -75,6 +105,7 @@ def add_fingerprints(workbook: Any, book: Book, places: Places) -> None:
         cells = headers(table, places).values()
         marks = (fingerprint([text(at.sheet, at.row, at.column)]) for at in cells)
         words[table.name] = "".join(mark.ljust(SIZE, "-") for mark in marks)
+    words[CHARTS] = " ".join(drawn_charts(book, places))
     held = json.loads(old := text(*recipe))
     for key in label_columns(held):
         words[".".join(key)] = fingerprint(dict.fromkeys(shown(book[key[0]][key[1]], book.lang)))

@@ -148,7 +148,7 @@ class Audit:
 
 def _bounds(book: Foreign, runs: Iterable[AgeRun]) -> Bounds:
     """Each run of ages is a table of its own, whose rows under age 5 may have their own rules."""
-    starts, special = set[tuple[Address, bool]](), set[Address]()
+    starts, special, by_age = set[tuple[Address, bool]](), set[Address](), set[Address]()
     for run in runs:
         step = (0, 1) if run.across else (1, 0)
         for way, widest_gap in ((1, 5), (-1, 1)):
@@ -158,5 +158,6 @@ def _bounds(book: Foreign, runs: Iterable[AgeRun]) -> Bounds:
                 gap = 0 if cells[len(cells) // 2] in book.cells else gap + 1
                 starts |= {(cells[0], run.across), (cells[-1].moved(*step), run.across)}
                 special.update(cells[:2] if run.age[1] == 1 else ())
+                by_age.update(cells if position != run.line or run.age[0] == 0 else ())
                 position += way
-    return Bounds(starts, special)
+    return Bounds(starts, special, by_age=by_age)

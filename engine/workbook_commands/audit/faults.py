@@ -89,18 +89,21 @@ def totals(book: Foreign) -> Iterator[Remark]:
         summed = book.reads(at)[0]
         ends = (*summed.corners, *left_out.corners)
         whole = summed.between((min(ends[::2]), min(ends[1::2])), (max(ends[::2]), max(ends[1::2])))
-        yield Remark(at, "short_sum", message, doubtful=True, repair={at: f"=SUM({whole})"})
+        repair: dict[Address, object] = {at: f"=SUM({whole})"}
+        yield Remark(at, "short_sum", message, doubtful=True, likeness=message, repair=repair)
 
 
 def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
-    """The cells where error values start. NA() is a chart's way to leave a gap, and is meant."""
+    """The cells where error values start. NA(), or a #N/A that nothing reads, marks a gap."""
     wrong = [at for at, cell in book.cells.items() if isinstance(cell.value, ErrorValue)]
     emptied: set[Address] = set()
+    used = {other for at in wrong for other in book.precedents(at)}
     for at in book.origins(wrong):
         value, formula = book.cells[at].value, book.formulas.get(at)
         zeros = list(_zeros_read(book, at)) if value == ErrorValue("#DIV/0!") else []
         if formula is None:
-            yield Remark(at, "error", _("It holds the error value {value}.", value=said(value)))
+            if at in used or value != ErrorValue("#N/A"):
+                yield Remark(at, "error", _("It holds the error value {value}.", value=said(value)))
         elif any(zero in causes or zero in emptied for zero in zeros):
             continue
         elif any(x in causes and not is_number(book.value(x)) for x in book.precedents(at)):

@@ -37,6 +37,7 @@ MADE_OF = {
     "tx": {"person_years", "lx"},
     "ex": {"tx", "person_years", "lx"},
 }
+NEAR = 1e-3  # relative; pasted cells this near may come from another revision of the figures
 SEVERAL = 3  # departures in one column that are taken for one fault
 
 
@@ -261,6 +262,12 @@ class Review:
         if formula and has_own_numbers(formula) and 2 * len(group) > len(self.age):
             why = _("its formula has a factor of its own, as if on purpose")
             self._set_aside(cells, why, "adjusted")
+            return False
+        off = np.median(
+            [abs(self.table[d.name][d.row] - d.expected) / (abs(d.expected) or 1) for d in group]
+        )
+        if not formula and len(group) >= SEVERAL and off < NEAR:
+            self._set_aside(cells, _("they seem to rest on slightly different figures"))
             return False
         found = self.result.found["ex"][0, 0] if "ex" in corrected else np.nan
         mended = corrected["ex"][0] if "ex" in corrected else np.nan

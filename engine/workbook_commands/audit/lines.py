@@ -91,7 +91,7 @@ def meanings(texts: tuple[str, ...]) -> tuple[frozenset[str], bool]:
     texts = tuple(unicodedata.normalize("NFKC", text) for text in texts)  # subscripts
     if texts and QUALIFIED.search(texts[-1]):
         return frozenset(), False
-    bracketed = [part for text in texts for part in re.findall(r"\(([^()]{2,})\)$", text)]
+    bracketed = [part for text in texts for part in re.findall(r"\( ?(\S[^()]*\S) ?\)$", text)]
     for text in (*bracketed, *reversed(texts)):
         bare = re.sub(r"[\s_(),°*]", "", text)
         symbol = SYMBOL.fullmatch("n" if bare in ("Nx", "nNx") else bare)

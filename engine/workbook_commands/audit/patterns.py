@@ -16,8 +16,10 @@ from ...excel.package.notation import Formula, parse
 
 FEWEST = {False: 3, True: 4}  # cells that make a pattern: down a column, and across a row
 SIGN = re.compile(r"[-+*/]")
-MIXED = 4  # places in one column where a number is typed, that are no longer slips
+MIXED = 4  # exceptions in one column that are no longer slips
+LONG = 8  # formulas that show the rows of a list to be alike
 SLIP = 2  # a reference this few cells from its place has slipped
+Excuse = Literal["edge", "repeated", "harmless", "changes", "words", "mixed", "list"]
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,10 @@ class Break:
     kind: Literal["typed_over", "emptied", "pattern", "short_sum"]
     expected: str  # the pattern's formula in this cell
     # Why it may be meant: a first or last row, the same change elsewhere, the same cells read,
-    # the start of another pattern, words among words, or a column that is much of it typed.
-    excuse: Literal["edge", "repeated", "harmless", "changes", "words", "mixed"] | None = None
+    # the start of another pattern, words among words, a column with many exceptions, or a list
+    # whose rows need not be alike.
+    excuse: Excuse | None = None
+    is_slip: bool = False  # it differs only by a sign, or by a reference that is a little off
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,7 @@ class Bounds:
     starts: Collection[tuple[Address, bool]] = ()  # with True where the table runs across
     special: Collection[Address] = ()  # may differ as a first row may
     skipped: Collection[Address] = ()
+    by_age: Collection[Address] = ()  # beside ages, where one row is made like the next
     across: Collection[Address] = ()  # known to be in a table whose formulas are copied across
 
 
@@ -82,7 +87,7 @@ def breaks(book: Foreign, bounds: Bounds) -> list[Break]:
         for line in _lines(book, bounds, across):
             patterns = _patterns(book, line, across)
             regular.update(at for at, pattern in zip(line, patterns, strict=True) if pattern)
-            for each in _excuse_typed(book, line, list(_breaks(book, line, patterns, bounds))):
+            for each in _excused(book, line, list(_breaks(book, line, patterns, bounds)), bounds):
                 if each.at in bounds.across:
                     counts = across
                 else:
@@ -97,6 +102,8 @@ def _stands_out_in_row(book: Foreign, each: Break, explained: set[Address]) -> b
     """A row's pattern counts only where the column says nothing: columns differ by design."""
     if each.at in explained or each.excuse or each.kind == "emptied":
         return False
+    if each.kind == "typed_over" and each.at.moved(0, -1) not in book.formulas:
+        return False  # the row's labels
     column = [each.at.moved(step) for step in (-2, -1, 1, 2)]
     typed = [is_number(book.value(at)) and at not in book.formulas for at in column]
     return each.kind != "typed_over" or sum(typed) < 2
@@ -162,7 +169,7 @@ def _breaks(
         return
     for at, (before, after) in zip(line[1:], pairwise(patterns), strict=True):
         if before and after and before is not after:
-            yield replace(_compare(book, at, before)[0], excuse="changes")
+            yield replace(_compare(book, at, before), excuse="changes")
     last = len(line) - 1
     ends = {_look(book, line[index]) for index in (0, last) if not patterns[index]}
     for odd, group in groupby(range(len(line)), key=lambda index: patterns[index] is None):
@@ -177,8 +184,8 @@ def _breaks(
         is_shifted = [_look(book, line[i]) for i in stretch].count(pattern.formula.shape) > 1
         for index in stretch:
             at = line[index]
-            each, slipped = _compare(book, at, pattern)
-            slipped = slipped and not is_shifted
+            each = _compare(book, at, pattern)
+            slipped = each.is_slip and not is_shifted
             if before and after:
                 # Where tables are stacked, their first and last rows are alike.
                 edge = before is not after or (_look(book, at) in ends and len(stretch) <= 2)
@@ -188,40 +195,59 @@ def _breaks(
             yield replace(each, excuse="edge") if edge and not (slipped or each.excuse) else each
 
 
-def _excuse_typed(book: Foreign, line: Sequence[Address], found: list[Break]) -> list[Break]:
-    """A column that only looks up words calculates nothing, and one often typed has no rule."""
-    shown = [book.value(at) for at in line if at in book.formulas]
-    typed = {each.at for each in found if each.kind != "pattern" and not each.excuse}
-    places = sum(b in typed and a not in typed for a, b in pairwise(line))
-    if not any(map(is_number, shown)):
-        words = {at for at in typed if not is_number(book.value(at))}
-        return [replace(each, excuse="words") if each.at in words else each for each in found]
-    if places >= max(MIXED, len(line) / 10):
-        return [replace(each, excuse="mixed") if each.at in typed else each for each in found]
-    return found
+def _excused(
+    book: Foreign, line: Sequence[Address], found: list[Break], bounds: Bounds
+) -> Iterator[Break]:
+    """With what the whole line says for each. Away from ages, it takes more to accuse a cell."""
+    odd = {each.at for each in found if not each.excuse and not each.is_slip}
+    places = sum(b in odd and a not in odd for a, b in pairwise(line))
+    formulas = [at for at in line if at in book.formulas]
+    has_words = bool(odd) and not any(is_number(book.value(at)) for at in formulas)
+    for each in found:
+        excuse = each.excuse
+        if each.at in odd:
+            if has_words and not is_number(book.value(each.at)):
+                excuse = "words"
+            elif places >= MIXED:
+                excuse = "mixed"
+            elif each.kind == "typed_over" and parse(each.expected).shape[0] == "§+1":
+                excuse = "list"  # it only numbers the rows
+            elif each.at not in bounds.by_age and not _is_plain_fault(book, each, len(formulas)):
+                excuse = "list"
+        yield replace(each, excuse=excuse)
+
+
+def _is_plain_fault(book: Foreign, each: Break, formulas: int) -> bool:
+    """A gap that is read; or in a long column a number, or its formula changed in one place."""
+    if each.kind == "emptied":
+        return bool(book.readers([each.at], book.formulas))
+    if formulas < LONG or each.kind == "typed_over":
+        return formulas >= LONG
+    found, usual = book.formulas[each.at], parse(each.expected)
+    strays = set(found.areas) - set(usual.areas)
+    return found.areas == usual.areas or (found.shape == usual.shape and len(strays) == 1)
 
 
 def _look(book: Foreign, at: Address) -> object:
     return book.formulas[at].shape if at in book.formulas else book.value(at)
 
 
-def _compare(book: Foreign, at: Address, pattern: Pattern) -> tuple[Break, bool]:
-    """How a cell differs, and whether only by a slip: of a reference, or of a sign."""
+def _compare(book: Foreign, at: Address, pattern: Pattern) -> Break:
     areas, formula = pattern.areas(at), book.formulas.get(at)
     on_sheet = all(min(area.corners) >= 0 for area in areas)
     expected = pattern.formula.spelt(str, areas) if on_sheet else pattern.formula.text
     if formula is None or formula.is_constant:
-        return Break(at, "typed_over" if at in book.cells else "emptied", expected), False
+        return Break(at, "typed_over" if at in book.cells else "emptied", expected)
     if formula.shape != pattern.formula.shape:
         signless = [SIGN.sub("+", each.shape[0]) for each in (formula, pattern.formula)]
         same_cells = [area.corners for area in areas] == [area.corners for area in formula.areas]
-        return Break(at, "pattern", expected), same_cells and signless[0] == signless[1]
+        return Break(at, "pattern", expected, is_slip=same_cells and signless[0] == signless[1])
     wanted, read = (
         [_filled(book, book.placed(area, at.sheet)) for area in each]
         for each in (areas, formula.areas)
     )
     if wanted == read:
-        return Break(at, "pattern", expected, "harmless"), False
+        return Break(at, "pattern", expected, "harmless")
     gaps = [
         b - a for a, b in zip([x for a in areas for x in a.corners], _corners(formula), strict=True)
     ]
@@ -233,7 +259,8 @@ def _compare(book: Foreign, at: Address, pattern: Pattern) -> tuple[Break, bool]
     possible = all(wanted) and not any(at in cells for cells in wanted)
     ranges = [(a, b) for area, a, b in zip(areas, read, wanted, strict=True) if not area.is_cell]
     short = any(a < b for a, b in ranges)
-    return Break(at, "short_sum" if short else "pattern", expected), possible and (slipped or short)
+    is_slip = possible and (slipped or short)
+    return Break(at, "short_sum" if short else "pattern", expected, is_slip=is_slip)
 
 
 def _filled(book: Foreign, area: Area) -> set[Address]:

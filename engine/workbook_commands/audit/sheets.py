@@ -41,7 +41,8 @@ EXCUSES = {
     "harmless": _("It reads the same numbers."),
     "repeated": _("The same is done in other places, so it seems to be meant."),
     "words": _("The column holds words, so it seems to be meant."),
-    "mixed": _("So much of the column is typed that it seems to be meant."),
+    "mixed": _("The column has so many exceptions that it seems to be meant."),
+    "list": _("The rows here need not be alike, so it may be meant."),
     "changes": _("The cells after it follow its pattern, so it seems to be meant."),
 }
 

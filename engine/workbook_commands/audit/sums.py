@@ -37,8 +37,26 @@ def short_sums(book: Foreign) -> Iterator[tuple[Address, Area]]:
             continue
         total = sum(book.value(cell) for cell in summed)  # type: ignore[misc]
         is_total = math.isclose(book.value(left_out[0]), total, rel_tol=1e-3)  # type: ignore[arg-type]
-        if not is_total and not (across and left_out is before):
+        if is_total or (across and left_out is before):
+            continue
+        if not _is_counted_elsewhere(book, totals, at, left_out[0]):
             yield at, Area.spanning(left_out[0], left_out[-1])
+
+
+def _is_counted_elsewhere(
+    book: Foreign, totals: dict[Address, Area], at: Address, cell: Address
+) -> bool:
+    """Whether a cell is in another part's total or the whole's, or in a row of subtotals."""
+    area = totals[at]
+    across = area.top == area.bottom
+    for other in book.readers([cell], book.formulas):
+        is_sum = re.fullmatch(r"(SUM\()?§([+,]§)*\)?", book.formulas[other].shape[0])
+        if is_sum and (other.row == at.row if across else other.column == at.column):
+            return True
+    return not across and any(
+        (other.sheet, other.row) == cell[:2] and summed.top < summed.bottom < other.row
+        for other, summed in totals.items()
+    )
 
 
 def _is_one_of_a_series(totals: dict[Address, Area], at: Address, step: tuple[int, int]) -> bool:
@@ -71,9 +89,7 @@ def _beyond(
     while (end := end.moved(*step)) != total and is_number(book.value(end)):
         formula, inside = book.formulas.get(end), book.formulas.get(end.moved(-step[0], -step[1]))
         if formula and (not inside or inside.shape != formula.shape):
-            reads = set(book.precedents(end))
-            if formula.functions or not inside or len(reads & set(book.index.within(area))) > 1:
-                break
+            break
         found.append(end)
     return found
 

@@ -14,16 +14,26 @@ from ...excel.check.tampering import Difference, Examination
 from ...excel.package.areas import Area, areas
 from ...excel.package.files import is_untouched
 from ...excel.package.package import MAIN, parse
-from ...excel.write.fingerprints import IGNORED, MOST, SIZE, fingerprint, headers, label_columns
+from ...excel.write.fingerprints import (
+    CHARTS,
+    IGNORED,
+    MOST,
+    SIZE,
+    fingerprint,
+    headers,
+    label_columns,
+)
 from ...excel.write.own_text import page_key, page_of
 from ...excel.write.pages import RECIPE_NAME
 from ...text import _, joined, translate
+from .charts import examine_charts
 
 REMEDY = _("Put the words back, or run halebook fill on this workbook")
 
 
 def examine_words(exam: Examination) -> None:
     recorded = exam.file.recipe.get("words")
+    examine_charts(exam, recorded.get(CHARTS) if isinstance(recorded, dict) else None)
     if isinstance(recorded, dict):
         _headers(exam, recorded)
         _texts(exam, recorded)
