@@ -43,6 +43,19 @@ def cut_short():
     return office
 
 
+def with_cell(office, cell, value):
+    office.workbook.active[cell] = value
+    return office
+
+
+def numbered_from_one():
+    infant = {"q": ("{m}/(1+{m}/2)", {0: "{m}/(1+0.9*{m})", -1: 1})}
+    office = abridged(SINGLE, L=("({l}+{l+})/2", {0: "{l+}+0.1*{d}"} | OPEN), **infant).paste()
+    for row in SINGLE:
+        office.cells["x", 1, row].value += 1
+    return office
+
+
 def second_page():
     """From age 20, so with no radix, and with headers as an office prints them."""
     office = abridged().paste()
@@ -105,6 +118,36 @@ SOUND = {
             ("H", "Years lived without disability", "{L}*(1-0.3*{pi})"),
         ]
     ),
+    "q is 1 from a hundred on": lambda: abridged(
+        list(range(90, 106)), q="IF({x}<100,1-EXP(-{m}),1)", L="({l}+{l+})/2", e="IF({l},{T}/{l},0)"
+    ),
+    "the first year is numbered 1": numbered_from_one,
+    "a cumulative column headed Dx": lambda: with_cell(
+        lay(
+            *start("Disease"),
+            variant(
+                "x q l d",
+                "x;qx;lx;Dx",
+                q=lambda row, n: 0.002 * 1.15**row.name,
+                l=("{l-}*(1-{q-})", {0: 1000}),
+                d=("{d-}+({l-}-{l})*$H$1", {0: 0}),
+            ),
+            SINGLE,
+            top=3,
+        ),
+        "H1",
+        0.9,
+    ),
+    "a value carried down until the next": lambda: sheet_of(
+        *([x, f"=D{x + 1}" if x in (0, 15, 30) else f"=B{x}", None, 200 + x] for x in SINGLE)
+    ),
+    "a list of unlike parameters": lambda: sheet_of(
+        *([f"rate {r}", 200 + r, "=1-C2" if r == 3 else f"=B{r}/1000"] for r in range(1, 7))
+    ),
+    "totals of two parts": lambda: sheet_of(
+        *([v] for v in (301, 305, 303, 309, 302, 307, 304)), [], ["=SUM(A1:A6)"], ["=SUM(A7:A7)"]
+    ),
+    "gaps marked #N/A": lambda: sheet_of([0.2], ["#N/A"], ["=#N/A"]),
     "figures cut short": cut_short,
     "a second page": second_page,
     "a link past a missing age": linked_past_a_missing_age,
@@ -132,6 +175,12 @@ def examined(office, tmp_path):
 @pytest.mark.parametrize("way", SOUND)
 def test_another_way_is_no_fault(way, tmp_path):
     assert list(examined(SOUND[way](), tmp_path)["findings"]["message"]) == []
+
+
+def test_a_second_page_is_checked_against_its_survivors(tmp_path):
+    office = second_page()
+    office.workbook.active["H8"].value += 500
+    assert list(examined(office, tmp_path)["findings"]["range"]) == ["H8"]
 
 
 @pytest.mark.parametrize(

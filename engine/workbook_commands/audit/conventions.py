@@ -18,6 +18,7 @@ from .methods.relations import CLOSING, ORDER
 
 BIRTHS = 0.05  # q at age 0, if taken from births, may be this far from the rate's
 BIRTHS_BY_FORMULA = 0.15
+CENTURY = 100
 SLIGHT = 0.005  # years; a way to close the table that matters less is a note
 USUAL = re.compile(r"[0-5]|[02]?\.5|10+")  # numbers that the textbook formulas hold
 
@@ -71,6 +72,8 @@ class Conventions:
             if each.name in ("mx", "dx") and self.given.reads("person_years", each.name)[-1]:
                 blank_is_proper = False
             return blank_is_proper or not isinstance(self.book.value(at), str | None)
+        if each.name == "qx" and value == 1 and self.age[each.row] >= CENTURY:
+            return True  # the table ends here, and its rows run on
         if each.name == "qx" and value > 1 and np.isclose(value, unbounded(self.result, each.row)):
             return any(other[:2] == ("mx", each.row) for other in self.result.departures)
         if each.name == "qx" and self.age[each.row] < 5 and self._is_published(each, at, value):

@@ -143,7 +143,7 @@ class Audit:
         if each.kind != "typed_over" or each.at not in self._spots:
             return False
         review, name, row = self._spots[each.at]
-        return not review.conventions.may_be_typed(name, row)
+        return name not in review.unknown and not review.conventions.may_be_typed(name, row)
 
 
 def _bounds(book: Foreign, runs: Iterable[AgeRun]) -> Bounds:

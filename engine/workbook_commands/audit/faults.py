@@ -12,7 +12,7 @@ from ...excel.foreign.foreign import Foreign
 from ...excel.foreign.recalculate import CIRCULAR, Recalculation, agree
 from ...excel.package import external_links as links
 from ...excel.package.areas import Address, Area
-from ...excel.package.notation import CellIndex
+from ...excel.package.notation import CellIndex, parse
 from ...intake.cells import values
 from ...text import Text, _
 from .methods.recomputation import TRIFLE
@@ -76,7 +76,10 @@ def describe(book: Foreign, each: Break) -> Remark:
             value=said(book.value(each.at)),
             expected=each.expected,
         )
-    return Remark(each.at, each.kind, message, repair={each.at: f"={each.expected}"})
+    look = formula.shape if formula and not formula.is_constant else said(book.value(each.at))
+    likeness = look, parse(each.expected).shape, each.at.row
+    repair: dict[Address, object] = {each.at: f"={each.expected}"}
+    return Remark(each.at, each.kind, message, likeness=likeness, repair=repair)
 
 
 def totals(book: Foreign) -> Iterator[Remark]:
@@ -101,7 +104,7 @@ def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
     for at in book.origins(wrong):
         value, formula = book.cells[at].value, book.formulas.get(at)
         zeros = list(_zeros_read(book, at)) if value == ErrorValue("#DIV/0!") else []
-        if formula is None:
+        if formula is None or formula.text == said(value):
             if at in used or value != ErrorValue("#N/A"):
                 yield Remark(at, "error", _("It holds the error value {value}.", value=said(value)))
         elif any(zero in causes or zero in emptied for zero in zeros):

@@ -55,7 +55,10 @@ class Review:
         self.conventions = Conventions(book, table, self.result, self.notes)
         departures = [d for d in self.result.departures if not self.conventions.allow(d)]
         groups = self._without_offsetting(list(self._gathered(departures)))
-        self.faults = [group for group in groups if self._stands(group)]
+        stands = [(group, self._stands(group)) for group in groups]
+        # What is left of a column that is mostly set aside cannot be judged either.
+        self.unknown = {g[0].name for g, is_fault in stands if not is_fault and len(g) >= SEVERAL}
+        self.faults = [g for g, is_fault in stands if is_fault and g[0].name not in self.unknown]
         if "hale" in table.lines and not self.result.checked["hale"].any():
             self._set_aside(table.lines["hale"].cells, words.OTHER_WAY)
         for line in table.passed_over:
@@ -79,6 +82,7 @@ class Review:
         for name, line in table.lines.items():
             formula = self.book.formulas.get(line.cells[len(self.age) // 2])
             is_cut = may_be_cut or bool(formula and CUTTING.intersection(formula.functions))
+            is_cut |= name == "lx"  # offices adjust the last digit, so that l and d add up
             columns[name] = with_rounding(line.values, is_cut) / table.units.get(name, 1.0)
         columns["age"] = exact(self.age)
         for name in {"n", "deaths", "population"} & columns.keys():

@@ -185,14 +185,16 @@ def _breaks(
         for index in stretch:
             at = line[index]
             each = _compare(book, at, pattern)
-            slipped = each.is_slip and not is_shifted
+            each = replace(each, is_slip=False) if is_shifted else each
             if before and after:
                 # Where tables are stacked, their first and last rows are alike.
                 edge = before is not after or (_look(book, at) in ends and len(stretch) <= 2)
             else:
                 lone = len(stretch) == 2 and index not in (0, last) and at not in bounds.special
                 edge = not (lone and each.kind != "pattern")
-            yield replace(each, excuse="edge") if edge and not (slipped or each.excuse) else each
+            yield (
+                replace(each, excuse="edge") if edge and not (each.is_slip or each.excuse) else each
+            )
 
 
 def _excused(
@@ -210,11 +212,19 @@ def _excused(
                 excuse = "words"
             elif places >= MIXED:
                 excuse = "mixed"
-            elif each.kind == "typed_over" and parse(each.expected).shape[0] == "§+1":
-                excuse = "list"  # it only numbers the rows
-            elif each.at not in bounds.by_age and not _is_plain_fault(book, each, len(formulas)):
+            elif _calculates_nothing(book, each) or not (
+                each.at in bounds.by_age or _is_plain_fault(book, each, len(formulas))
+            ):
                 excuse = "list"
         yield replace(each, excuse=excuse)
+
+
+def _calculates_nothing(book: Foreign, each: Break) -> bool:
+    """Rows are numbered afresh, and links are often picked one by one."""
+    usual = parse(each.expected).shape[0]
+    if each.kind == "pattern":
+        return usual == book.formulas[each.at].shape[0] == "§"
+    return each.kind == "typed_over" and usual == "§+1"
 
 
 def _is_plain_fault(book: Foreign, each: Break, formulas: int) -> bool:

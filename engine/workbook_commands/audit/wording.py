@@ -120,7 +120,7 @@ def _departure(review: Review, group: list[Departure]) -> Remark:
         {"expected": expected, **_effects(review, middle, corrected)},
         doubtful=middle.relation is CLOSING or is_method,
         others=tuple(cells[1:]),
-        likeness=(name, values, f"{expected:.4g}"),
+        likeness=(name, values, len(group) > 1 or f"{expected:.4g}"),
         repair={
             cell: float(corrected[name][each.row] * units[each.row])
             for cell, each in zip(cells, group, strict=True)
