@@ -183,6 +183,14 @@ LESSONS = {
         [(4, 40)],
     ),
     "N and D, beside the width n": ("N,D,age,n\n100,3,0,1\n400,1,1,4\n900,9,5,", [(3, 1400)]),
+    "a header given twice, with 100+ among its words": (
+        lines(["area"] * 2, "Population 0-49,Population 50-99,Population 100+") + "A,5,4,1",
+        [(3, 10)],
+    ),
+    "figures above the header are no unit": (
+        "Population\nBase,100000,12,7\nage,Men,Women,Total\n" + lines(FIVES, "1,1,2"),
+        [(18, 18), (18, 18), (18, 36)],
+    ),
     "rounded to threes": ("age,population\nTotal,60\n" + lines(FIVES, 3), [(18, 54)]),
     "a district's number is no unit": (
         "Population\nage,District 999,District 1000\n" + lines(FIVES, "10,10"),
@@ -252,6 +260,11 @@ def test_a_column_of_values_may_stand_beside_the_population(read):
 def test_a_misspelt_sex_does_not_take_that_of_the_block_above(read):
     text = "age,deaths\nMales\n" + lines(FIVES, 1) + "Femalles\n" + lines(FIVES, 2)
     assert read(text).tables["populations"]["sex"].tolist() == ["male", "female"]
+
+
+def test_a_thousands_comma_on_every_row_is_not_taken_for_row_names(read):
+    with pytest.raises(InputError, match="more cells than the header"):
+        read("age,deaths,population\n" + lines(FIVES, "12,3,400"))
 
 
 def test_a_header_that_is_repeated_is_no_name(read):

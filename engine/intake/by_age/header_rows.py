@@ -14,6 +14,7 @@ from ..files.grid import Grid
 from .axes import names_age
 from .panels import Block, Panel
 
+DEEPEST = 12  # rows of a header
 SHORT = 60  # characters; a longer cell alone on its row is a title
 
 
@@ -51,6 +52,8 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
             block.captions += [
                 t for t in texts if not names_age(t) and not is_label(column_name(t))
             ]
+        elif np.sum(grid.content[row, cells[row]] == Content.NUMBER) > 2:
+            continue  # figures, which the ledger names, and no caption
         elif columns := cells[row] or (grid.filled(row) if len(panels) > 1 else []):
             lines = [line for c in columns for line in str(grid.cell(row, c)).splitlines()]
             single = len(columns) == 1 and len(lines) > 1 and len(lines[0]) < SHORT
@@ -72,7 +75,9 @@ def _header_rows(panel: Panel, cells: dict[int, list[int]]) -> list[int]:
     for row in reversed(cells):  # upwards, as far as the titles
         over = [column for column in cells[row] if column in numeric]
         again = over and any((grid.codes[row] == grid.codes[other]).all() for other in earlier)
-        if row != anchor and row not in panel.age_rows and _are_figures(panel, row, over):
+        twice = header and (grid.codes[row] == grid.codes[header[-1]]).all()
+        spare = twice or len(header) >= DEEPEST or _are_figures(panel, row, over)
+        if spare and row != anchor and (twice or row not in panel.age_rows):
             continue
         if row == anchor or again or (anchor is not None and row > anchor and len(over) > 1):
             header.append(row)

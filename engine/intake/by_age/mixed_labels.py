@@ -14,6 +14,7 @@ from ..cells.values import Content
 from ..cells.vocabulary import spelt_sexes, value_meaning
 from ..files.grid import Grid
 from ..readings import USUAL, Forks, Way
+from .axes import names_age
 
 CODED_AGE = re.compile(
     r"([^\W\d_]+)[_.]?(\d\d(?=\d\d$)|\d{1,3})"
@@ -115,6 +116,10 @@ def with_row_names(grid: Grid, forks: Forks) -> Grid:
         return grid
     if len(np.unique(body[:, 0])) < len(body):
         return grid
+    first, second = (age_label(cell) for cell in grid.cells[body[0, :2]])
+    are_ages = first.start == 0 or (first.kind is Kind.GROUP and first.form != "number")
+    if are_ages and first != second and names_age(grid.cells[header[0]]):
+        return grid  # the ages are under their header, so each row has a cell too many
     words = _("The first column holds row names, so each header belongs to the next column.")
     if forks.choose("row names", Way(words), USUAL):
         return grid

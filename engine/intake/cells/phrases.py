@@ -115,6 +115,7 @@ def phrase(text: str) -> Phrase:
         result.uncertainty = result.derived = bool(FUNCTION.fullmatch(clean))
         clean = SYMBOL.sub(" ", clean)
     clean = AMOUNT.sub(_amount, COMPLEMENT.sub("not ", NUMBER_OF.sub("number ", clean)))
+    clean = re.sub(r"(?<![\d,.])100 ?\+", "amount", clean)  # an age, and no unit
     if THOUSANDS.search(clean):
         result.factor, clean = 1000, THOUSANDS.sub(" ", clean)
     clean = POWER.sub(lambda power: " " + re.sub(r"\D", "", power[0]) + " ", clean)

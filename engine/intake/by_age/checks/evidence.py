@@ -33,7 +33,9 @@ class Evidence:
 
     def weigh(self, blocks: Blocks) -> None:
         born = self._values("person_years")[self.long.start == 0]
-        if len(born) and np.isin(born, DENOMINATORS[1:]).all():
+        lived = self._values("person_years")
+        falls = self._near("dx", lived - np.roll(lived, -1), 0, 1.01) and "lx" not in self.numbers
+        if falls or (len(born) and np.isin(born, DENOMINATORS[1:]).all()):
             self._rename("person_years", "lx")
         lx, n = self._values("lx"), np.roll(self.long.start, -1) - self.long.start
         with np.errstate(all="ignore"):
@@ -56,7 +58,9 @@ class Evidence:
         """A row that was taken for the first age must look like it beside the next."""
         long = self.long
         rows = np.flatnonzero(np.isin(long.age, guessed) & ~blocks.is_last)
-        years = np.nan_to_num(long.width[rows + 1], nan=1).sum() / max(long.width[rows].sum(), 1)
+        years = np.nan_to_num(long.width[rows + 1], nan=1, posinf=1).sum() / max(
+            long.width[rows].sum(), 1
+        )
         for name, numbers in self.numbers.items() if len(rows) else ():
             own, following = (np.nansum(numbers.values[at]) for at in (rows, rows + 1))
             ratio = own * (years if is_count(name) else 1) / max(following, 1e-12)
