@@ -68,6 +68,7 @@ class Command:
     # A workbook is written unless --json is given, only when -o is given, or never.
     writes: Literal["by default", "on request", "never"] = "by default"
     output: str = "{stem}-{command}.xlsx"
+    output_with: tuple[str, str] | None = None  # a switch, and the name to take if it is on
     hands_on: str | None = None  # the table of counts that other commands read from its workbook
 
     @property
@@ -79,12 +80,14 @@ class Command:
     def function(self) -> str:
         return self.name.replace("-", "_")
 
-    def workbook_for(self, first: str) -> Path:
+    def workbook_for(self, first: str, options: Mapping[str, Any] | None = None) -> Path:
         """The workbook's name where none is given, from the first argument."""
         path = Path(first)
         suffix = ".xlsm" if path.suffix.lower() in (".xlsm", ".xltm") else ".xlsx"
         stem = path.stem or Path.cwd().name  # a folder may be given as a dot
-        return Path(self.output.format(stem=stem, command=self.name, suffix=suffix))
+        switch, other = self.output_with or ("", "")
+        name = other if options and options.get(switch) else self.output
+        return Path(name.format(stem=stem, command=self.name, suffix=suffix))
 
 
 def option(default: Any, kind: Kind, help: str, task: str = "") -> Any:

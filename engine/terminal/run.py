@@ -53,7 +53,7 @@ def run(command: Command, arguments: list[Any], options: dict[str, Any], output:
 
 def _run(command: Command, arguments: list[Any], options: dict[str, Any], output: Output) -> int:
     named = [n for each in arguments for n in (each if isinstance(each, list) else [each]) if n]
-    workbook = _workbook(command, named[0] if named else None, output)
+    workbook = _workbook(command, named[0] if named else None, options, output)
     progress.keep_memory()
     progress.watcher.set(watch)
     will_be_written.set(is_whole := workbook is not None and not output.one_per)
@@ -84,10 +84,12 @@ def _print(result: Result, workbook: Path | None, output: Output) -> None:
             ) from None
 
 
-def _workbook(command: Command, first: str | None, output: Output) -> Path | None:
+def _workbook(
+    command: Command, first: str | None, options: dict[str, Any], output: Output
+) -> Path | None:
     if output.output is not None:
         return Path(output.output)
     if output.json or command.writes != "by default" or first is None:
         return None
-    name = command.workbook_for(first)
+    name = command.workbook_for(first, options)
     return name.with_suffix("") if output.one_per else name

@@ -5,6 +5,7 @@ from offices import SHARE, lay, start, variant
 from support import ABRIDGED
 
 from halebook.workbook_commands.audit.job import audit
+from halebook.workbook_commands.options.audit import COMMAND
 
 FIVES, SINGLE = list(range(0, 90, 5)), list(range(41))
 OPEN = {-1: "{l}/{m}"}
@@ -232,3 +233,13 @@ def test_one_cause_in_many_columns_is_one_finding(tmp_path):
     assert finding["range"] == "B1:B2" and "E1:E2" in finding["message"]
     texts = sheet_of([900, 950, "1,003.4"], [940, "1,025.0", "1,074.8"], ["=SUM(A1:C2)"])
     assert list(examined(texts, tmp_path)["findings"]["range"]) == ["B2, C1:C2"]
+
+
+def test_the_verdict_counts_what_may_be_meant(tmp_path):
+    verdict = examined(SOUND["a list of unlike parameters"](), tmp_path)["verdict"]["message"]
+    assert "may be meant, in the notes: 1." in " ".join(verdict)
+
+
+def test_a_marked_copy_has_a_name_of_its_own_and_keeps_its_ending():
+    assert COMMAND.workbook_for("theirs.xlsm", {"mark": True}).name == "theirs-marked.xlsm"
+    assert COMMAND.workbook_for("theirs.xlsm", {"mark": False}).name == "theirs-audit.xlsx"

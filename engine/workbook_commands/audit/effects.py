@@ -80,7 +80,10 @@ def _sentence(name: str, effect: float) -> Text:
         return _("Its effect on {what} is not known.", what=what)
     if abs(effect) < NIL:
         return _("It leaves {what} at the first age as it is.", what=what)
-    return _("It moves {what} by {years} years.", what=what, years=f"{effect:+.4f}")
+    years = f"{abs(effect):.{2 if abs(effect) >= 0.1 else 4}f}"
+    if effect > 0:
+        return _("It makes {what} {years} years too high.", what=what, years=years)
+    return _("It makes {what} {years} years too low.", what=what, years=years)
 
 
 def weight(finding: Remark) -> float:

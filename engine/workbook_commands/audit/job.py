@@ -159,6 +159,12 @@ def _verdict(found: Audit) -> list[Text]:
     if areas := [str(area) for area in dict.fromkeys(found.unchecked)]:
         cells = ", ".join(areas[:NAMED]) + ", …" * (len(areas) > NAMED)
         lines.append(_("Set aside, and not checked as part of a life table: {cells}.", cells=cells))
+    if meant := sum(note.kind == "pattern" for note in found.notes):
+        message = _(
+            "Places that differ from their neighbours but may be meant, in the notes: {count}.",
+            count=f"{meant:,}",
+        )
+        lines.append(message)
     if left_out:
         lines.append(_("Not recalculated: {count} formulas.", count=f"{left_out:,}"))
     return lines

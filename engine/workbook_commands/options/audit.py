@@ -25,4 +25,5 @@ COMMAND = Command(
     "halebook audit their-table.xlsx",
     (Argument("BOOK", "A workbook: xlsx or xlsm, or with LibreOffice xls, xlsb or ods."),),
     AuditOptions,
+    output_with=("mark", "{stem}-marked{suffix}"),
 )
