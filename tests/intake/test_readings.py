@@ -191,6 +191,10 @@ LESSONS = {
         "Population\nBase,100000,12,7\nage,Men,Women,Total\n" + lines(FIVES, "1,1,2"),
         [(18, 18), (18, 18), (18, 36)],
     ),
+    "999 for the unknown age": (
+        "age,population\nTotal,183\n" + lines(range(0, 90, 5), 10) + "999,3",
+        [(18, 183)],
+    ),
     "rounded to threes": ("age,population\nTotal,60\n" + lines(FIVES, 3), [(18, 54)]),
     "a district's number is no unit": (
         "Population\nage,District 999,District 1000\n" + lines(FIVES, "10,10"),
@@ -265,6 +269,15 @@ def test_a_misspelt_sex_does_not_take_that_of_the_block_above(read):
 def test_a_thousands_comma_on_every_row_is_not_taken_for_row_names(read):
     with pytest.raises(InputError, match="more cells than the header"):
         read("age,deaths,population\n" + lines(FIVES, "12,3,400"))
+
+
+def test_a_sex_over_yes_and_no_is_not_the_sex_of_all(read):
+    rows = lines([f"{answer},{age}" for answer in ("No", "Yes") for age in FIVES], 10)
+    assert list(read("female,age,pop\n" + rows).tables["data"])[:2] == ["female", "age"]
+
+
+def test_a_symbol_keeps_its_case_before_a_subscript(read):
+    assert {"lx", "person_years"} <= {*read("age,lₓ,Lₓ\n0,100,95\n1,90,400").tables["data"]}
 
 
 def test_a_header_that_is_repeated_is_no_name(read):

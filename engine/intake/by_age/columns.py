@@ -25,7 +25,7 @@ from ..cells.vocabulary import (
 from ..files.grid import letter
 from ..readings import Forks
 from ..tidy import Reading, Schema
-from .header_rows import header_texts
+from .header_rows import header_texts, is_block_name
 from .panels import Block, Panel
 
 BESIDE_AGES = (Kind.UNKNOWN, Kind.TOTAL, Kind.STATISTIC)
@@ -232,13 +232,8 @@ def _stub_name(
     if stated:
         return None if stated in asked.measures else stated
     text = next(filter(None, reversed(over)), "")
-    answers = panel.grid.text(block.rows[0], column).lower() in ("true", "false", "yes", "no")
-    if (
-        column not in panel.is_numeric
-        and phrase(text).labels
-        and not (phrase(text).rest or answers)
-    ):
-        text = ""  # "Males" in the corner is the block's name, and not the column's
+    if column not in panel.is_numeric and is_block_name(block, column, text):
+        text = ""
     if panel.age_rows and column_name(text) == "age":
         text = ""  # it names the row of ages
     name, said = asked.name_of(text), phrase(text)

@@ -46,7 +46,11 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
             corner = [
                 c
                 for c in cells[row]
-                if c < edge and (c not in panel.used or _is_value(grid.text(row, c)))
+                if c < edge
+                and (
+                    c not in panel.used
+                    or (grid.text(row, c)[1:] and is_block_name(block, c, grid.text(row, c)))
+                )
             ]
             texts = (grid.text(row, column) for column in corner)
             block.captions += [
@@ -62,9 +66,11 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
     block.header = header + (_kept(panel, earlier, header) if len(header) < len(earlier) else [])
 
 
-def _is_value(text: str) -> bool:
-    said = phrase(text)
-    return bool(said.labels) and not (said.rest or said.columns or said.measures) and len(text) > 1
+def is_block_name(block: Block, column: int, text: str) -> bool:
+    """Whether "Males" in the corner names the block. Over a column of Yes and No it does not."""
+    said, first = phrase(text), block.panel.grid.text(block.rows[0], column)
+    answers = first.lower() in ("true", "false", "yes", "no")
+    return bool(said.labels) and not (said.rest or said.columns or said.measures or answers)
 
 
 def _header_rows(panel: Panel, cells: dict[int, list[int]]) -> list[int]:

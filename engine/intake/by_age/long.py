@@ -275,7 +275,7 @@ def _choose_labels(
 def _holds_data(long: Long, name: str, labels: list[str], words: Words, beside: bool) -> bool:
     """Whether an unused column has numbers other than codes. `beside`: it is among the figures."""
     cells, texts = long.columns[name], list(words.texts)
-    if re.search(r"(^|_)(id|code|no|nr)$", name) or name == "serial":
+    if re.search(r"(^|_)(id|code|c[oó]d\.?|no|nr)$", name) or name == "serial":
         return False
     if not np.ptp(cells):
         return name.startswith("column_") and (values.number(texts[cells[0]]) or 0) > 0

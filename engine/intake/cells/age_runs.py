@@ -13,6 +13,7 @@ from .age_labels import Age, Kind
 from .vocabulary import tidy_text
 
 FEW = 8  # groups, under which a run shows too little
+UNKNOWN_CODE = 999
 MOST_STRANGE = 3  # labels; with more, the column is not understood
 
 
@@ -102,6 +103,8 @@ def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[in
         lacking = [Age(start=0, width=first)] if first in (1, 5) else []
         if numbers == [end] and not is_open:
             lacking = [Age(start=end, width=math.inf)]
+        elif numbers == [UNKNOWN_CODE]:
+            lacking = [Age(Kind.UNKNOWN)]
         elif numbers != [first]:  # with no open group, it might be that
             lacking = [*lacking, *[Age(Kind.UNKNOWN)] * is_open] if groups >= FEW else []
         ways = [_way(texts[index], age) for age in lacking]

@@ -138,7 +138,7 @@ def _column_name(text: str) -> str:
 
 def column_name(header: object) -> str:
     """Our name for a column, or the header's own in lower case."""
-    return _column_name(CODE.sub("", str(header).strip()))
+    return _column_name(CODE.sub("", str(header).strip().replace("ₓ", "x")))
 
 
 def value_meaning(value: object) -> str | None:
