@@ -87,7 +87,8 @@ def test_a_messy_workbook_becomes_a_verified_one_in_three_clicks(visit, tmp_path
     expected = halebook.hale(source, deaths_years=3).tables["summary"]
     expect(page.locator(".finding").first).to_contain_text(f"{expected.hale[0]:.1f}")
     with page.expect_download() as download:
-        page.click("#download")
+        page.keyboard.press("Tab")  # the result has the focus, and this comes first in it
+        page.keyboard.press("Enter")
     assert download.value.suggested_filename == "استان گلستان-hale.xlsx"
     download.value.save_as(tmp_path / "got.xlsx")
     assert halebook.verify(tmp_path / "got.xlsx").tables["differences"].empty

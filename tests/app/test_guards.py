@@ -124,7 +124,8 @@ def test_her_text_is_never_markup(server):
     pages = [server.press(files=[(MARKUP + ".csv", io.BytesIO(data))])]
     pages.append(server.press("run", command="hale", title=MARKUP, draws="0"))
     assert 'id="download"' in pages[-1]
-    pages.append(server.press("explain:row:0:summary:hale"))
+    pages.append(server.press("explain:row:0:summary_hale"))
+    assert "&lt;script&gt;" in re.search(r'(?s)class="step".*?</section>', pages[-1])[0]
     pages.append(server.press("run", command="hale", draws=MARKUP))
     for page in pages:
         assert "&lt;script&gt;alert(1)" in page and "{{7*191}}" in page
