@@ -52,7 +52,7 @@ def run(name: str, arguments: Sequence[Any], options: Mapping[str, Any]) -> Outc
     result: Result = catalogue.function(name)(*arguments, **options)
     outcome = Outcome(passed=result.passed)
     if writes:
-        outcome.workbook = result.to_excel(free_path(command.workbook_for(named[0]))).name
+        outcome.workbook = result.to_excel(free_path(command.workbook_for(named[0], options))).name
     if "checks" in result.tables and len(result.tables["checks"]):
         outcome.checked = int(result.tables["checks"]["cells"].max())
     outcome.warnings = [said(result, line) for line in result.warnings]

@@ -61,6 +61,7 @@ def _command_line(files: list[str], flags: list[str]) -> list[str]:
     if not (task or made_by):
         print(printing.safe(f"Running {name}, which fits what was found."), file=sys.stderr)
     if command.writes != "never" and not {"-o", "--output"} & {w.split("=")[0] for w in flags}:
-        beside = Path(main[0]).parent / command.workbook_for(main[0])
+        switches = {option: flag(option) in flags for option in offered(command.options)}
+        beside = Path(main[0]).parent / command.workbook_for(main[0], switches)
         words += ["-o", str(free_path(beside))]
     return words + forms.flags(forms.given(command, values)) + flags

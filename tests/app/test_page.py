@@ -141,6 +141,7 @@ def test_someone_elses_life_table_is_audited(server, tmp_path):
     page = server.drop(tmp_path / "theirs.xlsx")
     assert command_line(page) == ["audit", "theirs.xlsx"] and "explain:cell:Sheet!D20" in page
     assert 'class="faults"' in server.press("explain:cell:Sheet!D20")
+    assert "theirs-marked.xlsx" in server.press("run", command="audit", mark="on")
 
 
 def test_the_page_uses_no_private_name():
