@@ -31,7 +31,7 @@ NEEDS: tuple[tuple[str, Sequence[set[str]]], ...] = (
     ("audit", [{FORMULAS}, {"qx", "lx", "tx", "ex"}]),
     ("multistate", [{"id", "from"}, {"state", "to"}]),
     ("capture", [{LISTS}]),
-    ("burden", [{"cases"}, {"weight"}]),
+    ("burden", [{"cases", "prevalence", "incidence"}, {"weight"}]),
     ("causes", [{"cause"}]),
     ("completeness", [{"pop1"}, {"pop2"}]),
     ("hale", [MORTALITY, HEALTH]),
