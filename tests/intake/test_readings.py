@@ -195,6 +195,14 @@ LESSONS = {
         "age,population\nTotal,183\n" + lines(range(0, 90, 5), 10) + "999,3",
         [(18, 183)],
     ),
+    "soft hyphens for dashes": (
+        f"Population\narea,{ACROSS}\nA,{TENS}".replace("-", "\xad"),
+        [(18, 180)],
+    ),
+    "a tally of people, with no row where neither sex has any": (
+        "Population\nage,men,women\n" + lines(range(30), "9,9") + "30,0,1\n32,1,0\n33,1,1",
+        [(34, 272)] * 2,
+    ),
     "rounded to threes": ("age,population\nTotal,60\n" + lines(FIVES, 3), [(18, 54)]),
     "a district's number is no unit": (
         "Population\nage,District 999,District 1000\n" + lines(FIVES, "10,10"),
@@ -291,7 +299,7 @@ def test_a_tally_of_deaths_has_no_row_for_none(read):
     rows = [f"{age},{count}\n" for age, count in deaths.items()]
     result = read("age,deaths\n" + "".join(rows[:8] + rows[9:]))
     assert result.tables["data"]["deaths"].tolist() == list((deaths | {8: 0}).values())
-    assert "Unlisted ages have no deaths" in result.warnings[0]
+    assert "Unlisted ages are zero" in result.warnings[0]
     for lost in (rows[:50] + rows[51:], ["0,0\n", *rows[1:8], *rows[9:]]):  # among many; a 0
         with pytest.raises(InputError, match="seems to be missing"):
             read("age,deaths\n" + "".join(lost))
@@ -362,3 +370,12 @@ def test_a_capital_dx_of_fractions_is_disability(names, tmp_path):
 
 def test_a_capital_dx_that_adds_up_to_one_is_the_tables_deaths(read):
     assert "dx" in read("x,lx,Dx\n0,1,0.2\n1,0.8,0.3\n5,0.5,0.5").tables["data"]
+
+
+def test_counts_by_cause_under_worded_headers_are_not_single_deaths(tmp_path):
+    rows = lines([f"{cause},{age}" for cause in ("I21 Infarct", "J18") for age in FIVES], "30,20")
+    header = "Cause of death (three characters),Age,2023 Males Deaths,2023 Females Deaths\n"
+    (tmp_path / "t.csv").write_text(header + rows)
+    people = pd.DataFrame({"sex": np.repeat(["male", "female"], 18), "age": FIVES * 2})
+    found = halebook.causes(tmp_path / "t.csv", population=people.assign(population=5000))
+    assert found.tables["summary"]["deaths"].tolist() == [36 * 30, 36 * 20]

@@ -60,6 +60,8 @@ def figure(cell: object) -> Figure:
         return (
             Figure(Content.NUMBER, value, value) if abs(value) < LARGEST else Figure(Content.TEXT)
         )
+    if cell == "\xad\xad":  # soft hyphens that are used as dashes
+        return Figure(Content.DASH)
     if not UNSEEN.sub("", str(cell)).strip():
         return Figure(Content.BLANK)
     text = FLAGS.sub("", tidy_text(cell)) if len(str(cell)) < 200 else "?"

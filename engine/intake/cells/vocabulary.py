@@ -42,6 +42,7 @@ def tidy_text(cell: object) -> str:
     text = NOTE.sub("", text) if "[" in text else text
     if text.isascii():
         return text.replace("~", "-").replace("*", "").strip()
+    text = re.sub(r"(?<=\d)\xad(?=\d)", "-", text)  # a soft hyphen that is used as a dash
     text = UNSEEN.sub("", RAISED.sub("", text)).translate(DIGITS | DASHES)
     return unicodedata.normalize("NFKC", text).strip()
 
@@ -130,6 +131,8 @@ def symbol(text: str) -> tuple[str, str | None] | None:
 def _column_name(text: str) -> str:
     if name := terms("columns").get(key(text)) if not SYMBOL.fullmatch(text) else None:
         return name
+    if terms("columns").get(key(text.partition("(")[0])) == "cause":
+        return "cause"  # whatever list it names in brackets
     found = symbol(text)
     if found and found[1] and (SYMBOL.fullmatch(text) or re.search(r"[\s(\[]", text)):
         return found[1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from ....blocks import Array, Blocks, Flags, Floats, Rows
 from ....text import _
@@ -12,7 +13,7 @@ from ...readings import USUAL, Way
 from ..long import numbered
 from .sifting import CHECKED, EMPTY, Sifting
 
-FEW = 5  # deaths, beside which an age may well have none
+FEW = 5  # deaths or people, beside which an age may well have none
 
 
 def settle_dashes(sifting: Sifting, blocks: Blocks, legend: bool, sexes: Array | None) -> None:
@@ -110,9 +111,7 @@ def unlisted_ages(sifting: Sifting) -> tuple[Rows, Floats, Floats]:
         few = [
             gap for rows in sparse if _among_few(sifting, rows, own := gaps(rows)) for gap in own
         ]
-        words = _(
-            "Unlisted ages have no deaths, as no row has 0 and the ages beside them have few."
-        )
+        words = _("Unlisted ages are zero, as no row is all 0 and the ages beside them have few.")
         added += few if few and sifting.forks.choose("unlisted", USUAL, Way(words)) else []
     row, start, width = np.array(added).reshape(-1, 3).T
     return (
@@ -123,22 +122,29 @@ def unlisted_ages(sifting: Sifting) -> tuple[Rows, Floats, Floats]:
 
 
 def _sparse(sifting: Sifting, aged: Flags) -> list[Rows]:
-    """The populations' rows, if the table could be a tally of deaths, which has no row for none."""
-    if [*sifting.numbers] != ["deaths"] or sifting.long.keys or CHECKED in sifting.gone:
+    """The populations' rows, if the table could be a tally, which has no row for nobody."""
+    long = sifting.long
+    if not 0 < len(sifting.counts) == len(sifting.numbers) or long.keys or CHECKED in sifting.gone:
         return []
-    deaths = sifting.numbers["deaths"].values[aged]
-    owner = sifting.long.blocks().owner[aged]
-    if not len(deaths) or not 0 < deaths.min() < 2 or 1 in np.bincount(owner):  # a label misspelt
+    counts = _largest(sifting, aged)
+    if not (counts < 2).any():
+        return []
+    owner, lines = long.blocks().owner[aged], pd.factorize(long.places["age"][aged])[0]
+    if not np.bincount(lines, counts).min() > 0 or 1 in np.bincount(owner):  # a label misspelt
         return []
     return np.split(np.flatnonzero(aged), np.flatnonzero(np.diff(owner)) + 1)
 
 
+def _largest(sifting: Sifting, rows: Array) -> Floats:
+    return np.asarray(np.max([each.values[rows] for each in sifting.numbers.values()], axis=0))
+
+
 def _among_few(sifting: Sifting, rows: Rows, gaps: list[tuple[int, float, float]]) -> bool:
     """Whether each gap is beside a small count. Age 0 may have many more deaths than the next."""
-    deaths, starts = sifting.numbers["deaths"].values[rows], [gap[1] for gap in gaps]
+    counts, starts = _largest(sifting, rows), [gap[1] for gap in gaps]
     after = np.searchsorted(sifting.long.start[rows], starts)
-    beside = np.minimum(deaths[np.maximum(after - 1, 0)], deaths[np.minimum(after, len(rows) - 1)])
-    return bool((beside <= FEW).all() and (0 not in starts or deaths.sum() <= FEW * 100))
+    beside = np.minimum(counts[np.maximum(after - 1, 0)], counts[np.minimum(after, len(rows) - 1)])
+    return bool((beside <= FEW).all() and (0 not in starts or counts.sum() <= FEW * 100))
 
 
 def _skipped(

@@ -11,6 +11,7 @@ import pandas as pd
 from ....blocks import Array
 from ....errors import InputError
 from ....intake.by_age.read import read_table
+from ....intake.cells.phrases import phrase
 from ....intake.cells.vocabulary import column_name, is_label
 from ....intake.files.files import Raw
 from ....intake.files.folders import files_of
@@ -70,7 +71,7 @@ def _read_file(source: object, reading: Reading, faults: Faults) -> tuple[Tidy, 
             raw = load_plain(source, reading)
             labels = [at for at, header in enumerate(raw.headers) if is_label(column_name(header))]
             raw = without_footnotes(raw if raw.tables else without_totals(raw, labels))
-            found = _plain(raw, reading, Faults())
+            found = None if _counts_in_words(raw) else _plain(raw, reading, Faults())
     except InputError as error:
         if all(fault.endswith(MISSING) for fault in error.faults):
             raise  # the general reader would leave those rows out
@@ -94,6 +95,13 @@ def _read_file(source: object, reading: Reading, faults: Faults) -> tuple[Tidy, 
         refuse_overlaps(table, faults)
     frame = table.frame.assign(written=pd.Categorical(unread)[at])
     return table.with_frame(frame), people
+
+
+def _counts_in_words(raw: Raw) -> bool:
+    """Under "2023 Males Deaths" are counts, so the rows are not one death each."""
+    said = map(phrase, raw.headers)
+    worded = any(s.measure == "deaths" and not (s.columns or s.rest or s.rate) for s in said)
+    return worded and "deaths" not in map(column_name, raw.headers)
 
 
 def _dressed(source: object, reading: Reading, doubtful: Collection[str] = ()) -> Found:
