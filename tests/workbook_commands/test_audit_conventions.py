@@ -57,6 +57,20 @@ def numbered_from_one():
     return office
 
 
+def with_last_survivor_rounded(office):
+    cell = office.cells["l", 1, len(ABRIDGED) - 1]
+    cell.value = round(cell.value) + 1
+    return office
+
+
+def with_pasted_copy():
+    office, pasted = (closed("(3.725+0.0000625*{l})*{l}") for __ in range(2))
+    copy = office.workbook.create_sheet("Copy")
+    for row in pasted.paste().workbook.active.values:
+        copy.append(row)
+    return office
+
+
 def second_page():
     """From age 20, so with no radix, and with headers as an office prints them."""
     office = abridged().paste()
@@ -149,6 +163,20 @@ SOUND = {
         *([v] for v in (301, 305, 303, 309, 302, 307, 304)), [], ["=SUM(A1:A6)"], ["=SUM(A7:A7)"]
     ),
     "gaps marked #N/A": lambda: sheet_of([0.2], ["#N/A"], ["=#N/A"]),
+    "a line drawn to a typed value": lambda: sheet_of(
+        *([r, {1: 200, 12: 500}.get(r, f"=B{r - 1}+($B$12-$B$1)/11")] for r in range(1, 16))
+    ),
+    "births above the ages": lambda: sheet_of(
+        ["Group", "People"],
+        ["Births", 790],
+        *([f"{x}-{x + 4}", 4000 - x] for x in FIVES),
+        ["Total", "=SUM(B3:B20)"],
+    ),
+    "a pasted annuity headed ax": lambda: abridged(
+        more=[("an", "ax", lambda row, n: 24 - row.name)]
+    ).paste(),
+    "one survivor rounded": lambda: with_last_survivor_rounded(abridged().paste()),
+    "the copy of a table closed by a model": with_pasted_copy,
     "figures cut short": cut_short,
     "a second page": second_page,
     "a link past a missing age": linked_past_a_missing_age,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ...excel.foreign.foreign import Foreign
@@ -16,7 +16,7 @@ from . import sheets as sheet
 from .ages import AgeRun, age_runs, wrong_labels
 from .columns import life_tables
 from .effects import Effects, weight
-from .faults import Remark
+from .faults import Remark, said
 from .life_table import Review
 from .merging import merged
 from .own import own_part
@@ -53,12 +53,17 @@ class Audit:
         read = {at for area in areas for at in index.within(area)} | self._spots.keys()
         remarks += [each for each in texts if each.at in read]
         self.notes += merged(book, (each for each in texts if each.at not in read))
-        remarks += self._breaks(runs, own.cells)
-        remarks += [*faults.totals(book), *faults.stale(book, fresh)]
+        bounds = replace(_bounds(book, runs), skipped=own.cells)
+        remarks += self._breaks(bounds)
+        remarks += [*faults.totals(book, bounds.by_age), *faults.stale(book, fresh)]
         used = {table.run for table in tables}
         remarks += [remark for run in runs for remark in wrong_labels(book, run, run in used)]
-        for review in self.reviews:
-            remarks += [each for each in wording.findings(review) if not self._is_copy(each.at)]
+        # The pasted copy of a last row that was closed by a model is no more at fault than it.
+        closed = (n.at for review in self.reviews for n in review.notes if n.kind == "last_row")
+        proper = {said(book.value(at)) for at in closed if at in book.formulas}
+        for each in (each for review in self.reviews for each in wording.findings(review)):
+            is_proper = each.kind == "open_group" and said(book.value(each.at)) in proper
+            remarks += [] if is_proper or self._is_copy(each.at) else [each]
         causes = {at for remark in (*remarks, *own.findings) for at in remark.cells}
         remarks += faults.errors(book, causes)
         effects = Effects(book, fresh, tables)
@@ -107,12 +112,10 @@ class Audit:
             return False
         return there[1] == here[1] and there[0].age[there[2]] == here[0].age[here[2]]
 
-    def _breaks(self, runs: Sequence[AgeRun], skipped: set[Address]) -> list[Remark]:
+    def _breaks(self, bounds: Bounds) -> list[Remark]:
         remarks, excused, edges = [], [], dict[str, list[Address]]()
         across = {at for at, spot in self._spots.items() if spot[0].table.run.across}
-        for each in breaks(
-            self.book, replace(_bounds(self.book, runs), skipped=skipped, across=across)
-        ):
+        for each in breaks(self.book, replace(bounds, across=across)):
             remark = faults.describe(self.book, each)
             if each.excuse is None and self._is_end_of_rule(each):
                 each = replace(each, excuse="edge")

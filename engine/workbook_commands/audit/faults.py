@@ -82,14 +82,16 @@ def describe(book: Foreign, each: Break) -> Remark:
     return Remark(each.at, each.kind, message, likeness=likeness, repair=repair)
 
 
-def totals(book: Foreign) -> Iterator[Remark]:
+def totals(book: Foreign, by_age: Collection[Address]) -> Iterator[Remark]:
     for at, left_out in short_sums(book):
+        summed = book.reads(at)[0]
+        if summed.first in by_age and left_out.first not in by_age:
+            continue  # it adds up all the ages
         message = _(
             "={formula} leaves out {cells}, which the same run of numbers holds.",
             formula=book.formulas[at].text,
             cells=left_out.cells,
         )
-        summed = book.reads(at)[0]
         ends = (*summed.corners, *left_out.corners)
         whole = summed.between((min(ends[::2]), min(ends[1::2])), (max(ends[::2]), max(ends[1::2])))
         repair: dict[Address, object] = {at: f"=SUM({whole})"}
@@ -106,7 +108,8 @@ def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
         zeros = list(_zeros_read(book, at)) if value == ErrorValue("#DIV/0!") else []
         if formula is None or formula.text == said(value):
             if at in used or value != ErrorValue("#N/A"):
-                yield Remark(at, "error", _("It holds the error value {value}.", value=said(value)))
+                message = _("It holds the error value {value}.", value=said(value))
+                yield Remark(at, "error", message, likeness=(value, at.row))
         elif any(zero in causes or zero in emptied for zero in zeros):
             continue
         elif any(x in causes and not is_number(book.value(x)) for x in book.precedents(at)):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -37,7 +36,7 @@ CONVERTED = _(
     "The marked copy is LibreOffice's conversion to .xlsx, which has no macros and may look "
     "different. Keep the original."
 )
-PRINTED, NAMED = 30, 6
+PRINTED, LARGEST, NAMED = 30, 5, 6
 
 
 @public(COMMAND)
@@ -100,14 +99,17 @@ def _table(spec: Spec, rows: Sequence[Mapping[str, object]]) -> Table:
 def _report(found: Audit) -> Book:
     file, left_out = found.book, len(found.fresh.left_out)
     report = Book(_("Audit of {file}", file=file.path.name), joined(_verdict(found), " "))
-    kinds = Counter(each.kind for each in found.findings)
     counts = [
         (_("Formulas recalculated"), len(file.formulas) - left_out),
         (_("Formulas not recalculated"), left_out),
         (_("Life tables recognised"), len(found.reviews)),
         (_("Findings"), len(found.findings)),
-        *((_("Findings of the kind {kind}", kind=kind), count) for kind, count in kinds.items()),
     ]
+    largest = [
+        {"where": "{sheet}!{cell}".format(**row), "message": row["message"]}
+        for row in _rows(found.findings[:LARGEST])
+    ]
+    report.add(_table(sheet.LARGEST, largest))
     report.add(_table(sheet.COUNTS, [{"item": item, "count": count} for item, count in counts]))
     report.add(_table(sheet.FINDINGS, _rows(found.findings)))
     report.add(_table(sheet.NOTES, _rows(found.notes)))

@@ -251,6 +251,13 @@ class Review:
                 return False
         return True
 
+    def _is_near(self, group: list[Departure]) -> bool:
+        """Several pasted cells that are a little off, or a whole number among decimals."""
+        values = self.table[group[0].name][[each.row for each in group]]
+        gaps = np.abs(values - [each.expected for each in group])
+        is_rounded = not (values % 1).any() and gaps.max() < 1.5
+        return bool((is_rounded or len(group) >= SEVERAL) and np.median(gaps - NEAR * values) < 0)
+
     def _stands(self, group: list[Departure]) -> bool:
         """Whether departures are a fault, and not a method that we do not know. If not, a note."""
         cells, each = [self.cell(d.name, d.row) for d in group], group[len(group) // 2]
@@ -267,11 +274,9 @@ class Review:
             why = _("its formula has a factor of its own, as if on purpose")
             self._set_aside(cells, why, "adjusted")
             return False
-        off = np.median(
-            [abs(self.table[d.name][d.row] - d.expected) / (abs(d.expected) or 1) for d in group]
-        )
-        if not formula and len(group) >= SEVERAL and off < NEAR:
-            self._set_aside(cells, _("they seem to rest on slightly different figures"))
+        if not formula and self._is_near(group):
+            if len(group) >= SEVERAL:
+                self._set_aside(cells, _("they seem to rest on slightly different figures"))
             return False
         found = self.result.found["ex"][0, 0] if "ex" in corrected else np.nan
         mended = corrected["ex"][0] if "ex" in corrected else np.nan

@@ -247,7 +247,10 @@ def _compare(book: Foreign, at: Address, pattern: Pattern) -> Break:
     on_sheet = all(min(area.corners) >= 0 for area in areas)
     expected = pattern.formula.spelt(str, areas) if on_sheet else pattern.formula.text
     if formula is None or formula.is_constant:
-        return Break(at, "typed_over" if at in book.cells else "emptied", expected)
+        # Where the pattern would read the cell itself, that is what the others are anchored to.
+        is_anchor = any(book.placed(area, at.sheet) == Area.spanning(at) for area in areas)
+        kind: Literal["typed_over", "emptied"] = "typed_over" if at in book.cells else "emptied"
+        return Break(at, kind, expected, "edge" if is_anchor else None)
     if formula.shape != pattern.formula.shape:
         signless = [SIGN.sub("+", each.shape[0]) for each in (formula, pattern.formula)]
         same_cells = [area.corners for area in areas] == [area.corners for area in formula.areas]

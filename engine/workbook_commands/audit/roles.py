@@ -85,6 +85,9 @@ def _may_be(name: str, line: Line, table: Recognised) -> bool:
     middle = np.median(np.nan_to_num(line.values))
     if name == "n":
         return _fit(table, name, line.values)[0] < CLOSE
+    if name == "ax":  # actuaries' annuities and assurances have the same letter
+        is_used = bool({"person_years", "mx"} & table.lines.keys())
+        return is_used and bool(np.mean(line.values > widths(table.run.age)) < 0.5)
     if name == "px":
         if "person_years" in table.lines:  # the same letter heads the survival ratio L(x+n) / L
             years = table["person_years"]

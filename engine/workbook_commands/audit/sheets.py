@@ -51,10 +51,16 @@ OTHER_WAY = _("it is worked out in another way than the usual")
 UNSURE = _("its role in the life table is unsure")
 
 SHEET, CELL, KIND = fixed("sheet", _("Sheet")), fixed("cell", _("Cell")), fixed("kind", _("Kind"))
-MESSAGE = replace(fixed("message", _("What was found")), width=100)
+MESSAGE = replace(fixed("message", _("What was found")), width=72)
 GIVEN = _("What the cell's own precedents give.")
 EFFECT = _("Years at the table's first age: as found, less what it is with this fault put right.")
 
+LARGEST = Spec(
+    "largest",
+    SUMMARY,
+    _("The first findings, largest effect first"),
+    (replace(CELL, name="where"), MESSAGE),
+)
 COUNTS = Spec(
     "counts",
     SUMMARY,
