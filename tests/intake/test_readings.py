@@ -288,6 +288,12 @@ def test_a_symbol_keeps_its_case_before_a_subscript(read):
     assert {"lx", "person_years"} <= {*read("age,lₓ,Lₓ\n0,100,95\n1,90,400").tables["data"]}
 
 
+def test_a_small_table_at_the_side_gives_no_label(read):
+    top = "Population 2010,,,,Births 1999\nage,Men,,,Kind,Count\n0-4,10,,,Twins,7\n"
+    result = read(top + lines(FIVES[1:], 10))
+    assert result.tables["populations"]["year"].tolist() == [2010] and "F3" in result.warnings[0]
+
+
 def test_a_header_that_is_repeated_is_no_name(read):
     block = "AREA {},,\n,,\nAge in groups,Sex,\n,Male,Female\n" + lines(FIVES, "1,2")
     data = read(block.format("Ash") + block.format("Elm"), measure="population").tables["data"]

@@ -3,10 +3,10 @@
 1. `many_columns` and `mixed_labels` put odd layouts in order. `choose_sheets`, then `panels` and
    `layout`, split the file into blocks: runs of rows of figures.
 2. `axes` finds the ages; `header_rows`, `captions`, `row_labels` and `column_labels` the labels.
-3. `columns` and `measures` say what each column holds, and `unpivot` makes long rows of it.
-4. `long` stacks them, `figures` reads the numbers, and `evidence` weighs their units.
-5. `totals` checks printed totals and sets them aside, `zeros` settles dashes, and `ages`
-   finds gaps.
+3. `columns`, `measures` and `units` say what each column holds; `unpivot` makes long rows of it.
+4. `long` stacks them, and `figures` reads the numbers.
+5. `checks` weighs them against each other and the printed totals, and `ages` finds gaps.
+6. `ledger` names the numbers that no step has accounted for.
 
 `account` and `origins` record how the file was understood, and where each figure was, and
 `populations` whose it is. All the steps are one attempt, of the several that `readings` may make.

@@ -180,10 +180,22 @@ def _side_by_side(grid: Grid, found: list[axes.AgeColumn]) -> list[Panel]:
             )
         ]
     for panel in panels:
+        panel.columns = _without_side_table(grid, panel.columns, list(best.starts))
         panel.ignored = [
             each.column for each in found if each.score >= 2 and each.column != panel.age
         ]
     return panels
+
+
+def _without_side_table(grid: Grid, columns: list[int], rows: list[int]) -> list[int]:
+    """Past two empty columns, a few rows of words and figures are another table."""
+    content = grid.content[rows][:, columns]
+    empty = np.asarray(~content.any(axis=0))
+    full = np.flatnonzero(np.count_nonzero(content, axis=0) * 2 > len(rows))
+    for at in range(full[-1] + 3, len(columns)) if len(full) else ():
+        if empty[at - 2 : at].all() and Content.TEXT in content[:, at]:
+            return columns[: at - 2]
+    return columns
 
 
 def _first_column(grid: Grid, ages: axes.AgeColumn, numbers: Flags) -> int:
