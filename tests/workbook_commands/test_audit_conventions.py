@@ -1,7 +1,7 @@
 """Sound workbooks, made in ways that are not halebook's, get no finding. All are invented."""
 
 import pytest
-from offices import SHARE, lay, start, variant
+from offices import SHARE, lay, start, textbook, variant
 from support import ABRIDGED
 
 from halebook.workbook_commands.audit.job import audit
@@ -271,3 +271,25 @@ def test_the_verdict_counts_what_may_be_meant(tmp_path):
 def test_a_marked_copy_has_a_name_of_its_own_and_keeps_its_ending():
     assert COMMAND.workbook_for("theirs.xlsm", {"mark": True}).name == "theirs-marked.xlsm"
     assert COMMAND.workbook_for("theirs.xlsm", {"mark": False}).name == "theirs-audit.xlsx"
+
+
+def test_a_life_expectancy_that_nobody_has_is_a_finding(tmp_path):
+    office = abridged(P=lambda row, n: 100 * row.population)
+    (finding,) = examined(office, tmp_path)["findings"].iloc
+    assert (finding["cell"], finding["kind"]) == ("L3", "impossible")
+
+
+def test_an_empty_a_in_the_first_row_is_named(tmp_path):
+    office = textbook()
+    office.cells["a", 1, 0].value = None
+    assert list(examined(office, tmp_path)["findings"]["cell"]) == ["F2"]
+
+
+def test_q_per_thousand_is_known_where_nearly_all_are_under_one(tmp_path):
+    rows, lx = [["x", "qx", "lx", "dx"]], 100000
+    for age in range(15):
+        risk = 0.3 + age / 50 if age else 14.64
+        rows.append([age, risk, lx, lx * risk / 1000])
+        lx -= rows[-1][-1]
+    tables = examined(sheet_of(*rows), tmp_path)
+    assert tables["findings"].empty and len(tables["life_tables"]) == 1

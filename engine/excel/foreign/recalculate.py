@@ -158,6 +158,8 @@ def _in_doubt(cell: Cell, result: Recalculation) -> bool:
             or cell.value.code not in ERROR_CODES.values()
             or (is_gap and result.has_saved_values)
         )
+    if isinstance(cell.saved, ErrorValue) and result.has_saved_values:
+        return True  # the engine forgives some things that Excel does not, such as "" in a product
     comparable = result.has_saved_values and cell.saved is not None
     joins = "&" in cell.formula.code  # the engine writes a number with more digits than Excel
     return comparable and (odd or joins or not DOUBTFUL.isdisjoint(functions))

@@ -68,8 +68,13 @@ class Audit:
         remarks += faults.errors(book, causes)
         effects = Effects(book, fresh, tables)
         found = merged(book, (each for each in remarks if each.at not in own.cells))
+        found = [effects.weigh(each) for each in found]
+        if not any(weight(each) > 1 for each in found):
+            blamed = {self._spots[each.at][0] for each in found if each.at in self._spots}
+            sound = (review for review in self.reviews if review not in blamed)
+            found += [each for review in sound for each in wording.beyond_belief(review)]
         self.findings = sorted(
-            [*own.findings, *(self._placed(effects.weigh(each)) for each in found)],
+            [*own.findings, *map(self._placed, found)],
             key=lambda each: (-weight(each), each.doubtful, book.order(each.at)),
         )
         self.notes += [note for review in self.reviews for note in wording.notes(review)]

@@ -255,7 +255,7 @@ class Review:
         """Several pasted cells that are a little off, or a whole number among decimals."""
         values = self.table[group[0].name][[each.row for each in group]]
         gaps = np.abs(values - [each.expected for each in group])
-        is_rounded = not (values % 1).any() and gaps.max() < 1.5
+        is_rounded = not (values % 1).any() and (gaps < np.maximum(1.5, values * NEAR / 10)).all()
         return bool((is_rounded or len(group) >= SEVERAL) and np.median(gaps - NEAR * values) < 0)
 
     def _stands(self, group: list[Departure]) -> bool:

@@ -15,6 +15,7 @@ from .lines import FULL, Line, Recognised
 
 CLOSE = 0.05  # the median relative error of a column that is known by its values alone
 EXACT = 1e-6
+UNITS = (1.0, 100.0, 1000.0, 1e4, 1e5)  # of rates and probabilities
 MOST_PAIRED = 30
 STEPS = 3  # working columns between two of a life table
 RESULTS = ("person_years", "dx", "tx", "ex", "healthy_tx", "hale")
@@ -52,16 +53,12 @@ def _fit(table: Recognised, name: str, values: Floats) -> tuple[float, Floats | 
     if name == "px":
         return _error(1 - values, ratio(dying, lx)), 1.0
     estimate = ratio(dying, lx if name == "qx" else years)
-    return min((_error(values / unit, estimate), unit) for unit in _units(values))
+    return min((_error(values / unit, estimate), unit) for unit in UNITS)
 
 
 def agrees(table: Recognised, name: str) -> bool:
     """Whether a column of the table is about what its survivors suggest."""
     return _fit(table, name, table.lines[name].values)[0] < CLOSE
-
-
-def _units(values: Floats) -> tuple[float, ...]:
-    return (1.0, 100.0, 1000.0, 1e4, 1e5) if np.sum(values > 1.5) > 2 else (1.0,)
 
 
 def _unit_by_size(name: str, values: Floats, n: Floats) -> Floats | float:

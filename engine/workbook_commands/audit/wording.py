@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from .methods.inference import implied_a, infer_a
 from .methods.recomputation import Departure
 from .methods.relations import CLOSING, ONWARD
 
+OLD = 60  # a table that stops younger may count months, or be of animals
 LONGEST = 40  # characters of a header
 
 
@@ -34,6 +36,7 @@ def findings(review: Review) -> Iterator[Remark]:
     yield from (_departure(review, group) for group in review.faults)
     yield from _rescaled(review)
     yield from _impossible(review)
+    yield from _left_empty(review)
     yield from (each for each in _open_probability(review) if each.kind == "open_group")
 
 
@@ -180,6 +183,28 @@ def _impossible(review: Review) -> Iterator[Remark]:
                 value = said(review.book.value(at))
                 message = _("It is {value}, which is outside its possible range.", value=value)
                 yield Remark(at, "impossible", message)
+
+
+def _left_empty(review: Review) -> Iterator[Remark]:
+    """An a that is read and holds nothing. No pattern shows that in a first row."""
+    if "ax" in review.table.lines:
+        is_read = review.given.reads("qx", "ax") | review.given.reads("person_years", "ax")
+        for at in compress(review.table.lines["ax"].cells[:-1], is_read):
+            if at not in review.book.cells:
+                yield Remark(at, "emptied", _("It is empty, and formulas read it as 0."))
+
+
+def beyond_belief(review: Review) -> Iterator[Remark]:
+    """A life expectancy that no people have. It is said only where no fault explains it."""
+    if "ex" in review.table.lines and review.age[-1] >= OLD:
+        years = review.table["ex"][0]
+        if years > 0 and not is_plausible(years, review.age[0]):
+            message = _(
+                "It is {years} years, which no people have. The death rates are far too low: check "
+                "that the deaths and the population are of the same area, period and unit.",
+                years=f"{years:,.1f}",
+            )
+            yield Remark(review.cell("ex", 0), "impossible", message)
 
 
 def _open_probability(review: Review) -> Iterator[Remark]:
