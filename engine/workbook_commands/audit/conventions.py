@@ -129,6 +129,8 @@ class Conventions:
         first, last = row == 0, row == len(self.age) - 1
         if last and name in ("ex", "tx", "person_years") and self.table[name][row] == 0:
             return not np.isinf(self.table.run.stated[-1]) and "mx" not in self.table.lines
+        if first and self._cell(name, 0) in self.book.precedents(self._cell(name, 1)):
+            return True  # a column that builds on its row above must start somewhere
         if name in ("qx", "px"):
             return first or last
         if name in ("mx", "ex") and last:  # an open group closed by assumption

@@ -256,7 +256,7 @@ class Review:
         values = self.table[group[0].name][[each.row for each in group]]
         gaps = np.abs(values - [each.expected for each in group])
         is_rounded = not (values % 1).any() and (gaps < np.maximum(1.5, values * NEAR / 10)).all()
-        return bool((is_rounded or len(group) >= SEVERAL) and np.median(gaps - NEAR * values) < 0)
+        return bool((is_rounded or len(group) >= SEVERAL) and (gaps < NEAR * values).all())
 
     def _stands(self, group: list[Departure]) -> bool:
         """Whether departures are a fault, and not a method that we do not know. If not, a note."""

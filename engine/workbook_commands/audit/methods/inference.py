@@ -49,7 +49,7 @@ def plausible(age: Floats, mx: Floats) -> Floats:
     n = widths(age)
     usual = separation(Rule(), age, n, mx, np.zeros_like(age))
     steady = np.where(np.isnan(mx), 0.42 * n, constant_hazard(n, np.nan_to_num(mx)))
-    infant = age == min(age[0], 1)  # some number the first year of life 1
+    infant = age == min(age[np.argmax(np.isfinite(mx))], 1)  # some number the first year of life 1
     low = np.where(infant, 0.02 * n, np.where(age < CHILDHOOD, 0.25 * n, steady - 0.15 * n))
     high = np.where(infant, 0.51, np.where(age < CHILDHOOD, 0.55, 0.68)) * n
     return np.stack([usual, low, high])
