@@ -377,3 +377,14 @@ def test_a_gradient_of_ready_expectancies_runs_again_from_its_workbook(tmp_path)
 def test_what_cannot_be_done_is_refused(options, said):
     with pytest.raises(InputError, match=said):
         halebook.hale(register(), **{"disability": SHARES, **options})
+
+
+def test_answers_saved_with_a_decimal_are_the_same_codes(tmp_path):
+    people, deaths = survey(clusters=20).drop(columns="sex"), counts().drop(columns="disability")
+    plain = halebook.hale(deaths, survey=people, below_survey="zero", draws=0).tables["shares"]
+    for codes, when in (({0: 0.0, 1: 1.0}, None), ({0: -1.0, 1: 1.0}, "disabled=1")):
+        people.assign(disabled=people["disabled"].map(codes)).to_csv(path := tmp_path / "s.csv")
+        found = halebook.hale(deaths, survey=path, disabled_when=when, below_survey="zero", draws=0)
+        assert list(found.tables["shares"]["disability"]) == pytest.approx(
+            list(plain["disability"])
+        )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ....blocks import Floats, Rows
 from ....errors import InputError
-from ....intake.cells.values import text_of
+from ....intake.cells.values import number, text_of
 from ....intake.cells.vocabulary import key, value_meaning
 from ....intake.records.records import Records, own_name
 from ....intake.tidy import Faults, Reading, Tidy, population_name
@@ -82,6 +82,12 @@ def read_survey(source: object, main: Tidy, options: HaleOptions, faults: Faults
     )
 
 
+def _answer(word: str) -> str:
+    """What its spellings share. A code keeps its sign, and 1.0 is 1, as R and pandas save it."""
+    code = number(word)
+    return key(word).strip("-") if code is None else f"{code:g}"
+
+
 def _answers(records: Records, when: str | None) -> Floats:
     """1 with disability, 0 without, and NaN for no answer."""
     name, __, listed = (when or "disabled=").partition("=")
@@ -100,22 +106,22 @@ def _answers(records: Records, when: str | None) -> Floats:
         pd.Series(records.take(column), dtype=object), use_na_sentinel=False
     )
     words = ["" if pd.isna(cell) else text_of(cell) for cell in cells]
-    keys = [word if word[:1] == "-" and word[1:] else key(word).strip("-") for word in words]
+    keys = list(map(_answer, words))
     blank = [
         k in NO_ANSWER or value_meaning(w) == "unknown" for k, w in zip(keys, words, strict=True)
     ]
     meaning = ANSWERS
     if when:
         chosen = next(csv.reader([listed], skipinitialspace=True))
-        if absent := [answer for answer in chosen if key(answer) not in keys]:
+        if absent := [answer for answer in chosen if _answer(answer) not in keys]:
             raise InputError(
                 f'{file}: nobody\'s {column} is "{absent[0]}". The answers are: '
                 f"{some_names(words)}. Name some of those."
             )
         meaning = {
-            k: float(k in map(key, chosen)) for k, b in zip(keys, blank, strict=True) if not b
+            k: float(k in map(_answer, chosen)) for k, b in zip(keys, blank, strict=True) if not b
         }
-        meaning |= dict.fromkeys(map(key, chosen), 1.0)
+        meaning |= dict.fromkeys(map(_answer, chosen), 1.0)
         others = some_names(
             sorted(w for k, w in zip(keys, words, strict=True) if meaning.get(k) == 0)
         )
