@@ -284,8 +284,8 @@ def _shares(cells: Tidy, starts: Floats, stratum_of: Rows) -> Tidy:
     score = (cells["ill"] - cells["weight"] * share[group]) / weight[group]
     se, parts = np.zeros(len(frame)), np.zeros((len(frame), np.bincount(sets).max()))
     cluster = cells.frame["cluster"].to_numpy()
-    for number in range(sets.max() + 1):
-        own, inside = np.flatnonzero(sets == number), np.flatnonzero(sets[group] == number)
+    for each in range(sets.max() + 1):
+        own, inside = np.flatnonzero(sets == each), np.flatnonzero(sets[group] == each)
         covariance = survey_design.covariance(
             np.searchsorted(own, group[inside]), cluster[inside], score[inside], stratum_of
         )
