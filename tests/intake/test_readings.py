@@ -385,3 +385,32 @@ def test_counts_by_cause_under_worded_headers_are_not_single_deaths(tmp_path):
     people = pd.DataFrame({"sex": np.repeat(["male", "female"], 18), "age": FIVES * 2})
     found = halebook.causes(tmp_path / "t.csv", population=people.assign(population=5000))
     assert found.tables["summary"]["deaths"].tolist() == [36 * 30, 36 * 20]
+
+
+@pytest.mark.parametrize("first", ["age", "cause", "sex"])
+@pytest.mark.parametrize("total", [54, 60])
+def test_a_bare_total_under_causes_checks_all_the_rows(first, total, tmp_path):
+    people = pd.DataFrame({"sex": "male", "age": FIVES, "population": 1000})
+    deaths = people[["sex", "age"]].assign(cause="I21", deaths=3).set_index(first)
+    (tmp_path / "d.csv").write_text(f"{deaths.to_csv()}Total,,,{total}")
+    result = halebook.causes(tmp_path / "d.csv", population=people, draws=0)
+    assert result.tables["summary"]["deaths"].sum() == 54
+    assert sum("the total" in warning for warning in result.warnings) == (total != 54)
+
+
+def test_gbd_changes_between_years_are_not_rates(read):
+    rows = [f"Deaths,Chad,Male,{age},All causes,Rate,1990,2019,0.2" for age in FIVES]
+    with pytest.raises(InputError, match="changes between two years"):
+        read("\n".join(["measure,location,sex,age,cause,metric,year_start,year_end,val", *rows]))
+
+
+def test_words_after_one_measure_of_several_are_not_populations(read, tmp_path):
+    text = "age,population,mx,ylds_rate_ihd,ylds_rate_copd\n" + lines(FIVES, "10,0.01,0.02,0.03")
+    result = read(text)
+    assert sums(result) == [(18, 180)]
+    assert "disability" not in result.tables["data"]
+    assert any("ylds_rate_ihd, ylds_rate_copd" in warning for warning in result.warnings)
+    with pytest.raises(InputError, match="columns D and E are both disability"):
+        halebook.hale(tmp_path / "t.csv", draws=0)
+    named = read("age,deaths_north,deaths_south\n" + lines(FIVES, "1,2"))
+    assert sums(named, "deaths") == [(18, 18), (18, 36)]

@@ -114,7 +114,10 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
         alike.setdefault((strip.measure, str(strip.age), *sorted(strip.labels.items())), []).append(
             strip
         )
-    for group in (group for group in alike.values() if len(group) > 1):
+    repeated = [group for group in alike.values() if len(group) > 1]
+    # Words name populations only if these would have the table's other measures too.
+    are_names = not counts.keys() - {None} - {group[0].measure for group in repeated}
+    for group in repeated:
         words = [
             " ".join(
                 filter(
@@ -133,11 +136,16 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
             for strip in group:
                 if strip is not plain_ones[0]:
                     strip.dropped = _("another column is {measure}", measure=strip.measure)
-        elif group[0].measure in DEPENDENT and not _mostly_repeated(s.measure for s in strips):
+        elif (
+            group[0].measure in DEPENDENT and not _mostly_repeated(s.measure for s in strips)
+        ) or (not are_names and _can_be_spared(group, words, asked)):
             for strip in group:
                 strip.dropped = _("another column is {measure}", measure=strip.measure)
         elif (
-            len(set(words)) == len(group) and not plain_ones and is_measure(group[0].measure or "")
+            are_names
+            and len(set(words)) == len(group)
+            and not plain_ones
+            and is_measure(group[0].measure or "")
         ):
             for strip, name in zip(group, words, strict=True):
                 strip.labels[f"{GUESS}words"] = name
@@ -153,3 +161,9 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
                     measure=group[0].measure,
                 )
             )
+
+
+def _can_be_spared(group: list[Strip], words: list[str], asked: Asked) -> bool:
+    """Columns such as the YLD rates of two diseases, which no result is to be made from."""
+    unused = asked.schema.shows or group[0].measure not in asked.measures
+    return unused and all(words) and len(set(words)) == len(group)

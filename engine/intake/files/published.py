@@ -83,6 +83,11 @@ class _Rewriting:
         # The numbers that must be named if they are cleared.
         self.numbers = self.grid.figures.content[self.grid.codes] == Content.NUMBER
         self.rows = np.count_nonzero(self.grid.codes, axis=1) * 3 > len(headers)  # of the table
+        if layout.get("changes") in headers.values():
+            raise InputError(
+                f"{self.told.name}: its figures are changes between two years, and not rates or "
+                "counts. Download the figures of single years."
+            )
         self._name_dataset()
         if "footer" in layout:
             footer = self._rows(min(headers), layout["footer"])

@@ -20,7 +20,8 @@ MOST = 2000  # rows with a blank that are looked at; a table with more has blank
 
 def without_totals(raw: Raw, within: Collection[int] | None = None) -> Raw:
     """Less the rows that say "Total" (in a column of `within`) and are unlike the others: they
-    leave a column blank that the rest fill, or have that word among numbers.
+    leave a column blank that the rest fill, or have that word among numbers. A last row of that
+    word and one figure may have it in any column.
     """
     if len(raw.rows) < 3 or len(raw.columns) < 2:
         return raw
@@ -28,6 +29,9 @@ def without_totals(raw: Raw, within: Collection[int] | None = None) -> Raw:
     looked = {0, len(raw.rows) - 1, *(blanks if len(blanks) < MOST else ())}
     columns = range(len(raw.columns)) if within is None else within
     named = {row: at for row in looked for at in columns if _says_total(raw.columns[at][row])}
+    last = [at for at, cells in enumerate(raw.columns) if not is_blank(cells[-1])]
+    if len(last) == 2 and _says_total(raw.columns[last[0]][-1]):
+        named[len(raw.rows) - 1] = last[0]
     sample = [row for row in range(min(len(raw.rows), MOST)) if row not in named]
     kinds = (
         [{values.figure(cells[row]).content for row in sample} for cells in raw.columns]
