@@ -414,3 +414,49 @@ def test_words_after_one_measure_of_several_are_not_populations(read, tmp_path):
         halebook.hale(tmp_path / "t.csv", draws=0)
     named = read("age,deaths_north,deaths_south\n" + lines(FIVES, "1,2"))
     assert sums(named, "deaths") == [(18, 18), (18, 36)]
+
+
+def test_a_sheet_for_each_age(tmp_path):
+    book, ages = openpyxl.Workbook(), ["Less than 1 year", *SINGLE[:-1], "Open-ended age class"]
+    book.active.append(["Deaths by age and sex"])
+    for sex, more in (("Males", 100), ("Females", 0)):
+        for age in ("Total", *ages, "Unknown"):
+            each = {"Total": 13, "Unknown": 0}.get(age, 1)
+            sheet = book.create_sheet(f"Sheet {len(book.sheetnames)}")
+            for row in (
+                ["Dataset:", "Deaths by age and sex"],
+                [],
+                ["Unit of measure", None, "Number"],
+                ["Age class", None, age],
+                ["Sex", None, sex],
+                [],
+                ["TIME", "2021", None, "2022", None],
+                ["GEO (Labels)"],
+                ["Austria", each * (more + 1), None, each * (more + 2), "p"],
+                ["Malta", each * (more + 3), "e", ":", None],
+                [],
+                ["Special value"],
+                [":", "not available"],
+            ):
+                sheet.append(row)
+            sheet.merge_cells("B7:C7")
+            sheet.merge_cells("D7:E7")
+    book.save(tmp_path / "t.xlsx")
+    table = halebook.read(tmp_path / "t.xlsx").tables["populations"]
+    assert table.set_index(["sex", "area", "year"])["deaths"].to_dict() == {
+        (sex, area, year): 13 * (more + count)
+        for sex, more in (("male", 100), ("female", 0))
+        for area, year, count in (("Austria", 2021, 1), ("Austria", 2022, 2), ("Malta", 2021, 3))
+    }
+
+
+def test_groups_that_are_numbered_from_0(read):
+    with pytest.raises(InputError, match="seem to be codes"):
+        read("age,population\n" + lines(range(18), 100) + "18,40\n19,10")
+    assert "codes for groups" in read("age,deaths\n" + lines(range(20), 5)).warnings[0]
+
+
+@pytest.mark.parametrize("day", ["31 Dec", "1 January", "January 1"])
+def test_the_day_of_a_count_is_not_an_age(read, day):
+    headers = ",".join(f"Females {age} Population {day}" for age in FIVES)
+    assert sums(read(f"Year,{headers}\n2020,{TENS}\n2021,{TENS}")) == [(18, 180)] * 2

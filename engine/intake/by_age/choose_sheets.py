@@ -123,7 +123,7 @@ def _check_alike(opened: Opened, sheets: list[Sheet], asked: Asked) -> None:
         return
     apart = sum(map(len, kinds)) == len(frozenset().union(*kinds))
     twins = [s for s in sheets if sum(other.measures == s.measures for other in sheets) > 1]
-    if not apart or any(_says_nothing(sheet.grid.name) for sheet in twins):
+    if not apart or any(_says_nothing(s.grid.name) and not s.grid.one_age for s in twins):
         raise InputError(
             _(
                 "{file}: {count} sheets hold a table. Choose a sheet with --sheet: "

@@ -28,6 +28,7 @@ from ..tidy import (
     figures_left_out,
 )
 from .account import Account, some
+from .age_sheets import with_ages_of_sheets
 from .ages import check_groups, closed_at, state_widths, suspect_last_group
 from .checks.evidence import Evidence
 from .checks.kept import kept_rows, sift_rows, without_total_years, without_unknown_ages
@@ -65,7 +66,7 @@ def best_reading(source: object, schema: Schema, reading: Reading, faults: Fault
     check_answers(Asked("", schema, reading))
     opened = open_source(source, schema, reading)
     if schema.age == "groups" and not reading.column:
-        opened.grids = list(map(stacked, opened.grids))
+        opened.grids = list(map(stacked, with_ages_of_sheets(opened.grids)))
     cells = sum(grid.codes.size for grid in opened.grids)
     most = 0 if opened.tables else 4 if cells > LARGE else ATTEMPTS
     reader, words = best(opened.name, lambda forks: Reader(opened, schema, reading, forks), most)

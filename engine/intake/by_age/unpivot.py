@@ -112,7 +112,7 @@ class Sheet:
         if asked.schema.age == "none":
             return [plain_panel(grid, header_row(grid, asked.schema), None)]
         columns, top = range(grid.codes.shape[1]), sample_rows(grid)[:40]
-        stated = None
+        stated = columns[-1] if grid.one_age else None
         if any(asked.name_of(name) == "age" for name, __ in asked.reading.pairs("column")):
             heads = {
                 c: [grid.text(r, c) for r in top if grid.content[r, c] == Content.TEXT]

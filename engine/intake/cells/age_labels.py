@@ -25,6 +25,8 @@ INTERVAL = re.compile(
 )
 DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
 CODED = re.compile(r"[A-Z]{0,3}(\d{2,3})(?:[-_]\d{2,3}|\+)?[A-Za-z]? (.*[^\W\d].*)")
+# A population's date, as in "Males 0-4, 31 Dec" or "January 1", whose day is not an age.
+DAY_OF_COUNT = re.compile(r"(?<![\w-])(?:(?:1|3[01])\.? ([^\W\d]{3,9})|(J\w+y) 1)(?![\w-])")
 CLAUSES = re.compile(r"[;:|()\n]|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
 WORD = rf"\d+|[{IDEOGRAPHS}]|[^\W\d_{IDEOGRAPHS}]+|[<>≤≥+]"
 
@@ -210,7 +212,7 @@ def split_age(cell: object) -> tuple[Age, str]:
     age = age_label(cell)
     if age is not BAD or not isinstance(cell, str) or len(cell) > 200:
         return age, ""
-    clauses = CLAUSES.split(MONTH.sub(" ", tidy_text(cell)))
+    clauses = CLAUSES.split(DAY_OF_COUNT.sub(_unless_month, MONTH.sub(" ", tidy_text(cell))))
     numbered = [clause for clause in clauses if re.search(r"(?<!\d)\d{1,3}(?!\d)", clause)]
     for clause in numbered[:1] if len(numbered) == 1 else [] if numbered else clauses[-1:]:
         for age, beside in _ages_within(clause):
@@ -223,6 +225,10 @@ def split_age(cell: object) -> tuple[Age, str]:
             if known and (age.kind in (Kind.GROUP, Kind.INFANT)) == bool(numbered):
                 return age, rest
     return BAD, ""
+
+
+def _unless_month(found: re.Match[str]) -> str:
+    return " " if key(found[1] or found[2]) in terms("months") else found[0]
 
 
 def _ages_within(clause: str) -> Iterator[tuple[Age, str]]:

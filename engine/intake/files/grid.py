@@ -52,6 +52,7 @@ class Grid:
     delimiter: str = ""  # of a text file
     header: int | None = None  # where it is known that one row names the columns
     hidden: bool = False
+    one_age: bool = False  # it is one of a sheet for each age
     moved: dict[int, int] = field(default_factory=dict)  # added columns, and where they were
     titles: tuple[str, ...] = ()  # that the file holds apart from its cells
     origins: Array | None = None  # if the cells were rearranged: the place of each in the file

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....blocks import Blocks, Floats
+from ....blocks import Blocks, Flags, Floats
 from ....errors import InputError
 from ....text import _
 from ...cells.age_labels import Kind
@@ -18,6 +18,8 @@ from ..figures import Numbers, Where
 from ..long import Long
 
 FEW = 5  # ages, under which agreement may be chance
+CODES = {0: range(15, 26), 1: range(10, 26)}  # the last number of groups, by that of the first
+DWINDLED = 0.25  # of the largest group
 DENOMINATORS = (100, 1000, 10_000, 100_000)
 
 
@@ -115,17 +117,11 @@ class Evidence:
                 return
 
     def _doubt_codes(self, blocks: Blocks) -> None:
-        """Groups may be numbered 1, 2, 3, with 0 or 99 for all ages."""
-        ages = self.long.start[: blocks.sizes[0]]
-        numbered = 10 <= len(ages) <= 25 and np.array_equal(ages, np.arange(len(ages)) + 1)
-        if numbered and np.isnan(self.long.width[: len(ages)]).all():
-            self.account.warnings.append(
-                _(
-                    "Ages 1 to {last} are taken as single years. If they are codes for groups, "
-                    "write each as 5-9 or 85+.",
-                    last=len(ages),
-                )
-            )
+        """Groups may be numbered 0, 1, 2 or 1, 2, 3, with 0 or 99 for all ages."""
+        aged = self.long.kind == Kind.GROUP
+        ages = np.unique(self.long.start[aged]) if np.isnan(self.long.width[aged]).all() else []
+        if len(ages) and ages[-1] in CODES.get(ages[0], ()) and (np.diff(ages) == 1).all():
+            self._doubt_numbered(int(ages[0]), int(ages[-1]), aged)
         for name in {"population", "deaths"} & self.numbers.keys():
             values = np.nan_to_num(self._values(name))
             whole = (values * 2 == blocks.sum(values)[blocks.owner]) & (values > 100)
@@ -140,6 +136,29 @@ class Evidence:
                         name=name,
                     )
                 )
+
+    def _doubt_numbered(self, first: int, last: int, aged: Flags) -> None:
+        """The oldest groups hold few people, which is not so of the last single years of youth."""
+        people = np.nan_to_num(self._values("population")[aged])
+        people = np.bincount(self.long.start[aged].astype(int), people)
+        if last >= CODES[0][0] and people[-1] < DWINDLED * people.max():
+            raise InputError(
+                _(
+                    "{file}: ages {first} to {last} seem to be codes for groups, as the last "
+                    "holds few people. Write each as 5-9 or 85+.",
+                    file=self.asked.name,
+                    first=first,
+                    last=last,
+                )
+            )
+        self.account.warnings.append(
+            _(
+                "Ages {first} to {last} are taken as single years. If they are codes for groups, "
+                "write each as 5-9 or 85+.",
+                first=first,
+                last=last,
+            )
+        )
 
     def _doubt_rates(self) -> None:
         """Rates of more than a death a year are rare before the oldest ages."""
