@@ -119,8 +119,8 @@ class Evidence:
     def _doubt_codes(self, blocks: Blocks) -> None:
         """Groups may be numbered 0, 1, 2 or 1, 2, 3, with 0 or 99 for all ages."""
         aged = self.long.kind == Kind.GROUP
-        ages = np.unique(self.long.start[aged]) if np.isnan(self.long.width[aged]).all() else []
-        if len(ages) and ages[-1] in CODES.get(ages[0], ()) and (np.diff(ages) == 1).all():
+        ages, bare = np.unique(self.long.start[aged]), np.isnan(self.long.width[aged]).all()
+        if bare and len(ages) and ages[-1] in CODES.get(ages[0], ()) and (np.diff(ages) == 1).all():
             self._doubt_numbered(int(ages[0]), int(ages[-1]), aged)
         for name in {"population", "deaths"} & self.numbers.keys():
             values = np.nan_to_num(self._values(name))
@@ -139,8 +139,8 @@ class Evidence:
 
     def _doubt_numbered(self, first: int, last: int, aged: Flags) -> None:
         """The oldest groups hold few people, which is not so of the last single years of youth."""
-        people = np.nan_to_num(self._values("population")[aged])
-        people = np.bincount(self.long.start[aged].astype(int), people)
+        each = np.nan_to_num(self._values("population")[aged])
+        people = np.bincount(self.long.start[aged].astype(int), each)
         if last >= CODES[0][0] and people[-1] < DWINDLED * people.max():
             raise InputError(
                 _(
