@@ -51,8 +51,10 @@ def numbers(values: Array) -> Floats:
 
 def shown(values: Array, lang: str) -> list[Any]:
     """What the cells hold: numbers, text in the workbook's language, and "" for no value."""
+    if values.dtype.kind == "f":
+        return list(np.where(np.isfinite(values), values.astype(object), "").tolist())
     items = values.tolist()
-    if values.dtype.kind in "iu" or (values.dtype.kind == "f" and np.isfinite(values).all()):
+    if set(map(type, items)) <= {int, str}:  # users' own words, which are not translated
         return list(items)
     return [
         ""

@@ -8,6 +8,7 @@ import zipfile
 from html import unescape
 
 import numpy as np
+import pandas as pd
 
 from ...blocks import Array
 from ..book.cells import objects
@@ -17,7 +18,8 @@ from ..package.package import Package
 from ..package.size_limits import chunks
 
 CELL = re.compile(r'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*><f>([^<]*)</f>')
-OTHER = re.compile(r"<f[ /]|:sheetData>")  # shared or array formulas; tags with a prefix
+# Shared or array formulas, tags with a prefix, and characters that cannot be told apart here.
+OTHER = ("<f ", "<f/", ":sheetData>", "\0", "\ufffd")
 
 
 def sheet_names(package: zipfile.ZipFile) -> dict[str, str]:
@@ -47,23 +49,20 @@ class FormulaTexts:
 
     def _read(self, sheet: str) -> dict[str, Array] | None:
         """By column, each row's formula."""
-        found: list[tuple[str, str, str]] = []
+        letters, numbers, written = list[str](), list[str](), list[str]()
         for chunk in chunks(self._package, self._parts[sheet]):
             xml = chunk.decode(errors="replace")
-            cells = CELL.findall(xml)
-            if (
-                "\0" in xml
-                or "\ufffd" in xml
-                or len(cells) != xml.count("</f>")
-                or OTHER.search(xml)
-            ):
+            pieces = CELL.split(xml)  # what lies between cells, then a cell's three groups
+            if len(pieces) // 4 != xml.count("</f>") or any(sign in xml for sign in OTHER):
                 return None
-            found += cells
-        letters, rows = np.array([cell[0] for cell in found]), np.array([int(c[1]) for c in found])
-        spelt = "\0".join([cell[2] for cell in found]).replace("&gt;", ">").replace("&lt;", "<")
+            letters += pieces[1::4]
+            numbers += pieces[2::4]
+            written += pieces[3::4]
+        rows, (codes, used) = np.array(list(map(int, numbers))), pd.factorize(objects(letters))
+        spelt = "\0".join(written).replace("&gt;", ">").replace("&lt;", "<")
         texts, columns = objects(unescape(spelt).split("\0")), {}
-        for letter in np.unique(letters).tolist():
-            own = letters == letter
+        for code, letter in enumerate(used):
+            own = codes == code
             columns[letter] = np.full(rows[own].max() + 1, "", dtype=object)
             columns[letter][rows[own]] = texts[own]
         return columns

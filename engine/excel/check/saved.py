@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from itertools import zip_longest
 from typing import Any
 
 from python_calamine import CalamineWorkbook
@@ -16,22 +17,21 @@ class SavedValues:
     def __init__(self, data: bytes, errors: bool = False) -> None:
         """calamine is quick but shows an error value as blank; `errors` reads with openpyxl."""
         self._data, self._errors = data, errors
-        self._grids: dict[str, list[list[Any]]] = {}
+        self._sheets: dict[str, list[tuple[Any, ...]]] = {}
         self._workbook: Any = None
 
     def values(self, place: Place) -> Array:
-        rows = self._grid(place.sheet)[place.row : place.row + place.rows]
-        column = place.column
-        found = [row[column] if column < len(row) else None for row in rows]
-        return objects(found + [None] * (place.rows - len(found)))
+        columns = self._columns(place.sheet)[place.column : place.column + 1]
+        found = columns[0][place.row : place.row + place.rows] if columns else ()
+        return objects(found + (None,) * (place.rows - len(found)))
 
     def height(self, sheet: str) -> int:
-        return len(self._grid(sheet))
+        return max(map(len, self._columns(sheet)), default=0)
 
-    def _grid(self, sheet: str) -> list[list[Any]]:
-        if sheet not in self._grids:
-            self._grids[sheet] = self._read(sheet)
-        return self._grids[sheet]
+    def _columns(self, sheet: str) -> list[tuple[Any, ...]]:
+        if sheet not in self._sheets:
+            self._sheets[sheet] = list(zip_longest(*self._read(sheet)))
+        return self._sheets[sheet]
 
     def _read(self, sheet: str) -> list[list[Any]]:
         if not self._errors:
