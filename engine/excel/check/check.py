@@ -105,7 +105,8 @@ def cross_check(book: Book, places: Places, data: bytes) -> Check:
 def agreed(book: Book, places: Places, parts: Parts) -> int | None:
     """How many formulas there are, if every cell of every part agrees with NumPy."""
     cells = 0
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS))  # the engine frees the lock
+    # The engine frees Python's lock to calculate but not to load, so a spare thread fills gaps.
+    pool = ThreadPoolExecutor(min((os.cpu_count() or 1) + 1, MOST_THREADS))
     try:
         for found in pool.map(partial(_check, book, places, parts), range(parts.count)):
             if found is None:
