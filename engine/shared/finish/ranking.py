@@ -100,7 +100,7 @@ class Many:
             for name in self.drawn
         )
         # LibreOffice fits an axis to the points alone, and would cut the intervals off.
-        ends = self.finding.limits_in(self.book, self.finding.measure) or ()
+        ends = [end for name in self.drawn for end in self.finding.limits_in(self.book, name) or ()]
         series += tuple(
             Series("", "ranked.name", f"ranked.{n}", "unseen", legend=False) for n in ends
         )

@@ -49,21 +49,18 @@ def _report(exam: Examination, at: Place, message: str) -> None:
     )
 
 
+def _report_header(exam: Examination, at: Place, name: str, found: object) -> None:
+    message = _("{column}: its header was changed to {found}", column=name, found=quote(found))
+    _report(exam, at, message)
+
+
 def _headers(exam: Examination, recorded: dict[str, object]) -> None:
     for table in exam.book.tables:
         cells, marks = headers(table, exam.places), wrap(str(recorded.get(table.name, "")), SIZE)
         for (name, at), mark in zip(cells.items(), marks, strict=False):
             (found,) = exam.file.live.values(at)
             if mark.strip("-") not in ("", fingerprint([found])):
-                _report(
-                    exam,
-                    at,
-                    _(
-                        "{column}: its header was changed to {found}",
-                        column=name,
-                        found=quote(found),
-                    ),
-                )
+                _report_header(exam, at, name, found)
 
 
 def _labels(exam: Examination, recorded: dict[str, object]) -> None:
@@ -143,15 +140,7 @@ def _unrecorded_headers(exam: Examination) -> None:
             title, __, code = str(found).partition("\n(")
             is_others = title != titles[name] and title in titles.values()
             if found in (None, "") or (code[:-1] != name if code else is_others):
-                _report(
-                    exam,
-                    at,
-                    _(
-                        "{column}: its header was changed to {found}",
-                        column=name,
-                        found=quote(found),
-                    ),
-                )
+                _report_header(exam, at, name, found)
             elif is_others:
                 exam.warnings.append(
                     _(
