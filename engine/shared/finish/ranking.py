@@ -100,7 +100,8 @@ class Many:
             for name in self.drawn
         )
         # LibreOffice fits an axis to the points alone, and would cut the intervals off.
-        ends = [end for name in self.drawn for end in self.finding.limits_in(self.book, name) or ()]
+        kept = self.drawn if self.book.format > 2 else self.drawn[:1]
+        ends = [end for name in kept for end in self.finding.limits_in(self.book, name) or ()]
         series += tuple(
             Series("", "ranked.name", f"ranked.{n}", "unseen", legend=False) for n in ends
         )
