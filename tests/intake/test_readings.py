@@ -460,3 +460,22 @@ def test_groups_that_are_numbered_from_0(read):
 def test_the_day_of_a_count_is_not_an_age(read, day):
     headers = ",".join(f"Females {age} Population {day}" for age in FIVES)
     assert sums(read(f"Year,{headers}\n2020,{TENS}\n2021,{TENS}")) == [(18, 180)] * 2
+
+
+def test_a_period_in_a_sheets_name_is_not_its_first_year(tmp_path):
+    with pd.ExcelWriter(tmp_path / "t.xlsx") as book:
+        for name in ("1970_72_males", "1999_2002_males"):
+            pd.DataFrame({"age": FIVES, "deaths": 5}).to_excel(book, sheet_name=name, index=False)
+    table = halebook.read(tmp_path / "t.xlsx").tables["populations"]
+    assert table["year"].tolist() == ["1970-72", "1999-2002"]
+
+
+def test_one_sheet_names_its_sex_and_the_others_titles_do(tmp_path):
+    book = openpyxl.Workbook()
+    for name, sex in (("Land_M", "males"), ("Land_F", "females"), ("Land_Unisex", "unisex")):
+        sheet = book.create_sheet(name)
+        for row in ([f"Ruritania, {sex}"], [], ["age", "deaths"], *([age, 5] for age in FIVES)):
+            sheet.append(row)
+    book.save(tmp_path / "t.xlsx")
+    table = halebook.read(tmp_path / "t.xlsx").tables["populations"]
+    assert table["sex"].tolist() == ["male", "female", "total"]

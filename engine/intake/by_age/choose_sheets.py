@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...text import _
-from ..cells.phrases import YEARS, Phrase, phrase
+from ..cells.phrases import YEAR, YEARS, Phrase, phrase
 from ..cells.values import Content, number
 from ..cells.vocabulary import key, listed
 from ..files.files import Opened, only_grid
@@ -101,14 +101,19 @@ def _try_each(
 
 def _named(name: str, sheets: list[str]) -> Phrase | None:
     """What a sheet's name says. Beside Males and Females, Total is a sex."""
-    said = phrase(name)
+    said = _said(name)
     if len(sheets) < 2 and not said.measures:
         return None
     if said.catch_all == "total":
-        alike = (other for other in map(phrase, sheets) if other.rest == said.rest)
+        alike = (other for other in map(_said, sheets) if other.rest == said.rest)
         labels = {label: "total" for other in alike for label in other.labels}
         return replace(said, labels=labels | said.labels)
     return said
+
+
+def _said(name: str) -> Phrase:
+    """A sheet cannot be named 1970/72, so 1970_72 is that period."""
+    return replace(phrase(re.sub(rf"(?<!\d)({YEAR})_(?=\d)", r"\1-", name)), text=name)
 
 
 def _says_nothing(name: str) -> bool:

@@ -217,8 +217,9 @@ def _choose_labels(
 ) -> None:
     """Known labels, and other columns without which rows would be repeated."""
     schema, columns = asked.schema, long.columns
-    if (persons := columns.pop(PERSONS, None)) is not None and "sex" in columns:
-        columns["sex"] = np.where(columns["sex"] == 0, persons, columns["sex"])
+    for other in (columns.pop(PERSONS, None), columns.get(GUESS + "sex")):
+        if other is not None and "sex" in columns:  # some tables may give theirs only in a title
+            columns["sex"] = np.where(columns["sex"] == 0, other, columns["sex"])
     for name in ("sex", "year", "residence"):
         _promote(long, name, account, words, always=name == "sex")
     if missing := [name for name in schema.keys if name not in columns]:
