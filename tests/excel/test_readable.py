@@ -93,8 +93,10 @@ def test_a_large_workbook_is_verified_in_parts_and_a_fault_is_still_named(monkey
 
 def test_excels_limits_are_held():
     many = [f"A{row}" for row in range(1, 601, 2)]
-    check_formulas("x", [_listed("SUM", many) + ")"])
-    assert re.fullmatch(r"SUM\(COUNT\([^()]+\),COUNT\([^()]+\)\)", _listed("COUNT", many) + ")")
+    check_formulas("x", [_listed("SUM", many, True) + ")"])
+    assert re.fullmatch(
+        r"SUM\(COUNT\([^()]+\),COUNT\([^()]+\)\)", _listed("COUNT", many, True) + ")"
+    )
     deep, long = "ABS(" * 65 + "1" + ")" * 65, '"' + "a" * 256 + '"'
     for formula in (f"SUM({','.join(many)})", deep, long, "1+" * 4100 + "1"):
         with pytest.raises(halebook.InputError, match="than Excel allows"):
