@@ -61,7 +61,8 @@ def chart_marks(titles: Iterable[str], series: Iterable[tuple[Address, str]]) ->
     That order stays the same if rows are put in above them, or the series are drawn in another.
     """
     words = [*titles, *(name for __, name in sorted(series)[:MOST_SERIES])]
-    return "".join(fingerprint([each]).ljust(SIZE, "-") for each in words)
+    bare = (each.strip("\u202b\u202c") for each in words)  # see text.embedded
+    return "".join(fingerprint([each]).ljust(SIZE, "-") for each in bare)
 
 
 def drawn_charts(book: Book, places: Places) -> list[str]:

@@ -266,7 +266,7 @@ def without_deaths(where, **labels):
         (series(), {"skip_years": 2033}, "the data run from 1990 to 2019"),
         (series(), {"skip_years": "2005-2003"}, "years such as 2003"),
         (series(), {"ages": 63}, "--ages names 63"),
-        (series(), {"life_tables": 2019}, "the forecast covers 2020-2049"),
+        (series(), {"life_tables": 2050}, "the forecast cover 1990-2049"),
         (series(), {"backtest": 27}, "leaves 3 to fit"),
         (series(), {"pool": "year"}, "would leave one year"),
         (series().eval("mx = deaths / population")[["year", "age", "mx"]], {}, "needs counts"),
