@@ -92,6 +92,8 @@ def _address(place: Place) -> formualizer.RangeAddress:
 
 def unlike(expected: list[str], found: list[str]) -> list[int]:
     """The rows on which two columns of formulas do not say the same."""
+    if expected == found:
+        return []
     pairs = zip(
         _bare("\0".join(expected)).split("\0"), _bare("\0".join(found)).split("\0"), strict=True
     )

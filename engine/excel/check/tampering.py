@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from ...blocks import Array, Flags
+from ...blocks import Flags
 from ...text import _
 from ..book.book import Book
 from ..book.cells import TOLERANCE, ErrorValue, differ, is_number, numbers, quote, shown
@@ -33,8 +32,8 @@ class Difference:
 class Examination:
     """Collects the cells where faults start. Those that inherit one are only counted."""
 
-    def __init__(self, book: Book, places: Places, file: Reopened) -> None:
-        self.book, self.places, self.file = book, places, file
+    def __init__(self, book: Book, places: Places, file: Reopened, saved: SavedValues) -> None:
+        self.book, self.places, self.file, self.saved = book, places, file, saved
         self.differences: list[Difference] = []
         self.warnings: list[str] = []
         self.faulty: Marks = {key: np.zeros(t.rows, bool) for key, t, __ in columns(book)}
@@ -182,20 +181,11 @@ class Examination:
                 ),
             )
 
-    @cached_property
-    def saved(self) -> dict[Key, Array]:
-        """The values that the formulas were saved with. Numbers take less room as such."""
-        saved, found = SavedValues(self.file.data), {}
-        for key, __, ___ in columns(self.book, Role.FORMULA):
-            values = saved.values(self.places[key])
-            found[key] = values.astype(float) if set(map(type, values)) == {float} else values
-        return found
-
     def stale_values(self) -> None:
         """Stored values of formulas that neither a recalculation nor NumPy gives."""
         cached, fresh, stale, saved_any = {}, {}, {}, False
         for key, table, column in columns(self.book, Role.FORMULA):
-            values, sound = self.saved[key], ~self.faulty[key]
+            values, sound = self.saved.values(self.places[key]), ~self.faulty[key]
             saved_any = saved_any or any(value not in (None, "") for value in values[sound])
             stale[key] = differ(table[column.name], values, self.book.lang) & sound
             if stale[key].any():

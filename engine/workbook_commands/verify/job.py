@@ -39,14 +39,18 @@ from . import second_opinion
 from .words import examine_words
 
 ENGINES = ("formualizer", "formulas", "libreoffice")
+Draws = list[dict[str, int]]  # the rows of `draw_checks`
 
 
 @public(COMMAND)
 def verify(book: str | os.PathLike[str], **options: Any) -> Result:
     """Recalculate a halebook workbook. It is sound if table `differences` is empty."""
     engine = settle(VerifyOptions, options).engine
-    with progress.step("Recalculating"):
+    with progress.step("Recalculating"), ThreadPoolExecutor(1) as pool:
         file = Reopened(Path(book))
+        saved = SavedValues(file.data)
+        for sheet in {place.sheet for place in file.live.names.values()}:
+            pool.submit(saved.height, sheet)  # read ahead, while the book is made again
         out_of_place = partial(displaced, file, job_of(file).same_rows)
         try:
             expected = rebuild(file)
@@ -63,10 +67,10 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
     places, moved = _places(expected, file)
     if moved:
         return _out_of_shape(file, out_of_place() or moved)
-    exam = Examination(expected, places, file)
+    exam = Examination(expected, places, file, saved)
     with progress.step("Comparing every cell"):
         exam.inputs()
-        parts = _in_parts(exam)
+        draws = _in_parts(exam)
         exam.labels(out_of_place)
         examine_words(exam)
         examine_links(exam)
@@ -85,28 +89,32 @@ def verify(book: str | os.PathLike[str], **options: Any) -> Result:
         exam.warnings.append(_("LibreOffice was not found, so it has not checked this workbook."))
     named = len(exam.differences)
     checks = [_recalculate(name, exam, named) for name in engines]
-    draws = _try_draws(exam, parts)
+    if draws is None:
+        draws = _tried(exam, list(expected.trials()), file.live, bool(exam.differences))
     return _result(file, exam.differences, exam.warnings, checks, draws)
 
 
-def _in_parts(exam: Examination) -> Parts | None:
+def _in_parts(exam: Examination) -> Draws | None:
     """Examine the formulas, and meanwhile recalculate a large workbook in parts, as on writing.
 
-    If all is sound that settles its values. If not, it is recalculated whole, to find the cause.
+    If all is sound that settles its values and its draws. If not, it is recalculated whole, to
+    find the cause.
     """
     book, places = exam.book, exam.places
 
-    def recalculated() -> Parts | None:
+    def recalculated() -> Draws | None:
         with suppress(Exception):  # another program may have saved it in any way
             parts = Parts(book, places, exam.file.data)
-            return parts if agreed(book, places, parts) else None
+            draws = pool.submit(_tried_in_part, exam, parts)
+            if agreed(book, places, parts) and not any(d["differences"] for d in draws.result()):
+                return draws.result()
         return None
 
-    with ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(2) as pool:
         sound = pool.submit(recalculated if book.formulas > 2 * MOST_FORMULAS else lambda: None)
         exam.formulas()
-        exam.saved  # noqa: B018  read now, while the other core is busy
-    if exam.differences or sound.result() is None:
+        draws = sound.result()
+    if exam.differences or draws is None:
         return None
     for key, table, column in columns(book, Role.FORMULA):
         values = table[column.name]
@@ -117,7 +125,7 @@ def _in_parts(exam: Examination) -> Parts | None:
         if column.plotted:
             values[values == ""] = NOT_AVAILABLE
         exam.file.live.known[places[key]] = values
-    return sound.result()
+    return draws
 
 
 def _out_of_shape(file: Reopened, found: list[Difference]) -> Result:
@@ -216,21 +224,16 @@ def _recalculate(name: str, exam: Examination, named: int) -> Check:
     return Check(name, cells, max(wrong, named))
 
 
-def _try_draws(exam: Examination, parts: Parts | None) -> list[dict[str, int]]:
+def _tried_in_part(exam: Examination, parts: Parts) -> Draws:
+    if not (trials := list(exam.book.trials())):
+        return []
+    typed = ((exam.places[k], rows) for t in trials for k, (rows, __) in t.typed.items())
+    spots = {replace(at, row=at.row + int(rows.min()), rows=len(rows)) for at, rows in typed}
+    return _tried(exam, trials, LiveBook(parts.near(spots), alone=False), explained=True)
+
+
+def _tried(exam: Examination, trials: list[Trial], live: LiveBook, explained: bool) -> Draws:
     """Type a few Monte Carlo draws into the workbook, in memory, and compare with NumPy's."""
-    trials = list(exam.book.trials())
-    if parts and trials:
-        typed = ((exam.places[k], rows) for t in trials for k, (rows, __) in t.typed.items())
-        spots = {replace(at, row=at.row + int(rows.min()), rows=len(rows)) for at, rows in typed}
-        found = _tried(exam, trials, LiveBook(parts.near(spots)), explained=True)
-        if not any(row["differences"] for row in found):
-            return found
-    return _tried(exam, trials, exam.file.live, bool(exam.differences))
-
-
-def _tried(
-    exam: Examination, trials: list[Trial], live: LiveBook, explained: bool
-) -> list[dict[str, int]]:
     rows_out = []
     if trials and GATE in exam.places:  # or each cell typed would have all formulas recalculated
         live.set(exam.places[GATE], 0, 1)
@@ -262,7 +265,7 @@ def _result(
     found: list[Difference],
     warnings: list[str],
     checks: list[Check],
-    draws: list[dict[str, int]],
+    draws: Draws,
 ) -> Result:
     differences = list(dict.fromkeys(found))
     tables = {
