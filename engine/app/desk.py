@@ -12,7 +12,7 @@ from ..options.declare import Command
 from ..text import _
 from . import answers, fitting, forms, work
 from .folder import Folder, earlier_name
-from .outcome import Outcome, faults_of
+from .outcome import Outcome
 from .preview import Preview, preview
 from .worker import CancelledError, Worker
 
@@ -73,15 +73,17 @@ class Desk:
     def start(self, action: Callable[[], None]) -> None:
         """Do something that may take long. What goes wrong becomes the outcome."""
 
-        def attempt() -> None:
+        def act() -> None:
             try:
                 action()
-            except InputError as error:
-                self.outcome = Outcome(faults_of(error))
             except CancelledError:
                 self.outcome = Outcome([_("Cancelled. Your files and choices are kept.")])
             except FailedError:
                 pass
+
+        def attempt() -> None:
+            if failure := work.attempt(act):
+                self.outcome = failure
 
         self.worker.cancelled = False
         self._thread = threading.Thread(target=attempt, daemon=True)

@@ -1,6 +1,7 @@
 """The kit for Windows, under Wine. .ci/run builds it, and names the zip in HALEBOOK_KIT_ZIP."""
 
 import os
+import re
 import shutil
 import subprocess
 import zipfile
@@ -73,6 +74,7 @@ def test_the_page_is_served_from_it(kit, tmp_path):
         finally:
             server.post("stop")
         assert server.process.wait(60) == 0
+    assert re.findall(r'<div role="alert">(.*?)</div>', page, re.DOTALL) == []
     assert ">62.13<" in page and "data:image/svg+xml" in page
     assert halebook.verify(tmp_path / "got.xlsx").tables["differences"].empty
     until(lambda: not folder.parent.exists(), 10)
