@@ -53,6 +53,11 @@ def embedded(text: str) -> str:
     return f"\u202b{text}\u202c" if is_mixed else text
 
 
+def unembedded(text: str) -> str:
+    """A chart's words as they were before `embedded`."""
+    return text.strip("\u202b\u202c")
+
+
 def languages() -> list[str]:
     """English, and each language that has a catalogue."""
     return ["en", *sorted(path.stem for path in LOCALE.glob("*.po"))]

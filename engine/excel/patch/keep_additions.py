@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from ...text import unembedded
 from ..package.areas import Area, Spot, address
 from ..package.cells import ORDER, Grid
 from ..package.index import Tab
@@ -193,7 +194,7 @@ def clear_charts(package: Package, tab: Tab, titles: Collection[str], moves: She
 def _is_ours(anchor: Element, chart: Element, titles: Collection[str]) -> bool:
     """Ours have their title as their description too, unless a program dropped that."""
     words = chart.iterfind(f"{CHART}chart/{CHART}title//{TEXT}")
-    title = "".join(word.text or "" for word in words).replace("\u200b", "").strip("\u202b\u202c")
+    title = unembedded("".join(word.text or "" for word in words).replace("\u200b", ""))
     descriptions = [shape.get("descr") for shape in anchor.iter(DRAWING + "cNvPr")]
     return bool(title) and (title in titles or title in descriptions)
 

@@ -45,7 +45,7 @@ def draw_chart(
         y |= {"label_position": "high"}
     if chart.kind == "dots":  # every name is shown
         x |= {"interval_unit": 1}
-        if _place(chart.series[0].x, chart.series[0], places).rows > MOST_NAMES:
+        if series_place(chart.series[0].x, chart.series[0], places).rows > MOST_NAMES:
             x["num_font"] = {"size": 8, "rotation": -90}
     if chart.log_y:
         y |= {"log_base": 10, "crossing": "min"}
@@ -68,7 +68,7 @@ def _literal(text: str) -> str:
     return embedded(text).replace("!", "!\u200b")
 
 
-def _place(name: str, series: Series, places: Places) -> Place:
+def series_place(name: str, series: Series, places: Places) -> Place:
     table, __, column = name.partition(".")
     place = places[table, column]
     start, stop = series.rows or (0, place.rows)
@@ -76,7 +76,7 @@ def _place(name: str, series: Series, places: Places) -> Place:
 
 
 def _cells(name: str, series: Series, places: Places) -> list[object]:
-    place = _place(name, series, places)
+    place = series_place(name, series, places)
     return [place.sheet, place.row, place.column, place.row + place.rows - 1, place.column]
 
 
@@ -88,7 +88,7 @@ def colour_of(series: Series) -> str:
 def _interval(series: Series, places: Places) -> dict[str, Any]:
     if series.interval is None:
         return {}
-    below, above = ("=" + _place(name, series, places).address() for name in series.interval)
+    below, above = ("=" + series_place(name, series, places).address() for name in series.interval)
     line = {"color": colour_of(series), "width": 1.25}
     bars = {"type": "custom", "minus_values": below, "plus_values": above, "line": line}
     return {"y_error_bars": bars}

@@ -12,12 +12,13 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ...text import translate
+from ...text import translate, unembedded
 from ..book.book import Book, Table
 from ..book.cells import shown
 from ..book.declare import Series
 from ..book.places import Key, Place, Places
 from ..package.areas import Address, Area, areas
+from .charts import series_place
 from .excel_limits import check_recipe
 from .own_text import page_of
 from .pages import RECIPE_NAME
@@ -61,15 +62,13 @@ def chart_marks(titles: Iterable[str], series: Iterable[tuple[Address, str]]) ->
     That order stays the same if rows are put in above them, or the series are drawn in another.
     """
     words = [*titles, *(name for __, name in sorted(series)[:MOST_SERIES])]
-    bare = (each.strip("\u202b\u202c") for each in words)  # see text.embedded
-    return "".join(fingerprint([each]).ljust(SIZE, "-") for each in bare)
+    return "".join(fingerprint([unembedded(each)]).ljust(SIZE, "-") for each in words)
 
 
 def drawn_charts(book: Book, places: Places) -> list[str]:
     def named(series: Series) -> tuple[Address, str]:
-        table, __, column = series.y.partition(".")
-        at, start = places[table, column], series.rows[0] if series.rows else 0
-        return Address(at.sheet, at.row + start, at.column), translate(series.title, book.lang)
+        at = series_place(series.y, series, places)
+        return Address(at.sheet, at.row, at.column), translate(series.title, book.lang)
 
     return [
         chart_marks(
