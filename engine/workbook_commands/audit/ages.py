@@ -180,4 +180,4 @@ def wrong_labels(book: Foreign, run: AgeRun, of_life_table: bool) -> Iterator[Re
                 age=f"{run.age[row + 1]:g}",
             )
             slight = abs(excess[row]) <= 1  # as 80-90 before 90+, which misleads nobody
-            yield Remark(run.cells[row], "age_label", message, doubtful=slight, likeness=label)
+            yield Remark(run.cells[row], "age_label", message, is_proven=not slight, likeness=label)

@@ -12,7 +12,6 @@ from ...excel.package.notation import Formula
 from ...text import Text, _, joined
 from .faults import Remark, said
 from .lines import Recognised
-from .methods.inference import reed_merrell
 from .methods.recomputation import Departure, Recomputation, overlap
 from .methods.relations import CLOSING, ORDER
 
@@ -85,11 +84,7 @@ class Conventions:
         return False
 
     def _is_published(self, each: Departure, at: Address, value: float) -> bool:
-        """Reed and Merrell's q, or fitted coefficients: three decimals are nobody's slip."""
-        if "mx" in self.result.found and list(self.age[:3]) == [0, 1, 5]:
-            theirs = reed_merrell(self.result.found["mx"][0, :2])[each.row]
-            if abs(value - theirs) < 0.005 * value:
-                return True
+        """Fitted coefficients, such as Reed and Merrell's: three decimals are nobody's slip."""
         formula = self.book.formulas.get(at)
         is_fitted = formula is not None and formula.areas and re.search(r"\.\d{3}", formula.code)
         return bool(is_fitted) and abs(value - each.expected) < BIRTHS_BY_FORMULA * value

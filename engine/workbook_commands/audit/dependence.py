@@ -68,7 +68,11 @@ class Outside:
             at = pending.popleft()
             formula = self.book.formulas.get(at)
             is_source = formula is None or not self.book.reads(at) or formula.books
-            if at != start and is_source and is_number(self.book.value(at)):
+            if (
+                (at != start or (formula and formula.books))
+                and is_source
+                and is_number(self.book.value(at))
+            ):
                 return at
             new = [x for x in self.book.precedents(at) if x not in self.known and x not in seen]
             seen.update(new)

@@ -12,22 +12,25 @@ from ...excel.package.areas import Address
 from ...excel.package.notation import CellIndex
 from ...text import _, joined
 from . import faults, wording
-from . import sheets as sheet
 from .ages import AgeRun, age_runs, wrong_labels
 from .columns import life_tables
 from .effects import Effects, weight
-from .faults import Remark, said
+from .evidence import Evidence
+from .faults import Remark
 from .life_table import Review
-from .merging import merged
+from .merging import folded, merged
 from .own import own_part
 from .patterns import Bounds, Break, breaks
 
-EXCUSED = ("pattern", "adjusted", "last_row")  # notes that a finding on their cell overrules
-PLACED = ("pattern", "first_row", "last_row")  # notes on one cell, which say what it is
+EXCUSED = ("adjusted", "last_row")  # notes that a finding on their cell overrules
+PLACED = ("first_row", "last_row")  # notes on one cell, which say what it is
 
 
 class Audit:
-    """`findings` has one remark for each fault, those with the largest effect first."""
+    """`findings` has one remark for each fault, those with the largest effect first.
+
+    `looks` counts the places that may be wrong but that nothing proves so, which are in `notes`.
+    """
 
     def __init__(self, book: Foreign, fresh: Recalculation) -> None:
         self.book, self.fresh, self._headers = book, fresh, Headers(book)
@@ -53,32 +56,32 @@ class Audit:
         read = {at for area in areas for at in index.within(area)} | self._spots.keys()
         remarks += [each for each in texts if each.at in read]
         self.notes += merged(book, (each for each in texts if each.at not in read))
-        bounds = replace(_bounds(book, runs), skipped=own.cells)
-        remarks += self._breaks(bounds)
-        remarks += [*faults.totals(book, bounds.by_age), *faults.stale(book, fresh)]
         used = {table.run for table in tables}
         remarks += [remark for run in runs for remark in wrong_labels(book, run, run in used)]
-        # The pasted copy of a last row that was closed by a model is no more at fault than it.
-        closed = (n.at for review in self.reviews for n in review.notes if n.kind == "last_row")
-        proper = {said(book.value(at)) for at in closed if at in book.formulas}
-        for each in (each for review in self.reviews for each in wording.findings(review)):
-            is_proper = each.kind == "open_group" and said(book.value(each.at)) in proper
-            remarks += [] if is_proper or self._is_copy(each.at) else [each]
-        causes = {at for remark in (*remarks, *own.findings) for at in remark.cells}
-        remarks += faults.errors(book, causes)
+        departures = [each for review in self.reviews for each in wording.findings(review)]
+        departures = [each for each in departures if not self._is_copy(each.at)]
+        bounds = replace(_bounds(book, runs), skipped=own.cells)
+        remarks += self._breaks(bounds, {each.at for each in departures if each.is_proven})
+        remarks += [*faults.totals(book), *faults.stale(book, fresh), *departures]
+        causes = {at for each in (*remarks, *own.findings) if each.is_proven for at in each.cells}
+        remarks += faults.errors(book, fresh, causes)
+        remarks = [each for each in remarks if each.at not in own.cells]
         effects = Effects(book, fresh, tables)
-        found = merged(book, (each for each in remarks if each.at not in own.cells))
+        found = merged(book, (each for each in remarks if each.is_proven))
         found = [effects.weigh(each) for each in found]
         if not any(weight(each) > 1 for each in found):
             blamed = {self._spots[each.at][0] for each in found if each.at in self._spots}
             sound = (review for review in self.reviews if review not in blamed)
-            found += [each for review in sound for each in wording.beyond_belief(review)]
+            found += merged(book, (x for review in sound for x in wording.beyond_belief(review)))
         self.findings = sorted(
             [*own.findings, *map(self._placed, found)],
             key=lambda each: (-weight(each), each.doubtful, book.order(each.at)),
         )
         self.notes += [note for review in self.reviews for note in wording.notes(review)]
-        faulty = {at for each in self.findings for at in each.cells}
+        faulty = {at for each in self.findings for at in each.everywhere}
+        looks = [self._placed(x) for x in remarks if not x.is_proven and x.at not in faulty]
+        self.looks = len(merged(book, looks))
+        self.notes += folded(book, looks)
         self.notes = [n for n in self.notes if n.kind not in EXCUSED or n.at not in faulty]
         self.notes = [self._placed(n) if n.kind in PLACED else n for n in self.notes]
         self.notes.sort(key=lambda each: book.order(each.at))
@@ -117,21 +120,22 @@ class Audit:
             return False
         return there[1] == here[1] and there[0].age[there[2]] == here[0].age[here[2]]
 
-    def _breaks(self, bounds: Bounds) -> list[Remark]:
-        remarks, excused, edges = [], [], dict[str, list[Address]]()
+    def _breaks(self, bounds: Bounds, departing: set[Address]) -> list[Remark]:
+        """A break is proven if its cell is `departing` from its life table, or by `Evidence`."""
+        remarks, edges = [], dict[str, list[Address]]()
         across = {at for at, spot in self._spots.items() if spot[0].table.run.across}
-        for each in breaks(self.book, replace(bounds, across=across)):
+        found = breaks(self.book, replace(bounds, across=across))
+        found = [replace(x, place="edge") if self._is_end_of_rule(x) else x for x in found]
+        evidence = Evidence(self.book, self.fresh, found, self._spots, bounds.by_age)
+        for each in found:
+            departs = each.at in departing and (each.place == "inside" or each.is_slip)
             remark = faults.describe(self.book, each)
-            if each.excuse is None and self._is_end_of_rule(each):
-                each = replace(each, excuse="edge")
-            if each.excuse is None or self._is_improper(each):
+            if departs or self._is_improper(each) or evidence.accuses(each):
                 remarks.append(remark)
-            elif each.excuse == "edge":
+            elif each.place == "edge" and not each.is_slip:
                 edges.setdefault(each.at.sheet, []).append(each.at)
             else:
-                message = joined([remark.message, sheet.EXCUSES[each.excuse]], " ")
-                excused.append(Remark(each.at, "pattern", message))
-        self.notes += merged(self.book, excused)
+                remarks.append(replace(remark, kind="pattern", is_proven=False))
         for cells in edges.values():
             message = _(
                 "{cells}: these differ from their columns, as first and last rows may.",

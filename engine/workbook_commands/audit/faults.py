@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from ...excel.book.cells import ErrorValue, is_number
 from ...excel.foreign.foreign import Foreign
 from ...excel.foreign.recalculate import CIRCULAR, Recalculation, agree
 from ...excel.package import external_links as links
-from ...excel.package.areas import Address, Area
+from ...excel.package.areas import BROKEN, Address, Area
 from ...excel.package.notation import CellIndex, parse
 from ...intake.cells import values
 from ...text import Text, _
@@ -35,14 +35,20 @@ class Remark:
     message: str
     figures: dict[str, float] = field(default_factory=dict)
     doubtful: bool = False  # it may have been meant
+    is_proven: bool = True  # if not, it is only worth a look
     others: tuple[Address, ...] = ()  # further cells of its sheet with the same fault
     copies: tuple[list[Address], ...] = ()  # where else the same fault shows
     likeness: Hashable = None  # the same for remarks that are copies of one another
+    family: Hashable = None  # the same for one mistake, made with other figures
     repair: dict[Address, object] = field(default_factory=dict)  # numbers, or formulas as text
 
     @property
     def cells(self) -> list[Address]:
         return [self.at, *self.others]
+
+    @property
+    def everywhere(self) -> list[Address]:
+        return [*self.cells, *(at for copy in self.copies for at in copy)]
 
 
 WORKBOOK = Address("", -1, -1)  # no one cell
@@ -82,11 +88,9 @@ def describe(book: Foreign, each: Break) -> Remark:
     return Remark(each.at, each.kind, message, likeness=likeness, repair=repair)
 
 
-def totals(book: Foreign, by_age: Collection[Address]) -> Iterator[Remark]:
-    for at, left_out in short_sums(book):
+def totals(book: Foreign) -> Iterator[Remark]:
+    for at, left_out, is_proven in short_sums(book):
         summed = book.reads(at)[0]
-        if summed.first in by_age and left_out.first not in by_age:
-            continue  # it adds up all the ages
         message = _(
             "={formula} leaves out {cells}, which the same run of numbers holds.",
             formula=book.formulas[at].text,
@@ -95,10 +99,11 @@ def totals(book: Foreign, by_age: Collection[Address]) -> Iterator[Remark]:
         ends = (*summed.corners, *left_out.corners)
         whole = summed.between((min(ends[::2]), min(ends[1::2])), (max(ends[::2]), max(ends[1::2])))
         repair: dict[Address, object] = {at: f"=SUM({whole})"}
-        yield Remark(at, "short_sum", message, doubtful=True, likeness=message, repair=repair)
+        remark = Remark(at, "short_sum", message, doubtful=True, likeness=message, repair=repair)
+        yield replace(remark, is_proven=is_proven)
 
 
-def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
+def errors(book: Foreign, fresh: Recalculation, causes: Collection[Address]) -> Iterator[Remark]:
     """The cells where error values start. NA(), or a #N/A that nothing reads, marks a gap."""
     wrong = [at for at, cell in book.cells.items() if isinstance(cell.value, ErrorValue)]
     emptied: set[Address] = set()
@@ -109,7 +114,7 @@ def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
         if formula is None or formula.text == said(value):
             if at in used or value != ErrorValue("#N/A"):
                 message = _("It holds the error value {value}.", value=said(value))
-                yield Remark(at, "error", message, likeness=(value, at.row))
+                yield Remark(at, "error", message, likeness=(value, at.row), family=value)
         elif any(zero in causes or zero in emptied for zero in zeros):
             continue
         elif any(x in causes and not is_number(book.value(x)) for x in book.precedents(at)):
@@ -120,7 +125,12 @@ def errors(book: Foreign, causes: Collection[Address]) -> Iterator[Remark]:
             yield Remark(gap, "emptied", message)
         elif not ("NA" in formula.functions and value == ErrorValue("#N/A")):
             message = _("={formula} gives {value}.", formula=formula.text, value=said(value))
-            yield Remark(at, "error", message, likeness=(formula.shape[0], value, at.row))
+            is_caught = at not in used and bool(book.readers([at], book.formulas))
+            # An add-in or a newer function may well work on the author's computer.
+            is_proven = not is_caught and (at not in fresh.left_out or BROKEN in formula.text)
+            family = value if BROKEN in formula.text else (value, formula.shape[0])
+            like = formula.shape[0], value, at.row
+            yield Remark(at, "error", message, is_proven=is_proven, likeness=like, family=family)
     for at in _circles(book, [at for at in wrong if book.cells[at].value == CIRCULAR]):
         text = book.formulas[at].text
         yield Remark(at, "circular", _("={formula} depends on its own result.", formula=text))

@@ -143,6 +143,8 @@ def _verdict(found: Audit) -> list[Text]:
         outcome = _(
             "Findings: {certain} certain, {doubtful} doubtful.", certain=certain, doubtful=doubtful
         )
+    elif found.looks:
+        outcome = _("No fault was proved.")
     elif left_out or found.unchecked or not file.package or not has_tables:
         outcome = _("No findings in the part that could be checked.")
     else:
@@ -161,10 +163,10 @@ def _verdict(found: Audit) -> list[Text]:
     if areas := [str(area) for area in dict.fromkeys(found.unchecked)]:
         cells = ", ".join(areas[:NAMED]) + ", …" * (len(areas) > NAMED)
         lines.append(_("Set aside, and not checked as part of a life table: {cells}.", cells=cells))
-    if meant := sum(note.kind == "pattern" for note in found.notes):
+    if found.looks:
         message = _(
-            "Places that differ from their neighbours but may be meant, in the notes: {count}.",
-            count=f"{meant:,}",
+            "Places that are worth a look but may be meant, in the notes: {count}.",
+            count=f"{found.looks:,}",
         )
         lines.append(message)
     if left_out:

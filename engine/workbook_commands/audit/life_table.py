@@ -27,16 +27,10 @@ from .patterns import is_copied
 COUNTS = ("deaths", "population")
 OF_THE_RADIX = ("dx", "person_years", "tx")  # without l, their scale is only a guess
 CUTTING = {"INT", "TRUNC", "ROUNDUP", "ROUNDDOWN", "FLOOR", "CEILING"}
-# A column reads at least one of these, however wrongly.
-MADE_OF = {
-    "mx": {"deaths", "population", "dx", "person_years", "qx", "px"},
-    "qx": {"deaths", "population", "mx", "px", "lx", "dx"},
-    "px": {"mx", "qx", "lx", "dx"},
-    "dx": {"lx", "qx", "px"},
-    "person_years": {"lx", "dx"},
-    "tx": {"person_years", "lx"},
-    "ex": {"tx", "person_years", "lx"},
-}
+RESULTS = ("lx", "ex", "hale")
+# Methods differ for these. The other columns follow from them by definition.
+BY_METHOD = ("mx", "qx", "person_years")
+ADJUSTABLE = ("mx", "qx", "px", "lx", "disabled_years", "healthy_years")  # by a ratio or a weight
 NEAR = 1e-3  # relative; pasted cells this near may come from another revision of the figures
 SEVERAL = 3  # departures in one column that are taken for one fault
 
@@ -218,20 +212,19 @@ class Review:
         return bool(np.any(self.result.given.depends.get((result, name), False)))
 
     def _is_other_quantity(self, each: Departure) -> bool:
-        """Nothing in the table rests on it, and it is not made of what its header calls for.
+        """No result rests on it; or it is headed e, and is not made of the years lived.
 
         Actuaries head their commutation columns Mx, Px and Ex.
         """
-        at = self.cell(each.name, each.row)
-        if at not in self.book.formulas or any(
-            self._feeds(each.name, x) for x in ("lx", "ex") if x != each.name
-        ):
+        at, lines = self.cell(each.name, each.row), self.table.lines
+        if at not in self.book.formulas:
             return False
         read = set(self.book.precedents(at))
-        roles = {name for name, line in self.table.lines.items() if not read.isdisjoint(line.cells)}
-        return roles.isdisjoint(MADE_OF.get(each.name, roles)) or not read.isdisjoint(
-            self.table.run.cells
-        )
+        if each.name == "ex":
+            years = (lines[name] for name in ("tx", "person_years", "lx") if name in lines)
+            is_made_so = any(not read.isdisjoint(line.cells) for line in years)
+            return not is_made_so or not read.isdisjoint(self.table.run.cells)
+        return each.name not in RESULTS and not any(self._feeds(each.name, x) for x in RESULTS)
 
     def _is_column_rule(self, group: list[Departure]) -> bool:
         """A formula that holds in most rows is a method, though it strays from our range of a."""
@@ -251,12 +244,42 @@ class Review:
                 return False
         return True
 
-    def _is_near(self, group: list[Departure]) -> bool:
-        """Several pasted cells that are a little off, or a whole number among decimals."""
-        values = self.table[group[0].name][[each.row for each in group]]
-        gaps = np.abs(values - [each.expected for each in group])
-        is_rounded = not (values % 1).any() and (gaps < np.maximum(1.5, values * NEAR / 10)).all()
-        return bool((is_rounded or len(group) >= SEVERAL) and (gaps < NEAR * values).all())
+    def is_proven(self, group: list[Departure]) -> bool:
+        """A formula shows how a cell was made. A pasted number does not, so it needs a witness."""
+        name, rows = group[0].name, [each.row for each in group]
+        if self._is_live(group):
+            return True
+        values, expected = self.table[name][rows], np.array([each.expected for each in group])
+        is_whole = (values > 1).all() and not (values % 1).any()
+        if is_whole and (np.abs(values - expected) < 1.5 + values * NEAR / 10).all():
+            return False  # whole people, whose last digit was adjusted
+        if all(self.result.is_passed_by(name, row) for row in rows):
+            return True
+        # Where two columns are off, the table is more likely misread than wrong twice.
+        if any(len(g) >= SEVERAL and g is not group and not self._is_live(g) for g in self.faults):
+            return False
+        gaps = ratio(values, expected) - 1
+        if (np.abs(gaps) < NEAR).all():
+            return False
+        if len(group) < SEVERAL:
+            is_end = self.age[rows[0]] < CHILDHOOD or rows[-1] == len(self.age) - 1
+            return not (is_end and name in BY_METHOD) or self._is_typed_over(group[0])
+        # A wrong formula errs one way all down the column. Smoothing and splicing do not.
+        return 2 * len(group) > len(self.age) and abs(np.sign(gaps).mean()) >= 0.8
+
+    def _is_live(self, group: list[Departure]) -> bool:
+        return self._shape(group[len(group) // 2]) is not None
+
+    def _is_typed_over(self, each: Departure) -> bool:
+        return self.cell(each.name, len(self.age) // 2) in self.book.formulas
+
+    def _may_be_adjusted(self, each: Departure) -> bool:
+        """Whether a factor can be meant. L must stay within 1% of n l(x+n) to n l."""
+        if each.name != "person_years" or each.row == len(self.age) - 1:
+            return each.name in (*ADJUSTABLE, "person_years")
+        n, lx = np.diff(self.age)[each.row], self.result.found["lx"][0]
+        alive = self.table[each.name][each.row] / n
+        return bool(0.99 * lx[each.row + 1] <= alive <= 1.01 * lx[each.row])
 
     def _stands(self, group: list[Departure]) -> bool:
         """Whether departures are a fault, and not a method that we do not know. If not, a note."""
@@ -270,13 +293,10 @@ class Review:
             self._set_aside(cells, why, "adjusted")
             return False
         formula = self.book.formulas.get(at)
-        if formula and has_own_numbers(formula) and 2 * len(group) > len(self.age):
+        has_factor = formula and has_own_numbers(formula) and len(group) >= SEVERAL
+        if has_factor and self._may_be_adjusted(each):
             why = _("its formula has a factor of its own, as if on purpose")
             self._set_aside(cells, why, "adjusted")
-            return False
-        if not formula and self._is_near(group):
-            if len(group) >= SEVERAL:
-                self._set_aside(cells, _("they seem to rest on slightly different figures"))
             return False
         found = self.result.found["ex"][0, 0] if "ex" in corrected else np.nan
         mended = corrected["ex"][0] if "ex" in corrected else np.nan

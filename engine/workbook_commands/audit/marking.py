@@ -32,7 +32,7 @@ def marked_copy(book: Foreign, findings: Sequence[Remark], lang: str) -> bytes:
         certainty = _("doubtful") if each.doubtful else _("certain")
         label = _("Finding {number}, {certainty}.", number=number, certainty=certainty)
         onward = _("See {cell}.", cell=f"{each.at.sheet}!{each.at.cell}")
-        for at in (*each.cells, *(at for copy in each.copies for at in copy)):
+        for at in each.everywhere:
             parts = label, each.message if at == each.at else onward
             words = " ".join(translate(part, lang) for part in parts)
             if at in marks:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from itertools import groupby
 
 from ...excel.foreign.foreign import Foreign
 from ...excel.package.areas import Address, Area
@@ -11,11 +12,27 @@ from ...text import _, joined
 from .faults import Remark, listed
 
 COPIES_NAMED = 8
+MOST_ALIKE = 6  # sheets on which one mistake is named apart, each with its own effect
+LOOKS = 3  # for each sheet, spelt out
 
 
 def merged(book: Foreign, remarks: Iterable[Remark]) -> list[Remark]:
     found = _without_copies(book, _by_run(book, _by_cell(remarks)))
-    return [_with_extent(each) for each in found]
+    return [_with_extent(each) for each in _by_family(found)]
+
+
+def folded(book: Foreign, remarks: Iterable[Remark]) -> list[Remark]:
+    """What is only worth a look: a few notes for each sheet, and one that lists the rest."""
+    notes = []
+    ordered = sorted(merged(book, remarks), key=lambda each: book.order(each.at))
+    for __, of_sheet in groupby(ordered, key=lambda each: each.at.sheet):
+        group = list(of_sheet)
+        if rest := [at for each in group[LOOKS:] for at in each.cells]:
+            message = _("Also worth a look: {cells}.", cells=listed(rest))
+            notes.append(Remark(rest[0], group[LOOKS].kind, message, is_proven=False))
+        for each in group[:LOOKS]:
+            notes.append(replace(each, message=joined([_("Worth a look."), each.message], " ")))
+    return notes
 
 
 def _by_cell(remarks: Iterable[Remark]) -> list[Remark]:
@@ -95,6 +112,21 @@ def _without_copies(book: Foreign, remarks: list[Remark]) -> list[Remark]:
             found[each.kind, each.likeness] = replace(first, copies=(*first.copies, each.cells))
         else:
             found[each.at if first or not each.likeness else (each.kind, each.likeness)] = each
+    return list(found.values())
+
+
+def _by_family(remarks: list[Remark]) -> list[Remark]:
+    """One mistake in many tables is one finding: for each sheet, or for all if they are many."""
+    sheets: dict[Hashable, set[str]] = {}
+    for each in remarks:
+        sheets.setdefault(each.family, set()).add(each.at.sheet)
+    found: dict[Hashable, Remark] = {}
+    for each in remarks:
+        is_everywhere = len(sheets[each.family]) > MOST_ALIKE
+        key = (each.family, is_everywhere or each.at.sheet) if each.family else each.at
+        if first := found.get(key):
+            each = replace(first, copies=(*first.copies, each.cells, *each.copies))
+        found[key] = each
     return list(found.values())
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
@@ -12,14 +11,12 @@ from typing import Literal
 from ...excel.book.cells import is_number
 from ...excel.foreign.foreign import Foreign
 from ...excel.package.areas import Address, Area
-from ...excel.package.notation import Formula, parse
+from ...excel.package.notation import Formula
 
 FEWEST = {False: 3, True: 4}  # cells that make a pattern: down a column, and across a row
 SIGN = re.compile(r"[-+*/]")
-MIXED = 4  # exceptions in one column that are no longer slips
-LONG = 8  # formulas that show the rows of a list to be alike
 SLIP = 2  # a reference this few cells from its place has slipped
-Excuse = Literal["edge", "repeated", "harmless", "changes", "words", "mixed", "list"]
+NEAR = 3  # cells on each side that show how a series runs
 
 
 @dataclass(frozen=True)
@@ -47,11 +44,13 @@ class Break:
     at: Address
     kind: Literal["typed_over", "emptied", "pattern", "short_sum"]
     expected: str  # the pattern's formula in this cell
-    # Why it may be meant: a first or last row, the same change elsewhere, the same cells read,
-    # the start of another pattern, words among words, a column with many exceptions, or a list
-    # whose rows need not be alike.
-    excuse: Excuse | None = None
+    # Among cells that keep the pattern, in a first or last row, or where another pattern starts.
+    place: Literal["inside", "edge", "change"] = "inside"
     is_slip: bool = False  # it differs only by a sign, or by a reference that is a little off
+    across: bool = False
+    near: tuple[Address, ...] = ()  # its stretch of the line, itself included
+    kept: int = 0  # cells of its line that keep a pattern
+    places: int = 1  # where its line is broken, not counting the ends
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Bounds:
     starts: Collection[tuple[Address, bool]] = ()  # with True where the table runs across
     special: Collection[Address] = ()  # may differ as a first row may
     skipped: Collection[Address] = ()
-    by_age: Collection[Address] = ()  # beside ages, where one row is made like the next
+    by_age: Collection[Address] = ()  # beside ages
     across: Collection[Address] = ()  # known to be in a table whose formulas are copied across
 
 
@@ -87,7 +86,7 @@ def breaks(book: Foreign, bounds: Bounds) -> list[Break]:
         for line in _lines(book, bounds, across):
             patterns = _patterns(book, line, across)
             regular.update(at for at, pattern in zip(line, patterns, strict=True) if pattern)
-            for each in _excused(book, line, list(_breaks(book, line, patterns, bounds)), bounds):
+            for each in _in_line(line, patterns, list(_breaks(book, line, patterns, bounds))):
                 if each.at in bounds.across:
                     counts = across
                 else:
@@ -95,12 +94,12 @@ def breaks(book: Foreign, bounds: Bounds) -> list[Break]:
                 if counts:
                     found.setdefault(each.at, each)
         explained = regular
-    return _excuse_repeated(book, list(found.values()))
+    return list(found.values())
 
 
 def _stands_out_in_row(book: Foreign, each: Break, explained: set[Address]) -> bool:
     """A row's pattern counts only where the column says nothing: columns differ by design."""
-    if each.at in explained or each.excuse or each.kind == "emptied":
+    if each.at in explained or each.place != "inside" or each.kind == "emptied":
         return False
     if each.kind == "typed_over" and each.at.moved(0, -1) not in book.formulas:
         return False  # the row's labels
@@ -168,8 +167,8 @@ def _breaks(
     if 2 * sum(map(bool, patterns)) < len(line):
         return
     for at, (before, after) in zip(line[1:], pairwise(patterns), strict=True):
-        if before and after and before is not after:
-            yield replace(_compare(book, at, before), excuse="changes")
+        if before and after and before is not after and (each := _compare(book, at, before)):
+            yield replace(each, place="change", is_slip=False)
     last = len(line) - 1
     ends = {_look(book, line[index]) for index in (0, last) if not patterns[index]}
     for odd, group in groupby(range(len(line)), key=lambda index: patterns[index] is None):
@@ -184,7 +183,8 @@ def _breaks(
         is_shifted = [_look(book, line[i]) for i in stretch].count(pattern.formula.shape) > 1
         for index in stretch:
             at = line[index]
-            each = _compare(book, at, pattern)
+            if not (each := _compare(book, at, pattern)):
+                continue
             each = replace(each, is_slip=False) if is_shifted else each
             if before and after:
                 # Where tables are stacked, their first and last rows are alike.
@@ -192,57 +192,27 @@ def _breaks(
             else:
                 lone = len(stretch) == 2 and index not in (0, last) and at not in bounds.special
                 edge = not (lone and each.kind != "pattern")
-            yield (
-                replace(each, excuse="edge") if edge and not (each.is_slip or each.excuse) else each
-            )
+            yield replace(each, place="edge") if edge else each
 
 
-def _excused(
-    book: Foreign, line: Sequence[Address], found: list[Break], bounds: Bounds
+def _in_line(
+    line: Sequence[Address], patterns: Sequence[Pattern | None], found: list[Break]
 ) -> Iterator[Break]:
-    """With what the whole line says for each. Away from ages, it takes more to accuse a cell."""
-    odd = {each.at for each in found if not each.excuse and not each.is_slip}
-    places = sum(b in odd and a not in odd for a, b in pairwise(line))
-    formulas = [at for at in line if at in book.formulas]
-    has_words = bool(odd) and not any(is_number(book.value(at)) for at in formulas)
+    """With what the whole line says of each."""
+    odd = {each.at for each in found if each.place == "inside" or each.is_slip}
+    places = max(1, sum(b in odd and a not in odd for a, b in pairwise([None, *line])))
+    kept, rows = sum(map(bool, patterns)), {at: row for row, at in enumerate(line)}
     for each in found:
-        excuse = each.excuse
-        if each.at in odd:
-            if has_words and not is_number(book.value(each.at)):
-                excuse = "words"
-            elif places >= MIXED:
-                excuse = "mixed"
-            elif _calculates_nothing(book, each) or not (
-                each.at in bounds.by_age or _is_plain_fault(book, each, len(formulas))
-            ):
-                excuse = "list"
-        yield replace(each, excuse=excuse)
-
-
-def _calculates_nothing(book: Foreign, each: Break) -> bool:
-    """Rows are numbered afresh, and links are often picked one by one."""
-    usual = parse(each.expected).shape[0]
-    if each.kind == "pattern":
-        return usual == book.formulas[each.at].shape[0] == "§"
-    return each.kind == "typed_over" and usual == "§+1"
-
-
-def _is_plain_fault(book: Foreign, each: Break, formulas: int) -> bool:
-    """A gap that is read; or in a long column a number, or its formula changed in one place."""
-    if each.kind == "emptied":
-        return bool(book.readers([each.at], book.formulas))
-    if formulas < LONG or each.kind == "typed_over":
-        return formulas >= LONG
-    found, usual = book.formulas[each.at], parse(each.expected)
-    strays = set(found.areas) - set(usual.areas)
-    return found.areas == usual.areas or (found.shape == usual.shape and len(strays) == 1)
+        near = tuple(line[max(0, rows[each.at] - NEAR) : rows[each.at] + NEAR + 1])
+        yield replace(each, across=line[0].row == line[1].row, near=near, kept=kept, places=places)
 
 
 def _look(book: Foreign, at: Address) -> object:
     return book.formulas[at].shape if at in book.formulas else book.value(at)
 
 
-def _compare(book: Foreign, at: Address, pattern: Pattern) -> Break:
+def _compare(book: Foreign, at: Address, pattern: Pattern) -> Break | None:
+    """How a cell differs from a pattern; None if it reads the same numbers in the same way."""
     areas, formula = pattern.areas(at), book.formulas.get(at)
     on_sheet = all(min(area.corners) >= 0 for area in areas)
     expected = pattern.formula.spelt(str, areas) if on_sheet else pattern.formula.text
@@ -250,7 +220,7 @@ def _compare(book: Foreign, at: Address, pattern: Pattern) -> Break:
         # Where the pattern would read the cell itself, that is what the others are anchored to.
         is_anchor = any(book.placed(area, at.sheet) == Area.spanning(at) for area in areas)
         kind: Literal["typed_over", "emptied"] = "typed_over" if at in book.cells else "emptied"
-        return Break(at, kind, expected, "edge" if is_anchor else None)
+        return Break(at, kind, expected, "edge" if is_anchor else "inside")
     if formula.shape != pattern.formula.shape:
         signless = [SIGN.sub("+", each.shape[0]) for each in (formula, pattern.formula)]
         same_cells = [area.corners for area in areas] == [area.corners for area in formula.areas]
@@ -260,7 +230,7 @@ def _compare(book: Foreign, at: Address, pattern: Pattern) -> Break:
         for each in (areas, formula.areas)
     )
     if wanted == read:
-        return Break(at, "pattern", expected, "harmless")
+        return None
     gaps = [
         b - a for a, b in zip([x for a in areas for x in a.corners], _corners(formula), strict=True)
     ]
@@ -278,18 +248,3 @@ def _compare(book: Foreign, at: Address, pattern: Pattern) -> Break:
 
 def _filled(book: Foreign, area: Area) -> set[Address]:
     return {at for at in book.index.within(area) if not isinstance(book.value(at), str)}
-
-
-def _excuse_repeated(book: Foreign, found: list[Break]) -> list[Break]:
-    """Another kind of formula, put in at two places or more, is a design and not a slip."""
-    shapes = {
-        each.at: book.formulas[each.at].shape[0]
-        for each in found
-        if each.kind == "pattern" and not each.excuse
-        if book.formulas[each.at].shape[0] != parse(each.expected).shape[0]
-    }
-    counts = Counter(shapes.values())
-    return [
-        replace(each, excuse="repeated") if counts[shapes.get(each.at, "")] >= 2 else each
-        for each in found
-    ]

@@ -37,14 +37,6 @@ RULES = {
     "rate": _("that which makes L = d / m"),
     "range": _("none that halebook knows, so any plausible value was accepted"),
 }
-EXCUSES = {
-    "harmless": _("It reads the same numbers."),
-    "repeated": _("The same is done in other places, so it seems to be meant."),
-    "words": _("The column holds words, so it seems to be meant."),
-    "mixed": _("The column has so many exceptions that it seems to be meant."),
-    "list": _("The rows here need not be alike, so it may be meant."),
-    "changes": _("The cells after it follow its pattern, so it seems to be meant."),
-}
 
 OTHER_FIGURES = _("the whole column seems to rest on other figures")
 OTHER_WAY = _("it is worked out in another way than the usual")

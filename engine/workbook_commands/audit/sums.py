@@ -9,13 +9,17 @@ from collections.abc import Iterator
 from ...excel.book.cells import is_number
 from ...excel.foreign.foreign import Foreign
 from ...excel.package.areas import Address, Area
+from .patterns import is_copied
 
 SHORTEST = 3
 FEW = 2  # more than this left out is a choice, unless the total stands right under them
 
 
-def short_sums(book: Foreign) -> Iterator[tuple[Address, Area]]:
-    """Each such total, with the cells that it leaves out."""
+def short_sums(book: Foreign) -> Iterator[tuple[Address, Area, bool]]:
+    """Each such total, the cells that it leaves out, and whether they surely belong in it.
+
+    A typed first number may be a base or the births, and the end of a row may be another matter.
+    """
     totals = {at: book.reads(at)[0] for at, f in book.formulas.items() if f.shape[0] == "SUM(§)"}
     for at, area in totals.items():
         across = area.top == area.bottom
@@ -40,7 +44,9 @@ def short_sums(book: Foreign) -> Iterator[tuple[Address, Area]]:
         if is_total or (across and left_out is before):
             continue
         if not _is_counted_elsewhere(book, totals, at, left_out[0]):
-            yield at, Area.spanning(left_out[0], left_out[-1])
+            is_copy = is_copied(book, left_out[0], *summed[:2])
+            is_proven = is_copy or (left_out is after and not across)
+            yield at, Area.spanning(left_out[0], left_out[-1]), is_proven
 
 
 def _is_counted_elsewhere(

@@ -122,7 +122,9 @@ def _departure(review: Review, group: list[Departure]) -> Remark:
         joined(parts, " "),
         {"expected": expected, **_effects(review, middle, corrected)},
         doubtful=middle.relation is CLOSING or is_method,
+        is_proven=review.is_proven(group),
         others=tuple(cells[1:]),
+        family=(name, formula and formula.shape[0], middle.row if len(group) == 1 else None),
         likeness=(name, values, len(group) > 1 or f"{expected:.4g}"),
         repair={
             cell: float(corrected[name][each.row] * units[each.row])
@@ -182,7 +184,7 @@ def _impossible(review: Review) -> Iterator[Remark]:
                 at = review.cell(name, row)
                 value = said(review.book.value(at))
                 message = _("It is {value}, which is outside its possible range.", value=value)
-                yield Remark(at, "impossible", message)
+                yield Remark(at, "impossible", message, family=name)
 
 
 def _left_empty(review: Review) -> Iterator[Remark]:
@@ -204,7 +206,7 @@ def beyond_belief(review: Review) -> Iterator[Remark]:
                 "that the deaths and the population are of the same area, period and unit.",
                 years=f"{years:,.1f}",
             )
-            yield Remark(review.cell("ex", 0), "impossible", message)
+            yield Remark(review.cell("ex", 0), "impossible", message, family="ex")
 
 
 def _open_probability(review: Review) -> Iterator[Remark]:
@@ -221,4 +223,5 @@ def _open_probability(review: Review) -> Iterator[Remark]:
     # A table that only stops at some age has no open group. Nor does e rest on this q.
     is_open = np.isinf(table.run.stated[-1]) or given.reads("person_years", "mx")[-1]
     is_fault = typed or (is_open and "dx" in table.lines and not unused)
-    yield Remark(at, "open_group" if is_fault else "last_row", message, doubtful=not typed)
+    kind = "open_group" if is_fault else "last_row"
+    yield Remark(at, kind, message, doubtful=not typed, family=kind)

@@ -82,7 +82,7 @@ class ForeignSteps:
 
     def audited(self) -> ForeignSteps:
         for each in reversed(Audit(self.book, self.fresh).findings):
-            self.faults |= dict.fromkeys(each.cells, each.message)
+            self.faults |= dict.fromkeys(each.everywhere, each.message)
         return self
 
     def step(self, at: Address) -> Step:

@@ -138,9 +138,3 @@ def implied_a(given: Given) -> Floats:
     """The a that the columns l and L imply."""
     lx, years = given.columns["lx"][0], given.columns["person_years"][0]
     return ratio(years - widths(given.columns["age"][0]) * below(lx), lx - below(lx))
-
-
-def reed_merrell(mx: Floats) -> Floats:
-    """q at ages 0 and 1-4 from their rates: 1 - exp(-n m (b - c m)), Reed and Merrell (1939)."""
-    n, b, c = np.array([[1, 4], [0.9539, 0.9806], [0.5509, 2.079]])
-    return np.asarray(1 - np.exp(-n * mx * (b - c * mx)))

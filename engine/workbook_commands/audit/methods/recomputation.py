@@ -209,6 +209,16 @@ class Recomputation:
         if np.isnan(self.found[name]).all():
             del self.found[name], self.mended[name]
 
+    def is_passed_by(self, name: str, row: int) -> bool:
+        """Whether a later cell follows from this one as put right, and not as it stands."""
+        ways = (
+            self._ways.get((later, near))
+            for later in ORDER[ORDER.index(name) :]
+            for near in (row - 1, row, row + 1)
+            if (later, near) != (name, row)
+        )
+        return any(way and not way[1] for way in ways)
+
     def corrected(self, spots: Collection[Spot]) -> dict[str, Floats]:
         """The table with these cells put right, and with them all that inherits from them."""
         values = {name: column[0].copy() for name, column in self.found.items()}
