@@ -128,7 +128,8 @@ def errors(book: Foreign, fresh: Recalculation, causes: Collection[Address]) -> 
             is_caught = at not in used and bool(book.readers([at], book.formulas))
             # An add-in or a newer function may well work on the author's computer.
             is_proven = not is_caught and (at not in fresh.left_out or BROKEN in formula.text)
-            family = value if BROKEN in formula.text else (value, formula.shape[0])
+            is_lost = BROKEN in formula.text or value == ErrorValue("#NAME?")
+            family = value if is_lost else (value, formula.shape[0])
             like = formula.shape[0], value, at.row
             yield Remark(at, "error", message, is_proven=is_proven, likeness=like, family=family)
     for at in _circles(book, [at for at in wrong if book.cells[at].value == CIRCULAR]):

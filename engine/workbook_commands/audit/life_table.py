@@ -47,7 +47,8 @@ class Review:
             self.result = self._recompute()
         self.given, self._outside = self.result.given, Outside(book, table)
         self.conventions = Conventions(book, table, self.result, self.notes)
-        departures = [d for d in self.result.departures if not self.conventions.allow(d)]
+        departures = [d for d in self.result.departures if not self._is_last_digit(d)]
+        departures = [d for d in departures if not self.conventions.allow(d)]
         groups = self._without_offsetting(list(self._gathered(departures)))
         stands = [(group, self._stands(group)) for group in groups]
         # What is left of a column that is mostly set aside cannot be judged either.
@@ -244,21 +245,26 @@ class Review:
                 return False
         return True
 
+    def _is_last_digit(self, each: Departure) -> bool:
+        """Published figures are rounded twice, or have their last digit adjusted to add up."""
+        if self._shape(each):
+            return False
+        values, unit = self.table.lines[each.name].values, self.table.units.get(each.name, 1.0)
+        is_whole = (values >= 100) & (values % 1 == 0)
+        digit = np.maximum(np.ptp(with_rounding(values), axis=0), is_whole) / unit
+        return bool(abs(self.table[each.name][each.row] - each.expected) < 1.5 * digit[each.row])
+
     def is_proven(self, group: list[Departure]) -> bool:
         """A formula shows how a cell was made. A pasted number does not, so it needs a witness."""
         name, rows = group[0].name, [each.row for each in group]
         if self._is_live(group):
             return True
-        values, expected = self.table[name][rows], np.array([each.expected for each in group])
-        is_whole = (values > 1).all() and not (values % 1).any()
-        if is_whole and (np.abs(values - expected) < 1.5 + values * NEAR / 10).all():
-            return False  # whole people, whose last digit was adjusted
         if all(self.result.is_passed_by(name, row) for row in rows):
             return True
         # Where two columns are off, the table is more likely misread than wrong twice.
         if any(len(g) >= SEVERAL and g is not group and not self._is_live(g) for g in self.faults):
             return False
-        gaps = ratio(values, expected) - 1
+        gaps = ratio(self.table[name][rows], np.array([each.expected for each in group])) - 1
         if (np.abs(gaps) < NEAR).all():
             return False
         if len(group) < SEVERAL:
