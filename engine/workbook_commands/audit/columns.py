@@ -109,7 +109,9 @@ def _tables(graph: Graph, run: AgeRun, lines: list[Line], survivors: set[Line]) 
     if not tables and sum("ex" in line.meanings for line in lines) == 1:
         tables = [Recognised(run)]
     roles = Roles(graph, tables, [x for x in lines if x not in anchors], survivors | set(anchors))
-    roles.assign(("n", "person_years", "qx", "px", "dx", "tx", "ex", "mx", "ax"))
+    roles.assign(("n", "person_years", "qx", "px", "dx"))
+    roles.unname_weighted()
+    roles.assign(("tx", "ex", "mx", "ax"))
     roles.assign_counts()
     roles.assign_health()
     for table in tables:  # a column keeps the first role that it was given

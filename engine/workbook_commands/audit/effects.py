@@ -63,10 +63,13 @@ class Effects:
         values = values_if(self.book, self.fresh, finding.repair, wanted + last)
         if values is None or any(isinstance(x, float) and x < 0 for x in values[len(wanted) :]):
             return {}  # as where the column's own formula takes q above 1
+        is_theirs = all(isinstance(content, str) for content in finding.repair.values())
         effects: dict[str, list[tuple[bool, float, float]]] = {}
         for (table, name, at), mended in zip(self.results, values[: len(wanted)], strict=True):
             found = self.book.value(at) or 0
-            if is_number(found) and is_plausible(mended, table.run.age[0]):
+            # The workbook's own formula may be put back whatever it gives; ours may not.
+            is_sound = is_number(mended) if is_theirs else is_plausible(mended, table.run.age[0])
+            if is_number(found) and is_sound:
                 effect = float(found - mended)  # type: ignore[operator]
                 if table in homes or abs(effect) >= NIL or f"{name}_effect" not in finding.figures:
                     is_own = table in homes and abs(effect) >= NIL

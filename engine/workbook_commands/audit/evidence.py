@@ -82,8 +82,7 @@ class Evidence:
         if found.shape == usual.shape:  # links are often picked one by one
             strays = set(found.areas) - set(usual.areas)
             return each.is_slip or (len(strays) == 1 and usual.shape[0] != "§")
-        is_added_to = usual.shape[0] in found.shape[0]
-        return each.is_slip or (found.areas == usual.areas and (leads or is_added_to))
+        return each.is_slip or each.is_added_to or (leads and found.areas == usual.areas)
 
     def _is_alone(self, each: Break, leads: bool) -> bool:
         """Its column is otherwise regular, and the same was not done elsewhere."""

@@ -128,7 +128,8 @@ class Audit:
         found = [replace(x, place="edge") if self._is_end_of_rule(x) else x for x in found]
         evidence = Evidence(self.book, self.fresh, found, self._spots, bounds.by_age)
         for each in found:
-            departs = each.at in departing and (each.place == "inside" or each.is_slip)
+            is_of_pattern = each.place == "inside" or each.is_slip or each.is_added_to
+            departs = is_of_pattern and each.at in departing
             remark = faults.describe(self.book, each)
             if departs or self._is_improper(each) or evidence.accuses(each):
                 remarks.append(remark)

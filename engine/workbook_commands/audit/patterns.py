@@ -47,6 +47,7 @@ class Break:
     # Among cells that keep the pattern, in a first or last row, or where another pattern starts.
     place: Literal["inside", "edge", "change"] = "inside"
     is_slip: bool = False  # it differs only by a sign, or by a reference that is a little off
+    is_added_to: bool = False  # it is the pattern's formula with more round it, such as a factor
     across: bool = False
     near: tuple[Address, ...] = ()  # its stretch of the line, itself included
     kept: int = 0  # cells of its line that keep a pattern
@@ -224,7 +225,9 @@ def _compare(book: Foreign, at: Address, pattern: Pattern) -> Break | None:
     if formula.shape != pattern.formula.shape:
         signless = [SIGN.sub("+", each.shape[0]) for each in (formula, pattern.formula)]
         same_cells = [area.corners for area in areas] == [area.corners for area in formula.areas]
-        return Break(at, "pattern", expected, is_slip=same_cells and signless[0] == signless[1])
+        is_slip = same_cells and signless[0] == signless[1]
+        is_added_to = same_cells and pattern.formula.shape[0] in formula.shape[0]
+        return Break(at, "pattern", expected, is_slip=is_slip, is_added_to=is_added_to)
     wanted, read = (
         [_filled(book, book.placed(area, at.sheet)) for area in each]
         for each in (areas, formula.areas)

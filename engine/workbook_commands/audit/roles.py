@@ -174,6 +174,19 @@ class Roles:
                     return line
         return None
 
+    def unname_weighted(self) -> None:
+        """What is made of L times a share is not L, T or e, though headed "Lx (healthy)" or e'x."""
+        for table in (table for table in self.tables if "person_years" in table.lines):
+            years, own = table.lines["person_years"], set(table.lines.values())
+            weighted = [
+                line
+                for line in self.graph.readers.get(years, set()) - own
+                if self.graph.reads[line] - own
+                if 0.01 < np.median(np.nan_to_num(ratio(line.values, years.values))) <= 1
+            ]
+            for line in {*weighted, *self.graph.downstream(weighted, self.survivors)} - own:
+                line.meanings -= {"lx", "person_years", "tx", "ex"}
+
     def assign(self, names: Sequence[str], tables: list[Recognised] | None = None) -> None:
         """The formulas decide, then a header; values choose among the columns that remain."""
         for name in names:

@@ -208,6 +208,7 @@ class Recomputation:
                 columns[name][:, -1] = columns["ex"][:, -1] * columns["lx"][:, -1]
         if np.isnan(self.found[name]).all():
             del self.found[name], self.mended[name]
+            self._ways = {spot: way for spot, way in self._ways.items() if spot[0] != name}
 
     def is_passed_by(self, name: str, row: int) -> bool:
         """Whether a later cell follows from this one as put right, and not as it stands."""
