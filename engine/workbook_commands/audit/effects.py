@@ -13,32 +13,26 @@ from ...excel.package.areas import Address
 from ...text import Text, _, joined
 from . import sheets as words
 from .faults import Remark
+from .life_table import HEADLINES, Review, is_plausible
 from .lines import Recognised
 
-HEADLINES = ("ex", "hale")
 NIL = 5e-5  # years
-OLDEST = 135
 MOST_TRIED = 200  # each takes a recalculation
-
-
-def is_plausible(years: object, age: float) -> bool:
-    """Whether a life expectancy could be anyone's."""
-    return isinstance(years, int | float) and 0 < years < OLDEST - age
 
 
 class Effects:
     """In a pasted table nothing follows a repair, so there a finding keeps the review's figure."""
 
-    def __init__(self, book: Foreign, fresh: Recalculation, tables: Sequence[Recognised]) -> None:
+    def __init__(self, book: Foreign, fresh: Recalculation, reviews: Sequence[Review]) -> None:
         self.book, self.fresh, self.tried = book, fresh, 0
         self.results = [
-            (table, name, table.lines[name].cells[0])
-            for table in tables
-            for name in HEADLINES
-            if name in table.lines and table.lines[name].cells[1] in book.formulas
+            (review.table, name, cells[0])
+            for review in reviews
+            for name, cells in review.headlines.items()
+            if cells[1] in book.formulas
         ]
         self.homes: dict[Address, list[Recognised]] = {}
-        for table in tables:
+        for table in (review.table for review in reviews):
             for at in (at for line in table.lines.values() for at in line.cells):
                 self.homes.setdefault(at, []).append(table)
 

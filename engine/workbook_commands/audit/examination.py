@@ -66,7 +66,7 @@ class Audit:
         causes = {at for each in (*remarks, *own.findings) if each.is_proven for at in each.cells}
         remarks += faults.errors(book, fresh, causes)
         remarks = [each for each in remarks if each.at not in own.cells]
-        effects = Effects(book, fresh, tables)
+        effects = Effects(book, fresh, self.reviews)
         found = merged(book, (each for each in remarks if each.is_proven))
         found = [effects.weigh(each) for each in found]
         if not any(weight(each) > 1 for each in found):
@@ -156,7 +156,8 @@ class Audit:
         if each.kind != "typed_over" or each.at not in self._spots:
             return False
         review, name, row = self._spots[each.at]
-        return name not in review.unknown and not review.conventions.may_be_typed(name, row)
+        is_known = name not in review.unknown and review.is_confirmed(name)
+        return is_known and not review.conventions.may_be_typed(name, row)
 
 
 def _bounds(book: Foreign, runs: Iterable[AgeRun]) -> Bounds:

@@ -16,23 +16,30 @@ from ...topics.life_table.methods.life_table import total_onward
 from . import sheets as words
 from .conventions import Conventions, has_own_numbers
 from .dependence import Outside, dependence
-from .effects import is_plausible
 from .faults import Remark, listed, spelt
 from .lines import Recognised
 from .methods.inference import CHILDHOOD, separations, with_rounding
 from .methods.recomputation import TRIFLE, Departure, Given, Recomputation, exact, overlap
-from .methods.relations import ORDER
+from .methods.relations import CLOSING, ORDER
 from .patterns import is_copied
 
 COUNTS = ("deaths", "population")
 OF_THE_RADIX = ("dx", "person_years", "tx")  # without l, their scale is only a guess
 CUTTING = {"INT", "TRUNC", "ROUNDUP", "ROUNDDOWN", "FLOOR", "CEILING"}
-RESULTS = ("lx", "ex", "hale")
+HEADLINES = ("ex", "hale")
+RESULTS = ("lx", *HEADLINES)
+OLDEST = 135
 # Methods differ for these. The other columns follow from them by definition.
 BY_METHOD = ("mx", "qx", "person_years")
 ADJUSTABLE = ("mx", "qx", "px", "lx", "disabled_years", "healthy_years")  # by a ratio or a weight
 NEAR = 1e-3  # relative; pasted cells this near may come from another revision of the figures
+NOBODY = 1e-5  # of the radix
 SEVERAL = 3  # departures in one column that are taken for one fault
+
+
+def is_plausible(years: object, age: float) -> bool:
+    """Whether a life expectancy could be anyone's."""
+    return isinstance(years, int | float) and 0 < years < OLDEST - age
 
 
 class Review:
@@ -42,6 +49,12 @@ class Review:
         self.book, self.table, self.age = book, table, table.run.age
         self.notes: list[Remark] = []
         self.unchecked: list[Area] = []
+        # An e that is set aside still shows a fault's effect, unless it is the actuaries' E.
+        self.headlines = {
+            name: line.cells
+            for name in HEADLINES
+            if (line := table.lines.get(name)) and not 0 < np.median(line.values) <= 1
+        }
         self.result = self._recompute()
         while self._drop_unsure():
             self.result = self._recompute()
@@ -61,6 +74,10 @@ class Review:
 
     def cell(self, name: str, row: int) -> Address:
         return self.table.lines[name].cells[row]
+
+    def is_confirmed(self, name: str) -> bool:
+        """Whether more than its header says what a column is: it is checked, or l rests on it."""
+        return bool(self.result.checked.get(name, np.False_).any()) or self._feeds(name, "lx")
 
     def _recompute(self) -> Recomputation:
         """Some offices cut their figures short instead of rounding them."""
@@ -228,9 +245,9 @@ class Review:
         return each.name not in RESULTS and not any(self._feeds(each.name, x) for x in RESULTS)
 
     def _is_column_rule(self, group: list[Departure]) -> bool:
-        """A formula that holds in most rows is a method, though it strays from our range of a."""
+        """A formula that is right in most rows is right in all of their width: we misread it."""
         name, n = group[0].name, np.append(np.diff(self.age), np.inf)
-        if not any(term in ("a_q", "a_l") for term, __ in group[0].relation.terms):
+        if group[-1].relation is CLOSING:
             return False
         widths = set(self.table.lines["n"].cells if "n" in self.table.lines else ())
         failing = {each.row for each in self.result.departures if each.name == name}
@@ -257,6 +274,9 @@ class Review:
     def is_proven(self, group: list[Departure]) -> bool:
         """A formula shows how a cell was made. A pasted number does not, so it needs a witness."""
         name, rows = group[0].name, [each.row for each in group]
+        lx = self.result.found.get("lx", np.ones((1, len(self.age))))[0]
+        if np.fmin.reduce(np.abs(lx[: max(1, rows[0])])) < NOBODY * lx[0]:
+            return False  # tables trail off in many ways, to no effect
         if self._is_live(group):
             return True
         if all(self.result.is_passed_by(name, row) for row in rows):
@@ -269,15 +289,14 @@ class Review:
             return False
         if len(group) < SEVERAL:
             is_end = self.age[rows[0]] < CHILDHOOD or rows[-1] == len(self.age) - 1
-            return not (is_end and name in BY_METHOD) or self._is_typed_over(group[0])
+            # Among formulas only q may be typed there: an infant mortality rate that was observed.
+            is_typed_over = self.cell(name, len(self.age) // 2) in self.book.formulas
+            return not (is_end and name in BY_METHOD) or (is_typed_over and name != "qx")
         # A wrong formula errs one way all down the column. Smoothing and splicing do not.
         return 2 * len(group) > len(self.age) and abs(np.sign(gaps).mean()) >= 0.8
 
     def _is_live(self, group: list[Departure]) -> bool:
         return self._shape(group[len(group) // 2]) is not None
-
-    def _is_typed_over(self, each: Departure) -> bool:
-        return self.cell(each.name, len(self.age) // 2) in self.book.formulas
 
     def _may_be_adjusted(self, each: Departure) -> bool:
         """Whether a factor can be meant. L must stay within 1% of n l(x+n) to n l."""

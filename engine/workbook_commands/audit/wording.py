@@ -12,9 +12,8 @@ from ...excel.package.areas import Area
 from ...text import Text, _, joined
 from . import sheets as words
 from .conventions import has_own_numbers, unbounded
-from .effects import HEADLINES, is_plausible
 from .faults import Remark, listed, said, spelt
-from .life_table import Review
+from .life_table import HEADLINES, Review, is_plausible
 from .lines import Line
 from .methods.inference import implied_a, infer_a
 from .methods.recomputation import Departure

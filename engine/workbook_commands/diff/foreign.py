@@ -14,7 +14,7 @@ from ...excel.foreign.recalculate import recalculate
 from ...text import _
 from ..audit.ages import age_runs
 from ..audit.columns import life_tables
-from ..audit.effects import HEADLINES
+from ..audit.life_table import HEADLINES
 from ..fill.office import gather_counts
 from .sheet_changes import names_of, sheet_changes, sheets_of
 
