@@ -119,11 +119,21 @@ class Conventions:
         why = _("The table only stops here, where hardly anyone is left.")
         return bool(only_stops and abs(effect) < SLIGHT) and self._note(each, why)
 
+    def is_ended_by_hand(self, name: str, row: int) -> bool:
+        """Zeros from here on, or a dash or a half in the last row, where no rate calls for more."""
+        cells, is_last = self.table.lines[name].cells[row:], row == len(self.age) - 1
+        if any(at in self.book.formulas for at in cells) or name in ("mx", "qx"):
+            return False
+        if name in ("person_years", "tx") and "mx" in self.table.lines:
+            return False
+        values = [self.book.value(at) for at in cells]
+        return set(values) == {0} or (is_last and (values == [0.5] or isinstance(values[0], str)))
+
     def may_be_typed(self, name: str, row: int) -> bool:
         """Whether a number is proper in this cell, in a column of formulas."""
         first, last = row == 0, row == len(self.age) - 1
-        if last and name in ("ex", "tx", "person_years") and self.table[name][row] == 0:
-            return not np.isinf(self.table.run.stated[-1]) and "mx" not in self.table.lines
+        if self.is_ended_by_hand(name, row):
+            return True
         if first and self._cell(name, 0) in self.book.precedents(self._cell(name, 1)):
             return True  # a column that builds on its row above must start somewhere
         if name in ("qx", "px"):
@@ -135,4 +145,5 @@ class Conventions:
 
     def is_end_of_rule(self, name: str, row: int) -> bool:
         """A rule for a that reads both neighbours stops short of the first and last groups."""
-        return name == "ax" and not 2 < row < len(self.age) - 2
+        stops_short = name == "ax" and not 2 < row < len(self.age) - 2
+        return stops_short or self.is_ended_by_hand(name, row)

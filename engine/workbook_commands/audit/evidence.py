@@ -71,15 +71,16 @@ class Evidence:
         """What a slip of the hand leaves: a number, a gap, or the formula with one thing off."""
         book, usual = self.book, parse(each.expected)
         areas = [book.placed(area, each.at.sheet) for area in usual.areas]
-        if usual.shape[0] in ("§", "§+1") and areas[0].first in each.near and not leads:
-            return False  # rows are numbered afresh, and a value is carried down until the next
+        is_counted = usual.shape[0] == "§+1" and areas[0].first in each.near
+        if (is_counted or usual.shape[0] == "§") and not leads:
+            return False  # rows are numbered afresh, and links are picked one by one
         if each.kind == "emptied":
             is_missed = each.at in self.by_age or book.readers([each.at], book.formulas)
             return bool(is_missed) and all(book.index.meets([area]) for area in areas)
         if each.kind == "typed_over":
             return leads or is_number(book.value(each.at))
         found = book.formulas[each.at]
-        if found.shape == usual.shape:  # links are often picked one by one
+        if found.shape == usual.shape:
             strays = set(found.areas) - set(usual.areas)
             return each.is_slip or (len(strays) == 1 and usual.shape[0] != "§")
         return each.is_slip or each.is_added_to or (leads and found.areas == usual.areas)

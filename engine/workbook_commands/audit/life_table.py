@@ -34,6 +34,7 @@ BY_METHOD = ("mx", "qx", "person_years")
 ADJUSTABLE = ("mx", "qx", "px", "lx", "disabled_years", "healthy_years")  # by a ratio or a weight
 NEAR = 1e-3  # relative; pasted cells this near may come from another revision of the figures
 NOBODY = 1e-5  # of the radix
+OTHER_UNIT = 9  # relative; a column this much too large is in months, say
 SEVERAL = 3  # departures in one column that are taken for one fault
 
 
@@ -220,7 +221,8 @@ class Review:
         if not whole:
             return groups
         mended = self.corrected([each for group in whole for each in group])["ex"][0]
-        if not np.isclose(mended, self.table["ex"][0], rtol=TRIFLE) or whole[0][0].name == "ex":
+        within = TRIFLE if len(whole) == 1 else 10 * NEAR  # their rule for a is not known
+        if not np.isclose(mended, self.table["ex"][0], rtol=within) or whole[0][0].name == "ex":
             return groups
         for group in whole:
             self._set_aside([self.cell(each.name, each.row) for each in group], words.OTHER_WAY)
@@ -275,7 +277,8 @@ class Review:
         """A formula shows how a cell was made. A pasted number does not, so it needs a witness."""
         name, rows = group[0].name, [each.row for each in group]
         lx = self.result.found.get("lx", np.ones((1, len(self.age))))[0]
-        if np.fmin.reduce(np.abs(lx[: max(1, rows[0])])) < NOBODY * lx[0]:
+        is_empty = np.fmin.reduce(np.abs(lx[: max(1, rows[0])])) < NOBODY * lx[0]
+        if is_empty or self.conventions.is_ended_by_hand(name, rows[0]):
             return False  # tables trail off in many ways, to no effect
         if self._is_live(group):
             return True
@@ -293,10 +296,20 @@ class Review:
             is_typed_over = self.cell(name, len(self.age) // 2) in self.book.formulas
             return not (is_end and name in BY_METHOD) or (is_typed_over and name != "qx")
         # A wrong formula errs one way all down the column. Smoothing and splicing do not.
-        return 2 * len(group) > len(self.age) and abs(np.sign(gaps).mean()) >= 0.8
+        is_one_way = abs(np.sign(gaps).mean()) >= 0.8 and np.median(gaps) < OTHER_UNIT
+        return bool(is_one_way) and 2 * len(group) > len(self.age)
 
     def _is_live(self, group: list[Departure]) -> bool:
         return self._shape(group[len(group) // 2]) is not None
+
+    def _is_smoothed(self, each: Departure) -> bool:
+        """Whether a rate's formula reads its own column, or rates or counts on both sides."""
+        read = set(self.book.precedents(self.cell(each.name, each.row)))
+        for name in {each.name, "mx", *COUNTS} & self.table.lines.keys():
+            rows = [row for row, at in enumerate(self.table.lines[name].cells) if at in read]
+            if rows and (name == each.name or rows[0] < each.row < rows[-1]):
+                return True
+        return False
 
     def _may_be_adjusted(self, each: Departure) -> bool:
         """Whether a factor can be meant. L must stay within 1% of n l(x+n) to n l."""
@@ -316,6 +329,9 @@ class Review:
                 "its formula takes in {cell} from outside the table, as if on purpose", cell=where
             )
             self._set_aside(cells, why, "adjusted")
+            return False
+        if each.name in ("mx", "qx") and self._is_smoothed(each):
+            self._set_aside(cells, _("it is smoothed or extrapolated from other ages"), "adjusted")
             return False
         formula = self.book.formulas.get(at)
         has_factor = formula and has_own_numbers(formula) and len(group) >= SEVERAL

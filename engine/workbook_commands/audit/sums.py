@@ -44,8 +44,10 @@ def short_sums(book: Foreign) -> Iterator[tuple[Address, Area, bool]]:
         if is_total or (across and left_out is before):
             continue
         if not _is_counted_elsewhere(book, totals, at, left_out[0]):
-            is_copy = is_copied(book, left_out[0], *summed[:2])
-            is_proven = is_copy or (left_out is after and not across)
+            belongs = (left_out is after and not across) or is_copied(
+                book, left_out[0], *summed[:2]
+            )
+            is_proven = belongs and any(map(book.value, left_out))
             yield at, Area.spanning(left_out[0], left_out[-1]), is_proven
 
 
