@@ -8,7 +8,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -52,6 +52,7 @@ class Foreign:
         self.hidden: list[str] = []
         self.names: dict[tuple[str, str], Formula] = {}  # by sheet ("" for all) and folded name
         self.iterates = False
+        self._reads: dict[Address, list[Area]] = {}
         self.package = b""  # as xlsx; empty if the formulas could not be read
         self.original = read_bytes(path, one_by_one=True)
         try:
@@ -168,7 +169,8 @@ class Foreign:
 
     def placed(self, area: Area, sheet: str) -> Area:
         """An area of a formula on `sheet`, with its own sheet's name in full."""
-        return replace(area, sheet=self.sheet_named(area.sheet or sheet) or area.sheet)
+        name = self.sheet_named(area.sheet or sheet) or area.sheet
+        return Area(name, area.top, area.left, area.bottom, area.right, area.anchors)
 
     def named(self, name: str, sheet: str) -> Formula | None:
         return self.names.get((sheet, name.casefold())) or self.names.get(("", name.casefold()))
@@ -178,9 +180,11 @@ class Foreign:
         formula = self.formulas.get(at)
         if formula is None:
             return []
-        named = [self.named(name, at.sheet) for name in formula.names] if self.names else []
-        areas = [area for each in (formula, *named) if each for area in each.areas]
-        return [self.placed(area, at.sheet) for area in areas]
+        if at not in self._reads:
+            named = [self.named(name, at.sheet) for name in formula.names] if self.names else []
+            areas = [area for each in (formula, *named) if each for area in each.areas]
+            self._reads[at] = [self.placed(area, at.sheet) for area in areas]
+        return list(self._reads[at])
 
     def precedents(self, at: Address) -> Iterator[Address]:
         """The cells that it reads, but for the blank ones of a range."""
@@ -191,6 +195,32 @@ class Foreign:
         """Those `among` some cells that read a marked one."""
         index = CellIndex(marked)
         return [at for at in among if index.meets(self.reads(at))]
+
+    def readers_of(self, at: Address) -> list[Address]:
+        """The formulas that read one cell."""
+        areas = self._readers.get((at.sheet, at.column), {}) | self._readers.get((at.sheet, -1), {})
+        return [
+            reader
+            for area, readers in areas.items()
+            if area.top <= at.row <= area.bottom and area.left <= at.column <= area.right
+            for reader in readers
+        ]
+
+    def read_among(self, cells: Iterable[Address]) -> set[Address]:
+        """Those of some cells that any formula reads."""
+        index = CellIndex(cells)
+        columns = self._readers.values() if index.columns else ()
+        return {at for areas in columns for area in areas for at in index.within(area)}
+
+    @cached_property
+    def _readers(self) -> dict[tuple[str, int], dict[Area, list[Address]]]:
+        """Who reads each area, by its sheet and column. Those of several columns are under -1."""
+        found: dict[tuple[str, int], dict[Area, list[Address]]] = {}
+        for at in self.formulas:
+            for area in self.reads(at):
+                key = area.sheet, area.left if area.left == area.right else -1
+                found.setdefault(key, {}).setdefault(area, []).append(at)
+        return found
 
     def origins(self, marked: list[Address]) -> list[Address]:
         """Those of the marked cells that read no other."""

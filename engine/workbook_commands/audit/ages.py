@@ -37,6 +37,10 @@ class AgeRun:
         return self.cells[0].row if self.across else self.cells[0].column
 
     @property
+    def step(self) -> tuple[int, int]:
+        return (0, 1) if self.across else (1, 0)
+
+    @property
     def span(self) -> range:
         first, last = (
             at.column if self.across else at.row for at in (self.cells[0], self.cells[-1])

@@ -75,7 +75,7 @@ class Evidence:
         if (is_counted or usual.shape[0] == "§") and not leads:
             return False  # rows are numbered afresh, and links are picked one by one
         if each.kind == "emptied":
-            is_missed = each.at in self.by_age or book.readers([each.at], book.formulas)
+            is_missed = each.at in self.by_age or book.readers_of(each.at)
             return bool(is_missed) and all(book.index.meets([area]) for area in areas)
         if each.kind == "typed_over":
             return leads or is_number(book.value(each.at))

@@ -9,7 +9,6 @@ from ...excel.foreign.foreign import Foreign
 from ...excel.foreign.headers import Headers
 from ...excel.foreign.recalculate import Recalculation
 from ...excel.package.areas import Address
-from ...excel.package.notation import CellIndex
 from ...text import _, joined
 from . import faults, wording
 from .ages import AgeRun, age_runs, wrong_labels
@@ -51,9 +50,7 @@ class Audit:
         remarks = [link for link in links if link.kind != "link"]
         texts = list(faults.text_numbers(book, {at for run in runs for at in run.cells}))
         # Text that no formula reads and no life table holds may be a code, and harms nothing.
-        areas = {area for at in book.formulas for area in book.reads(at)} if texts else set()
-        index = CellIndex(each.at for each in texts)
-        read = {at for area in areas for at in index.within(area)} | self._spots.keys()
+        read = book.read_among(each.at for each in texts) | self._spots.keys()
         remarks += [each for each in texts if each.at in read]
         self.notes += merged(book, (each for each in texts if each.at not in read))
         used = {table.run for table in tables}
@@ -164,13 +161,12 @@ def _bounds(book: Foreign, runs: Iterable[AgeRun]) -> Bounds:
     """Each run of ages is a table of its own, whose rows under age 5 may have their own rules."""
     starts, special, by_age = set[tuple[Address, bool]](), set[Address](), set[Address]()
     for run in runs:
-        step = (0, 1) if run.across else (1, 0)
         for way, widest_gap in ((1, 5), (-1, 1)):
             position, gap = run.line, 0
             while gap < widest_gap:
                 cells = run.beside(position)
                 gap = 0 if cells[len(cells) // 2] in book.cells else gap + 1
-                starts |= {(cells[0], run.across), (cells[-1].moved(*step), run.across)}
+                starts |= {(cells[0], run.across), (cells[-1].moved(*run.step), run.across)}
                 special.update(cells[:2] if run.age[1] == 1 else ())
                 by_age.update(cells if position != run.line or run.age[0] == 0 else ())
                 position += way

@@ -108,6 +108,7 @@ def errors(book: Foreign, fresh: Recalculation, causes: Collection[Address]) -> 
     wrong = [at for at, cell in book.cells.items() if isinstance(cell.value, ErrorValue)]
     emptied: set[Address] = set()
     used = {other for at in wrong for other in book.precedents(at)}
+    read = book.read_among(wrong)
     for at in book.origins(wrong):
         value, formula = book.cells[at].value, book.formulas.get(at)
         zeros = list(_zeros_read(book, at)) if value == ErrorValue("#DIV/0!") else []
@@ -125,7 +126,7 @@ def errors(book: Foreign, fresh: Recalculation, causes: Collection[Address]) -> 
             yield Remark(gap, "emptied", message)
         elif not ("NA" in formula.functions and value == ErrorValue("#N/A")):
             message = _("={formula} gives {value}.", formula=formula.text, value=said(value))
-            is_caught = at not in used and bool(book.readers([at], book.formulas))
+            is_caught = at not in used and at in read
             # An add-in or a newer function may well work on the author's computer.
             is_proven = not is_caught and (at not in fresh.left_out or BROKEN in formula.text)
             is_lost = BROKEN in formula.text or value == ErrorValue("#NAME?")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
 
 import numpy as np
 
@@ -115,6 +116,10 @@ class Review:
         last = {name: self.table[name][-1] for name in self.table.lines}
         if np.isinf(self.table.run.stated[-1]) or last.get("qx", 0) >= 1:
             return True
+        if "lx" in last:
+            later = self.book.value(self.cell("lx", -1).moved(*self.table.run.step))
+            if isinstance(later, int | float) and 0 < later < last["lx"]:
+                return False  # the survivors go on, beside a label that was not understood
         total = last.get("tx", last.get("ex", np.nan) * last.get("lx", np.nan))
         if "person_years" in last and np.isfinite(total):
             return bool(total <= 1.02 * last["person_years"] + 1e-9)
@@ -269,8 +274,9 @@ class Review:
         if self._shape(each):
             return False
         values, unit = self.table.lines[each.name].values, self.table.units.get(each.name, 1.0)
-        is_whole = (values >= 100) & (values % 1 == 0)
-        digit = np.maximum(np.ptp(with_rounding(values), axis=0), is_whole) / unit
+        shown = Decimal(f"{values[each.row]:.12g}")
+        own = 10.0 ** int(shown.as_tuple().exponent) if len(shown.as_tuple().digits) > 2 else 0.0
+        digit = np.maximum(np.ptp(with_rounding(values), axis=0), own) / unit
         return bool(abs(self.table[each.name][each.row] - each.expected) < 1.5 * digit[each.row])
 
     def is_proven(self, group: list[Departure]) -> bool:
@@ -297,7 +303,7 @@ class Review:
             return not (is_end and name in BY_METHOD) or (is_typed_over and name != "qx")
         # A wrong formula errs one way all down the column. Smoothing and splicing do not.
         is_one_way = abs(np.sign(gaps).mean()) >= 0.8 and np.median(gaps) < OTHER_UNIT
-        return bool(is_one_way) and 2 * len(group) > len(self.age)
+        return bool(is_one_way) and 2 * len(group) > len(self.age) and self.table.is_alone
 
     def _is_live(self, group: list[Departure]) -> bool:
         return self._shape(group[len(group) // 2]) is not None

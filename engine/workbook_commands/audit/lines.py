@@ -74,6 +74,7 @@ class Recognised:
     placed: set[str] = field(default_factory=set)  # roles that the formulas leave in no doubt
     contested: set[str] = field(default_factory=set)  # roles for which another column would do
     passed_over: list[Line] = field(default_factory=list)  # headed like a life table's, and unused
+    is_alone: bool = True  # nothing beside its ages could be taken for one of its columns
 
     def is_sure(self, name: str) -> bool:
         return name in self.placed or name in self.lines[name].meanings

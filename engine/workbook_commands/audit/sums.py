@@ -57,7 +57,7 @@ def _is_counted_elsewhere(
     """Whether a cell is in another part's total or the whole's, or in a row of subtotals."""
     area = totals[at]
     across = area.top == area.bottom
-    for other in book.readers([cell], book.formulas):
+    for other in book.readers_of(cell):
         is_sum = re.fullmatch(r"(SUM\()?§([+,]§)*\)?", book.formulas[other].shape[0])
         if is_sum and (other.row == at.row if across else other.column == at.column):
             return True
