@@ -47,7 +47,7 @@ def test_a_kink_on_the_way_to_e_is_a_fault_whatever_its_formula(tmp_path):
     more = [("raw", "Registered", lambda row, n: row.deaths)]
     office = abridged(more=more, D="{raw}*1.1")
     sound = office.values()["e", 1, 0]
-    office.cells["D", 1, 9].value = "=M3+M4"
+    office.cells["D", 1, 9].value = "=M19+M20"
     (finding,) = examined(office, tmp_path)["findings"].iloc
     assert finding["ex_effect"] == pytest.approx(office.values()["e", 1, 0] - sound)
     office.cells["D", 1, 9].value = "=AVERAGE(D11,D13)"
