@@ -146,3 +146,8 @@ def test_the_effect_is_on_their_own_e_however_odd(rules, tmp_path):
     sound, office.cells["l", 1, 9].value = office.values()["e", 1, 0], 50_000
     finding = examined(office, tmp_path)["findings"].iloc[0]
     assert finding["ex_effect"] == pytest.approx(office.values()["e", 1, 0] - sound)
+
+
+def test_a_wrong_t_is_named_where_e_has_no_header(tmp_path):
+    office = with_cell(abridged(T="{L}"), "L2", None)
+    assert list(examined(office, tmp_path)["findings"]["range"]) == ["K3:K20"]

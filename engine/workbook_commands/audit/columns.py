@@ -45,7 +45,8 @@ def life_tables(
             tables = _tables(graph, run, lines, survivors)
             for table in tables:
                 unused = (line for line in lines if line not in table.lines.values())
-                table.is_alone = len(tables) == 1 and not any(x.meanings & CORE for x in unused)
+                rivals = [x for x in unused if x.meanings & CORE and not x.meanings <= COUNTS]
+                table.is_alone = len(tables) == 1 and not rivals
                 if len(tables) == 1:
                     _add_counts_on_left(graph, table, taken, survivors)
                 # What a table reads from afar may well belong to another table too.

@@ -47,7 +47,10 @@ def _fit(table: Recognised, name: str, values: Floats) -> tuple[float, Floats | 
         years = _healthy_years(table)
     if name in ("tx", "ex", "healthy_tx", "hale"):
         total = values * lx if name in ("ex", "hale") else values
-        return _error(total - below(total), years), 1.0
+        error = _error(total - below(total), years)
+        if name == "ex" and "tx" in table.lines:  # it is e still, if T is wrong
+            error = min(error, _error(total, table["tx"]))
+        return error, 1.0
     if name in ("person_years", "dx"):
         return _error(values, dying) if name == "dx" else _error(values, years) * 3, 1.0
     if name == "px":
