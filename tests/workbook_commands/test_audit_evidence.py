@@ -6,6 +6,7 @@ from support import ABRIDGED
 from test_audit_conventions import OPEN, SINGLE, USUAL, abridged, examined, sheet_of, with_cell
 
 HEADERS = "x;n;Population;Deaths;nmx;nqx;npx;lx;ndx;nLx;Tx;ex"
+LATE = dict.fromkeys(["A1", "B1", "C1", "D1"], "Head") | {"A14": "=SUM(A3:A12)"}
 
 
 def looks(tables):
@@ -34,6 +35,8 @@ def listing(rows=12, **cells):
         (lambda: listing(C6=111_000, B6="none"), ["D6"], ["C6"]),  # or an error
         (lambda: listing(C14="=SUM(C1:C11)"), ["C14"], []),
         (lambda: listing(C14="=SUM(A1:A11)", A12=0), [], ["C14"]),
+        (lambda: listing(**LATE), [], ["A14"]),
+        (lambda: listing(**LATE, B14="=SUM(B2:B12)"), ["A14"], []),
         (lambda: listing(F1="=MATCH(1,A1:A3,0)", F3="=IFERROR(F1,0)"), [], ["F1"]),
     ],
 )

@@ -18,7 +18,8 @@ FEW = 2  # more than this left out is a choice, unless the total stands right un
 def short_sums(book: Foreign) -> Iterator[tuple[Address, Area, bool]]:
     """Each such total, the cells that it leaves out, and whether they surely belong in it.
 
-    A typed first number may be a base or the births, and the end of a row may be another matter.
+    A typed first number may be a base or the births, and the end of a row may be another matter,
+    unless it has the others' formula or the next total takes it in.
     """
     totals = {at: book.reads(at)[0] for at, f in book.formulas.items() if f.shape[0] == "SUM(§)"}
     for at, area in totals.items():
@@ -44,9 +45,12 @@ def short_sums(book: Foreign) -> Iterator[tuple[Address, Area, bool]]:
         if is_total or (across and left_out is before):
             continue
         if not _is_counted_elsewhere(book, totals, at, left_out[0]):
-            belongs = (left_out is after and not across) or is_copied(
-                book, left_out[0], *summed[:2]
+            is_next = left_out is after and not across
+            beside = (totals.get(at.moved(n * step[1], n * step[0])) for n in (-1, 1))
+            is_in_others = any(
+                x and left_out[0][1 + across] in x.corners[across::2] for x in beside
             )
+            belongs = is_next or is_in_others or is_copied(book, left_out[0], *summed[:2])
             is_proven = belongs and any(map(book.value, left_out))
             yield at, Area.spanning(left_out[0], left_out[-1]), is_proven
 
