@@ -131,7 +131,7 @@ def errors(book: Foreign, fresh: Recalculation, causes: Collection[Address]) -> 
             is_proven = not is_caught and (at not in fresh.left_out or BROKEN in formula.text)
             is_lost = BROKEN in formula.text or value == ErrorValue("#NAME?")
             family = value if is_lost else (value, formula.shape[0])
-            like = formula.shape[0], value, at.row
+            like = family, at.sheet if is_lost else at.row
             yield Remark(at, "error", message, is_proven=is_proven, likeness=like, family=family)
     for at in _circles(book, [at for at in wrong if book.cells[at].value == CIRCULAR]):
         text = book.formulas[at].text

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from itertools import groupby
@@ -9,10 +10,11 @@ from itertools import groupby
 from ...excel.foreign.foreign import Foreign
 from ...excel.package.areas import Address, Area
 from ...text import _, joined
+from .effects import weight
 from .faults import Remark, listed
 
 COPIES_NAMED = 8
-MOST_ALIKE = 6  # sheets on which one mistake is named apart, each with its own effect
+MOST_ALIKE = 6  # tables in which one mistake is named apart, each with its own effect
 LOOKS = 3  # for each sheet, spelt out
 
 
@@ -116,14 +118,11 @@ def _without_copies(book: Foreign, remarks: list[Remark]) -> list[Remark]:
 
 
 def _by_family(remarks: list[Remark]) -> list[Remark]:
-    """One mistake in many tables is one finding: for each sheet, or for all if they are many."""
-    sheets: dict[Hashable, set[str]] = {}
-    for each in remarks:
-        sheets.setdefault(each.family, set()).add(each.at.sheet)
+    """One mistake in many tables is one finding, at the place where it matters most."""
+    counts = Counter(each.family for each in remarks if each.family)
     found: dict[Hashable, Remark] = {}
-    for each in remarks:
-        is_everywhere = len(sheets[each.family]) > MOST_ALIKE
-        key = (each.family, is_everywhere or each.at.sheet) if each.family else each.at
+    for each in sorted(remarks, key=weight, reverse=True):
+        key = each.family if counts[each.family] > MOST_ALIKE else each.at
         if first := found.get(key):
             each = replace(first, copies=(*first.copies, each.cells, *each.copies))
         found[key] = each
