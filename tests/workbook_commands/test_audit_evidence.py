@@ -91,6 +91,15 @@ SOUND = {
     "nobody is left": lambda: single(
         l=("{l-}-{d-}", {0: 100000, -2: 0, -1: 0}), e="IF({l}>0,{T}/{l},0)"
     ),
+    "all die from some age on": lambda: single(
+        q=("0.002*1.15^{x}", dict.fromkeys((-3, -2, -1), 1)), e="IF({l}>0,{T}/{l},0)"
+    ),
+    "a shock at one age": lambda: with_cell(
+        single(q=("0.002*1.15^{x}", {20: "0.002*1.15^{x}+$J$1", -1: 1})), "J1", 0.05
+    ),
+    "a total of the known ages": lambda: with_cell(
+        with_cell(abridged(), "C22", 15), "C23", "=SUM(C3:C21)"
+    ),
     "e rounded twice": rounded_twice,
 }
 

@@ -120,13 +120,15 @@ class Conventions:
         return bool(only_stops and abs(effect) < SLIGHT) and self._note(each, why)
 
     def is_ended_by_hand(self, name: str, row: int) -> bool:
-        """Zeros from here on, or a dash or a half in the last row, where no rate calls for more."""
+        """Nobody left from here on, or a dash or a half in the last row, if no rate says more."""
         cells, is_last = self.table.lines[name].cells[row:], row == len(self.age) - 1
-        if any(at in self.book.formulas for at in cells) or name in ("mx", "qx"):
+        if any(at in self.book.formulas for at in cells) or name == "mx":
             return False
         if name in ("person_years", "tx") and "mx" in self.table.lines:
             return False
         values = [self.book.value(at) for at in cells]
+        if name == "qx":
+            return set(values) == {1}
         return set(values) == {0} or (is_last and (values == [0.5] or isinstance(values[0], str)))
 
     def may_be_typed(self, name: str, row: int) -> bool:

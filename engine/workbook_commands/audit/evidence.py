@@ -48,7 +48,7 @@ class Evidence:
             return False
         leads = each.at in self._on_the_way
         is_plain = self._is_accident(each, leads) and self._is_alone(each, leads)
-        if not is_plain and not (leads and each.at in self.by_age):
+        if not is_plain and (not leads or each.at not in self.by_age or self._takes_in_more(each)):
             return False
         found, repaired = self._roughness(each)
         if is_plain:
@@ -84,6 +84,11 @@ class Evidence:
             strays = set(found.areas) - set(usual.areas)
             return each.is_slip or (len(strays) == 1 and usual.shape[0] != "§")
         return each.is_slip or each.is_added_to or (leads and found.areas == usual.areas)
+
+    def _takes_in_more(self, each: Break) -> bool:
+        """The pattern's cells and another, as where one age gets a shock: a kink that is meant."""
+        found = self.book.formulas.get(each.at)
+        return found is not None and set(parse(each.expected).areas) < set(found.areas)
 
     def _is_alone(self, each: Break, leads: bool) -> bool:
         """Its column is otherwise regular, and the same was not done elsewhere."""

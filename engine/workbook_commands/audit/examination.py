@@ -59,7 +59,7 @@ class Audit:
         departures = [each for each in departures if not self._is_copy(each.at)]
         bounds = replace(_bounds(book, runs), skipped=own.cells)
         remarks += self._breaks(bounds, {each.at for each in departures if each.is_proven})
-        remarks += [*faults.totals(book), *faults.stale(book, fresh), *departures]
+        remarks += [*faults.totals(book, bounds.by_age), *faults.stale(book, fresh), *departures]
         causes = {at for each in (*remarks, *own.findings) if each.is_proven for at in each.cells}
         remarks += faults.errors(book, fresh, causes)
         remarks = [each for each in remarks if each.at not in own.cells]

@@ -88,7 +88,7 @@ def describe(book: Foreign, each: Break) -> Remark:
     return Remark(each.at, each.kind, message, likeness=likeness, repair=repair)
 
 
-def totals(book: Foreign) -> Iterator[Remark]:
+def totals(book: Foreign, by_age: Collection[Address]) -> Iterator[Remark]:
     for at, left_out, is_proven in short_sums(book):
         summed = book.reads(at)[0]
         message = _(
@@ -100,7 +100,8 @@ def totals(book: Foreign) -> Iterator[Remark]:
         whole = summed.between((min(ends[::2]), min(ends[1::2])), (max(ends[::2]), max(ends[1::2])))
         repair: dict[Address, object] = {at: f"=SUM({whole})"}
         remark = Remark(at, "short_sum", message, doubtful=True, likeness=message, repair=repair)
-        yield replace(remark, is_proven=is_proven)
+        has_all_ages = summed.first in by_age and left_out.first not in by_age
+        yield replace(remark, is_proven=is_proven and not has_all_ages)
 
 
 def errors(book: Foreign, fresh: Recalculation, causes: Collection[Address]) -> Iterator[Remark]:
