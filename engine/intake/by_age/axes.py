@@ -26,6 +26,7 @@ class AgeColumn:
     starts: dict[int, float]  # by row
     written: int  # how many different labels it has that are not bare numbers
     score: float
+    share: float = 0  # of its cells are ages
 
 
 def sample_rows(grid: Grid) -> list[int]:
@@ -82,7 +83,7 @@ def age_column(
         score = 1.5
     else:
         score = float(_is_age_run(run) and (run[2] != 2 or len(run) > 50))
-    return AgeColumn(column, named, starts, written, score)
+    return AgeColumn(column, named, starts, written, score, share)
 
 
 def _has_symbols(grid: Grid, row: int) -> bool:
@@ -102,9 +103,10 @@ def age_columns(grid: Grid) -> list[AgeColumn]:
     small = (grid.figures.point[grid.codes[rows]] <= OLDEST).mean(axis=0) > 0.3
     columns = np.flatnonzero((words > 3) | small | (np.arange(len(words)) < NEAR)).tolist()
     found = [age_column(grid, column, rows) for column in columns]
-    found = sorted(
-        (c for c in found if c.score), key=lambda c: (-c.score, -len({*c.starts.values()}))
-    )
+    # Figures may stand under a header that speaks of age, and some are then small enough.
+    fullest = max((c.share for c in found if c.score > 1 and c.written > 2), default=0)
+    found = [c for c in found if c.score and (c.written or c.share >= fullest * 0.8)]
+    found.sort(key=lambda c: (-c.score, -len({*c.starts.values()})))
     for other in found[1:]:  # a label says more than its code
         shared = other.starts.keys() & found[0].starts.keys()
         pairs = {(found[0].starts[row], other.starts[row]) for row in shared}

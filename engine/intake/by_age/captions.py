@@ -85,6 +85,13 @@ def contexts(panel: Panel, sheet: Phrase | None) -> list[Context]:
     return result
 
 
+def own_title(panel: Panel, panels: list[Panel]) -> str:
+    """The lowest words over a panel that are not over all those beside it."""
+    lines = [each.blocks[0].captions for each in panels]
+    own = [line for line in panel.blocks[0].captions if not all(line in each for each in lines)]
+    return own[-1] if own else "total" * any(each != lines[0] for each in lines)
+
+
 def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
     later = [said for gap in gaps[1:] for said in gap]
     depth = max((len(_names(gap, None)) for gap in gaps[1:]), default=0)

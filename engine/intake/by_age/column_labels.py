@@ -111,9 +111,7 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
     alike: dict[object, list[Strip]] = {}
     counts = Counter(strip.measure for strip in strips)
     for strip in strips:
-        alike.setdefault((strip.measure, str(strip.age), *sorted(strip.labels.items())), []).append(
-            strip
-        )
+        alike.setdefault((strip.measure, *strip.whose), []).append(strip)
     repeated = [group for group in alike.values() if len(group) > 1]
     # Words name populations only if these would have the table's other measures too.
     are_names = not counts.keys() - {None} - {group[0].measure for group in repeated}

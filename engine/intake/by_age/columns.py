@@ -55,6 +55,12 @@ class Strip:
     def header(self) -> str:
         return " / ".join(dict.fromkeys(said.text for said in self.said if said.text))
 
+    @property
+    def whose(self) -> tuple[object, ...]:
+        """Equal for columns of one population and age, whatever else their headers say."""
+        age, words = split_age(self.age or "")
+        return (age if words else str(self.age), *sorted(self.labels.items()))
+
 
 @dataclass
 class Asked:

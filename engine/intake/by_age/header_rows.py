@@ -38,6 +38,8 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
     ]
     header = _header_rows(panel, {row: cells[row] for row in rows if row not in panel.heads})
     edge = min(panel.numeric, default=0)
+    # Above its header, a panel shares the titles of those beside it.
+    top = min(header, default=len(grid.codes)) if len(panels) > 1 else 0
     for row in rows:
         if row in panel.heads:
             block.captions.append(grid.text(row, panel.age or 0))
@@ -58,7 +60,7 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
             ]
         elif np.sum(grid.content[row, cells[row]] == Content.NUMBER) > 2:
             continue  # figures, which the ledger names, and no caption
-        elif columns := cells[row] or (grid.filled(row) if len(panels) > 1 else []):
+        elif columns := cells[row] or (grid.filled(row) if row < top else []):
             lines = [line for c in columns for line in str(grid.cell(row, c)).splitlines()]
             single = len(columns) == 1 and len(lines) > 1 and len(lines[0]) < SHORT
             block.captions += lines if single else [row_text(grid, row, columns)]

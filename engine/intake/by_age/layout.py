@@ -166,8 +166,9 @@ def _side_by_side(grid: Grid, found: list[axes.AgeColumn]) -> list[Panel]:
     if len(owners) < 2:
         panels = [Panel(grid, list(range(width)), best.column, best.named)]
     else:
+        lead = _leading([each for each, __ in owners], grid)
         shared = [column for column in range(alike[0].column) if not numbers[column]]
-        starts = [_first_column(grid, each, numbers) for each, __ in owners[1:]]
+        starts = [min(_first_column(grid, a, numbers), a.column - lead) for a, __ in owners[1:]]
         panels = [
             Panel(
                 grid,
@@ -176,7 +177,7 @@ def _side_by_side(grid: Grid, found: list[axes.AgeColumn]) -> list[Panel]:
                 each.named,
             )
             for (each, end), start, following in zip(
-                owners, [owners[0][0].column, *starts], [*starts, width], strict=True
+                owners, [owners[0][0].column - lead, *starts], [*starts, width], strict=True
             )
         ]
     for panel in panels:
@@ -196,6 +197,17 @@ def _without_side_table(grid: Grid, columns: list[int], rows: list[int]) -> list
         if empty[at - 2 : at].all() and Content.TEXT in content[:, at]:
             return columns[: at - 2]
     return columns
+
+
+def _leading(tables: list[axes.AgeColumn], grid: Grid) -> int:
+    """How many columns before their ages the tables head alike."""
+    row, lead = tables[0].named, 0
+    while row is not None and lead < tables[0].column:
+        headers = {grid.text(row, each.column - lead - 1) for each in tables}
+        if len(headers) > 1 or "" in headers:
+            break
+        lead += 1
+    return lead
 
 
 def _first_column(grid: Grid, ages: axes.AgeColumn, numbers: Flags) -> int:

@@ -91,6 +91,12 @@ class Long:
         age = np.where(self.kind == Kind.GROUP, np.nan_to_num(self.start), 999).astype(np.intp)
         return np.argsort(rank[population] * 1000 + age, kind="stable")
 
+    def same_ages(self) -> Rows:
+        """A number for each age, however its label is spelt."""
+        width = np.nan_to_num(self.width, nan=1, posinf=999).astype(int)
+        spelt = np.where(self.kind > Kind.TOTAL, self.age, 0)
+        return numbered(len(self), self.kind, np.nan_to_num(self.start).astype(int), width, spelt)
+
     def blocks(self) -> Blocks:
         keys = [self.columns[name] for name in (*self.labels, *self.keys)]
         return Blocks.of(*keys) if keys else Blocks.sized([len(self)])
@@ -259,7 +265,7 @@ def _choose_labels(
             aging = Way(_("The years go with the ages, and are no label."))
             chosen = [n for n in chosen if n != "year" or not asked.forks.choose(n, USUAL, aging)]
     if doubtful and (schema.keys or schema.age == "groups"):
-        within = [long.age, *(columns[name] for name in schema.keys), *measures]
+        within = [long.same_ages(), *(columns[name] for name in schema.keys), *measures]
         chosen += _needed(long, chosen, doubtful, within, words)
     for name in free:
         if name not in chosen and name[0] != GUESS:
@@ -365,10 +371,7 @@ def _merged(long: Long, asked: Asked) -> Long:
     """Put measures that were read apart on one row, if no measure then has two figures."""
     keys = [long.columns[name] for name in (*long.labels, *asked.schema.keys)]
     population = numbered(len(long), *keys)
-    width = np.nan_to_num(long.width, nan=1, posinf=999)
-    spelt = np.where(long.kind > Kind.TOTAL, long.age, 0)
-    ages = (long.kind, np.nan_to_num(long.start).astype(int), width.astype(int), spelt)
-    row = numbered(len(long), population, *ages)
+    row = numbered(len(long), population, long.same_ages())
     has = {name: long.places[name] != NOWHERE for name in long.factors}
     twice = np.any([np.bincount(row, given) > 1 for given in has.values()], axis=0)
     row = numbered(len(long), row, np.where(twice[row], np.arange(len(long)), 0))

@@ -2,83 +2,118 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
-from ...blocks import Array
+from ...blocks import Array, Flags
 from ...text import _
-from ..cells.age_labels import Kind, age_in_header, age_label
-from ..cells.values import Content
+from ..cells.age_codes import in_words
+from ..cells.age_labels import Kind, age_label
+from ..cells.phrases import YEARS
+from ..cells.values import Content, text_of
 from ..cells.vocabulary import spelt_sexes, value_meaning
-from ..files.grid import Grid
+from ..files.grid import Grid, letter
 from ..readings import USUAL, Forks, Way
-from .axes import names_age
+from .axes import SAMPLE, age_columns, age_row, is_age_row, names_age
 
-CODED_AGE = re.compile(
-    r"([^\W\d_]+)[_.]?(\d\d(?=\d\d$)|\d{1,3})"
-    r"(?:(?:[_.-]|to|a)?(\d{1,3})|_?(\+|plus|p|up|ov|over|mas))?",
-    re.IGNORECASE,
-)
+MOST_CODES = 2500
 LEADING = 6  # columns that are looked at
 
 
-def unmixed(grid: Grid) -> Grid:
-    """The sexes go to a further column, and the label over them is put on their rows."""
-    for column in range(min(grid.codes.shape[1], LEADING) if grid.header is None else 0):
+def unmixed(grid: Grid, forks: Forks) -> Grid:
+    """A column that is an outline, such as sexes under each age, becomes one for each level."""
+    for column in range(min(grid.codes.shape[1] - 1, LEADING) if grid.header is None else 0):
         if beside := _sexes_beside(grid, column):
             return beside
-        if _find(grid, column, 600) and (found := _find(grid, column, len(grid.codes))):
-            return _moved(grid, column, *found)
-        if found := _under_ages(grid, column):
-            return _moved(grid, column, *found)
-        if heads := _heads(grid, column):
-            return _moved(grid, column, *heads, sex_is_outer=True)
+        if _outline(grid, column, SAMPLE) and (found := _outline(grid, column, len(grid.codes))):
+            plain = _("Column {column} holds one label.", column=letter(column))
+            if not forks.choose(("outline", grid.name), USUAL, Way(plain)):
+                return _by_level(grid, column, *found)
     return grid
 
 
-def _find(grid: Grid, column: int, height: int) -> tuple[Array, Array] | None:
-    """The rows of the outer label, and those of the sexes under them."""
+def _kind(cell: object) -> str:
+    """Which label a cell is a value of. "Total" and "Not stated" may be of any."""
+    if meaning := value_meaning(cell):
+        return "sex" if meaning in ("male", "female") else ""
+    if YEARS.fullmatch(text_of(cell)):
+        return "year"
+    kind = age_label(cell).kind
+    return "age" if kind in (Kind.GROUP, Kind.INFANT) else "name" if kind > Kind.TOTAL else ""
+
+
+def _outline(grid: Grid, column: int, height: int) -> tuple[Array, Array, list[str]] | None:
+    """The rows of an outline, the level of each from 0, and the kind of label on each level."""
     rows = np.flatnonzero(grid.codes[:height, column])
-    codes = grid.codes[rows, column]
-    meaning = _meanings(grid, codes)
-    sex = (meaning == "male") | (meaning == "female")
-    pairs = np.sum(sex[1:] & sex[:-1] & (meaning[1:] != meaning[:-1]))
-    if pairs < 2:
-        return None
     right = grid.content[rows, column + 1 :]
-    alone = np.asarray(~right.any(axis=1))
+    alone = ~right.any(axis=1)
     figures = ((right != Content.BLANK) & (right != Content.TEXT)).any(axis=1)
-    # "Total" is a sex after a label with no figures, or where no sex follows it.
-    vague = (meaning == "total") | (meaning == "unknown")
-    named = np.roll(alone & ~sex & ~vague, 1) | (np.roll(alone & vague, 1) & ~alone)
-    inner = figures & (sex | (vague & (named | (~np.roll(sex, -1) & np.roll(sex, 1)))))
-    outer = ~inner & np.roll(inner, -1) & (figures | alone)
-    own = outer & ~vague
-    if len(set(codes[own])) < 2 or own.sum() * 2 < pairs:
-        return None
-    if np.all(alone[outer]) and not _are_ages(grid, codes[own]):
-        return None  # label rows, which need no help
-    return rows[outer], rows[inner & (np.cumsum(outer) > 0)]
-
-
-def _under_ages(grid: Grid, column: int) -> tuple[Array, Array] | None:
-    """Ages that are headings on rows of their own, and the rows of figures under them."""
-    rows = np.flatnonzero(grid.codes[:600, column])
-    if grid.codes[rows, column + 1 :].any(axis=1).sum() > len(rows) - 2:
-        return None
-    rows = np.flatnonzero(grid.codes[:, column])
-    alone = ~grid.codes[rows, column + 1 :].any(axis=1)
-    inner = (grid.content[rows, column + 1 :] == Content.NUMBER).any(axis=1)
-    outer = alone & np.roll(inner, -1)
-    inner &= np.cumsum(outer) > 0
+    figures &= (right == Content.TEXT).sum(axis=1) * 2 <= np.count_nonzero(right, axis=1)
+    for row in rows[figures][:3].tolist():  # a header may be of numbers, and may come again
+        cells = [grid.text(row, c) for c in grid.filled(row) if c > column]
+        heading = all(map(YEARS.fullmatch, cells)) or is_age_row(grid, row, numbers=True)
+        if heading and _kind(grid.cell(row, column)) == "name":
+            figures &= (grid.codes[rows] != grid.codes[row]).any(axis=1)
+    line = np.cumsum(grid.codes[:height].any(axis=1))[rows]
+    heads = alone & np.append(figures[1:] & (np.diff(line) == 1), False)
+    heads |= alone & np.append(heads[1:], False) & (np.cumsum(figures) > 0)
+    rows, alone = rows[figures | heads], alone[figures | heads]
     codes = grid.codes[rows, column]
-    if len(set(codes[outer])) < 5 or not _are_ages(grid, codes[outer][:200]):
+    index, distinct = pd.factorize(codes)
+    if len(distinct) == len(codes):
         return None
-    if _are_ages(grid, codes[inner][:200]):
+    kinds = np.array([_kind(cell) for cell in grid.cells[distinct]])
+    # The further in a label is, the more often each of its values comes again.
+    times = np.bincount(index)
+    found = {
+        kind: float(np.median(times[kinds == kind]))
+        for kind in ("name", "year", "age", "sex")
+        if np.sum(kinds == kind) > {"age": 2, "name": 0}.get(kind, 1)
+    }
+    if "name" in found and len(found) > 1 and not _is_level(kinds[index], "name", alone):
+        del found["name"]  # a header, a remark or a subtotal
+    order = sorted(found, key=found.__getitem__)
+    if len(order) < 2 or any(found[b] < found[a] * 1.5 for a, b in pairwise(order)):
         return None
-    return rows[outer], rows[inner]
+    level = np.array([order.index(kind) if kind in order else -1 for kind in kinds])[index]
+    over = (level >= 0) & (level < len(order) - 1)
+    if order[-1] == "age" or (alone[over].all() and "age" not in order):
+        return None  # blocks under their names, which `layout` reads
+    for at in np.flatnonzero(level < 0).tolist():
+        above, below = level[at - 1] if at else -1, level[at + 1] if at + 1 < len(level) else -1
+        if at and alone[at - 1] and not alone[at]:
+            level[at] = min(above + 1, len(order) - 1)
+        elif alone[at] or below > 0:  # it heads what follows
+            level[at] = below - 1 if below > 0 else len(order) - 2
+        else:
+            level[at] = max(above, 0) if kinds[index[at]] == "" else 0
+    return rows, level, order
+
+
+def _is_level(kinds: Array, kind: str, alone: Flags) -> bool:
+    """Whether names head other labels throughout, or stand under most of them."""
+    own, known = kinds == kind, (kinds != kind) & (kinds != "")
+    heading = own[:-1] & ~own[1:]
+    under = known[:-1] & ~own[1:] & (kinds[1:] == kinds[:-1])
+    return bool(heading.sum() > 1 and (heading.sum() == own.sum() or under.sum() * 2 < known.sum()))
+
+
+def _by_level(grid: Grid, column: int, rows: Array, level: Array, order: list[str]) -> Grid:
+    """Each row gets the labels that it stands under, and "total" for those that stand under it."""
+    grid, width = grid.with_cells(["total"]), grid.codes.shape[1]
+    stays = order.index(next(kind for kind in ("age", "name", "year") if kind in order))
+    places = [*range(width, width + len(order) - 1)]
+    places.insert(stays, column)
+    codes = np.pad(grid.codes, ((0, 0), (0, len(order) - 1)))
+    own, at = grid.codes[rows, column], np.arange(len(rows))
+    for depth, place in enumerate(places):
+        last = np.maximum.accumulate(np.where(level <= depth, at, 0))
+        codes[rows, place] = np.where(level[last] == depth, own[last], len(grid.cells) - 1)
+    codes[rows[~grid.codes[rows, column + 1 :].any(axis=1)], column:] = 0
+    return replace(grid, codes=codes, moved={p: column for p in places if p != column})
 
 
 def _sexes_beside(grid: Grid, column: int) -> Grid | None:
@@ -129,72 +164,31 @@ def with_row_names(grid: Grid, forks: Forks) -> Grid:
     return replace(grid, codes=codes)
 
 
-def _heads(grid: Grid, column: int) -> tuple[Array, Array] | None:
-    """Rows that hold each sex's totals, and the rows under them, which are the same for each."""
-    rows = np.flatnonzero(grid.codes[:5000, column])
-    rows = rows[(grid.content[rows, column + 1 :] == Content.NUMBER).sum(axis=1) > 4]
-    if not 3 < len(rows) < 4000:
-        return None
-    codes = grid.codes[rows, column]
-    meaning = _meanings(grid, codes)
-    sex = (meaning == "male") | (meaning == "female")
-    first = np.flatnonzero(sex)
-    if len(first) != 2 or meaning[first[0]] == meaning[first[1]] or first[1] + 1 == len(rows):
-        return None
-    under = codes[first[0] + 1 : first[1]]
-    if not len(under) or under[0] != codes[first[1] + 1] or _are_ages(grid, under):
-        return None
-    outer = sex | ((meaning == "total") & (np.roll(codes, -1) == under[0]))
-    return (rows[outer], rows[~outer]) if outer[0] else None
-
-
 def _meanings(grid: Grid, codes: Array) -> Array:
     distinct, index = np.unique(codes, return_inverse=True)
     cells = grid.cells[distinct]
     return np.array([value_meaning(c) if isinstance(c, str) else None for c in cells])[index]
 
 
-def _are_ages(grid: Grid, codes: Array) -> bool:
-    return sum(age_label(cell).kind is Kind.GROUP for cell in grid.cells[codes]) * 2 > len(codes)
-
-
-def _moved(grid: Grid, column: int, outer: Array, inner: Array, sex_is_outer: bool = False) -> Grid:
-    grid = grid.with_cells(["total"])
-    codes = np.column_stack([grid.codes, np.zeros(len(grid.codes), grid.codes.dtype)])
-    codes[inner, -1] = codes[inner, column]
-    codes[inner, column] = codes[outer[np.searchsorted(outer, inner) - 1], column]
-    alone = ~codes[outer, column + 1 :].any(axis=1)
-    codes[outer[alone], column], codes[outer[~alone], -1] = 0, len(grid.cells) - 1
-    if sex_is_outer:
-        rows = np.concatenate([outer, inner])
-        codes[rows, column], codes[rows, -1] = codes[rows, -1], codes[rows, column]
-    return replace(grid, codes=codes, moved={codes.shape[1] - 1: column})
-
-
-def with_coded_ages(grid: Grid) -> Grid:
-    """Headers such as Dra0, Dra1, ... or m_0_4, m_5_9, ... are ages, if they run as ages do."""
-    for row in np.flatnonzero(grid.codes[:20].any(axis=1)).tolist():
-        columns = np.flatnonzero(grid.content[row] == Content.TEXT).tolist()
-        stems: dict[str, dict[int, str]] = {}
-        for column in columns if 10 < len(columns) < 1000 else ():
-            text = grid.text(row, column)
-            if (found := CODED_AGE.fullmatch(text)) and age_in_header(text).kind is Kind.BAD:
-                end = "+" if found[4] else f"-{found[3]}" if found[3] else ""
-                stems.setdefault(found[1], {})[column] = f"{found[2]}{end}"
-        runs = {stem: ages for stem, ages in stems.items() if _is_whole_run(list(ages.values()))}
-        words = {stem: value_meaning(stem[-1:]) if runs.keys() - {stem} else "" for stem in runs}
-        if runs and None not in words.values() and len(set(words.values())) == len(runs):
-            plain = {
-                c: f"{words[s]} {age} years".strip() for s in runs for c, age in runs[s].items()
-            }
-            codes = grid.codes.copy()
-            codes[row, list(plain)] = np.arange(len(plain)) + len(grid.cells)
-            return replace(grid.with_cells(list(plain.values())), codes=codes)
+def with_coded_ages(grid: Grid, forks: Forks) -> Grid:
+    """Codes that hold ages are put into words, across a header or down a column."""
+    is_text = grid.figures.content == Content.TEXT
+    lines = [np.s_[row, :] for row in np.flatnonzero(grid.codes[:20].any(axis=1))]
+    for line in (*lines, *(np.s_[:, column] for column in range(min(grid.codes.shape[1], 30)))):
+        used = pd.unique(grid.codes[line])
+        texts = {code: text_of(grid.cells[code]) for code in used[is_text[used]][:MOST_CODES]}
+        if len(texts) == MOST_CODES or not (words := in_words(list(texts.values()))):
+            continue
+        code, plain = next(iter(words.items()))
+        decoded = Way(_('"{header}" is taken as {measure}.', header=code, measure=plain))
+        found = age_columns(grid)[:1]
+        has_ages = any(each.written > 4 or (each.score > 2 and each.share > 0.9) for each in found)
+        ways = (USUAL, decoded) if has_ages or age_row(grid, None) else (decoded, USUAL)
+        if ways[forks.choose(("codes", grid.name), *ways)] is USUAL:
+            break
+        same, codes = np.arange(len(grid.cells), dtype=grid.codes.dtype), grid.codes.copy()
+        new = {code: words[text] for code, text in texts.items() if text in words}
+        same[list(new)] = np.arange(len(new)) + len(same)
+        codes[line] = same[codes[line]]
+        return replace(grid.with_cells(list(new.values())), codes=codes)
     return grid
-
-
-def _is_whole_run(labels: list[str]) -> bool:
-    """From 0 to old age. Weeks and numbered questions start at 1."""
-    starts = [age_label(label).start for label in labels]
-    steps = set(np.diff(starts).tolist())
-    return len(starts) > 10 and starts[0] == 0 and starts[-1] >= 60 and steps <= {1, 4, 5, 10}

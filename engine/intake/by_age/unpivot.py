@@ -17,7 +17,7 @@ from ..files.files import header_row
 from ..files.grid import Grid, at, letter, place_of
 from .account import Account
 from .axes import sample_rows
-from .captions import GUESS, Context, contexts, says_dash_is_zero
+from .captions import GUESS, Context, contexts, own_title, says_dash_is_zero
 from .column_labels import name_populations
 from .columns import DESCRIBING, Asked, Strip, sort_columns
 from .indicators import runs, with_describing
@@ -51,7 +51,8 @@ class Sheet:
 
     def read(self) -> Sheet:
         if self.asked.schema.age == "groups":
-            self.grid = unmixed(with_coded_ages(with_row_names(self.grid, self.asked.forks)))
+            forks = self.asked.forks
+            self.grid = unmixed(with_coded_ages(with_row_names(self.grid, forks), forks), forks)
         self.open = self.grid.content == Content.NUMBER
         panels = self._panels()
         for panel in panels:
@@ -59,6 +60,8 @@ class Sheet:
             ages = row_ages(panel, self.words)
             sorted_for: dict[tuple[int, ...], tuple[dict[int, str], list[Strip]]] = {}
             for block, context in zip(panel.blocks, contexts(panel, self.named), strict=True):
+                if name := own_title(panel, panels):
+                    context.labels = context.labels | {f"{GUESS}panel": name}
                 if tuple(block.header) not in sorted_for:
                     sorted_for[tuple(block.header)] = sort_columns(block, self.asked)
                 names, strips = sorted_for[tuple(block.header)]
@@ -321,7 +324,7 @@ class Sheet:
     ) -> None:
         groups: dict[object, list[Strip]] = {}
         for strip in strips:
-            groups.setdefault((str(strip.age), *sorted(strip.labels.items())), []).append(strip)
+            groups.setdefault(strip.whose, []).append(strip)
         shared = self._sheet_labels() | context.labels
         for name in context.labels:
             self.account.source(name, _("the titles"))

@@ -27,7 +27,7 @@ DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?"
 CODED = re.compile(r"[A-Z]{0,3}(\d{2,3})(?:[-_]\d{2,3}|\+)?[A-Za-z]? (.*[^\W\d].*)")
 # A population's date, as in "Males 0-4, 31 Dec" or "January 1", whose day is not an age.
 DAY_OF_COUNT = re.compile(r"(?<![\w-])(?:(?:1|3[01])\.? ([^\W\d]{3,9})|(J\w+y) 1)(?![\w-])")
-CLAUSES = re.compile(r"[;:|()\n]|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
+CLAUSES = re.compile(r"[;:|()\n]|!!|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
 WORD = rf"\d+|[{IDEOGRAPHS}]|[^\W\d_{IDEOGRAPHS}]+|[<>≤≥+]"
 
 
@@ -213,18 +213,25 @@ def split_age(cell: object) -> tuple[Age, str]:
     if age is not BAD or not isinstance(cell, str) or len(cell) > 200:
         return age, ""
     clauses = CLAUSES.split(DAY_OF_COUNT.sub(_unless_month, MONTH.sub(" ", tidy_text(cell))))
+    # Beside words that are not known, only a clause of its own is surely an age.
+    whole = [clause for clause in clauses if _says_age(clause)]
     numbered = [clause for clause in clauses if re.search(r"(?<!\d)\d{1,3}(?!\d)", clause)]
-    for clause in numbered[:1] if len(numbered) == 1 else [] if numbered else clauses[-1:]:
+    for clause in (found := whole or numbered or clauses[-1:])[: len(found) == 1]:
         for age, beside in _ages_within(clause):
             rest = " ".join(beside if each is clause else each for each in clauses).strip(" _.-")
             said = phrase(rest)
-            unknown = numbered and said.catch_all == "unknown"  # of sex
-            known = not phrase(beside.strip(" _.-")).rest and (
-                said.measures or said.labels or unknown
-            )
-            if known and (age.kind in (Kind.GROUP, Kind.INFANT)) == bool(numbered):
+            known = said.measures or said.labels or (whole and said.rest and not said.derived)
+            known = known or (clause in numbered and said.catch_all == "unknown")  # of sex
+            is_group = age.kind in (Kind.GROUP, Kind.INFANT)
+            if known and not phrase(beside.strip(" _.-")).rest and is_group == (clause in numbered):
                 return age, rest
     return BAD, ""
+
+
+def _says_age(clause: str) -> bool:
+    """As "5-9 years" and "all ages" do, and not "5-9" or "Total"."""
+    worded = any(terms("ages").get(word) == "filler" for word in tokens(clause))
+    return worded and age_label(clause.strip()).kind in (Kind.GROUP, Kind.TOTAL)
 
 
 def _unless_month(found: re.Match[str]) -> str:

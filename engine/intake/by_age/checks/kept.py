@@ -8,6 +8,7 @@ from ....blocks import Blocks
 from ....text import _
 from ...cells.age_labels import Kind
 from ...cells.values import Content
+from ...readings import USUAL, Way
 from ...tidy import LISTED, population_name
 from ..account import some
 from ..ledger import Ledger
@@ -16,6 +17,8 @@ from ..row_labels import Words
 from .sifting import CHECKED, EMPTY, SEVERAL, Sifting
 from .totals import sift
 from .zeros import drop_empty, settle_dashes, unlisted_ages
+
+UNKNOWN = 0.3  # of all: the most that could be of unknown age
 
 
 def sift_rows(sifting: Sifting, words: Words, legend: bool, is_ours: bool) -> None:
@@ -27,6 +30,7 @@ def sift_rows(sifting: Sifting, words: Words, legend: bool, is_ours: bool) -> No
     settle_dashes(sifting, blocks, legend, sexes)
     if not is_ours:
         _without_empty(sifting, blocks, words)
+        _without_strange(sifting, blocks)
     advice = "" if sifting.reading.is_second else _(", or leave it out with --range")
     for row in np.flatnonzero(sifting.keep & (long.kind > Kind.UNKNOWN))[: LISTED + 1].tolist():
         sifting.faults.cell(
@@ -37,6 +41,26 @@ def sift_rows(sifting: Sifting, words: Words, legend: bool, is_ours: bool) -> No
                 advice=advice,
             ),
         )
+
+
+def _without_strange(sifting: Sifting, blocks: Blocks) -> None:
+    """Beside a run from birth to an open group, other rows are no ages. They could still be the
+    unknown age, unless their figures are too large for that, or are not counts.
+    """
+    long, keep = sifting.long, sifting.keep
+    strange, aged = keep & (long.kind > Kind.UNKNOWN), keep & (long.kind == Kind.GROUP)
+    ended = blocks.any(aged & (np.isinf(long.width) | (long.start >= 100)))
+    spare = ((blocks.any(aged & (long.start == 0)) & ended) | ~blocks.any(aged))[blocks.owner]
+    unknown = np.zeros(len(long), dtype=bool)
+    for name in sifting.counts:
+        values = np.nan_to_num(sifting.numbers[name].values)
+        whole, decimals = (blocks.sum(v * aged)[blocks.owner] for v in (values, values % 1))
+        unknown |= (values > 0) & (values < UNKNOWN * whole) & ((values % 1 == 0) | (decimals > 0))
+    rows = np.flatnonzero(strange)
+    if len(rows) and aged.sum() > len(rows) and (spare & ~unknown)[rows].all():
+        labels = some([f'"{sifting.labels[age][:40]}"' for age in np.unique(long.age[rows])])
+        if sifting.forks.choose("strange", USUAL, Way(_("No ages: {labels}.", labels=labels))):
+            sifting.drop(rows, _("not an age group"))
 
 
 def _without_empty(sifting: Sifting, blocks: Blocks, words: Words) -> None:
