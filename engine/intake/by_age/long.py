@@ -337,11 +337,12 @@ def _needed(
         ),
     )
     # A population has several ages, which a count or a remark would split into single rows. If
-    # rows are still repeated, words or years may leave a few single: a rare one has few deaths.
+    # rows are still repeated, words, years or a few codes may leave some single, as rare ones are.
     named = [
         n
         for n in order
         if all(YEARS.fullmatch(t) or values.number(t) is None for t in some[n] if t)
+        or len(found[n]) ** 2 * 4 < size
     ]
     for name, single in (*((name, 0.0) for name in order), *((name, RARE) for name in named)):
         finer = numbered(size, rows, columns[name])

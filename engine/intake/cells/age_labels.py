@@ -13,7 +13,7 @@ from functools import lru_cache
 
 from ...excel.book.cells import is_number
 from .phrases import MONTH, phrase
-from .vocabulary import CODE, IDEOGRAPHS, key, scan, terms, tidy_text, tokens
+from .vocabulary import CODE, IDEOGRAPHS, key, listed, scan, terms, tidy_text, tokens
 
 OLDEST = 150
 USUAL = {(1, 4), (5, 9), (10, 14)}  # the groups that are most often taken for dates
@@ -135,6 +135,8 @@ def _from_words(text: str) -> Age:
             )
     if shape == "N" and len(parts) == 1 and parts[0].isdecimal():
         return BAD if text[0] == "(" else _from_number(float(numbers[0]))  # (1) numbers a column
+    if shape == "N" and listed("group") & set(parts):
+        return _from_number(float(numbers[0]))  # "Group 3" is no more an age than 3 is
     if "S" in shape and numbers and "?" not in shape:
         return _group(1, 1) if numbers == [12, 23] else Age(Kind.INFANT)  # months
     if shape.endswith("N-") and not text.rstrip(". ").endswith("-") and parts[-1] == "a":

@@ -13,6 +13,7 @@ from ...readings import USUAL, Way
 from ..long import numbered
 from .sifting import CHECKED, EMPTY, Sifting
 
+LEAST = 3  # a tally has counts as small as this, unless small ones are withheld
 FEW = 5  # deaths or people, beside which an age may well have none
 
 
@@ -108,9 +109,11 @@ def unlisted_ages(sifting: Sifting) -> tuple[Rows, Floats, Floats]:
             sifting.account.notes.append(
                 _("Ages that are not listed are zero, as the printed totals show.")
             )
-        few = [
-            gap for rows in sparse if _among_few(sifting, rows, own := gaps(rows)) for gap in own
-        ]
+        counts = np.nan_to_num(_largest(sifting, aged))
+        shares = np.bincount(long.start[aged].astype(np.intp), counts) / max(counts.sum(), 1)
+        few: list[tuple[int, float, float]] = []
+        for own, rows in ((gaps(rows), rows) for rows in sparse):
+            few += own if _among_few(sifting, rows, [gap[1] for gap in own], shares) else []
         words = _("Unlisted ages are zero, as no row is all 0 and the ages beside them have few.")
         added += few if few and sifting.forks.choose("unlisted", USUAL, Way(words)) else []
     row, start, width = np.array(added).reshape(-1, 3).T
@@ -124,27 +127,35 @@ def unlisted_ages(sifting: Sifting) -> tuple[Rows, Floats, Floats]:
 def _sparse(sifting: Sifting, aged: Flags) -> list[Rows]:
     """The populations' rows, if the table could be a tally, which has no row for nobody."""
     long = sifting.long
-    if not 0 < len(sifting.counts) == len(sifting.numbers) or long.keys or CHECKED in sifting.gone:
+    if not 0 < len(sifting.counts) == len(sifting.numbers) or long.keys or not aged.any():
         return []
     counts = _largest(sifting, aged)
-    if not (counts < 2).any():
-        return []
     owner, lines = long.blocks().owner[aged], pd.factorize(long.places["age"][aged])[0]
-    if not np.bincount(lines, counts).min() > 0 or 1 in np.bincount(owner):  # a label misspelt
+    if not (counts <= LEAST).any() or not np.bincount(lines, counts).min() > 0:
         return []
-    return np.split(np.flatnonzero(aged), np.flatnonzero(np.diff(owner)) + 1)
+    lone = np.bincount(owner)[owner] == 1
+    for cells in (long.columns[label][aged] for label in long.labels):
+        if (lone & (np.bincount(cells)[cells] == 1) & (counts > FEW)).any():
+            return []  # a label may be misspelt
+    totalled = long.blocks().owner[sifting.gone.get(CHECKED, [])]
+    each = np.split(np.flatnonzero(aged), np.flatnonzero(np.diff(owner)) + 1)
+    has_total = np.isin(np.unique(owner), totalled)
+    return [rows for rows, settled in zip(each, has_total, strict=True) if not settled]
 
 
 def _largest(sifting: Sifting, rows: Array) -> Floats:
     return np.asarray(np.max([each.values[rows] for each in sifting.numbers.values()], axis=0))
 
 
-def _among_few(sifting: Sifting, rows: Rows, gaps: list[tuple[int, float, float]]) -> bool:
-    """Whether each gap is beside a small count. Age 0 may have many more deaths than the next."""
-    counts, starts = _largest(sifting, rows), [gap[1] for gap in gaps]
-    after = np.searchsorted(sifting.long.start[rows], starts)
+def _among_few(sifting: Sifting, rows: Rows, starts: list[float], shares: Floats) -> bool:
+    """Whether few would be expected at each of these ages: from the counts beside it, or from its
+    share in the whole table. Age 0 may have many more deaths than the next.
+    """
+    counts, ages = _largest(sifting, rows), np.array(starts, np.intp)
+    after = np.searchsorted(sifting.long.start[rows], ages)
     beside = np.minimum(counts[np.maximum(after - 1, 0)], counts[np.minimum(after, len(rows) - 1)])
-    return bool((beside <= FEW).all() and (0 not in starts or counts.sum() <= FEW * 100))
+    near = (beside <= FEW) & ((ages > 0) | (counts.sum() <= FEW * 100))
+    return bool((near | ((shares[ages] > 0) & (shares[ages] * counts.sum() <= FEW))).all())
 
 
 def _skipped(
