@@ -26,7 +26,8 @@ def check_groups(
     if not keys:
         _refuse_single_rows(table, blocks, faults)
     sound = False
-    often = blocks.any(~blocks.is_first & (ages == np.roll(ages, 1))).mean() > 1 / SELDOM
+    repeated = blocks.any(~blocks.is_first & (ages == np.roll(ages, 1)))
+    often = repeated[blocks.owner].mean() > 1 / SELDOM
     for rows, again in zip(blocks, _like_the_last(blocks, ages, stated), strict=True):
         if again and sound:
             continue

@@ -93,6 +93,8 @@ def own_title(panel: Panel, panels: list[Panel]) -> str:
 
 
 def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
+    again = {said.text for said in gaps[0] if said.rest and all(said in gap for gap in gaps)}
+    gaps = [gaps[0], *([said for said in gap if said.text not in again] for gap in gaps[1:])]
     later = [said for gap in gaps[1:] for said in gap]
     depth = max((len(_names(gap, None)) for gap in gaps[1:]), default=0)
     # "Total" and "Not stated" belong to the label whose values head the other blocks.
@@ -118,7 +120,7 @@ def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
         if index == 0:
             opening = set(new)
         if index == 0 or new.keys() & opening:  # a block with no name of its own is the whole
-            state |= dict.fromkeys(renewed - opening - {"year"}, "total")
+            new = dict.fromkeys(renewed - opening - {"year"}, "total") | new
         state = state | new
         result.append(state)
     return result
@@ -148,3 +150,8 @@ def says_dash_is_zero(note: str) -> bool:
     found = re.search(r"""(?:^|[\s:;])["'(]?-["')]?\s*[=:]?\s*([^\d;.]{1,40})""", tidy_text(note))
     words = tokens(found[1])[:4] if found else []
     return any(meaning for __, meaning in scan(words, dict.fromkeys(listed("nil"), True)))
+
+
+def speaks_of_unknown_age(note: str) -> bool:
+    said = phrase(note)
+    return said.catch_all == "unknown" and "age" in said.columns

@@ -138,7 +138,7 @@ def _by_totals(column: _Column, long: Long) -> str | None:
         if np.isclose(
             np.nansum(values[kind <= Kind.UNKNOWN]),
             np.nansum(values[kind == Kind.TOTAL]),
-            rtol=1e-6,
+            rtol=0.01,
         )
     ]
     return fits[0] if len(fits) == 1 else None

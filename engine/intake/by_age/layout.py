@@ -172,7 +172,12 @@ def _side_by_side(grid: Grid, found: list[axes.AgeColumn]) -> list[Panel]:
         panels = [
             Panel(
                 grid,
-                [*(shared if start == each.column else ()), *range(start, min(end, following))],
+                sorted(
+                    {
+                        *(shared if start == each.column or each is owners[0][0] else ()),
+                        *range(start, min(end, following)),
+                    }
+                ),
                 each.column,
                 each.named,
             )

@@ -64,26 +64,23 @@ def _name(strips: list[Strip], context: Context, asked: Asked) -> None:
     for strip in strips if len(own) > 1 else ():
         if not (strip.is_headed or strip.exact):
             strip.dropped = _("it has no header")
+    _as_kinds(strips, {wanted, *(name for said in context.titles for name in said.measures)})
     unnamed = [strip for strip in strips if not strip.measure and not strip.dropped]
     named = {strip.measure for strip in strips if strip.measure and not strip.dropped}
-    grouped = [
-        s
-        for s in unnamed
-        if any(said.labels or said.catch_all for said in s.said)
-        and (not any(said.is_free for said in s.said) or _is_another_year(s, strips))
-    ]
+    grouped = _like_the_named(unnamed, strips)
     aged = (
         age_in_header(s.age).kind is Kind.GROUP
         for s in strips
         if s.measure and s.age_row is not None
     )
-    if (
-        not any(aged)
-        and any(s.age == "total" for s in strips if s.measure)
-        and not asked.reading.measure
-    ):
-        grouped = [strip for strip in unnamed if strip.age_row is not None] or grouped
-    if len(named) == 1 and len(grouped) > 1 and not stated:
+    across = [strip for strip in unnamed if strip.age_row is not None]
+    if any(aged):  # the total and the unknown age may stand outside the header over the ages
+        across = [s for s in across if age_in_header(s.age).kind in (Kind.UNKNOWN, Kind.TOTAL)]
+        across = [s for s in across if not any(said.is_free for said in s.said)]
+    elif asked.reading.measure or not any(s.age == "total" for s in strips if s.measure):
+        across = []
+    grouped = across or grouped
+    if len(named) == 1 and (across or len(grouped) > 1) and not stated:
         unnamed, measure = grouped, named.pop()
     elif (
         any(strip.measure in asked.measures for strip in strips)
@@ -101,6 +98,33 @@ def _name(strips: list[Strip], context: Context, asked: Asked) -> None:
     for strip in unnamed:
         strip.measure = measure
         _refine(strip, strip.said)
+
+
+def _as_kinds(strips: list[Strip], titled: set[str]) -> None:
+    """In a table of deaths by cause, "Maternal deaths" is one cause among the others."""
+    live = [strip for strip in strips if not strip.dropped]
+    named = [strip for strip in live if strip.measure]
+    kinds = [strip for strip in live if not strip.measure and any(s.is_free for s in strip.said)]
+    vague = all(not s.exact and any(p.measures and p.rest for p in s.said) for s in named)
+    alike = len({strip.fractional for strip in (*named, *kinds)}) == 1
+    if len(kinds) > len(named) and vague and alike and {s.measure for s in named} <= titled:
+        for strip in named:
+            strip.measure = None
+            strip.said = [replace(said, measures=[]) for said in strip.said]
+
+
+def _like_the_named(unnamed: list[Strip], strips: list[Strip]) -> list[Strip]:
+    """Columns whose headers say only whose figures they are, as "Men" does beside "Population"."""
+    shared = {said.text for strip in strips if strip.measure for said in strip.said}
+    return [
+        strip
+        for strip in unnamed
+        if any(said.labels or said.catch_all for said in strip.said)
+        and (
+            not any(said.is_free and said.text not in shared for said in strip.said)
+            or _is_another_year(strip, strips)
+        )
+    ]
 
 
 def _is_headed_number(strip: Strip) -> bool:

@@ -66,6 +66,8 @@ def _outline(grid: Grid, column: int, height: int) -> tuple[Array, Array, list[s
     if len(distinct) == len(codes):
         return None
     kinds = np.array([_kind(cell) for cell in grid.cells[distinct]])
+    if ((kinds == "name") & (grid.figures.content[distinct] != Content.TEXT)).any():
+        return None  # a column of figures
     # The further in a label is, the more often each of its values comes again.
     times = np.bincount(index)
     found = {

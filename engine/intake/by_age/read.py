@@ -33,7 +33,7 @@ from .ages import check_groups, closed_at, state_widths, suspect_last_group
 from .checks.evidence import Evidence
 from .checks.kept import kept_rows, sift_rows, without_total_years, without_unknown_ages
 from .checks.ranges import check_range
-from .checks.sifting import Sifting
+from .checks.sifting import UNLISTED
 from .choose_sheets import check_answers, read_sheets
 from .columns import Asked
 from .figures import Numbers, read_numbers
@@ -124,12 +124,12 @@ class Reader:
             check_sexes(long, self.words, opened)
         where = Owners(long, self.words, self.origins).where
         numbers = read_numbers(long, opened.grids, self.reading, where, Faults(), account)
+        sifting = Evidence(
+            long, numbers, asked, where, self.faults, account, list(self.words.cells)
+        )
+        sifting.unlisted = UNLISTED * all(sheet.notes_unknown for sheet in sheets)
         if self.schema.age == "groups" and not opened.tables:
-            evidence = Evidence(long, numbers, asked, where, account)
-            evidence.weigh(blocks := long.blocks())
-            evidence.doubt_guesses(self.words.guessed, blocks, self.faults)
-        sifting = Sifting(long, numbers, self.reading, where, self.faults, account, self.forks)
-        sifting.cuts_oldest, sifting.labels = not self.schema.shows, list(self.words.cells)
+            sifting.weigh(self.words.guessed)
         self.checks, self.origins.sums = sifting.checks, sifting.sums
         if "year" in long.columns and not opened.tables:
             without_total_years(sifting, self.words, ledger)
@@ -213,8 +213,8 @@ class Reader:
         for name in numbers:
             if np.isnan(numbers[name].values).all() and not self.faults:
                 del columns[name]
-            factors = long.factors[name]
-            for factor in np.unique(factors[factors != 1]).tolist():
+            factors = np.unique(long.factors[name][long.factors[name] != 1]).tolist()
+            for factor in factors if len(factors) < 4 else ():  # else each row has its own
                 account.notes.append(
                     _(
                         "{measure} is multiplied by {factor}.",

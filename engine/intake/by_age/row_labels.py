@@ -90,6 +90,17 @@ def _continue_infancy(ages: Array, rows: Rows, words: Words) -> None:
             ages[rows[at : at + end + 1]] = ages[rows[at]]
 
 
+def _rounds(panel: Panel, column: int, ages: Array, words: Words) -> Array:
+    """For each row, how often the ages have begun again; or if they run across, the next label."""
+    grid, rows = panel.grid, panel.rows
+    if panel.age is not None:
+        start = np.array([age.start if age.kind is Kind.GROUP else 999 for age in words.ages])
+        return np.cumsum(np.diff(start[ages[rows]], prepend=0) < 0)
+    inner = [c for c in panel.used if column < c and c not in panel.is_numeric]
+    inner = [c for c in inner if grid.codes[rows, c].all()] or [column]
+    return np.cumsum(grid.codes[rows, inner[0]] == grid.codes[rows[0], inner[0]]) - 1
+
+
 def stub_codes(
     panel: Panel,
     column: int,
@@ -111,13 +122,11 @@ def stub_codes(
         if left == column and top < len(codes):
             codes[top : bottom + 1] = codes[top]
     own = codes[rows]
-    written = np.flatnonzero(own)
     once = not ((own[1:] == own[:-1]) & (own[1:] != 0)).any()
-    start = np.array([age.start if age.kind is Kind.GROUP else 999 for age in words.ages])
-    run = np.cumsum(np.diff(start[ages[rows]], prepend=0) < 0)  # of rising ages
+    run = _rounds(panel, column, ages, words)
+    written, first = np.bincount(run, own != 0), np.unique(run, return_index=True)[1]
     if not once:  # but some populations may have it once, and others on each row
-        first = np.unique(run, return_index=True)[1]
-        lone = (np.bincount(run, own != 0) == 1) & (own[first] != 0) & (panel.age is not None)
+        lone = (written == 1) & (own[first] != 0) & (panel.age is not None)
         codes[rows] = np.where(lone[run], own[first][run], own)
     elif own[0]:
         blank = _(
@@ -125,6 +134,6 @@ def stub_codes(
         )
         if not asked.forks.choose(("fill", grid.name, column), USUAL, Way(blank)):
             codes[rows] = _within(own, None if outer is None else outer[rows])
-    elif np.array_equal(run[written], np.arange(run[-1] + 1)) and panel.age is not None:
-        codes[rows] = own[written][run]  # written half way down its ages
+    elif (written == 1).all() and (len(written) > 1 or panel.age is not None):
+        codes[rows] = own[own != 0][run]  # written half way down its rows
     return codes

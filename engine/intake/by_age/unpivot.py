@@ -17,7 +17,7 @@ from ..files.files import header_row
 from ..files.grid import Grid, at, letter, place_of
 from .account import Account
 from .axes import sample_rows
-from .captions import GUESS, Context, contexts, own_title, says_dash_is_zero
+from .captions import GUESS, Context, contexts, own_title, says_dash_is_zero, speaks_of_unknown_age
 from .column_labels import name_populations
 from .columns import DESCRIBING, Asked, Strip, sort_columns
 from .indicators import runs, with_describing
@@ -43,6 +43,7 @@ class Sheet:
     pieces: list[Piece] = field(default_factory=list)
     account: Account = field(default_factory=Account)
     dash_is_zero: bool = False
+    notes_unknown: bool = False  # a note speaks of the unknown age, which its totals may hold
     open: Flags = field(init=False)  # its numbers that are not yet accounted for: see `ledger`
 
     @property
@@ -153,6 +154,7 @@ class Sheet:
             self.account.source("age", f"{row + 1}:{row + 1}")
         notes = [*panel.footnotes, *panel.blocks[0].captions]
         self.dash_is_zero |= any(map(says_dash_is_zero, notes))
+        self.notes_unknown |= any(map(speaks_of_unknown_age, notes))
 
     def _column(self, column: int, header: str) -> str:
         grid, place = self.grid, letter(self.grid.moved.get(column, column))

@@ -176,7 +176,26 @@ def _in_passing(text: str) -> bool:
 
 
 def _terms(parts: list[str]) -> list[Word]:
-    return [(term, meaning or ("", "")) for term, meaning in scan(parts, _known())]
+    found = scan(parts, _known())
+    return [word for term, known in found for word in ([(term, known)] if known else _split(term))]
+
+
+def _split(word: str) -> list[Word]:
+    """A measure's name may have an ending, or be joined to another word: Einwohnerzahl, popmale."""
+    known = _known()
+    for cut in range(len(word) - 1, 2, -1) if len(word) < 30 else ():
+        head, tail = word[:cut], word[cut:]
+        if head not in known:
+            continue
+        parts = [head, *(part for part in (tail, tail.removeprefix("s")) if part in known)][:2]
+        is_whole = (
+            len(parts[-1]) > 2
+            if parts[1:]
+            else len(head) > 5 and len(tail) < 3 and not word.isascii()
+        )
+        if is_whole and any(is_count(known[part][1]) for part in parts):
+            return [(part, known[part]) for part in parts]
+    return [(word, ("", ""))]
 
 
 def _with_negations(result: Phrase, words: list[Word]) -> list[Word]:

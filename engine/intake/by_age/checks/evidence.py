@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ....blocks import Blocks, Flags, Floats
 from ....errors import InputError
 from ....text import _
 from ...cells.age_labels import Kind
+from ...cells.phrases import SHARES, phrase
 from ...cells.vocabulary import is_count
-from ...tidy import Faults
-from ..account import Account
-from ..columns import Asked
-from ..figures import Numbers, Where
-from ..long import Long
+from .sifting import Sifting
 
 FEW = 5  # ages, under which agreement may be chance
 CODES = {0: range(15, 26), 1: range(10, 26)}  # the last number of groups, by that of the first
@@ -23,17 +18,11 @@ DWINDLED = 0.25  # of the largest group
 DENOMINATORS = (100, 1000, 10_000, 100_000)
 
 
-@dataclass(eq=False)
-class Evidence:
-    """Works on a long table in which each population's rows are together, by age."""
+class Evidence(Sifting):
+    """Questions that come before any row is dropped."""
 
-    long: Long
-    numbers: dict[str, Numbers]
-    asked: Asked
-    where: Where
-    account: Account
-
-    def weigh(self, blocks: Blocks) -> None:
+    def weigh(self, guessed: list[int]) -> None:
+        blocks = self.long.blocks()
         born = self._values("person_years")[self.long.start == 0]
         lived = self._values("person_years")
         falls = self._near("dx", lived - np.roll(lived, -1), 0, 1.01) and "lx" not in self.numbers
@@ -52,11 +41,14 @@ class Evidence:
             old = np.where(qx > 0.1, qx, np.nan)  # where a rate and a probability differ
             if self._near("mx", old, 0.01):
                 self._rename("mx", "qx")
+        for name in filter(self._has_no_unit, SHARES):
+            self._share_counts(name, blocks)
         self._doubt_codes(blocks)
         self._doubt_rates()
         self._doubt_thousands()
+        self._doubt_guesses(guessed, blocks)
 
-    def doubt_guesses(self, guessed: list[int], blocks: Blocks, faults: Faults) -> None:
+    def _doubt_guesses(self, guessed: list[int], blocks: Blocks) -> None:
         """A row that was taken for the first age must look like it beside the next."""
         long = self.long
         rows = np.flatnonzero(np.isin(long.age, guessed) & ~blocks.is_last)
@@ -69,7 +61,7 @@ class Evidence:
             low, high = (0.8, 200) if name in ("deaths", "mx", "qx", "dx") else (0.4, 2.5)
             is_all = is_count(name) and own > 0.4 * np.nansum(self._values(name))
             if is_all or not low <= ratio <= high:
-                faults.add(self.where(long.places["age"][rows[0]]), "it is not like age 0.")
+                self.faults.add(self.where(long.places["age"][rows[0]]), "it is not like age 0.")
 
     def _values(self, name: str) -> Floats:
         if name not in self.numbers:
@@ -115,6 +107,24 @@ class Evidence:
                     )
                 )
                 return
+
+    def _share_counts(self, name: str, blocks: Blocks) -> None:
+        """People with disability may be counted. A share has no total that its ages add up to."""
+        values, kind = np.nan_to_num(self.numbers[name].values), self.long.kind
+        printed = blocks.sum(values * (kind == Kind.TOTAL))
+        adds_up = (printed > 100) & (blocks.sum(values * (kind <= Kind.UNKNOWN)) == printed)
+        headers = self.account.headers.get(name, ())
+        counted = all(phrase(words).number for words in headers) and values.max() > 100
+        if (values % 1).any() or not (counted or adds_up.mean() > 0.5):
+            return
+        if "population" in self.numbers:
+            people = self.numbers["population"].values
+            self.long.factors[name] = 1 / np.where(people > 0, people, 1)
+            self.numbers[name].values /= np.where(people > 0, people, 1)
+            taken = _("{measure} counts people, and is divided by the population.", measure=name)
+            self.account.warnings.append(taken)
+        elif self.asked.schema.shows and name == "disability":
+            self._rename(name, "cases")
 
     def _doubt_codes(self, blocks: Blocks) -> None:
         """Groups may be numbered 0, 1, 2 or 1, 2, 3, with 0 or 99 for all ages."""

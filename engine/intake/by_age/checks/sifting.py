@@ -13,14 +13,15 @@ from ....text import Text, _
 from ...cells.age_labels import Kind
 from ...cells.values import Content
 from ...cells.vocabulary import is_count
-from ...readings import Forks
-from ...tidy import Faults, Reading
+from ...tidy import Faults
 from ..account import Account
+from ..columns import Asked
 from ..figures import Numbers, Where
 from ..long import NOWHERE, Long
 
 SERIOUS = 0.01  # of a total: ages further off than this were misread, or are incomplete
 ESTIMATE = 1e-4  # of a total: how far estimates with decimals may be off it
+UNLISTED = 0.1  # of a total, where a note says that it holds the unknown age
 NAMED = 3  # totals that differ a little, after which they are only counted
 CHECKED = _("a total, used as a check")
 SEVERAL = _("a total of several populations")
@@ -33,13 +34,12 @@ class Sifting:
 
     long: Long
     numbers: dict[str, Numbers]
-    reading: Reading
+    asked: Asked
     where: Where
     faults: Faults
     account: Account
-    forks: Forks
-    cuts_oldest: bool = False
     labels: Sequence[str] = ()  # of the ages, by their numbers
+    unlisted: float = 0  # of a total may be of an unknown age that has no row
     gone: dict[Text, list[int]] = field(default_factory=dict)
     complete: list[Rows] = field(default_factory=list)  # ages that add up to their total
     proven: set[tuple[str, int]] = field(default_factory=set)  # marks that were shown to be zero
@@ -50,9 +50,14 @@ class Sifting:
     checks: Counter[str] = field(default_factory=Counter)
 
     def __post_init__(self) -> None:
-        self.counts = [name for name in self.numbers if is_count(name)]
+        self.reading, self.forks = self.asked.reading, self.asked.forks
+        self.cuts_oldest = not self.asked.schema.shows
         self.keep = np.ones(len(self.long), dtype=bool)
         self.empty = ~self.keep
+
+    @property
+    def counts(self) -> list[str]:
+        return [name for name in self.numbers if is_count(name)]
 
     def find_empty(self) -> None:
         if contents := [each.content for each in self.numbers.values()]:
@@ -116,6 +121,7 @@ class Sifting:
         rounded = abs(printed - added) <= unit * (len(values) + 1) / 2
         place = self.where(self.long.places[name][total])
         slight = abs(printed - added) <= max(SERIOUS * printed, 2)
+        slight |= 0 < printed - added <= self.unlisted * printed
         if (rounded and slight and unit != 1) or (
             unit < 1 and abs(printed - added) <= ESTIMATE * printed
         ):

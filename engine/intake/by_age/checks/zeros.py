@@ -135,7 +135,7 @@ def _sparse(sifting: Sifting, aged: Flags) -> list[Rows]:
         return []
     lone = np.bincount(owner)[owner] == 1
     for cells in (long.columns[label][aged] for label in long.labels):
-        if (lone & (np.bincount(cells)[cells] == 1) & (counts > FEW)).any():
+        if (lone & (np.bincount(cells)[cells] == 1)).any():
             return []  # a label may be misspelt
     totalled = long.blocks().owner[sifting.gone.get(CHECKED, [])]
     each = np.split(np.flatnonzero(aged), np.flatnonzero(np.diff(owner)) + 1)
