@@ -96,25 +96,28 @@ def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
     again = {said.text for said in gaps[0] if said.rest and all(said in gap for gap in gaps)}
     gaps = [gaps[0], *([said for said in gap if said.text not in again] for gap in gaps[1:])]
     later = [said for gap in gaps[1:] for said in gap]
-    depth = max((len(_names(gap, None)) for gap in gaps[1:]), default=0)
-    # "Total" and "Not stated" belong to the label whose values head the other blocks.
-    innermost = next(filter(None, (_dimension(gap[-1]) for gap in gaps if gap)), None)
+    # "Total" and "Not stated" belong to the label whose values head other blocks in their place.
+    places: dict[int, str] = {}
+    for at, said in (each for gap in gaps for each in enumerate(reversed(gap))):
+        places |= {at: name} if at not in places and (name := _dimension(said)) else {}
+    depth = max((len(_names(gap, {})) for gap in gaps[1:]), default=0)
     renewed = {name for said in later for name in said.labels if not said.rest}
     state: dict[str, str] = {}
     opening: set[str] = set()
     result = []
     for index, gap in enumerate(gaps):
         new = _from_titles(gap)
-        for said in gap:
+        for at, said in enumerate(gap, 1):
+            place = places.get(len(gap) - at)
             if _dimension(said):
                 new |= said.labels
-            elif said is gap[-1] and innermost and said.catch_all and not said.rest:
-                new[innermost] = said.as_value
-            elif said is gap[-1] and innermost == "sex" and (sex := misspelt_sex(said.text)):
-                new[innermost] = sex  # or the last block's sex would pass to this one
+            elif place and said.catch_all and not said.rest:
+                new[place] = said.as_value
+            elif place == "sex" and (sex := misspelt_sex(said.text)):
+                new[place] = sex  # or the last block's sex would pass to this one
         for name in state.keys() & {key[1:] for key in new if key[0] == GUESS}:
             new.setdefault(name, new[GUESS + name])  # "2020, revised" ends "2019" too
-        names = _names(gap, innermost)[-depth:] if depth else []
+        names = _names(gap, places)[-depth:] if depth else []
         for level, said in enumerate(reversed(names)):
             new[f"{GUESS}block{depth - level}"] = said.text
         if index == 0:
@@ -126,12 +129,12 @@ def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
     return result
 
 
-def _names(gap: list[Phrase], innermost: str | None) -> list[Phrase]:
+def _names(gap: list[Phrase], places: dict[int, str]) -> list[Phrase]:
     """The captions that may be names of the user's own."""
     return [
         said
-        for said in gap
-        if said.rest or (said.catch_all and not said.labels and not (innermost and said is gap[-1]))
+        for at, said in enumerate(gap, 1)
+        if said.rest or (said.catch_all and not said.labels and len(gap) - at not in places)
     ]
 
 

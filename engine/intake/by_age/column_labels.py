@@ -77,7 +77,8 @@ def _share_population(strips: list[Strip]) -> None:
 def _from_level(strips: list[Strip], level: int, names: set[str]) -> None:
     """Words that are not known take their meaning from those beside them on the row."""
     here = [name for name in sorted(names) if any(name in s.said[level].labels for s in strips)]
-    has_names = any(strip.said[level].is_free and not strip.exact for strip in strips)
+    is_last = level + 1 == len(strips[0].said)
+    has_names = any(s.said[level].is_free and not (s.exact and is_last) for s in strips)
     has_names &= _spans_alike(strips, level)
     rests = {n: {s.said[level].rest for s in strips if n in s.said[level].labels} for n in here}
     for strip in strips:

@@ -101,7 +101,8 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
     levels = [level for level, row in enumerate(block.header) if row in panel.age_rows]
     _spell_sexes(texts)
     for column in panel.used:
-        stated, over = asked.stated(column, texts[column]), texts[column]
+        over = texts[column]
+        stated = asked.stated(column, over) or panel.grid.names.get(column)
         strip = Strip(column, [phrase(text) for text in over], is_headed=any(over))
         if _is_flags(panel, column, texts):
             stubs[column] = "flag"
@@ -271,7 +272,8 @@ def _stub_name(
         return name  # whatever stands over it in the row of ages
     codes = np.unique(panel.grid.codes[block.rows[:2000], column])
     cells = [str(cell).removesuffix(".0").strip() for cell in panel.grid.cells[codes[codes > 0]]]
-    unheaded = (not text or panel.age_rows) and not after_figures and column < (panel.age or 1e9)
+    unheaded = (not text or panel.age_rows) and not after_figures
+    unheaded = unheaded and (column < (panel.age or 1e9) or column not in panel.is_numeric)
     years = cells and all(YEARS.fullmatch(cell) for cell in cells)
     if years and ("year" in said.columns or unheaded) and "code" not in said.rest:
         return "year"

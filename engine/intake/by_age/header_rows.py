@@ -197,11 +197,7 @@ def header_texts(block: Block) -> dict[int, list[str]]:
         if top in block.header and left < grid.codes.shape[1]:
             for column in set(range(left, right + 1)) & set(panel.columns):
                 levels[block.header.index(top)][column] = grid.text(top, left)
-    stubs = {
-        c
-        for c in panel.used
-        if c not in panel.is_numeric and grid.content[panel.rows[0], c] == Content.TEXT
-    }
+    stubs = {c for c in panel.used if c not in panel.is_numeric}
     spanned = [
         c
         for c in panel.columns

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 
 from ...blocks import Array, Flags
@@ -31,7 +34,7 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
         across = axes.age_row(grid, found[0] if found else None)
         choice = _choose_axis(asked, grid, found, across)
         if isinstance(choice, int):
-            return [_across(name, grid, choice)]
+            return _across(name, grid, choice)
         found = found[found.index(choice) :] if choice else found
         if not any(each.starts for each in found) and (worded := axes.worded_column(grid)):
             found, is_worded = [worded], True
@@ -336,7 +339,7 @@ def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:
     )
 
 
-def _across(name: str, grid: Grid, first: int) -> Panel:
+def _across(name: str, grid: Grid, first: int) -> list[Panel]:
     panel = Panel(grid, list(range(grid.codes.shape[1])))
     columns = [
         c for c in grid.filled(first) if age_in_header(grid.cell(first, c)).kind is Kind.GROUP
@@ -347,9 +350,13 @@ def _across(name: str, grid: Grid, first: int) -> Panel:
     again = (codes == codes[first]).all(axis=1) | ((content == Content.TEXT).sum(axis=1) > 2)
     age_rows = {row for row in np.flatnonzero(again).tolist() if axes.is_age_row(grid, row, True)}
     data[list(age_rows)] = False
+    for row in range(first) if age_rows - {first} else ():  # and so may the years over it
+        data &= (codes != codes[row]).any(axis=1)
     for row in np.flatnonzero(data & ~np.roll(data, 1)).tolist():
         alone = len(grid.filled(row)) == 1 and _is_years(panel, row)
-        data[row] = not alone and not is_numbering(panel, row)
+        years = [grid.text(row, column) for column in columns if grid.codes[row, column]]
+        under = len(set(years)) * 3 < len(years) and all(map(YEARS.fullmatch, years))  # each age's
+        data[row] = not (alone or under) and not is_numbering(panel, row)
     for row in np.flatnonzero(data)[:12].tolist():  # such as the number of decimals of each series
         if (
             len(columns) < 5
@@ -371,8 +378,22 @@ def _across(name: str, grid: Grid, first: int) -> Panel:
                 first=first + 1,
             )
         )
-    _split(panel, [panel])
-    return panel
+    edges = [0, *_labels_again(grid, panel.rows, columns), grid.codes.shape[1]]
+    panels = [replace(panel, columns=[*range(*each)], blocks=[]) for each in pairwise(edges)]
+    for panel in panels:
+        _split(panel, panels)
+    return panels
+
+
+def _labels_again(grid: Grid, rows: Array, ages: list[int]) -> list[int]:
+    """The columns between the ages at which another table starts, with the first one's labels."""
+
+    def texts(column: int) -> list[str]:
+        return [grid.text(row, column) for row in rows[:20]]
+
+    first = next((column for column in range(ages[0]) if any(texts(column))), None)
+    between = sorted({*range(ages[0], ages[-1])} - {*ages}) if first is not None else []
+    return [column for column in between[:2000] if texts(column) == texts(first or 0)]
 
 
 def _split(panel: Panel, panels: list[Panel]) -> None:

@@ -240,8 +240,8 @@ class Unnamed(InputError):
 
 def _from_title(strip: Strip, context: Context, asked: Asked, rates: bool) -> None:
     """`rates` says that some header of the table is that of a rate."""
-    named = list(dict.fromkeys(measure for said in context.titles for measure in said.measures))
-    wanted, titles = asked.name_of(asked.reading.measure or ""), context.titles
+    wanted, titles = asked.name_of(asked.reading.measure or ""), _narrowest(context.titles)
+    named = list(dict.fromkeys(measure for said in titles for measure in said.measures))
     own = [*strip.said, *(said for said in titles if not said.measures)]
     counted = any(said.number for said in own)
     if sorted(named) == ["deaths", "mx"] and (rates or counted or any(s.rate for s in own)):
@@ -283,6 +283,13 @@ def _from_title(strip: Strip, context: Context, asked: Asked, rates: bool) -> No
     if share is None and _is_share(strip, context) and not wanted:
         share = min(said.factor or 1 for said in context.units)
     _refine(strip, [*titles, *strip.said], share)
+
+
+def _narrowest(titles: list[Phrase]) -> list[Phrase]:
+    """Under "Deaths and population", a block or a sheet may be named for one of the two."""
+    one = {said.measure for said in titles if said.measure}
+    wider = [said for said in titles if len(one) == 1 and one < set(said.measures)]
+    return [said for said in titles if said not in wider]
 
 
 def _clauses(title: Phrase) -> list[Phrase]:

@@ -12,7 +12,7 @@ from ...blocks import Array, Flags
 from ...text import _
 from ..cells.age_codes import in_words
 from ..cells.age_labels import Kind, age_label
-from ..cells.phrases import YEARS
+from ..cells.phrases import YEARS, phrase
 from ..cells.values import Content, text_of
 from ..cells.vocabulary import spelt_sexes, value_meaning
 from ..files.grid import Grid, letter
@@ -41,6 +41,9 @@ def _kind(cell: object) -> str:
         return "sex" if meaning in ("male", "female") else ""
     if YEARS.fullmatch(text_of(cell)):
         return "year"
+    said = phrase(text_of(cell))
+    if not said.rest and ("residence" in said.labels or said.measure):
+        return "indicator" if said.measure else "residence"
     kind = age_label(cell).kind
     return "age" if kind in (Kind.GROUP, Kind.INFANT) else "name" if kind > Kind.TOTAL else ""
 
@@ -58,8 +61,12 @@ def _outline(grid: Grid, column: int, height: int) -> tuple[Array, Array, list[s
         if heading and _kind(grid.cell(row, column)) == "name":
             figures &= (grid.codes[rows] != grid.codes[row]).any(axis=1)
     line = np.cumsum(grid.codes[:height].any(axis=1))[rows]
-    heads = alone & np.append(figures[1:] & (np.diff(line) == 1), False)
-    heads |= alone & np.append(heads[1:], False) & (np.cumsum(figures) > 0)
+    heads, adjoins = np.zeros_like(alone), np.diff(line) == 1
+    for depth in range(3):  # the first words over the figures may be a title
+        above = alone & np.append((figures | heads)[1:] & adjoins, False)
+        for at in np.flatnonzero(above & ~heads & (np.cumsum(figures) == 0)) if depth else ():
+            above[at] = len(grid.text(rows[at], column).split()) < 5
+        heads |= above
     rows, alone = rows[figures | heads], alone[figures | heads]
     codes = grid.codes[rows, column]
     index, distinct = pd.factorize(codes)
@@ -72,7 +79,7 @@ def _outline(grid: Grid, column: int, height: int) -> tuple[Array, Array, list[s
     times = np.bincount(index)
     found = {
         kind: float(np.median(times[kinds == kind]))
-        for kind in ("name", "year", "age", "sex")
+        for kind in ("name", "indicator", "year", "residence", "age", "sex")
         if np.sum(kinds == kind) > {"age": 2, "name": 0}.get(kind, 1)
     }
     if "name" in found and len(found) > 1 and not _is_level(kinds[index], "name", alone):
@@ -82,17 +89,31 @@ def _outline(grid: Grid, column: int, height: int) -> tuple[Array, Array, list[s
         return None
     level = np.array([order.index(kind) if kind in order else -1 for kind in kinds])[index]
     over = (level >= 0) & (level < len(order) - 1)
-    if order[-1] == "age" or (alone[over].all() and "age" not in order):
+    if order[1:] == ["age"] or (alone[over].all() and "age" not in order[:-1]):
         return None  # blocks under their names, which `layout` reads
-    for at in np.flatnonzero(level < 0).tolist():
-        above, below = level[at - 1] if at else -1, level[at + 1] if at + 1 < len(level) else -1
-        if at and alone[at - 1] and not alone[at]:
-            level[at] = min(above + 1, len(order) - 1)
-        elif alone[at] or below > 0:  # it heads what follows
-            level[at] = below - 1 if below > 0 else len(order) - 2
+    return rows, _with_totals(level, alone, len(order)), order
+
+
+def _with_totals(level: Array, alone: Flags, depth: int) -> Array:
+    """The levels of "Total" and other words of no one label: each opens a run or closes one."""
+    known, level = np.flatnonzero(level >= 0), level.copy()
+    ends = np.diff(level[known], append=-1) < 0
+    closed = np.diff(known, append=len(level)) > 1
+    closes = [
+        2 * np.sum(closed[own]) > own.sum()
+        for own in (ends & (level[known] == each) for each in range(depth))
+    ]
+    is_known = level >= 0
+    for at in np.flatnonzero(~is_known).tolist():
+        above = level[at - 1] if at else -1
+        ahead = int(np.argmax(is_known[at:]))  # rows to the next known label, or 0 if there is none
+        if at and alone[at - 1]:
+            level[at] = min(above + 1, depth - 1)
+        elif at and is_known[at - 1] and closes[above] and not alone[at]:
+            level[at] = above
         else:
-            level[at] = max(above, 0) if kinds[index[at]] == "" else 0
-    return rows, level, order
+            level[at] = max(level[at + ahead] - ahead, 0) if ahead else max(above - 1, 0)
+    return level
 
 
 def _is_level(kinds: Array, kind: str, alone: Flags) -> bool:
@@ -106,7 +127,7 @@ def _is_level(kinds: Array, kind: str, alone: Flags) -> bool:
 def _by_level(grid: Grid, column: int, rows: Array, level: Array, order: list[str]) -> Grid:
     """Each row gets the labels that it stands under, and "total" for those that stand under it."""
     grid, width = grid.with_cells(["total"]), grid.codes.shape[1]
-    stays = order.index(next(kind for kind in ("age", "name", "year") if kind in order))
+    stays = order.index(next((kind for kind in ("age", "name") if kind in order), order[0]))
     places = [*range(width, width + len(order) - 1)]
     places.insert(stays, column)
     codes = np.pad(grid.codes, ((0, 0), (0, len(order) - 1)))
@@ -115,7 +136,8 @@ def _by_level(grid: Grid, column: int, rows: Array, level: Array, order: list[st
         last = np.maximum.accumulate(np.where(level <= depth, at, 0))
         codes[rows, place] = np.where(level[last] == depth, own[last], len(grid.cells) - 1)
     codes[rows[~grid.codes[rows, column + 1 :].any(axis=1)], column:] = 0
-    return replace(grid, codes=codes, moved={p: column for p in places if p != column})
+    names = {place: kind for place, kind in zip(places, order, strict=True) if kind != "name"}
+    return replace(grid, codes=codes, moved={p: column for p in places if p != column}, names=names)
 
 
 def _sexes_beside(grid: Grid, column: int) -> Grid | None:

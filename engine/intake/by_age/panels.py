@@ -8,7 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from ...blocks import Rows
-from ..cells.values import Content
+from ..cells.age_labels import Kind, age_in_header
+from ..cells.phrases import YEARS
+from ..cells.values import Content, text_of
+from ..cells.vocabulary import column_name
 from ..files.grid import Grid
 
 
@@ -35,10 +38,25 @@ class Panel:
 
     @cached_property
     def numeric(self) -> list[int]:
-        """The columns that hold more figures than words."""
-        content = self.grid.content[self.rows[:: max(len(self.rows) // 5000, 1)]]
+        """The columns that hold more figures than words, other than the years before them."""
+        rows = self.rows[:: max(len(self.rows) // 5000, 1)]
+        content = self.grid.content[rows]
         words, filled = (content == Content.TEXT).sum(axis=0), (content != 0).sum(axis=0)
-        return [column for column in self.used if words[column] * 2 <= filled[column]]
+        found = [column for column in self.used if words[column] * 2 <= filled[column]]
+        return found[len(found) > 1 and self._holds_years(found[0], rows) :]
+
+    def _holds_years(self, column: int, rows: Rows) -> bool:
+        """Counts may look like years, but then they have a header, or an age over them."""
+        grid = self.grid
+        if self.age_rows:
+            heads = (age_in_header(grid.cell(row, column)).kind for row in self.age_rows)
+            is_free = all(kind is Kind.BAD for kind in heads)
+        else:
+            over = [grid.text(row, column) for row in range(rows[0])[-3:]]
+            is_free = not any(over) and grid.codes[: rows[0], column + 1 :].any()
+            is_free |= any(column_name(text) == "year" for text in over)
+        cells = (text_of(cell) for cell in grid.cells[np.unique(grid.codes[rows, column])])
+        return bool(is_free) and all(YEARS.fullmatch(text) for text in cells if text)
 
     @cached_property
     def is_numeric(self) -> frozenset[int]:

@@ -67,7 +67,8 @@ def row_ages(panel: Panel, words: Words) -> Array:
     blank = codes == 0
     # An age with a row for each sex may be written once.
     if blank.mean() > 0.4 and not (codes[1:] == codes[:-1])[~blank[1:]].any():
-        codes = _filled_down(codes)
+        centred = _centred(panel, panel.age, codes, None)
+        codes = _filled_down(codes) if centred is None else centred
     ages[rows] = words.of_cells(grid, codes, ages=True)
     _continue_infancy(ages, rows, words)
     ages[list(panel.heads)] = words.of_age("total")
@@ -90,15 +91,20 @@ def _continue_infancy(ages: Array, rows: Rows, words: Words) -> None:
             ages[rows[at : at + end + 1]] = ages[rows[at]]
 
 
-def _rounds(panel: Panel, column: int, ages: Array, words: Words) -> Array:
-    """For each row, how often the ages have begun again; or if they run across, the next label."""
-    grid, rows = panel.grid, panel.rows
-    if panel.age is not None:
-        start = np.array([age.start if age.kind is Kind.GROUP else 999 for age in words.ages])
-        return np.cumsum(np.diff(start[ages[rows]], prepend=0) < 0)
-    inner = [c for c in panel.used if column < c and c not in panel.is_numeric]
-    inner = [c for c in inner if grid.codes[rows, c].all()] or [column]
-    return np.cumsum(grid.codes[rows, inner[0]] == grid.codes[rows[0], inner[0]]) - 1
+def _centred(panel: Panel, column: int, own: Array, ages: Array | None) -> Array | None:
+    """Labels that stand half way down their rows, put on each. None if they do not."""
+    written, size = np.flatnonzero(own), len(own) // max(np.count_nonzero(own), 1)
+    if len(written) < 1 + (panel.age is None) or own[0]:
+        return None
+    if np.array_equal(written, np.arange(written[0], len(own), size)) and not len(own) % size:
+        return np.repeat(own[written], size) if written[0] < size else None
+    codes = panel.grid.codes[panel.rows]
+    inner = [codes[:, c] for c in panel.used if column < c and c not in panel.is_numeric]
+    for cells in (*inner, *([] if ages is None or panel.age is None else [ages[panel.rows]])):
+        rounds = np.cumsum((cells == cells[0]) & (cells != np.append(-1, cells[:-1]))) - 1
+        if np.array_equal(rounds[written], np.arange(rounds[-1] + 1)):
+            return np.asarray(own[written][rounds])
+    return None
 
 
 def stub_codes(
@@ -123,10 +129,11 @@ def stub_codes(
             codes[top : bottom + 1] = codes[top]
     own = codes[rows]
     once = not ((own[1:] == own[:-1]) & (own[1:] != 0)).any()
-    run = _rounds(panel, column, ages, words)
-    written, first = np.bincount(run, own != 0), np.unique(run, return_index=True)[1]
     if not once:  # but some populations may have it once, and others on each row
-        lone = (written == 1) & (own[first] != 0) & (panel.age is not None)
+        start = np.array([age.start if age.kind is Kind.GROUP else 999 for age in words.ages])
+        run = np.cumsum(np.diff(start[ages[rows]], prepend=0) < 0)  # of rising ages
+        first = np.unique(run, return_index=True)[1]
+        lone = (np.bincount(run, own != 0) == 1) & (own[first] != 0) & (panel.age is not None)
         codes[rows] = np.where(lone[run], own[first][run], own)
     elif own[0]:
         blank = _(
@@ -134,6 +141,6 @@ def stub_codes(
         )
         if not asked.forks.choose(("fill", grid.name, column), USUAL, Way(blank)):
             codes[rows] = _within(own, None if outer is None else outer[rows])
-    elif (written == 1).all() and (len(written) > 1 or panel.age is not None):
-        codes[rows] = own[own != 0][run]  # written half way down its rows
+    elif (centred := _centred(panel, column, own, ages)) is not None:
+        codes[rows] = centred
     return codes

@@ -222,7 +222,9 @@ def split_age(cell: object) -> tuple[Age, str]:
         for age, beside in _ages_within(clause):
             rest = " ".join(beside if each is clause else each for each in clauses).strip(" _.-")
             said = phrase(rest)
-            known = said.measures or said.labels or (whole and said.rest and not said.derived)
+            named = whole and (said.rest or said.catch_all) and not said.derived
+            known = said.measures or said.labels or named
+
             known = known or (clause in numbered and said.catch_all == "unknown")  # of sex
             is_group = age.kind in (Kind.GROUP, Kind.INFANT)
             if known and not phrase(beside.strip(" _.-")).rest and is_group == (clause in numbered):

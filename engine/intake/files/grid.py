@@ -54,6 +54,7 @@ class Grid:
     hidden: bool = False
     one_age: bool = False  # it is one of a sheet for each age
     moved: dict[int, int] = field(default_factory=dict)  # added columns, and where they were
+    names: dict[int, str] = field(default_factory=dict)  # of columns that have no header
     titles: tuple[str, ...] = ()  # that the file holds apart from its cells
     origins: Array | None = None  # if the cells were rearranged: the place of each in the file
     # Whether a cell is formatted as a percentage; None if the file's kind does not tell.
