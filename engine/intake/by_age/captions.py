@@ -104,7 +104,7 @@ def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
     renewed = {name for said in later for name in said.labels if not said.rest}
     state: dict[str, str] = {}
     opening: set[str] = set()
-    result = []
+    result: list[dict[str, str]] = []
     for index, gap in enumerate(gaps):
         new = _from_titles(gap)
         for at, said in enumerate(gap, 1):
@@ -118,6 +118,10 @@ def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
         for name in state.keys() & {key[1:] for key in new if key[0] == GUESS}:
             new.setdefault(name, new[GUESS + name])  # "2020, revised" ends "2019" too
         names = _names(gap, places)[-depth:] if depth else []
+        if names and state.get(GUESS + "sex") and GUESS + "sex" not in new:
+            sexes = {each[GUESS + "sex"] for each in result if GUESS + "sex" in each}
+            if names[-1].catch_all == "total" or len(sexes) > 1:  # each title gives its own
+                new[GUESS + "sex"] = "total" * (names[-1].catch_all == "total")
         for level, said in enumerate(reversed(names)):
             new[f"{GUESS}block{depth - level}"] = said.text
         if index == 0:

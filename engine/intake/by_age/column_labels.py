@@ -131,6 +131,11 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
         ]
         if not plain_ones and len(strips) > len(group) == counts[group[0].measure]:
             plain_ones = [s for s, w in zip(group, words, strict=True) if w == "total"]
+        if age_in_header(group[0].age or "").kind is Kind.TOTAL and len(set(words)) == 1:
+            ages = [s.column for s in strips if age_in_header(s.age or "").kind is Kind.GROUP]
+            plain_ones = [
+                min(group, key=lambda s: min((abs(s.column - c) for c in ages), default=0))
+            ]
         if len(plain_ones) == 1:
             for strip in group:
                 if strip is not plain_ones[0]:

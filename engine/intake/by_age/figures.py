@@ -17,6 +17,7 @@ from ..tidy import Faults, Reading
 from .account import Account
 from .long import NOWHERE, Long
 
+MANY = 10  # figures, for all to have three digits after the mark by more than chance
 Where = Callable[[int], str]  # a place, for a message
 
 
@@ -64,6 +65,8 @@ def read_numbers(
             )
         for each in columns:
             mark = reading.decimal or _mark(each, columns, long, grid)
+            if mark is None and (mark := _as_persons(each, long)):
+                account.warnings.append(_as_read(each, grid, mark))
             if mark is None:
                 first = int(each.doubtful.argmax())
                 faults.add(
@@ -121,6 +124,21 @@ def _mark(column: _Column, columns: list[_Column], long: Long, grid: Grid) -> st
         if plain and (_by_neighbours(column, long) != "comma" or column.doubtful.sum() < 2)
         else None
     )
+
+
+def _as_persons(column: _Column, long: Long) -> str | None:
+    """58,263 people are as many if the mark is decimal, as the table is then in thousands."""
+    doubtful, has_unit = column.doubtful, long.factors[column.name][column.rows] != 1
+    if column.name != "population" or doubtful.sum() < MANY or has_unit.any():
+        return None
+    is_whole = (column.point[doubtful] > column.comma[doubtful]).all()
+    return "point" if is_whole else "comma" if _has_points(column) else None
+
+
+def _as_read(column: _Column, grid: Grid, mark: str) -> str:
+    first = int(column.doubtful.argmax())
+    text, value = grid.cells[column.codes[first]], getattr(column, mark)[first]
+    return _('"{header}" is taken as {measure}.', header=str(text).strip(), measure=f"{value:.0f}")
 
 
 def _has_points(column: _Column) -> bool:

@@ -117,7 +117,7 @@ def _are_figures(panel: Panel, row: int, over: list[int]) -> bool:
         )
     stub = phrase(grid.text(row, grid.filled(row)[0]))
     return (
-        bool(stub.rest or stub.measures)
+        bool(stub.rest or stub.measures or stub.labels or stub.catch_all)
         and "code" not in stub.rest
         and len({*numbers}) > 2
         and not stub.rest.isdecimal()

@@ -99,7 +99,11 @@ def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[R
     for numbers, part in frame.groupby(list(texts), sort=False):
         own = {column: said[column][int(str(n))] for column, n in zip(texts, numbers, strict=True)}
         named = any(own[column].measures for column in naming)
-        other = (own[c].text for c in naming if own[c].rest or own[c].columns)
+        other = (
+            own[c].text
+            for c in naming
+            if replace(own[c], columns=[], rest="") == Phrase(own[c].text) or own[c].rest
+        )
         strange = "" if named else next(other, "")
         result.append(Run(rows[part.index], list(own.values()), strange))
     return result

@@ -63,7 +63,7 @@ def find_panels(asked: Asked, grid: Grid, stated: int | None) -> list[Panel]:
     panels = _side_by_side(grid, found)
     for panel in panels:
         panel.is_worded = is_worded
-        _find_rows(panel)
+        _find_rows(panel, asked)
     panels = [panel for panel in panels if len(panel.rows)]
     if not panels:
         raise NoAges(
@@ -130,7 +130,10 @@ def _choose_axis(
     asked: Asked, grid: Grid, found: list[axes.AgeColumn], across: tuple[int, int] | None
 ) -> axes.AgeColumn | int | None:
     """A column of ages, or a row. Any but the likeliest must have labels that only ages have."""
-    ways: list[axes.AgeColumn | int] = [*found[:1], *(c for c in found[1:2] if c.written > 4)]
+    ways: list[axes.AgeColumn | int] = [
+        *found[:1],
+        *(c for c in found[1:3] if c.written > 4 or c.score == 1),
+    ]
     if across:
         row, count = across
         best = found[0] if found and found[0].score >= 2 else None
@@ -248,7 +251,7 @@ def ages_of(panel: Panel, codes: Array) -> tuple[Array, Array]:
     return kind[codes], start[codes]
 
 
-def _find_rows(panel: Panel) -> None:
+def _find_rows(panel: Panel, asked: Asked) -> None:
     grid, codes = panel.grid, age_codes(panel)
     kind, start = ages_of(panel, codes)
     content = grid.content[:, [column for column in panel.columns if column != panel.age]]
@@ -287,9 +290,18 @@ def _find_rows(panel: Panel) -> None:
         names_age = axes.names_age(text) and not any(map(str.isdecimal, text))
         is_header = (begins or names_age) and _is_years(panel, row, bool(text) and not names_age)
         data[row] = not is_header and not (begins and is_numbering(panel, row))
-        if data[row] and begins and text and at < len(sure):
+        if data[row] and begins and text and at < len(sure) and not _is_less(panel, row, sure[at]):
             heads[row] = text
     panel.rows, panel.heads = np.flatnonzero(data), _heads(heads, kind, data)
+    unnamed = Way(_("The rows over the ages do not name their blocks."), needs_total=True)
+    if panel.heads and asked.forks.choose(("heads", grid.name), USUAL, unnamed):
+        panel.heads = frozenset()
+
+
+def _is_less(panel: Panel, row: int, first: int) -> bool:
+    """A mean age is no total of the counts under it."""
+    own, under = (panel.grid.figures.point[panel.grid.codes[each]] for each in (row, first))
+    return bool(((own % 1 > 0) & (under % 1 == 0) & (under > own)).any())
 
 
 def _heads(rows: dict[int, str], kind: Array, data: Flags) -> frozenset[int]:

@@ -13,11 +13,20 @@ from ...text import _
 from ..cells.age_labels import Kind
 from ..cells.phrases import SHARES, Phrase
 from ..cells.values import Content, text_of
+from ..cells.vocabulary import value_meaning
 from ..files.files import header_row
 from ..files.grid import Grid, at, letter, place_of
 from .account import Account
 from .axes import sample_rows
-from .captions import GUESS, Context, contexts, own_title, says_dash_is_zero, speaks_of_unknown_age
+from .captions import (
+    GUESS,
+    PERSONS,
+    Context,
+    contexts,
+    own_title,
+    says_dash_is_zero,
+    speaks_of_unknown_age,
+)
 from .column_labels import name_populations
 from .columns import DESCRIBING, Asked, Strip, sort_columns
 from .indicators import runs, with_describing
@@ -63,6 +72,7 @@ class Sheet:
             for block, context in zip(panel.blocks, contexts(panel, self.named), strict=True):
                 if name := own_title(panel, panels):
                     context.labels = context.labels | {f"{GUESS}panel": name}
+                    context.labels |= {PERSONS: "total"} if value_meaning(name) == "total" else {}
                 if tuple(block.header) not in sorted_for:
                     sorted_for[tuple(block.header)] = sort_columns(block, self.asked)
                 names, strips = sorted_for[tuple(block.header)]
@@ -204,7 +214,9 @@ class Sheet:
             }
             spare |= {column: "" for column, name in spare.items() if name == "n"}  # N is no width
             for strip in wanted if said else ():  # kinds of one measure, such as by nationality
-                strip.labels[f"{GUESS}indicator"] = ", ".join(s.text for s in said if s.rest)
+                strip.labels[f"{GUESS}indicator"] = (
+                    ", ".join(s.text for s in said if s.rest) or "total"
+                )
             self._account(own, wanted, spare, context)
             named = {strip.column for strip in own} - {strip.column for strip in wanted}
             settle_columns(self.open, rows, [*named])

@@ -25,6 +25,7 @@ INTERVAL = re.compile(
 )
 DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
 CODED = re.compile(r"[A-Z]{0,3}(\d{2,3})(?:[-_]\d{2,3}|\+)?[A-Za-z]? (.*[^\W\d].*)")
+LISTED = re.compile(r"(?:[A-Za-z]|\d\d?)[).:]\s+(.+)")  # "a) 0-4", so that it sorts
 # A population's date, as in "Males 0-4, 31 Dec" or "January 1", whose day is not an age.
 DAY_OF_COUNT = re.compile(r"(?<![\w-])(?:(?:1|3[01])\.? ([^\W\d]{3,9})|(J\w+y) 1)(?![\w-])")
 CLAUSES = re.compile(r"[;:|()\n]|!!|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
@@ -73,6 +74,8 @@ def age_label(cell: object) -> Age:
         return next((a for a in readings if (a.start, a.start + a.width - 1) in USUAL), BAD)
     if (age := _from_words(text)) is not BAD:
         return age
+    if (found := LISTED.fullmatch(text)) and (age := _from_words(found[1])) is not BAD:
+        return age
     if found := CODED.fullmatch(text):  # "F05-09 5-9 years", if the two agree
         age = _from_words(found[2])
         if age.kind is Kind.GROUP and age.start == int(found[1]):
@@ -118,7 +121,7 @@ def _from_words(text: str) -> Age:
     text = re.sub(r"(?<=[^\W\d])-(?=[^\W\d])|>>", " ", text)  # >> is a ditto mark
     text = re.sub(r"(?<=\d)-(?=[^\W\d]\D*$)", " ", text)  # 5-year-olds
     text = re.sub(r"(?i)^alter\b", "", text)  # "age", which without its accent is also "older"
-    parts = tokens(re.sub(r"(?<=\d)_(?=\d)", "-", text))
+    parts = tokens(re.sub(r"(?<=\d)_(?=\d|$)", "-", text))
     words = [part for part in parts if part != "-"]
     if len(words) == 2:
         for month, other in (words, words[::-1]):
@@ -184,8 +187,7 @@ def _from_shape(shape: str, numbers: list[int]) -> Age | None:
     if shape in ("N-N", "N&N"):
         if low > high and (high, low - high) in ((1, 3), (high // 5 * 5, 4), (high // 5 * 5, 9)):
             low, high = high, low  # typed from right to left
-        if shape == "N-N" or high == low + 1:
-            return replace(_group(low, high - low + 1), form="range") if high >= low else None
+        return replace(_group(low, high - low + 1), form="range") if high >= low else None
     return None
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from ...text import _
 from ..readings import USUAL, Forks, Way
 from .age_labels import Age, Kind
-from .vocabulary import tidy_text
+from .vocabulary import key, listed, tidy_text
 
 FEW = 8  # groups, under which a run shows too little
 UNKNOWN_CODE = 999
@@ -110,13 +110,19 @@ def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[in
         ways = [_way(texts[index], age) for age in lacking]
         if ways and (way := forks.choose(("label", texts[index]), USUAL, *ways)):
             found[index] = lacking[way - 1]
+    kinds = {(age.start, age.width > 1): index for index, age in enumerate(ages) if age.start < 3}
+    if kinds.keys() == {(1, False), (1, True)}:  # 1 before 1-4 has lost its sign
+        index, infant = kinds[1, False], Age(start=0, width=1)
+        if forks.choose(("label", texts[index]), USUAL, _way(texts[index], infant)):
+            found[index] = infant
     return found
 
 
 def _way(text: str, age: Age) -> Way:
     unknown = age.kind is Kind.UNKNOWN
     name = _("unknown age") if unknown else f"{age.start:g}+" if age.start else f"< {age.width:g}"
-    return Way(_('"{header}" is taken as {measure}.', header=text[:80], measure=name), unknown)
+    words = _('"{header}" is taken as {measure}.', header=text[:80], measure=name)
+    return Way(words, needs_total=unknown and key(text) not in listed("missing"))
 
 
 def shares_of_first_year(labels: Sequence[str]) -> list[float] | None:

@@ -161,7 +161,7 @@ def _open_text(opened: Opened, inner: str, data: bytes, reading: Reading) -> Non
         opened.sheets = [grid.name for grid in grids]
         chosen = chosen_sheets(name, reading.sheet, opened.sheets)
         opened.grids = [grid for grid in grids if grid.name in chosen]
-    elif re.match(r"\s*<[a-zA-Z!?]", text):
+    elif re.match(r"(?is)\s*<[a-z!?]|.{0,2000}<table\b.{0,2000}<td\b", text):
         opened.grids = [web_grid(name, text)]
         opened.notes.append(_("The file is a web page (HTML), and its tables were read."))
     elif pc_axis.START.match(text):

@@ -25,6 +25,7 @@ DELIMITERS = "\t;|,،؛"  # a tie goes to the first, as commas also stand inside
 LARGE = 2**20  # characters, above which pandas splits the text
 LONG_LINE = 5000  # characters, at which it is the slower
 PIECE = re.compile(r"\S+(?: \S+)*")
+WRAPPED = re.compile(r'(?m)^"(?=[^\n]*[,;\t])((?:[^"\n]|"")*+)"$')
 Piece = tuple[int, int, str]
 
 
@@ -42,6 +43,7 @@ def text_grid(name: str, text: str) -> Grid:
         )
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = _unwrapped(text)
     if stated := re.match(r'"?sep=(.)"?[,;]*(?=\n)', text):  # Excel's own hint
         delimiter, text = stated[1], text[stated.end() :]
     else:
@@ -55,6 +57,15 @@ def text_grid(name: str, text: str) -> Grid:
         grid = _delimited(name, text, delimiter)
     grid.delimiter = delimiter
     return grid
+
+
+def _unwrapped(text: str) -> str:
+    """A spreadsheet that expects another separator saves each line as one quoted cell."""
+    lines = [line for line in text[:30000].split("\n")[:-1] if line]
+    wrapped = sum(bool(WRAPPED.fullmatch(line)) for line in lines)
+    if wrapped * 2 <= len(lines):
+        return text
+    return WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
 
 
 def _sample(text: str) -> str:
@@ -204,10 +215,18 @@ class _Page(HTMLParser):
         self.name, self.row, self.column = name, 0, 0
         self.cells: dict[tuple[int, int], str] = {}
         self.merged: list[Span] = []
-        self.in_cell = self.unseen = False
+        self.in_cell = self.unseen = self.row_ended = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self.unseen |= tag in ("script", "style", "title", "sup")
+        if self.row_ended and tag in (
+            "tr",
+            "td",
+            "th",
+        ):  # some pages close rows that they never open
+            self.row_ended = False
+            if tag != "tr":
+                self.handle_starttag("tr", [])
         if tag == "tr" or (
             tag in ("p", "div", "br", "h1", "h2", "h3", "caption") and not self.in_cell
         ):
@@ -233,6 +252,7 @@ class _Page(HTMLParser):
         self.in_cell &= tag not in ("td", "th", "table")
         if tag == "table":
             self.row, self.column = self.row + 1, 0
+        self.row_ended |= tag == "tr"
 
     def handle_data(self, data: str) -> None:
         if not self.unseen and (self.in_cell or data.strip()):

@@ -46,6 +46,15 @@ class Evidence(Sifting):
         self._doubt_codes(blocks)
         self._doubt_rates()
         self._doubt_thousands()
+        for name in (
+            {"population", "deaths"} & self.numbers.keys() if self.asked.schema.shows else ()
+        ):
+            values = np.nan_to_num(self._values(name))
+            if values.max() <= 1 and np.count_nonzero(values % 1) >= FEW:
+                doubt = _(
+                    "{measure} is never over 1, so it may be a rate or a share.", measure=name
+                )
+                self.account.warnings.append(doubt)
         self._doubt_guesses(guessed, blocks)
 
     def _doubt_guesses(self, guessed: list[int], blocks: Blocks) -> None:
