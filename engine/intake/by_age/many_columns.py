@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...blocks import Array
+from ..cells.age_codes import in_words
 from ..cells.age_labels import Kind, age_in_header
 from ..cells.phrases import phrase
 from ..cells.values import Content, text_of
@@ -53,7 +54,9 @@ def _names(grid: Grid, row: int, end: int) -> tuple[int, int] | None:
     whole = (len(codes) - left) % size == 0 and len(pd.unique(codes[starts])) == len(starts)
     # A figure before the names, such as a total, would be repeated for each.
     before = np.nan_to_num(grid.figures.point[grid.codes[end:, :left]]).max(initial=0)
-    return (left, size) if named and whole and alike.all() and before < 2600 else None
+    if not (named and whole and alike.all() and before < 2600):
+        return None
+    return None if in_words([grid.text(row, c) for c in starts[:MANY]]) else (left, size)
 
 
 def _is_name(cell: object) -> bool:
