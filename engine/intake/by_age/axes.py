@@ -49,6 +49,7 @@ def age_column(
     cells = {row: grid.cell(row, column) for row in rows if grid.codes[row, column]}
     words = set(np.flatnonzero(grid.content[: rows[-1] + 1, column] == Content.TEXT).tolist())
     words |= {row for row, cell in cells.items() if cell == "x" and _has_symbols(grid, row)}
+    numbers = set(np.flatnonzero(grid.content[: rows[-1] + 1, column] == Content.NUMBER).tolist())
     texts = {row: cell for row, cell in cells.items() if row in words}
     headed = (row for row, cell in texts.items() if column_name(cell) == "age" or cell == "x")
     exact = next(headed, None)
@@ -71,7 +72,10 @@ def age_column(
     share = len(starts) / sum(first <= row <= last for row in ages)
     written = len({ages[row] for row in starts if ages[row].form in WRITTEN})
     run = list(dict.fromkeys(starts.values()))
-    if stated or exact is not None:
+    figures = len(numbers & (ages.keys() - starts.keys()))
+    if not stated and not written and figures > len(starts):
+        score = 0.5 * (exact is not None)  # a few of its figures are small enough to be ages
+    elif stated or exact is not None:
         score = 2.5 if exact is not None and key(cells[exact]) == "x" else 3.0
     elif written >= min(3, len(run)) and len(run) > 1 and share > 0.4:
         score = 2
@@ -103,7 +107,6 @@ def age_columns(grid: Grid) -> list[AgeColumn]:
     small = (grid.figures.point[grid.codes[rows]] <= OLDEST).mean(axis=0) > 0.3
     columns = np.flatnonzero((words > 3) | small | (np.arange(len(words)) < NEAR)).tolist()
     found = [age_column(grid, column, rows) for column in columns]
-    # Figures may stand under a header that speaks of age, and some are then small enough.
     fullest = max((c.share for c in found if c.score > 1 and c.written > 2), default=0)
     found = [c for c in found if c.score and (c.written or c.share >= fullest * 0.8)]
     found.sort(key=lambda c: (-c.score, -len({*c.starts.values()})))

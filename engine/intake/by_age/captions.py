@@ -86,10 +86,10 @@ def contexts(panel: Panel, sheet: Phrase | None) -> list[Context]:
 
 
 def own_title(panel: Panel, panels: list[Panel]) -> str:
-    """The lowest words over a panel that are not over all those beside it."""
-    lines = [each.blocks[0].captions for each in panels]
-    own = [line for line in panel.blocks[0].captions if not all(line in each for each in lines)]
-    return own[-1] if own else "total" * any(each != lines[0] for each in lines)
+    """The lowest words over a panel that are not over all those beside it, nor "(continued)"."""
+    lines = {p: [c for c in p.blocks[0].captions if c[:1] not in "("] for p in panels}
+    own = [line for line in lines[panel] if not all(line in each for each in lines.values())]
+    return own[-1] if own else "total" * any(each != lines[panel] for each in lines.values())
 
 
 def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:

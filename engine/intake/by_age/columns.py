@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 
@@ -23,12 +24,13 @@ from ..cells.vocabulary import (
     value_meaning,
 )
 from ..files.grid import letter
-from ..readings import Forks
+from ..readings import USUAL, Forks, Way
 from ..tidy import Reading, Schema
 from .header_rows import header_texts, is_block_name
 from .panels import Block, Panel
 
 BESIDE_AGES = (Kind.UNKNOWN, Kind.TOTAL, Kind.STATISTIC)
+OTHERS = 5  # columns that are no ages, for none to be a mistyped one
 DESCRIBING = ("indicator", "unit_mult")  # columns that say what the figure beside them is
 
 
@@ -142,7 +144,27 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
         del stubs[last]  # a table has figures, though their header speaks of age or sex
         strips.append(Strip(last, [phrase(text) for text in texts[last]]))
     _find_sex(block, stubs, asked)
+    if levels:
+        _keep_run(strips, asked)
     return stubs, strips
+
+
+def _keep_run(strips: list[Strip], asked: Asked) -> None:
+    """Among many other indicators, the table by age may be one run of columns."""
+    ages = [age_in_header(strip.age or "") for strip in strips]
+    if sum(age.kind is Kind.BAD for age in ages) < OTHERS:
+        return
+    runs = groupby(range(len(ages)), lambda at: ages[at].kind in (Kind.GROUP, Kind.UNKNOWN))
+    found = ([at for at in each if is_age] for is_age, each in runs)
+    run = next((each for each in found if len({ages[at].start for at in each}) > OTHERS), [])
+    starts = [ages[at].start for at in run if ages[at].kind is Kind.GROUP]
+    while starts and ages[run[-1]].start < max(starts):  # broad groups may follow the oldest
+        run.pop()
+    if 0 in starts:
+        first, last = (letter(strips[at].column) for at in (run[0], run[-1]))
+        only = Way(_("Only columns {first} to {last} are read.", first=first, last=last))
+        if asked.forks.choose("run", USUAL, only):
+            strips[:] = strips[run[0] : run[-1] + 1]
 
 
 def _is_flags(panel: Panel, column: int, texts: dict[int, list[str]]) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from ..cells.age_labels import Kind, age_label
 from ..cells.phrases import YEARS, phrase
 from ..cells.values import Content
-from ..cells.vocabulary import column_name, is_label
+from ..cells.vocabulary import column_name, is_label, key, listed
 from ..files.grid import Grid
 from .axes import names_age
 from .panels import Block, Panel
@@ -85,6 +85,8 @@ def _header_rows(panel: Panel, cells: dict[int, list[int]]) -> list[int]:
         again = over and any((grid.codes[row] == grid.codes[other]).all() for other in earlier)
         twice = header and (grid.codes[row] == grid.codes[header[-1]]).all()
         spare = twice or len(header) >= DEEPEST or _are_figures(panel, row, over)
+        beside = (cells.get(row - 1, ()), cells.get(row + 1, ()))
+        spare = spare or (_is_codes(panel, row) and max(map(len, beside)) >= len(over))
         if spare and row != anchor and (twice or row not in panel.age_rows):
             continue
         if row == anchor or again or (anchor is not None and row > anchor and len(over) > 1):
@@ -98,9 +100,14 @@ def _header_rows(panel: Panel, cells: dict[int, list[int]]) -> list[int]:
             header.append(row)
         elif header and (anchor is None or row < anchor) and len(over) > 1:
             break
-    return [
-        row for row in header[::-1] if row == anchor or not _is_numbering(grid, row, cells[row])
-    ]
+    return [r for r in header[::-1] if r == anchor or not _is_numbering(grid, r, cells[r])]
+
+
+def _is_codes(panel: Panel, row: int) -> bool:
+    """A row that is headed Code, and gives one for each column's name."""
+    stubs = [c for c in panel.grid.filled(row) if c not in panel.is_numeric]
+    said = key(panel.grid.text(row, stubs[0])) if len(stubs) == 1 else ""
+    return said.endswith(tuple(listed("code")))
 
 
 def _are_figures(panel: Panel, row: int, over: list[int]) -> bool:
@@ -163,7 +170,8 @@ def _is_caption(text: str, corner: list[str], is_last: bool) -> bool:
     """A unit or a translated title is often set at the right, over the last columns."""
     said = phrase(text)
     unit = "indicator" in said.columns or (is_last and said.factor and not said.measures)
-    return bool(unit) or any(
+    remark = is_last and said.is_free and text[0] + text[-1] == "()"  # "(continued)"
+    return bool(unit or remark) or any(
         phrase(t).measures and names_age(t) for t in (text, *corner) if len(t) > 15 and corner
     )
 
@@ -284,6 +292,14 @@ def _carry(levels: list[dict[int, str]], depth: int, columns: list[int], panel: 
         if under[column] in map(under.__getitem__, rounds[-1]):
             rounds.append([])
         rounds[-1].append(column)
+    again = {under[column] for each in rounds[1:] for column in each}
+    while (
+        again
+        and len(rounds[0]) > 1
+        and under[rounds[0][0]] not in again
+        and not level[rounds[0][0]]
+    ):
+        del rounds[0][0]  # a column of labels
     names = [{level[column] for column in each} - {""} for each in rounds]
     if len(rounds) > 1 and all(len(each) == 1 for each in names):
         for each, (name,) in zip(rounds, names, strict=True):

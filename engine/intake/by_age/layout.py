@@ -279,6 +279,8 @@ def _find_rows(panel: Panel, asked: Asked) -> None:
         for row in filter(filled.__getitem__, rows) if filled[rows].any() else ():
             full = numbers[row] * 2 >= np.median(numbers[sure[:99]])
             like = doubtful[row] and (full or (row > sure[0] and numbers[row] and codes[row]))
+            said = phrase(grid.text(row, panel.age or 0))
+            like = like and not (said.text.endswith(":") and said.rest)  # "Table number: 17"
             joined &= bool(data[row] or like)
             doubtful[row] &= joined
             data[row] &= joined or kind[row] != Kind.STATISTIC

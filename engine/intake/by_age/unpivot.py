@@ -205,6 +205,9 @@ class Sheet:
             if wanted:
                 name_populations(wanted, self.asked)
             wanted = [strip for strip in wanted if not strip.dropped]
+            if "year" in names.values() and len({s.labels.get("year") for s in wanted}) == 1:
+                for strip in wanted:  # a date over all the columns does not overrule each row's
+                    strip.labels.pop("year", None)
             spare = {
                 s.column: self.asked.name_of(s.said[-1].text if s.said else "")
                 for s in own

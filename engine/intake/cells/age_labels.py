@@ -216,7 +216,9 @@ def split_age(cell: object) -> tuple[Age, str]:
     age = age_label(cell)
     if age is not BAD or not isinstance(cell, str) or len(cell) > 200:
         return age, ""
-    clauses = CLAUSES.split(DAY_OF_COUNT.sub(_unless_month, MONTH.sub(" ", tidy_text(cell))))
+    clauses = CLAUSES.split(
+        DAY_OF_COUNT.sub(_unless_month, MONTH.sub(" ", CODE.sub("", tidy_text(cell))))
+    )
     # Beside words that are not known, only a clause of its own is surely an age.
     whole = [clause for clause in clauses if _says_age(clause)]
     numbered = [clause for clause in clauses if re.search(r"(?<!\d)\d{1,3}(?!\d)", clause)]

@@ -25,7 +25,8 @@ LETTERS = str.maketrans("يىكةۀı\u200c", "ییکههi ")
 SYMBOL = re.compile(
     r"(?<![^\W\d_])([nN]|\d{1,2})?_?([A-Za-z])[°º0o]?(?:_?[xX]n?(?![^\W_])|\s?\(\s*[xX]\b[^()]{0,8}\))"
 )
-CODE = re.compile(r"^[A-Z0-9_]{1,20}: (?=\S)")  # before a label, as in "F: Females"
+# Before a label, as in "F: Females" or "A1201_Population".
+CODE = re.compile(r"^(?:[A-Z0-9_]{1,20}: |[A-Z](?!(?:19|20)\d\d_)\d{4,8}_)(?=\S)")
 HEALTHY_YEARS = re.compile(r"n?Lx[ *×.]*\(1 ?- ?\w+\)|\(1 ?- ?\w+\)[ *×.]*n?Lx")
 LONGEST = 8  # tokens in a term
 
