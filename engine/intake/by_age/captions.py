@@ -7,7 +7,16 @@ import re
 from dataclasses import dataclass, field
 
 from ..cells.phrases import Phrase, phrase
-from ..cells.vocabulary import is_remark, listed, misspelt_sex, scan, terms, tidy_text, tokens
+from ..cells.vocabulary import (
+    is_remark,
+    listed,
+    misspelt_sex,
+    scan,
+    terms,
+    tidy_text,
+    tokens,
+    value_meaning,
+)
 from .panels import Panel
 
 GUESS = "~"  # marks a label that is kept only if rows would be repeated without it
@@ -109,6 +118,8 @@ def _labels(gaps: list[list[Phrase]]) -> list[dict[str, str]]:
         new = _from_titles(gap)
         for at, said in enumerate(gap, 1):
             place = places.get(len(gap) - at)
+            if value_meaning(said.text) == "total":
+                new[PERSONS] = "total"
             if _dimension(said):
                 new |= said.labels
             elif place and said.catch_all and not said.rest:

@@ -26,6 +26,11 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
                 strip.labels |= said.labels
         if sum(bool(DATE.fullmatch(said.text)) for said in strip.said) > 1:
             strip.labels.pop("year", None)  # they are the first and last dates of a series
+    dates = {s: said.text for s in strips for said in s.said if DATE.fullmatch(said.text)}
+    if len({*dates.values()}) > len({strip.labels.get("year") for strip in dates}):
+        for strip, date in dates.items():  # several in a year, as of weeks
+            if strip.labels.pop("year", None):
+                strip.labels["period"] = date
     _name_censuses(strips, asked)
     counts = Counter(strip.measure for strip in strips)
     if max(counts.values()) == 1 and len({strip.labels.get("year") for strip in strips}) > 1:

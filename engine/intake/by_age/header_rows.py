@@ -107,7 +107,8 @@ def _is_codes(panel: Panel, row: int) -> bool:
     """A row that is headed Code, and gives one for each column's name."""
     stubs = [c for c in panel.grid.filled(row) if c not in panel.is_numeric]
     said = key(panel.grid.text(row, stubs[0])) if len(stubs) == 1 else ""
-    return said.endswith(tuple(listed("code")))
+    last = panel.grid.text(row, panel.grid.filled(row)[-1]) if said else ""
+    return said.endswith(tuple(listed("code"))) and (last == "-" or any(map(str.isdecimal, last)))
 
 
 def _are_figures(panel: Panel, row: int, over: list[int]) -> bool:

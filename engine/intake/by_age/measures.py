@@ -289,6 +289,8 @@ def _narrowest(titles: list[Phrase]) -> list[Phrase]:
     """Under "Deaths and population", a block or a sheet may be named for one of the two."""
     one = {said.measure for said in titles if said.measure}
     wider = [said for said in titles if len(one) == 1 and one < set(said.measures)]
+    if any(said.measure and not said.rest and (said.factor or 1) > 1 for said in titles):
+        wider = [said for said in titles if said.rest]  # "Population (thousands)" says it all
     return [said for said in titles if said not in wider]
 
 

@@ -13,14 +13,12 @@ from ...text import _
 from ..cells.age_labels import Kind
 from ..cells.phrases import SHARES, Phrase
 from ..cells.values import Content, text_of
-from ..cells.vocabulary import value_meaning
 from ..files.files import header_row
 from ..files.grid import Grid, at, letter, place_of
 from .account import Account
 from .axes import sample_rows
 from .captions import (
     GUESS,
-    PERSONS,
     Context,
     contexts,
     own_title,
@@ -72,7 +70,6 @@ class Sheet:
             for block, context in zip(panel.blocks, contexts(panel, self.named), strict=True):
                 if name := own_title(panel, panels):
                     context.labels = context.labels | {f"{GUESS}panel": name}
-                    context.labels |= {PERSONS: "total"} if value_meaning(name) == "total" else {}
                 if tuple(block.header) not in sorted_for:
                     sorted_for[tuple(block.header)] = sort_columns(block, self.asked)
                 names, strips = sorted_for[tuple(block.header)]

@@ -38,6 +38,7 @@ class Evidence(Sifting):
                 self._rename("deaths", "dx")
             for name, expected in (("qx", qx), ("mx", mx)):
                 self._find_unit(name, expected)
+            self._unit_by_shape()
             old = np.where(qx > 0.1, qx, np.nan)  # where a rate and a probability differ
             if self._near("mx", old, 0.01):
                 self._rename("mx", "qx")
@@ -106,16 +107,32 @@ class Evidence(Sifting):
     def _find_unit(self, name: str, expected: Floats) -> None:
         for per in DENOMINATORS if self._has_no_unit(name) else ():
             if self._near(name, expected * per, 0.25):
-                self.numbers[name].values /= per
-                self.long.factors[name] = self.long.factors[name] / per
-                self.account.warnings.append(
-                    _(
-                        "{measure} is taken as per {count}, as the other columns show.",
-                        measure=name,
-                        count=f"{per:,}",
-                    )
+                said = _(
+                    "{measure} is taken as per {count}, as the other columns show.",
+                    measure=name,
+                    count=f"{per:,}",
                 )
-                return
+                self._divide(name, per, said)
+
+    def _unit_by_shape(self) -> None:
+        """Past 95 the chance of dying in a year is over a tenth, which leaves one unit."""
+        values, start = self._values("qx"), self.long.start
+        young, old = (values[(values > 0) & ages] for ages in (start < 60, start >= 95))
+        if not (self._has_no_unit("qx") and len(young) > FEW and len(old)):
+            return
+        for per in DENOMINATORS:
+            if per / 10 < old.min() <= np.nanmax(values) <= per and np.median(young) < per / 50:
+                said = _(
+                    "{measure} is taken as per {count}, as the oldest ages show.",
+                    measure="qx",
+                    count=f"{per:,}",
+                )
+                self._divide("qx", per, said)
+
+    def _divide(self, name: str, per: int, said: str) -> None:
+        self.numbers[name].values /= per
+        self.long.factors[name] = self.long.factors[name] / per
+        self.account.warnings.append(said)
 
     def _share_counts(self, name: str, blocks: Blocks) -> None:
         """People with disability may be counted. A share has no total that its ages add up to."""
