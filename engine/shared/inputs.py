@@ -136,12 +136,13 @@ def set_aside(table: Tidy, faults: Faults) -> Tidy:
     if not unknown.any():
         return table
     blocks, frame = table.blocks(), table.frame.copy()
-    if not blocks.any(~unknown).all():
+    ageless = blocks.is_first & ~blocks.any(~unknown)[blocks.owner]
+    if ageless.any():
         faults.stop()  # an age that could not be read is the likelier cause
-        who = table.who(int(blocks.first[~blocks.any(~unknown)][0]))
-        raise InputError(
-            _("{file}: {who} has no row with a known age. Give its ages.", file=table.name, who=who)
-        )
+        for row in np.flatnonzero(ageless).tolist():
+            said = _("{who} has no row with a known age. Give its ages.", who=table.who(row))
+            faults.add(table.place(row), said)
+        faults.stop()
     for name in ("net_migrants", "share"):
         if left := np.nansum(table[name][unknown]):
             said = _(

@@ -101,7 +101,14 @@ def _is_age_run(run: list[float]) -> bool:
 
 def age_columns(grid: Grid) -> list[AgeColumn]:
     """The columns that could be ages, the best first."""
-    rows = sample_rows(grid)
+    found = _among(grid, rows := sample_rows(grid))
+    if len(rows) == SAMPLE and not any(len({*each.starts.values()}) > 2 for each in found):
+        spread = np.linspace(rows[-1], len(grid.codes) - 1, SAMPLE).astype(int)
+        found = _among(grid, sorted({*rows[:9], *spread.tolist()})) or found  # it is sorted by age
+    return found
+
+
+def _among(grid: Grid, rows: list[int]) -> list[AgeColumn]:
     # Far to the right, only a column that has words, or starts as ages do, may be another's ages.
     words = (grid.content[rows] == Content.TEXT).sum(axis=0)
     small = (grid.figures.point[grid.codes[rows]] <= OLDEST).mean(axis=0) > 0.3

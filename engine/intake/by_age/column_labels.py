@@ -9,10 +9,11 @@ from dataclasses import replace
 from ...errors import InputError
 from ...text import _
 from ..cells.age_labels import DATE, Kind, age_in_header
-from ..cells.vocabulary import is_count, is_measure, plain
+from ..cells.vocabulary import column_name, is_count, is_label, is_measure, plain
 from ..files.grid import letter
 from .captions import GUESS, PERSONS
 from .columns import Asked, Strip
+from .panels import Block
 
 # No method starts from these, so a doubt about one need not stop the reading.
 DEPENDENT = ("px", "dx", "person_years", "tx", "hale", "healthy_years", "healthy_tx")
@@ -37,6 +38,13 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
         for strip in strips:  # "Population 2016" goes with "Deaths 2015-2017"
             strip.labels.pop("year", None)
     _share_population(strips)
+    years = {strip.labels["year"] for strip in strips if "year" in strip.labels}
+    dated = [at for s in strips for at, said in enumerate(s.said) if "year" in said.labels]
+    if len(years) == 1 and not any(
+        strip.said[at].text for strip in strips if "year" not in strip.labels for at in {*dated}
+    ):
+        for strip in strips:  # one year, set over the middle of the table
+            strip.labels["year"] = min(years)
     sexes = {strip.labels["sex"] for strip in strips if "sex" in strip.labels}
     if max(counts.values()) == 1 == len(sexes) and not any(is_count(m or "") for m in counts):
         for strip in strips:  # a life table for men, of which only some headers say so
@@ -54,6 +62,18 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
         for strip in strips:
             strip.labels[PERSONS] = "total"
     _tell_apart([strip for strip in strips if not strip.dropped], asked)
+
+
+def fit_to_stubs(strips: list[Strip], block: Block, stubs: dict[int, str]) -> None:
+    """What the columns of labels say about the headers beside them."""
+    if "year" in stubs.values() and len({strip.labels.get("year") for strip in strips}) == 1:
+        for strip in strips:  # a date over all the columns does not overrule each row's
+            strip.labels.pop("year", None)
+    for column in stubs if block.header else ():  # "Year\Area" has the areas across
+        name = column_name(block.panel.grid.text(block.header[-1], column).partition("\\")[2])
+        for strip in strips if is_label(name) and name not in stubs.values() else ():
+            if value := strip.labels.pop(f"{GUESS}header{len(strip.said) - 1}", None):
+                strip.labels.setdefault(name, value)
 
 
 def _name_censuses(strips: list[Strip], asked: Asked) -> None:

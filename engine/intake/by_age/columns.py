@@ -102,12 +102,18 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
     strips: list[Strip] = []
     levels = [level for level, row in enumerate(block.header) if row in panel.age_rows]
     _spell_sexes(texts)
+    codes = _place_codes(texts)
     for column in panel.used:
         over = texts[column]
         stated = asked.stated(column, over) or panel.grid.names.get(column)
-        strip = Strip(column, [phrase(text) for text in over], is_headed=any(over))
+        strip = Strip(
+            column, [codes.get(text) or phrase(text) for text in over], is_headed=any(over)
+        )
         if _is_flags(panel, column, texts):
             stubs[column] = "flag"
+            continue
+        if over and over[-1] in codes and column in panel.is_numeric and not (stated or levels):
+            strips.append(strip)
             continue
         if levels and not over[levels[0]]:  # "Total" may stand higher than the ages beside it
             whole = [at for at, text in enumerate(over) if age_label(text).kind in BESIDE_AGES]
@@ -197,6 +203,15 @@ def _says_nothing(strip: Strip) -> bool:
     return not (told or strip.exact or strip.age_row or column_name(strip.header) == "value")
 
 
+def _place_codes(texts: dict[int, list[str]]) -> dict[str, Phrase]:
+    """Among BE, BG and CZ, the headers DE, NO and SE are countries too, and no words."""
+    lowest = {over[-1] for over in texts.values() if over}
+    codes = [text for text in lowest if re.fullmatch("[A-Z]{2,3}", text)]
+    unknown = sum(phrase(code).is_free for code in codes)
+    are_places = unknown > max(len(codes), len(lowest) / 2, OTHERS * 2) / 2
+    return {c: Phrase(c, rest=c.lower()) for c in codes if are_places and not phrase(c).measures}
+
+
 def _spell_sexes(texts: dict[int, list[str]]) -> None:
     spelt = spelt_sexes(text for over in texts.values() for text in over)
     for over in texts.values():
@@ -265,6 +280,8 @@ def _stub_name(
         text = ""
     if panel.age_rows and column_name(text) == "age":
         text = ""  # it names the row of ages
+    if "\\" in text and is_label(corner := column_name(text.partition("\\")[0])):
+        return corner
     name, said = asked.name_of(text), phrase(text)
     if name in asked.measures:  # but a column of kinds of population may be headed Population
         worded = not (panel.grid.content[block.rows[:2000], column] == Content.NUMBER).any()

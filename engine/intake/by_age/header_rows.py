@@ -51,6 +51,7 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
                 if c < edge
                 and (
                     c not in panel.used
+                    or (row < header[-1] and _names_figures(grid.text(row, c)))
                     or (grid.text(row, c)[1:] and is_block_name(block, c, grid.text(row, c)))
                 )
             ]
@@ -66,6 +67,12 @@ def read_gap(block: Block, rows: list[int], panels: list[Panel]) -> None:
             block.captions += lines if single else [row_text(grid, row, columns)]
     earlier = panel.blocks[-1].header if panel.blocks else []
     block.header = header + (_kept(panel, earlier, header) if len(header) < len(earlier) else [])
+
+
+def _names_figures(corner: str) -> bool:
+    """A pivot table says in its corner what it adds up."""
+    said = phrase(corner)
+    return bool(said.measure) and not (said.columns or said.letter or said.rest)
 
 
 def is_block_name(block: Block, column: int, text: str) -> bool:

@@ -67,7 +67,7 @@ def _name(strips: list[Strip], context: Context, asked: Asked) -> None:
     _as_kinds(strips, {wanted, *(name for said in context.titles for name in said.measures)})
     unnamed = [strip for strip in strips if not strip.measure and not strip.dropped]
     named = {strip.measure for strip in strips if strip.measure and not strip.dropped}
-    grouped = _like_the_named(unnamed, strips)
+    grouped = _like_the_named(unnamed, strips, context)
     aged = (
         age_in_header(s.age).kind is Kind.GROUP
         for s in strips
@@ -113,15 +113,20 @@ def _as_kinds(strips: list[Strip], titled: set[str]) -> None:
             strip.said = [replace(said, measures=[]) for said in strip.said]
 
 
-def _like_the_named(unnamed: list[Strip], strips: list[Strip]) -> list[Strip]:
+def _like_the_named(unnamed: list[Strip], strips: list[Strip], context: Context) -> list[Strip]:
     """Columns whose headers say only whose figures they are, as "Men" does beside "Population"."""
     shared = {said.text for strip in strips if strip.measure for said in strip.said}
+    titled = {said.measure for said in context.titles}
+    alike = {
+        (s.said[-1].text, s.fractional) for s in strips if s.measure in titled - {None} and s.said
+    }
     return [
         strip
         for strip in unnamed
         if any(said.labels or said.catch_all for said in strip.said)
         and (
             not any(said.is_free and said.text not in shared for said in strip.said)
+            or (strip.said[-1].labels and (strip.said[-1].text, strip.fractional) in alike)
             or _is_another_year(strip, strips)
         )
     ]

@@ -11,7 +11,7 @@ from ...blocks import Rows
 from ..cells.age_labels import Kind, age_in_header
 from ..cells.phrases import YEARS
 from ..cells.values import Content, text_of
-from ..cells.vocabulary import column_name
+from ..cells.vocabulary import column_name, value_meaning
 from ..files.grid import Grid
 
 
@@ -56,7 +56,7 @@ class Panel:
             is_free = not any(over) and grid.codes[: rows[0], column + 1 :].any()
             is_free |= any(column_name(text) == "year" for text in over)
         cells = (text_of(cell) for cell in grid.cells[np.unique(grid.codes[rows, column])])
-        return bool(is_free) and all(YEARS.fullmatch(text) for text in cells if text)
+        return bool(is_free) and all(YEARS.fullmatch(t) or value_meaning(t) for t in cells if t)
 
     @cached_property
     def is_numeric(self) -> frozenset[int]:

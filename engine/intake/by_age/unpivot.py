@@ -25,7 +25,7 @@ from .captions import (
     says_dash_is_zero,
     speaks_of_unknown_age,
 )
-from .column_labels import name_populations
+from .column_labels import fit_to_stubs, name_populations
 from .columns import DESCRIBING, Asked, Strip, sort_columns
 from .indicators import runs, with_describing
 from .layout import NoAges, find_panels
@@ -202,9 +202,7 @@ class Sheet:
             if wanted:
                 name_populations(wanted, self.asked)
             wanted = [strip for strip in wanted if not strip.dropped]
-            if "year" in names.values() and len({s.labels.get("year") for s in wanted}) == 1:
-                for strip in wanted:  # a date over all the columns does not overrule each row's
-                    strip.labels.pop("year", None)
+            fit_to_stubs(wanted, block, names)
             spare = {
                 s.column: self.asked.name_of(s.said[-1].text if s.said else "")
                 for s in own

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from .age_labels import OLDEST, Kind, age_in_header
 from .phrases import phrase
 
-FEWEST, OLD = 8, 60  # groups in a run, and the age that it must reach
+FEWEST, OLD = 8, 60  # bare ages in a run, and the age that it must reach
 STEPS = (1, 4, 5, 10)  # from one bare age to the next
 # Each is tried at each place, as 1014 is an age in 151014 too.
 FORMS = [
@@ -39,7 +39,7 @@ Span = tuple[int, float]  # the first age, and the one after the last: NaN if th
 
 def in_words(codes: Sequence[str]) -> dict[str, str]:
     """Each code that holds an age, as in "15 male; 0-4 years"."""
-    if sum(age_in_header(code).kind is Kind.BAD for code in codes) < FEWEST:
+    if sum(age_in_header(code).kind is Kind.BAD for code in codes) < FEWEST / 2:
         return {}
     stems: dict[Stem, dict[Span, str]] = {}
     for code in codes:
@@ -81,12 +81,13 @@ def _readings(code: str) -> Iterator[tuple[Stem, Span]]:
 def _run(spans: list[Span]) -> list[Span]:
     """The most groups that follow one another from birth."""
     chains: list[list[Span]] = []
-    for span in sorted(spans, key=lambda span: span[0]) if len(spans) >= FEWEST else ():
+    for span in sorted(spans, key=lambda span: span[0]) if len(spans) >= FEWEST / 2 else ():
         before = [chain for chain in chains[-40:] if _follows(chain, span)]
         if before or span[0] == 0:
             chains.append([*max(before, key=len, default=[]), span])
     best = max(chains, key=lambda chain: (len(chain), chain[-1][1] == math.inf), default=[])
-    return best if len(best) >= FEWEST and best[-1][0] >= OLD else []
+    shown = sum(1 if math.isnan(end) else 2 for __, end in best)  # a range shows twice as much
+    return best if shown >= FEWEST and best[-1][0] >= OLD else []
 
 
 def _follows(chain: list[Span], span: Span) -> bool:

@@ -26,6 +26,7 @@ INTERVAL = re.compile(
 DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})\2(\d{1,4})(?:[ T]0?0:00(?::00)?)?")
 CODED = re.compile(r"[A-Z]{0,3}(\d{2,3})(?:[-_]\d{2,3}|\+)?[A-Za-z]? (.*[^\W\d].*)")
 LISTED = re.compile(r"(?:[A-Za-z]|\d\d?)[).:]\s+(.+)")  # "a) 0-4", so that it sorts
+DASH = re.compile(r"(?<=\d)(?:_$|(?:[_?\ufffd]|â€[“”])(?=\d))")  # or one that lost its encoding
 # A population's date, as in "Males 0-4, 31 Dec" or "January 1", whose day is not an age.
 DAY_OF_COUNT = re.compile(r"(?<![\w-])(?:(?:1|3[01])\.? ([^\W\d]{3,9})|(J\w+y) 1)(?![\w-])")
 CLAUSES = re.compile(r"[;:|()\n]|!!|,(?!\d)|(?<!\d)\s-\s|\s-\s(?!\d)")
@@ -121,7 +122,7 @@ def _from_words(text: str) -> Age:
     text = re.sub(r"(?<=[^\W\d])-(?=[^\W\d])|>>", " ", text)  # >> is a ditto mark
     text = re.sub(r"(?<=\d)-(?=[^\W\d]\D*$)", " ", text)  # 5-year-olds
     text = re.sub(r"(?i)^alter\b", "", text)  # "age", which without its accent is also "older"
-    parts = tokens(re.sub(r"(?<=\d)_(?=\d|$)", "-", text))
+    parts = tokens(DASH.sub("-", text))
     words = [part for part in parts if part != "-"]
     if len(words) == 2:
         for month, other in (words, words[::-1]):
@@ -163,6 +164,8 @@ def _from_shape(shape: str, numbers: list[int]) -> Age | None:
     """`shape` is the label with N for each number and a sign for each word."""
     if shape in ("O", "I"):
         return Age(Kind.OPEN) if shape == "O" else _group(0, 1)
+    if shape == "N-N" and numbers[1] in (199, 200, 999):  # as databases end the open group
+        return _group(numbers[0], math.inf)
     if not numbers or max(numbers) > OLDEST:
         return None
     low, high = numbers[0], numbers[-1]
@@ -197,6 +200,8 @@ def _group(start: int, width: float) -> Age:
 
 def _without_number(text: str, numbered: bool) -> Age:
     said = phrase(text.replace("_", " "))
+    if text == "_U":  # SDMX's code
+        return Age(Kind.UNKNOWN)
     if terms("values").get(key(text)) == "subtotal":
         return Age(Kind.SUBTOTAL)
     if said.derived:

@@ -127,8 +127,8 @@ def _way(text: str, age: Age) -> Way:
 
 def shares_of_first_year(labels: Sequence[str]) -> list[float] | None:
     """How much of it each label covers, if together they cover it: 0-6 days ... 6-11 months."""
-    found = [re.fullmatch(r"(\d+) ?- ?(\d+) (day|month)s", label.lower()) for label in labels]
-    units = {"day": 365, "month": 12}
+    found = [re.fullmatch(r"(\d+) ?- ?(\d+) ?(d|m)[^\W\d]+", label.lower()) for label in labels]
+    units = {"d": 365, "m": 12}
     spans = [(int(f[1]) / units[f[3]], (int(f[2]) + 1) / units[f[3]]) for f in found if f]
     ends = [0.0, *sorted(end for __, end in spans)]
     joined = all(

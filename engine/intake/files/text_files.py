@@ -62,8 +62,8 @@ def text_grid(name: str, text: str) -> Grid:
 def _unwrapped(text: str) -> str:
     """A spreadsheet that expects another separator saves each line as one quoted cell."""
     lines = [line for line in text[:30000].split("\n")[:-1] if line]
-    wrapped = sum(bool(WRAPPED.fullmatch(line)) for line in lines)
-    if wrapped * 2 <= len(lines):
+    others = [line for line in lines if not WRAPPED.fullmatch(line)]
+    if len(others) * 2 >= len(lines) or any(re.search("[,;\t]", line) for line in others):
         return text
     return WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
 
@@ -109,6 +109,8 @@ def _delimiter(sample: str) -> str:
         )
     lines = sample.split("\n")[:200]
     best = max(scores, key=scores.__getitem__, default=" ")
+    if best != " " and _opens_with_table(lines, best):
+        return best
     words = (re.findall(r"[^ \t]+", line)[:100] for line in lines)
     spaced = [sum(_is_figure(w) and w[-1] != "," for w in each) for each in words if each[1:]]
     if best == " " or (scores[best][1] >= 0.6 * sum(map(bool, spaced)) and best != ","):
@@ -121,6 +123,14 @@ def _delimiter(sample: str) -> str:
     if best == "," and any(len(row) == width > 1 and _is_header(row) for row in rows):
         return best
     return " " if sum(spaced) + sum(map(bool, spaced)) > scores[best][0] else best
+
+
+def _opens_with_table(lines: list[str], delimiter: str) -> bool:
+    """A few rows at the very top may have pages of notes under them."""
+    header, *rows = islice(csv.reader(lines, delimiter=delimiter), 4)
+    named = len(header) > 2 and all(len(cell) < 60 and "  " not in cell for cell in header)
+    alike = all(len(row) == len(header) and any(map(_is_figure, row)) for row in rows)
+    return named and alike and len(rows) > 1 and not any(map(_is_figure, header))
 
 
 def _is_header(row: list[str]) -> bool:

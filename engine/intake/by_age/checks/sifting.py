@@ -42,6 +42,7 @@ class Sifting:
     unlisted: float = 0  # of a total may be of an unknown age that has no row
     gone: dict[Text, list[int]] = field(default_factory=dict)
     complete: list[Rows] = field(default_factory=list)  # ages that add up to their total
+    checked: list[tuple[int, Rows]] = field(default_factory=list)  # each total and its parts
     proven: set[tuple[str, int]] = field(default_factory=set)  # marks that were shown to be zero
     refuted: set[str] = field(default_factory=set)
     sums: dict[int, int] = field(default_factory=dict)  # first and last place of cells added up
@@ -89,6 +90,7 @@ class Sifting:
         )
 
     def check(self, total: int, parts: Rows) -> None:
+        self.checked.append((total, parts))
         for name in self.counts:
             numbers = self.numbers[name]
             printed, values, content = (
@@ -121,6 +123,7 @@ class Sifting:
         rounded = abs(printed - added) <= unit * (len(values) + 1) / 2
         place = self.where(self.long.places[name][total])
         slight = abs(printed - added) <= max(SERIOUS * printed, 2)
+        slight |= rounded and self.long.factors[name][total] > 1  # as it is printed in thousands
         slight |= 0 < printed - added <= self.unlisted * printed
         if (rounded and slight and unit != 1) or (
             unit < 1 and abs(printed - added) <= ESTIMATE * printed

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ....text import _
 from ...cells.age_labels import Kind
 from ...cells.values import Content
 from .groups import (
+    OVERLAPS,
     ends_at_zero,
     finest_groups,
     place_open_group,
@@ -21,6 +23,8 @@ from .groups import (
 from .sifting import CHECKED, EMPTY, NAMED, SEVERAL, Sifting
 
 CHANCE = 500  # a smaller count may equal a sum of ages without being one
+MANY = 10  # populations that are worth sifting together
+MODELS = 3  # of them are tried, as one may not add up
 SPARE = _("not needed to reach the total")
 
 
@@ -30,9 +34,8 @@ def sift(sifting: Sifting, blocks: Blocks) -> None:
     overlaps = ~blocks.is_last & (end > np.roll(long.start, -1))
     unlived = blocks.is_last & ends_at_zero(sifting, np.arange(len(long)))
     odd = blocks.any((long.kind != Kind.GROUP) | sifting.empty | overlaps | unlived)
-    odd &= ~_plainly_right(sifting, blocks, overlaps)
-    for first, last in zip(blocks.first[odd].tolist(), blocks.last[odd].tolist(), strict=True):
-        _population(sifting, np.arange(first, last + 1))
+    for rows in _in_bulk(sifting, blocks, odd):
+        _population(sifting, rows)
     # Unknown words that head the total in most populations do so in the rest.
     strange = sifting.keep & (long.kind == Kind.BAD)
     for age, count in Counter(long.age[strange].tolist()).items():
@@ -48,23 +51,46 @@ def sift(sifting: Sifting, blocks: Blocks) -> None:
         sifting.account.warnings.append(_("{count} more totals differ.", count=more))
 
 
-def _plainly_right(sifting: Sifting, blocks: Blocks, overlaps: Flags) -> Flags:
-    """All at once, the populations that have every figure and one total, which is exact."""
-    kind = sifting.long.kind
-    total, group = kind == Kind.TOTAL, kind == Kind.GROUP
-    odd = overlaps | ~(total | group | (kind == Kind.UNKNOWN))
+def _in_bulk(sifting: Sifting, blocks: Blocks, odd: Flags) -> list[Rows]:
+    """Populations with the same ages and exact totals are sifted as one of them is. Returns the
+    rows of the others.
+    """
+    long, alike = sifting.long, dict[bytes, list[int]]()
+    plain = np.isin(long.kind, (Kind.GROUP, Kind.UNKNOWN, Kind.TOTAL)) & bool(sifting.counts)
     for each in sifting.numbers.values():
-        odd |= each.content != Content.NUMBER
-    right = ~blocks.any(odd) & (blocks.sum(total) == 1) & blocks.any(group) & bool(sifting.counts)
-    for name in sifting.counts:
-        values = np.nan_to_num(sifting.numbers[name].values)
-        printed = blocks.sum(values * total)
-        right &= np.abs(blocks.sum(values * ~total) - printed) <= 1e-9 * printed
-    sifting.drop(np.flatnonzero(total & right[blocks.owner]), CHECKED)
-    sifting.checks["agree"] += int(right.sum()) * len(sifting.counts)
-    sizes = blocks.sum(group).astype(np.intp)  # the groups come first
-    sifting.complete += map(np.arange, blocks.first[right], (blocks.first + sizes)[right])
-    return np.asarray(right)
+        plain &= (each.content == Content.NUMBER) & ~np.isnan(each.values)
+    for block in np.flatnonzero(odd & ~blocks.any(~plain)).tolist():
+        ages = long.age[blocks.first[block] : blocks.last[block] + 1]
+        alike.setdefault(ages.tobytes(), []).append(block)
+    left = odd.copy()
+    for each, __ in product(alike.values(), range(MODELS)):
+        if len(same := np.array(each)[left[each]]) > MANY:
+            rows = blocks.first[same, None] + np.arange(blocks.sizes[same[0]])
+            left[same[_as_one(sifting, rows)]] = False
+    return list(map(np.arange, blocks.first[left], blocks.last[left] + 1))
+
+
+def _as_one(sifting: Sifting, rows: Rows) -> Flags:
+    """Which of these populations, one on each row, have been sifted."""
+    counts = [sifting.numbers[name].values[rows] for name in sifting.counts]
+    model = int(np.argsort(counts[0].sum(axis=1))[len(rows) * 3 // 4])  # large, but no aggregate
+    sifting.checked.clear()
+    before, complete = {why: len(each) for why, each in sifting.gone.items()}, len(sifting.complete)
+    _population(sifting, rows[model])
+    shift, exact = rows[:, 0] - rows[model, 0], np.ones(len(rows), dtype=bool)
+    for values, (total, parts) in product(counts, sifting.checked):
+        printed = values[:, total - rows[model, 0]]
+        exact &= np.abs(values[:, parts - rows[model, 0]].sum(axis=1) - printed) <= 1e-9 * printed
+    gone = {why: each[before.get(why, 0) :] for why, each in sifting.gone.items()}
+    explained = {*gone.get(OVERLAPS, ()), *(total for total, __ in sifting.checked)}
+    exact &= exact[model] and all(row in explained for each in gone.values() for row in each)
+    exact[model] = False
+    for why, each in gone.items():
+        sifting.drop((shift[exact, None] + np.array(each, np.intp)).ravel(), why)
+    sifting.complete += [each + at for each in sifting.complete[complete:] for at in shift[exact]]
+    sifting.checks["agree"] += int(exact.sum()) * len(counts) * len(sifting.checked)
+    exact[model] = True
+    return exact
 
 
 def _population(sifting: Sifting, rows: Rows) -> None:
