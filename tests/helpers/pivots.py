@@ -5,12 +5,14 @@ or the columns. Every count differs from the others, so a reading shows whose ea
 to be.
 """
 
+import csv
 import itertools
 import random
 
 import openpyxl
 
-TOTAL = "Total"
+TOTAL, YOUNG, UNKNOWN = "Total", "0-14", "Not stated"
+EXTRAS = ("subtotal", "unknown", "unit", "text", "numbered", "spacers", "marks", "csv", "indent")
 AGES = ["0-4", *(f"{a}-{a + 9}" for a in range(5, 75, 10)), "75+"]
 VALUES = {
     "Age": AGES,
@@ -46,6 +48,13 @@ class Pivot:
         self.across = rng.choice(["filled", "once", "merged", "middle", "joined"])
         self.between = rng.choice(["caption", "header", "title", "beside"])
         self.headed, self.gap = rng.random() < 0.7, rng.random() < 0.5
+        self.extras = [extra for extra in EXTRAS if rng.random() < 0.15]
+        if "subtotal" in self.extras:
+            self.values["Age"].insert(
+                self.values["Age"].index("5-14") + rng.choice([-1, 1, 9]), YOUNG
+            )
+        if "unknown" in self.extras:
+            self.values["Age"].insert(self.values["Age"].index("75+") + 1, UNKNOWN)
 
     def __str__(self):
         return str({k: v for k, v in vars(self).items() if k not in ("rng", "truth", "values")})
@@ -55,6 +64,15 @@ class Pivot:
         return [dict(zip(names, values, strict=True)) for values in each]
 
     def count(self, key):
+        if key["Age"] == UNKNOWN or (key["Age"] == TOTAL and "unknown" in self.extras):
+            parts = [self.count(key | {"Age": age}) for age in AGES]
+            leaves = sum(
+                all(key[k] in (TOTAL, leaf[k]) for k in key if k != "Age")
+                for leaf in self.truth.values()
+            )
+            return leaves + sum(parts) * (key["Age"] == TOTAL)
+        if key["Age"] == YOUNG:
+            return sum(self.count(key | {"Age": age}) for age in AGES[:2])
         own = [(name, value) for name, value in key.items() if value != TOTAL]
         return sum(n for n, leaf in self.truth.items() if all(leaf[k] == v for k, v in own))
 
@@ -82,8 +100,29 @@ class Pivot:
                 if self.between == "beside":
                     top, left = first, sheet.max_column + 1 + self.gap
             sheet.cell(sheet.max_row + 2, 1, "Source: Statistics Norvland.")
-        book.save(path)
+            self._dress(sheet)
+        if "csv" in self.extras and not self.sheets:
+            with (path := path.with_suffix(".csv")).open("w", newline="", encoding="utf-8") as file:
+                csv.writer(file, delimiter=";").writerows(book.active.values)
+        else:
+            book.save(path)
         return path
+
+    def _dress(self, sheet):
+        cells = [cell for row in sheet.iter_rows() for cell in row if cell.value is not None]
+        for cell in cells:
+            is_count = isinstance(cell.value, int) and cell.value not in VALUES["Year"]
+            if is_count and "text" in self.extras:
+                cell.value = f"{cell.value:,}".replace(",", " ")
+            elif cell.value in ("75+", 2020, "Females") and "marks" in self.extras:
+                cell.value = f"{cell.value}*"
+            elif cell.value in AGES and "indent" in self.extras:
+                cell.value = f"   {cell.value} years"
+        if "unit" in self.extras:
+            sheet.cell(2, sheet.max_column, "Unit: persons")
+        if "spacers" in self.extras and not sheet.merged_cells.ranges:
+            sheet.insert_cols(self.rng.randint(1, sheet.max_column))
+            sheet.insert_rows(self.rng.randint(1, sheet.max_row))
 
     def _spans(self, keys, name, style):
         """Where each value of a label is written: its first and last line, and the lines."""
@@ -101,7 +140,7 @@ class Pivot:
             sheet.cell(top, first, "Number")
         elif self.across == "joined" and self.columns[1:]:
             for at, key in enumerate(keys):
-                parts = (f"{v} years" if v in AGES else str(v) for v in key.values())
+                parts = (f"{v} years" if v in (*AGES, YOUNG) else str(v) for v in key.values())
                 sheet.cell(top, first + at, ", ".join(parts))
         for depth, name in enumerate(self.columns if sheet.cell(top, first).value is None else ()):
             for value, start, end, lines in self._spans(keys, name, self.across):
@@ -114,7 +153,9 @@ class Pivot:
             sheet.cell(
                 self.rng.choice([top, last]) if at == 0 == self.gap else last, left + at, name
             )
-        return last + 1
+        for at in range(first - left + len(keys)) if "numbered" in self.extras else ():
+            sheet.cell(last + 1, left + at, f"({at + 1})")
+        return last + 1 + ("numbered" in self.extras)
 
     def _body(self, sheet, top, left, fixed):
         keys, lines = self.keys(self.rows), []
@@ -157,7 +198,7 @@ class Pivot:
                 for name in self.values.keys() - {"Age", "Measure"}
             }
             key = {name: values[0] for name, values in said.items()}
-            key["Age"] = next((a for a in AGES if int(a.split("-")[0][:2]) == row["age"]), None)
+            key["Age"] = {int(a.split("-")[0][:2]): a for a in AGES}.get(row["age"], UNKNOWN)
             key |= {"Measure": measure.title()} if "Measure" in self.values else {}
             if any(values[1:] for values in said.values()) or self.count(key) != row[measure]:
                 wrong.append(row)

@@ -1,7 +1,7 @@
 """Tables by age, as offices lay them out. `read` runs the steps in this order.
 
-1. `age_sheets`, `many_columns` and `mixed_labels` put odd layouts in order. `choose_sheets`, then
-   `panels` and `layout`, split the file into blocks: runs of rows of figures.
+1. `arranging` puts odd layouts in order. `choose_sheets`, then `panels` and `layout`, split the
+   file into blocks: runs of rows of figures.
 2. `axes` finds the ages; `header_rows`, `captions`, `row_labels` and `column_labels` the labels.
 3. `columns`, `measures` and `units` say what each column holds; `unpivot` makes long rows of it.
 4. `long` stacks them, and `figures` reads the numbers.

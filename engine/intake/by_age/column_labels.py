@@ -141,20 +141,13 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
     repeated = [group for group in alike.values() if len(group) > 1]
     # Words name populations only if these would have the table's other measures too.
     are_names = not counts.keys() - {None} - {group[0].measure for group in repeated}
-    for group in repeated:
-        words = [
-            " ".join(
-                filter(
-                    None,
-                    (s.rest or s.catch_all for s in strip.said if s.catch_all or not s.is_free),
-                )
-            )
-            for strip in group
-        ]
+    own_words = [list(map(_own_words, group)) for group in repeated]
+    same_names = are_names and len({frozenset(words) for words in own_words}) == 1
+    for group, words in zip(repeated, own_words, strict=True):
         plain_ones = [strip for strip in group if strip.exact] or [
             s for s, w in zip(group, words, strict=True) if not w
         ]
-        if not plain_ones and len(strips) > len(group) == counts[group[0].measure]:
+        if not (plain_ones or same_names) and len(strips) > len(group) == counts[group[0].measure]:
             plain_ones = [s for s, w in zip(group, words, strict=True) if w == "total"]
         if age_in_header(group[0].age or "").kind is Kind.TOTAL and len(set(words)) == 1:
             ages = [s.column for s in strips if age_in_header(s.age or "").kind is Kind.GROUP]
@@ -190,6 +183,12 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
                     measure=group[0].measure,
                 )
             )
+
+
+def _own_words(strip: Strip) -> str:
+    """What its headers say besides its measure and labels."""
+    said = (each for each in strip.said if each.catch_all or not each.is_free)
+    return " ".join(filter(None, (each.rest or each.catch_all for each in said)))
 
 
 def _can_be_spared(group: list[Strip], words: list[str], asked: Asked) -> bool:

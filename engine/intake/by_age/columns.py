@@ -10,7 +10,7 @@ import numpy as np
 
 from ...text import Text, _
 from ..cells.age_labels import DATE, Kind, age_in_header, age_label, split_age
-from ..cells.phrases import PART_OF_YEAR, YEARS, Phrase, phrase
+from ..cells.phrases import PART_OF_YEAR, Phrase, is_year, phrase
 from ..cells.values import Content, text_of
 from ..cells.vocabulary import (
     column_name,
@@ -297,7 +297,7 @@ def _stub_name(
     own = (*asked.schema.keys, *asked.schema.texts, *by, *DESCRIBING, "age", "n")
     if name == "year" and column in panel.is_numeric and any(phrase(t).measure for t in over[:-1]):
         first = panel.grid.text(block.rows[0], column)
-        return name if YEARS.fullmatch(first) else None  # or the unit of a life expectancy
+        return name if is_year(first) else None  # or the unit of a life expectancy
     if name in own or is_label(name) or is_remark(name):
         spanned = (
             name in ("n", "serial") and column in panel.is_numeric and len(set(over) - {""}) > 1
@@ -313,14 +313,14 @@ def _stub_name(
     cells = [str(cell).removesuffix(".0").strip() for cell in panel.grid.cells[codes[codes > 0]]]
     unheaded = (not text or panel.age_rows) and not after_figures
     unheaded = unheaded and (column < (panel.age or 1e9) or column not in panel.is_numeric)
-    years = cells and all(YEARS.fullmatch(cell) for cell in cells)
+    years = cells and all(is_year(cell) for cell in cells)
     if years and ("year" in said.columns or unheaded) and "code" not in said.rest:
         return "year"
     if unheaded and cells and all(DATE.fullmatch(c) or PART_OF_YEAR.fullmatch(c) for c in cells):
         return "period"  # days or quarters
     may_repeat = said.is_free and len(over) == 1 and not after_figures
     dated = [cell for cell in cells if may_repeat and value_meaning(cell) is None]
-    if 0 < len(dated) * 8 <= len(block.rows) and all(map(YEARS.fullmatch, dated)):
+    if 0 < len(dated) * 8 <= len(block.rows) and all(map(is_year, dated)):
         return name  # years under a header of the user's own, as of registration and of death
     if column not in panel.is_numeric:
         if ("sex" in said.columns or not text) and {"male", "female"} & set(

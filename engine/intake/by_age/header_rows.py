@@ -7,7 +7,7 @@ from itertools import combinations, pairwise, product
 import numpy as np
 
 from ..cells.age_labels import Kind, age_label
-from ..cells.phrases import YEARS, phrase
+from ..cells.phrases import is_year, phrase
 from ..cells.values import Content
 from ..cells.vocabulary import column_name, is_label, key, listed
 from ..files.grid import Grid
@@ -124,7 +124,7 @@ def _are_figures(panel: Panel, row: int, over: list[int]) -> bool:
     numbers = [grid.text(row, c) for c in over if grid.content[row, c] == Content.NUMBER]
     if len(numbers) < 2 or len(numbers) * 2 <= len(over):
         return False
-    if sum(bool(YEARS.fullmatch(text)) for text in numbers) > 0.7 * len(numbers):
+    if sum(is_year(text) for text in numbers) > 0.7 * len(numbers):
         return (
             row > min(panel.age_rows, default=row)
             and len(over) * 8 < len(panel.numeric)

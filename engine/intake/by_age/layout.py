@@ -11,7 +11,7 @@ from ...blocks import Array, Flags
 from ...errors import InputError
 from ...text import _
 from ..cells.age_labels import Kind, age_in_header, age_label
-from ..cells.phrases import YEARS, phrase
+from ..cells.phrases import is_year, phrase
 from ..cells.values import Content
 from ..files.grid import Grid, letter
 from ..readings import USUAL, Way
@@ -223,9 +223,9 @@ def _leading(tables: list[axes.AgeColumn], grid: Grid) -> int:
 
 def _first_column(grid: Grid, ages: axes.AgeColumn, numbers: Flags) -> int:
     """A table at the side has its own labels, if words stand between it and the last figures."""
-    words = (grid.content[list(ages.starts), : ages.column] == Content.TEXT).mean(axis=0) > 0.5
-    start = ages.column
-    while start and words[start - 1] and not numbers[start - 1]:
+    rows, start = list(range(max(min(ages.starts) - 3, 0), max(ages.starts) + 1)), ages.column
+    rows = [row for row in rows if (grid.content[row] == Content.NUMBER).any()]
+    while start and not numbers[start - 1] and any(grid.text(r, start - 1)[3:] for r in rows):
         start -= 1
     return start
 
@@ -311,7 +311,10 @@ def _heads(rows: dict[int, str], kind: Array, data: Flags) -> frozenset[int]:
     named = {row: text for row, text in rows.items() if kind[row] == Kind.BAD}
     if len(set(named.values())) < 2 and not any(phrase(text).labels for text in named.values()):
         return frozenset()
-    return frozenset({*named, *({int(np.argmax(data))} & rows.keys())})
+    # "Total" heads a block too, unless it stands next to a name, as that block's own or the last's.
+    order = np.flatnonzero(data)
+    beside = {*order[np.isin(np.roll(order, 1), [*named]) | np.isin(np.roll(order, -1), [*rows])]}
+    return frozenset({*named, *(row for row in rows if row not in beside or row == order[0])})
 
 
 def _numbers(panel: Panel, row: int) -> list[float]:
@@ -329,7 +332,7 @@ def is_numbering(panel: Panel, row: int) -> bool:
 def _is_years(panel: Panel, row: int, strict: bool = False) -> bool:
     """Counts may look like years, so beside a label they need more evidence."""
     years = _numbers(panel, row)
-    if not years or not all(YEARS.fullmatch(f"{year:g}") for year in years):
+    if not years or not all(is_year(f"{year:g}") for year in years):
         return False
     own, under = panel.grid.codes[row], panel.grid.codes[row + 1 : row + 2]
     if np.sum((own == under) & (own != 0)) > 1:
@@ -369,7 +372,7 @@ def _across(name: str, grid: Grid, first: int) -> list[Panel]:
     for row in np.flatnonzero(data & ~np.roll(data, 1)).tolist():
         alone = len(grid.filled(row)) == 1 and _is_years(panel, row)
         years = [grid.text(row, column) for column in columns if grid.codes[row, column]]
-        under = len(set(years)) * 3 < len(years) and all(map(YEARS.fullmatch, years))  # each age's
+        under = len(set(years)) * 3 < len(years) and all(map(is_year, years))  # each age's
         data[row] = not (alone or under) and not is_numbering(panel, row)
     for row in np.flatnonzero(data)[:12].tolist():  # such as the number of decimals of each series
         if (

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...blocks import Array, Flags, Rows
-from ..cells.phrases import YEARS
+from ..cells.phrases import is_year
 from ..cells.values import Content
 from ..files.grid import at, place_of
 from .layout import is_numbering
@@ -65,7 +65,7 @@ def settle_frame(cells: Flags, panel: Panel) -> None:
     for row in {row for block in panel.blocks for row in block.header}:
         numbers = [column for column in panel.used if cells[row, column]]
         names = row in panel.age_rows or len(numbers) * 2 > max(len(panel.numeric), 2)
-        cells[row, [c for c in numbers if names or YEARS.fullmatch(grid.text(row, c))]] = False
+        cells[row, [c for c in numbers if names or is_year(grid.text(row, c))]] = False
     around = np.asarray(cells.any(axis=1))
     around[panel.rows] = False
     for row in np.flatnonzero(around)[:5000].tolist():
@@ -74,6 +74,6 @@ def settle_frame(cells: Flags, panel: Panel) -> None:
         number = grid.figures.point[grid.codes[row, first]]
         is_note = worded and number in range(FOOTNOTES) and first <= (panel.age or 0)
         year, *more = {grid.text(row, column) for column in (first, *others)}
-        is_year = row < panel.rows[-1] and not more and YEARS.fullmatch(year)
-        if is_note or is_year or is_numbering(panel, row):
+        is_dated = row < panel.rows[-1] and not more and is_year(year)
+        if is_note or is_dated or is_numbering(panel, row):
             cells[row] = False

@@ -14,7 +14,7 @@ from ...text import _
 from ..cells import values
 from ..cells.age_labels import Kind
 from ..cells.age_runs import by_place, from_right_to_left, in_context
-from ..cells.phrases import YEARS
+from ..cells.phrases import MARKED_YEAR, is_year
 from ..cells.vocabulary import (
     LETTERS,
     column_name,
@@ -31,9 +31,6 @@ from .captions import GUESS, PERSONS
 from .columns import Asked
 from .row_labels import Words
 
-MARKED_YEAR = re.compile(
-    r"(\d{4})\s*(?:[*¹²³⁴-⁹年년]+|[(\[][^\d\s]{1,12}[)\]]|[(\[ ]\d[)\]]|[pre])"
-)
 COHORT = 10  # rows, each of another year and age
 RARE = 0.05  # of the rows may be alone in their populations
 NOWHERE = -1  # the place of a figure that the file does not have
@@ -341,7 +338,7 @@ def _needed(
     named = [
         n
         for n in order
-        if all(YEARS.fullmatch(t) or values.number(t) is None for t in some[n] if t)
+        if all(is_year(t) or values.number(t) is None for t in some[n] if t)
         or len(found[n]) ** 2 * 4 < size
     ]
     for name, single in (*((name, 0.0) for name in order), *((name, RARE) for name in named)):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...blocks import Rows
 from ..cells.age_labels import Kind, age_in_header
-from ..cells.phrases import YEARS
+from ..cells.phrases import is_year
 from ..cells.values import Content, text_of
 from ..cells.vocabulary import column_name, value_meaning
 from ..files.grid import Grid
@@ -53,10 +53,10 @@ class Panel:
             is_free = all(kind is Kind.BAD for kind in heads)
         else:
             over = [grid.text(row, column) for row in range(rows[0])[-3:]]
-            is_free = not any(over) and grid.codes[: rows[0], column + 1 :].any()
+            is_free = not any(over) and bool(grid.codes[: rows[0], column + 1 :].any())
             is_free |= any(column_name(text) == "year" for text in over)
         cells = (text_of(cell) for cell in grid.cells[np.unique(grid.codes[rows, column])])
-        return bool(is_free) and all(YEARS.fullmatch(t) or value_meaning(t) for t in cells if t)
+        return bool(is_free) and all(is_year(t) or value_meaning(t) for t in cells if t)
 
     @cached_property
     def is_numeric(self) -> frozenset[int]:

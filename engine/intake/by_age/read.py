@@ -28,8 +28,9 @@ from ..tidy import (
     figures_left_out,
 )
 from .account import Account, some
-from .age_sheets import with_ages_of_sheets
 from .ages import check_groups, closed_at, state_widths, suspect_last_group
+from .arranging.age_sheets import with_ages_of_sheets
+from .arranging.many_columns import stacked
 from .checks.evidence import Evidence
 from .checks.kept import kept_rows, sift_rows, without_total_years, without_unknown_ages
 from .checks.ranges import check_range
@@ -39,7 +40,6 @@ from .columns import Asked
 from .figures import Numbers, read_numbers
 from .ledger import Ledger
 from .long import Long, stack
-from .many_columns import stacked
 from .origins import Origins
 from .populations import Owners, check_sexes, without_set_aside
 from .row_labels import Words

@@ -93,9 +93,10 @@ def _continue_infancy(ages: Array, rows: Rows, words: Words) -> None:
 
 def _centred(panel: Panel, column: int, own: Array, ages: Array | None) -> Array | None:
     """Labels that stand half way down their rows, put on each. None if they do not."""
-    written, size = np.flatnonzero(own), len(own) // max(np.count_nonzero(own), 1)
+    written = np.flatnonzero(own)
     if len(written) < 1 + (panel.age is None) or own[0]:
         return None
+    size = len(own) // len(written)
     if np.array_equal(written, np.arange(written[0], len(own), size)) and not len(own) % size:
         return np.repeat(own[written], size) if written[0] < size else None
     codes = panel.grid.codes[panel.rows]

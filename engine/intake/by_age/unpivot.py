@@ -16,6 +16,9 @@ from ..cells.values import Content, text_of
 from ..files.files import header_row
 from ..files.grid import Grid, at, letter, place_of
 from .account import Account
+from .arranging.coded_ages import with_coded_ages
+from .arranging.outlines import unmixed
+from .arranging.row_names import with_row_names
 from .axes import sample_rows
 from .captions import (
     GUESS,
@@ -32,7 +35,6 @@ from .layout import NoAges, find_panels
 from .ledger import settle_columns, settle_frame
 from .long import Piece
 from .measures import name_measures
-from .mixed_labels import unmixed, with_coded_ages, with_row_names
 from .panels import Block, Panel, plain_panel
 from .row_labels import Words, row_ages, stub_codes
 from .units import factor_of

@@ -15,7 +15,8 @@ from .phrases import phrase
 
 FEWEST, OLD = 8, 60  # bare ages in a run, and the age that it must reach
 STEPS = (1, 4, 5, 10)  # from one bare age to the next
-# Each is tried at each place, as 1014 is an age in 151014 too.
+PACKED = ((1, 1), (1, 2), (2, 2), (3, 3))  # digits of the two ends: 59, 513, 1014, 010014
+# One code may fit several, so each form is tried at each place.
 FORMS = [
     re.compile(rf"(?=({form}))", re.IGNORECASE)
     for form in (

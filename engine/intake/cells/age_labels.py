@@ -18,6 +18,7 @@ from .vocabulary import CODE, IDEOGRAPHS, key, listed, scan, terms, tidy_text, t
 OLDEST = 150
 USUAL = {(1, 4), (5, 9), (10, 14)}  # the groups that are most often taken for dates
 SIGNS = {"to": "-", "under": "<", "up_to": "≤", "over": "+", "above": ">", "and": "&"}
+KINDS = {"open": "O", "infant": "I", "short": "S", "decade": "D"}
 SPELT = {"zero": 0, "one": 1, "two": 2, "three": 3, "four": 4, "five": 5, "hundred": 100}
 # As R and pandas cut ages: [0,1) or [0.0, 1.0), and (4, 9] for 5 to 9.
 INTERVAL = re.compile(
@@ -134,9 +135,7 @@ def _from_words(text: str) -> Age:
             shape += "N"
             numbers.append(int(term[:9]) if term.isdecimal() else SPELT[meaning])
         elif meaning != "filler":
-            shape += SIGNS.get(meaning) or {"open": "O", "infant": "I", "short": "S"}.get(
-                meaning, "?"
-            )
+            shape += SIGNS.get(meaning) or KINDS.get(meaning, "?")
     if shape == "N" and len(parts) == 1 and parts[0].isdecimal():
         return BAD if text[0] == "(" else _from_number(float(numbers[0]))  # (1) numbers a column
     if shape == "N" and listed("group") & set(parts):
@@ -171,6 +170,8 @@ def _from_shape(shape: str, numbers: list[int]) -> Age | None:
     low, high = numbers[0], numbers[-1]
     if shape == "N":
         return Age(start=low)
+    if shape in ("ND", "ND+", "ND&+", "ND&>") and not low % 10:  # the 20s
+        return _group(low, 10 if shape == "ND" else math.inf)
     if shape in ("<N", "N<", "<N-", "<NI", "I<N"):
         return _group(0, low)
     if shape in ("≤N", "N≤"):

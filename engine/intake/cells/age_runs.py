@@ -98,11 +98,13 @@ def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[in
     groups = len({(age.start, age.width) for age in ages if age.kind is Kind.GROUP})
     (first, end), found = _span(ages), {}
     is_open = any(math.isinf(age.width) or age.kind is Kind.OPEN for age in ages)
+    bare = sorted({0, 1} | {a.start for a in ages if a.kind is Kind.GROUP and not a.width > 0})
+    following = 2 * bare[-1] - bare[-2] if bare[-1] + 1 == end else end  # 80, after 70 and 75
     for index in strange if len(strange) <= MOST_STRANGE and groups > 2 else ():
         numbers = [int(number[:9]) for number in re.findall(r"\d+", tidy_text(texts[index]))]
         lacking = [Age(start=0, width=first)] if first in (1, 5) else []
-        if numbers == [end] and not is_open:
-            lacking = [Age(start=end, width=math.inf)]
+        if numbers in ([end], [following]) and not is_open:
+            lacking = [Age(start=numbers[0], width=math.inf)]
         elif numbers == [UNKNOWN_CODE]:
             lacking = [Age(Kind.UNKNOWN)]
         elif numbers != [first]:  # with no open group, it might be that

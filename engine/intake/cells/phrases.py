@@ -14,6 +14,11 @@ YEARS = re.compile(rf"(?<![\d.,/]){YEAR}(?:\s*[-/]\s*(?:{YEAR}|\d\d)(?![-/]\d))?
 DAY = re.compile(rf"(?<![\d./])(\d\d?)[./](\d\d?)[./](?={YEAR})")
 PART_OF_YEAR = re.compile(rf"{YEAR}(?:[.M](?:0[1-9]|1[0-2])|[ -]?[QK][1-4])")
 NOTED_YEAR = re.compile(rf"(?<![\d(])({YEAR})\d\)")  # 19901), with a footnote's number
+MARKED_YEAR = re.compile(
+    r"(\d{4})\s*(?:[*¹²³⁴-⁹年년]+|[(\[][^\d\s]{1,12}[)\]]|[(\[ ]\d[)\]]|[pre])"
+)
+
+
 NUMBERED = re.compile(r"([^\W\d_]+)[ _]?(10{2,6})\b")
 MONTH = re.compile(r"(?<=\d{4})[년年] ?\d\d?[월月](?=_)")  # of the year before an age, in a header
 TABLE_CODE = re.compile(r"\bpx-\w-\S+|\w\.px\b")  # PxWeb's, and not the symbol
@@ -129,6 +134,12 @@ def phrase(text: str) -> Phrase:
     elif len(result.measures) > 1:
         result.measures = _main_measures(result.measures, clean)
     return result
+
+
+def is_year(text: str) -> bool:
+    """A year or a period, which may be marked as provisional: 2020*, 2020p."""
+    marked = MARKED_YEAR.fullmatch(text)
+    return bool(YEARS.fullmatch(marked[1] if marked else text))
 
 
 def _is_place(word: str) -> bool:

@@ -63,8 +63,8 @@ def _in_bulk(sifting: Sifting, blocks: Blocks, odd: Flags) -> list[Rows]:
         ages = long.age[blocks.first[block] : blocks.last[block] + 1]
         alike.setdefault(ages.tobytes(), []).append(block)
     left = odd.copy()
-    for each, __ in product(alike.values(), range(MODELS)):
-        if len(same := np.array(each)[left[each]]) > MANY:
+    for members, __ in product(alike.values(), range(MODELS)):
+        if len(same := np.array(members)[left[members]]) > MANY:
             rows = blocks.first[same, None] + np.arange(blocks.sizes[same[0]])
             left[same[_as_one(sifting, rows)]] = False
     return list(map(np.arange, blocks.first[left], blocks.last[left] + 1))

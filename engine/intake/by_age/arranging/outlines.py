@@ -1,4 +1,4 @@
-"""Labels that are out of their place: two in one column, or a header that is one cell short."""
+"""One column may hold several labels, each under the last, as an outline does."""
 
 from __future__ import annotations
 
@@ -8,18 +8,16 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ...blocks import Array, Flags
-from ...text import _
-from ..cells.age_codes import in_words
-from ..cells.age_labels import Kind, age_label
-from ..cells.phrases import YEARS, phrase
-from ..cells.values import Content, text_of
-from ..cells.vocabulary import spelt_sexes, value_meaning
-from ..files.grid import Grid, letter
-from ..readings import USUAL, Forks, Way
-from .axes import SAMPLE, age_columns, age_row, is_age_row, names_age
+from ....blocks import Array, Flags
+from ....text import _
+from ...cells.age_labels import Kind, age_label
+from ...cells.phrases import is_year, phrase
+from ...cells.values import Content, text_of
+from ...cells.vocabulary import spelt_sexes, value_meaning
+from ...files.grid import Grid, letter
+from ...readings import USUAL, Forks, Way
+from ..axes import SAMPLE, is_age_row
 
-MOST_CODES = 2500
 LEADING = 6  # columns that are looked at
 
 
@@ -39,7 +37,7 @@ def _kind(cell: object) -> str:
     """Which label a cell is a value of. "Total" and "Not stated" may be of any."""
     if meaning := value_meaning(cell):
         return "sex" if meaning in ("male", "female") else ""
-    if YEARS.fullmatch(text_of(cell)):
+    if is_year(text_of(cell)):
         return "year"
     said = phrase(text_of(cell))
     if not said.rest and ("residence" in said.labels or said.measure):
@@ -52,12 +50,12 @@ def _outline(grid: Grid, column: int, height: int) -> tuple[Array, Array, list[s
     """The rows of an outline, the level of each from 0, and the kind of label on each level."""
     rows = np.flatnonzero(grid.codes[:height, column])
     right = grid.content[rows, column + 1 :]
-    alone = ~right.any(axis=1)
+    alone = np.asarray(~right.any(axis=1))
     figures = ((right != Content.BLANK) & (right != Content.TEXT)).any(axis=1)
     figures &= (right == Content.TEXT).sum(axis=1) * 2 <= np.count_nonzero(right, axis=1)
     for row in rows[figures][:3].tolist():  # a header may be of numbers, and may come again
         cells = [grid.text(row, c) for c in grid.filled(row) if c > column]
-        heading = all(map(YEARS.fullmatch, cells)) or is_age_row(grid, row, numbers=True)
+        heading = all(map(is_year, cells)) or is_age_row(grid, row, numbers=True)
         if heading and _kind(grid.cell(row, column)) == "name":
             figures &= (grid.codes[rows] != grid.codes[row]).any(axis=1)
     line = np.cumsum(grid.codes[:height].any(axis=1))[rows]
@@ -165,54 +163,7 @@ def _sexes_beside(grid: Grid, column: int) -> Grid | None:
     return replace(grid, codes=codes, merged=merged)
 
 
-def with_row_names(grid: Grid, forks: Forks) -> Grid:
-    """R writes a name before each row, and no header over it: the others are one too far left."""
-    rows = np.flatnonzero(grid.codes.any(axis=1))
-    if not grid.delimiter or grid.header is not None or len(rows) < 4 or grid.codes.shape[1] < 3:
-        return grid
-    header, body = grid.codes[rows[0]], grid.codes[rows[1:]]
-    if header[-1] or not header[:-1].all() or not body[:, -1].all():
-        return grid
-    if len(np.unique(body[:, 0])) < len(body):
-        return grid
-    first, second = (age_label(cell) for cell in grid.cells[body[0, :2]])
-    are_ages = first.start == 0 or (first.kind is Kind.GROUP and first.form != "number")
-    if are_ages and first != second and names_age(grid.cells[header[0]]):
-        return grid  # the ages are under their header, so each row has a cell too many
-    words = _("The first column holds row names, so each header belongs to the next column.")
-    if forks.choose("row names", Way(words), USUAL):
-        return grid
-    grid = grid.with_cells(["row"])
-    codes = grid.codes.copy()
-    codes[rows[0]] = [len(grid.cells) - 1, *header[:-1]]
-    return replace(grid, codes=codes)
-
-
 def _meanings(grid: Grid, codes: Array) -> Array:
     distinct, index = np.unique(codes, return_inverse=True)
     cells = grid.cells[distinct]
     return np.array([value_meaning(c) if isinstance(c, str) else None for c in cells])[index]
-
-
-def with_coded_ages(grid: Grid, forks: Forks) -> Grid:
-    """Codes that hold ages are put into words, across a header or down a column."""
-    is_text = grid.figures.content == Content.TEXT
-    lines = [np.s_[row, :] for row in np.flatnonzero(grid.codes[:20].any(axis=1))]
-    for line in (*lines, *(np.s_[:, column] for column in range(min(grid.codes.shape[1], 30)))):
-        used = pd.unique(grid.codes[line])
-        texts = {code: text_of(grid.cells[code]) for code in used[is_text[used]][:MOST_CODES]}
-        if len(texts) == MOST_CODES or not (words := in_words(list(texts.values()))):
-            continue
-        code, plain = next(iter(words.items()))
-        decoded = Way(_('"{header}" is taken as {measure}.', header=code, measure=plain))
-        found = age_columns(grid)[:1]
-        has_ages = any(each.written > 4 or (each.score > 2 and each.share > 0.9) for each in found)
-        ways = (USUAL, decoded) if has_ages or age_row(grid, None) else (decoded, USUAL)
-        if ways[forks.choose(("codes", grid.name), *ways)] is USUAL:
-            break
-        same, codes = np.arange(len(grid.cells), dtype=grid.codes.dtype), grid.codes.copy()
-        new = {code: words[text] for code, text in texts.items() if text in words}
-        same[list(new)] = np.arange(len(new)) + len(same)
-        codes[line] = same[codes[line]]
-        return replace(grid.with_cells(list(new.values())), codes=codes)
-    return grid

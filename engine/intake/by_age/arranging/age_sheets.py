@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..cells.age_labels import Kind, age_label
-from ..cells.phrases import YEARS
-from ..cells.values import Content
-from ..cells.vocabulary import column_name
-from ..files.grid import Grid, place_of
+from ...cells.age_labels import Kind, age_label
+from ...cells.phrases import is_year
+from ...cells.values import Content
+from ...cells.vocabulary import column_name
+from ...files.grid import Grid, place_of
 
 FEW = 5  # ages; under fewer, each sheet may be a table by age that covers a part of life
 TOP = 20  # rows, among which the line is
@@ -38,7 +38,7 @@ def _with_age(grid: Grid, row: int, column: int) -> Grid:
     figures = np.isin(grid.content[:, 1:], (Content.NUMBER, Content.MISSING)).any(axis=1)
     legend = grid.content[:, 0] == Content.MISSING  # ": | not available"
     rows = [at for at in np.flatnonzero(figures & ~legend).tolist() if at > row]
-    if rows and all(YEARS.fullmatch(grid.text(rows[0], c)) for c in grid.filled(rows[0])[1:]):
+    if rows and all(is_year(grid.text(rows[0], c)) for c in grid.filled(rows[0])[1:]):
         del rows[0]  # the header
     if not rows:
         return grid

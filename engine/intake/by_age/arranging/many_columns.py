@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...blocks import Array
-from ..cells.age_codes import in_words
-from ..cells.age_labels import Kind, age_in_header
-from ..cells.phrases import phrase
-from ..cells.values import Content, text_of
-from ..cells.vocabulary import is_label
-from ..files.grid import Grid, place_of
+from ....blocks import Array
+from ...cells.age_codes import in_words
+from ...cells.age_labels import Kind, age_in_header
+from ...cells.phrases import phrase
+from ...cells.values import Content, text_of
+from ...cells.vocabulary import is_label
+from ...files.grid import Grid, place_of
 
 MANY = 200  # populations; fewer are read where they stand
 SAMPLE = 40  # names that are looked at, besides those at the ends
