@@ -259,9 +259,8 @@ def _find_rows(panel: Panel, asked: Asked) -> None:
     figures = ((content != Content.BLANK) & (content != Content.TEXT)).any(axis=1)
     below = np.arange(len(codes)) > (-1 if panel.named is None else panel.named)
     group = (kind == Kind.GROUP) & below
-    for row in np.flatnonzero(group & (start <= 1) & (numbers > 1) & ~np.roll(group, 1))[
-        :2000
-    ].tolist():
+    bare = group & (start <= 1) & (grid.figures.content[codes] == Content.NUMBER)
+    for row in np.flatnonzero(bare & (numbers > 1) & ~np.roll(group, 1))[:2000].tolist():
         if is_numbering(panel, row):
             group[row] = figures[row] = False
     sure = np.flatnonzero(group & figures)

@@ -116,6 +116,8 @@ def _names(stems: list[Stem]) -> dict[Stem, str]:
                     letters = dict.fromkeys(("t", "to", "b", "p", ""), "both sexes")
                     for mark, sex in (letters | {male: "male", female: "female"}).items():
                         spelt[left + mark + right] = f"{left} {sex} {right}"
+    if len(known & spelt.keys()) < 0.75 * len(known):  # AF and AM, among other countries
+        spelt = {}
     names = {s: re.sub(r"[\W_]+", " ", spelt.get(t.lower(), t)).split() for s, t in texts.items()}
     # Of the words that all have, only a measure, a sex or a year says anything.
     shared = set.intersection(*map(set, names.values())) if names else set()

@@ -138,6 +138,8 @@ def _from_words(text: str) -> Age:
             shape += SIGNS.get(meaning) or KINDS.get(meaning, "?")
     if shape == "N" and len(parts) == 1 and parts[0].isdecimal():
         return BAD if text[0] == "(" else _from_number(float(numbers[0]))  # (1) numbers a column
+    if shape == "NN" and "y" in parts[1:-1]:  # Spanish for "and", not short for "years"
+        shape = "N&N"
     if shape == "N" and listed("group") & set(parts):
         return _from_number(float(numbers[0]))  # "Group 3" is no more an age than 3 is
     if "S" in shape and numbers and "?" not in shape:

@@ -115,7 +115,7 @@ def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[in
     kinds = {(age.start, age.width > 1): index for index, age in enumerate(ages) if age.start < 3}
     if kinds.keys() == {(1, False), (1, True)}:  # 1 before 1-4 has lost its sign
         index, infant = kinds[1, False], Age(start=0, width=1)
-        if forks.choose(("label", texts[index]), USUAL, _way(texts[index], infant)):
+        if not forks.choose(("label", texts[index]), _way(texts[index], infant), USUAL):
             found[index] = infant
     return found
 
