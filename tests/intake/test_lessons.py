@@ -247,3 +247,16 @@ def test_weekly_rates_of_hmd_are_not_taken_for_deaths(read):
     rows = lines(["NOR,2020,1,m", "NOR,2020,2,m"], "1,2,3,4,5,15" + ",0.01" * 6 + ",0")
     result = read(f"CountryCode,Year,Week,Sex,{header},Split\n{rows}")
     assert list(totals(result, "deaths").values()) == [15, 15]
+
+
+def test_a_unit_that_would_outnumber_the_world_is_not_used(read):
+    result = read("Population (thousands)\nage,1970,1960\n" + lines(FIVES, "3000000,2900.5"))
+    assert totals(result, "population") == {"1970": 54_000_000, "1960": 52_209_000}
+    assert "outnumber the world" in result.warnings[0]
+
+
+def test_figures_may_stand_before_the_age_and_the_year(read):
+    text = "county,Mortality,age,year\n" + "".join(
+        f"Ash,{k},{a},2020\n" for k, a in enumerate(FIVES)
+    )
+    assert totals(read(text, measure="deaths"), "deaths") == {"2020 Ash": sum(range(18))}

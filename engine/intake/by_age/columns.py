@@ -145,8 +145,9 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
         for strip in [strip for strip in strips if _says_nothing(strip)]:
             stubs[strip.column] = column_name(strip.header)
             strips.remove(strip)
-    last = max(panel.numeric, default=-1)
-    if not strips and stubs.get(last) not in (None, "age", "n") and not is_label(stubs[last]):
+    unknown = [c for c in panel.numeric if c in stubs and stubs[c] not in ("age", "n")]
+    unknown = [c for c in unknown if not is_label(stubs[c]) and not is_remark(stubs[c])]
+    for last in [] if strips else unknown[-1:]:
         del stubs[last]  # a table has figures, though their header speaks of age or sex
         strips.append(Strip(last, [phrase(text) for text in texts[last]]))
     _find_sex(block, stubs, asked)

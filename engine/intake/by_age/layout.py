@@ -255,7 +255,7 @@ def _find_rows(panel: Panel, asked: Asked) -> None:
     grid, codes = panel.grid, age_codes(panel)
     kind, start = ages_of(panel, codes)
     content = grid.content[:, [column for column in panel.columns if column != panel.age]]
-    numbers = (content == Content.NUMBER).sum(axis=1)
+    numbers, words = ((content == each).sum(axis=1) for each in (Content.NUMBER, Content.TEXT))
     figures = ((content != Content.BLANK) & (content != Content.TEXT)).any(axis=1)
     below = np.arange(len(codes)) > (-1 if panel.named is None else panel.named)
     group = (kind == Kind.GROUP) & below
@@ -280,6 +280,7 @@ def _find_rows(panel: Panel, asked: Asked) -> None:
             like = doubtful[row] and (full or (row > sure[0] and numbers[row] and codes[row]))
             said = phrase(grid.text(row, panel.age or 0))
             like = like and not (said.text.endswith(":") and said.rest)  # "Table number: 17"
+            like = like and words[row] <= words[sure[:99]].max() + 1  # "f0 = | 0.17 | f1 = | 1.3"
             joined &= bool(data[row] or like)
             doubtful[row] &= joined
             data[row] &= joined or kind[row] != Kind.STATISTIC

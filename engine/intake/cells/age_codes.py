@@ -21,10 +21,7 @@ FORMS = [
     re.compile(rf"(?=({form}))", re.IGNORECASE)
     for form in (
         r"(?<!\d)(?P<low>\d{1,3})(?:[_. -]|_?(?:to|a|t|bis)_?)(?P<high>\d{1,3})(?!\d)",
-        *(
-            rf"(?<!\d)(?P<low>\d{{{a}}})(?P<high>\d{{{b}}})(?!\d)"
-            for a, b in ["11", "12", "22", "33"]
-        ),
+        *(rf"(?<!\d)(?P<low>\d{{{a}}})(?P<high>\d{{{b}}})(?!\d)" for a, b in PACKED),
         r"(?<!\d)(?P<low>\d{2,3})[_. ]?(?:(?:and|y|o|e|et)_?)?"
         r"(?P<open>\+|plus|pl|p|up|over|ov|o|m[aá]s|mais|more|older|(?<=\d)_$)",
         r"(?P<open>ge|over|gt|o)[_. ]?(?P<low>\d{2,3})(?!\d)",

@@ -10,11 +10,14 @@ from ....text import _
 from ...cells.age_labels import Kind
 from ...cells.phrases import SHARES, phrase
 from ...cells.vocabulary import is_count
+from ...files.grid import at
+from ..long import numbered
 from .sifting import Sifting
 
 FEW = 5  # ages, under which agreement may be chance
 CODES = {0: range(15, 26), 1: range(10, 26)}  # the last number of groups, by that of the first
 DWINDLED = 0.25  # of the largest group
+WORLD = 2.5e10  # people: more than it will hold, even with each age in a subtotal too
 DENOMINATORS = (100, 1000, 10_000, 100_000)
 
 
@@ -44,6 +47,7 @@ class Evidence(Sifting):
                 self._rename("mx", "qx")
         for name in filter(self._has_no_unit, SHARES):
             self._share_counts(name, blocks)
+        self._doubt_unit(blocks)
         self._doubt_codes(blocks)
         self._doubt_rates()
         self._doubt_thousands()
@@ -151,6 +155,35 @@ class Evidence(Sifting):
             self.account.warnings.append(taken)
         elif self.asked.schema.shows and name == "disability":
             self._rename(name, "cases")
+
+    def _doubt_unit(self, blocks: Blocks) -> None:
+        """Under a title that says thousands, some years may be given in persons."""
+        if "population" not in self.numbers or self._is_stated("unit", "population"):
+            return
+        factors, values = self.long.factors["population"], self.numbers["population"].values
+        people = blocks.sum(np.nan_to_num(self._values("population")))
+        if not (people > WORLD).any():
+            return
+        sheet, __, column = at(self.long.places["population"])
+        lines = numbered(len(column), sheet + 1, column)
+        down = ~blocks.any(
+            lines != lines[blocks.first][blocks.owner]
+        )  # so the column is in persons
+        plain = (people > WORLD)[blocks.owner] | np.isin(
+            lines, lines[blocks.first[down & (people > WORLD)]]
+        )
+        plain &= factors > 1
+        if plain.any():
+            values[plain] /= factors[plain]
+            self.long.factors["population"] = np.where(plain, 1, factors)
+            self.account.warnings.append(
+                _(
+                    "{place}: populations such as this one are taken as persons, since in the "
+                    "stated "
+                    "unit they would outnumber the world.",
+                    place=self.where(self.long.places["population"][plain.argmax()]),
+                )
+            )
 
     def _doubt_codes(self, blocks: Blocks) -> None:
         """Groups may be numbered 0, 1, 2 or 1, 2, 3, with 0 or 99 for all ages."""
