@@ -42,6 +42,11 @@ class Place(Text):
         place.file, place.short = file, short
         return place
 
+    def whole_file(self) -> Place:
+        """For a doubt that one answer settles everywhere, so that no population is set aside."""
+        self.among = None
+        return self
+
     def __reduce__(self) -> tuple[type[Text], tuple[str], dict[str, object]]:
         return Text, (str(self),), {"template": self.template, "values": self.values}
 

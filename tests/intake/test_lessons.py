@@ -260,3 +260,19 @@ def test_figures_may_stand_before_the_age_and_the_year(read):
         f"Ash,{k},{a},2020\n" for k, a in enumerate(FIVES)
     )
     assert totals(read(text, measure="deaths"), "deaths") == {"2020 Ash": sum(range(18))}
+
+
+def test_dashes_among_small_counts_are_zero_unless_a_zero_is_printed(read):
+    counts = [4, "-", "-", 1, "-", 2, "-", "-", "-", 3, 5, 9, 14, 20, 31, 40, 52, 66]
+    text = "age,deaths\n" + "".join(f"{age},{n}\n" for age, n in zip(FIVES, counts, strict=True))
+    result = read(text)
+    assert totals(result, "deaths") == {"": 247} and "A dash is zero" in result.warnings[0]
+    for other in (",0\n", ",6\n"):  # with no 1, small counts may be withheld
+        with pytest.raises(InputError, match="--dash"):
+            read(text.replace(",1\n", other))
+
+
+def test_numbers_that_are_the_same_at_every_age_are_no_figures(read):
+    rows = [f"{a},Population,{k + 7},{zone}\n" for zone in (31, 32) for k, a in enumerate(FIVES)]
+    result = read("age,indicator,Figure,Zonal\n" + "".join(rows))
+    assert totals(result, "population") == {"31": 279, "32": 279}

@@ -173,6 +173,16 @@ def _tell_apart(strips: list[Strip], asked: Asked) -> None:
                 strip.labels[f"{GUESS}words"] = name
         else:
             first, second = (letter(strip.column) for strip in (plain_ones or group)[:2])
+            if group[0].age_row is not None:
+                raise InputError(
+                    _(
+                        "{file}: columns {first} and {second} have the same age, and no header "
+                        "tells them apart. Choose one table with --range.",
+                        file=asked.name,
+                        first=first,
+                        second=second,
+                    )
+                )
             raise InputError(
                 _(
                     "{file}: columns {first} and {second} are both {measure}. Choose one "

@@ -141,10 +141,9 @@ def sort_columns(block: Block, asked: Asked) -> tuple[dict[int, str], list[Strip
             ):
                 strip.measure, strip.exact = named, True
             strips.append(strip)
-    if any(column_name(strip.header) == "value" for strip in strips):  # the rest are codes
-        for strip in [strip for strip in strips if _says_nothing(strip)]:
-            stubs[strip.column] = column_name(strip.header)
-            strips.remove(strip)
+    for strip in _codes_among(strips, block):
+        stubs[strip.column] = column_name(strip.header)
+        strips.remove(strip)
     unknown = [c for c in panel.numeric if c in stubs and stubs[c] not in ("age", "n")]
     unknown = [c for c in unknown if not is_label(stubs[c]) and not is_remark(stubs[c])]
     for last in [] if strips else unknown[-1:]:
@@ -197,6 +196,24 @@ def _with_unit(header: str, asked: Asked) -> str | None:
             if unit.factor and not (unit.rest or unit.measures):
                 return name
     return None
+
+
+def _codes_among(strips: list[Strip], block: Block) -> list[Strip]:
+    """Numbers that label a long table's rows: beside its one value, or the same at every age."""
+    unknown = [strip for strip in strips if _says_nothing(strip)]
+    if any(column_name(strip.header) == "value" for strip in strips):
+        return unknown
+    grid, rows = block.panel.grid, block.rows[:2000]
+    codes = {
+        strip: grid.codes[rows, strip.column] for strip in strips if block.panel.age is not None
+    }
+    same = {
+        s: np.mean((c[1:] == c[:-1]) & (grid.figures.point[c[1:]] > 0))
+        for s, c in codes.items()
+        if len(rows) > 20
+    }
+    varies = any(share < 0.1 for share in same.values())
+    return [s for s in unknown if varies and s.is_headed and len(s.said) == 1 and same[s] > 0.8]
 
 
 def _says_nothing(strip: Strip) -> bool:

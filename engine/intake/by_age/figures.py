@@ -13,12 +13,12 @@ from ..cells.age_labels import Kind
 from ..cells.values import Content, mark_beside_whole
 from ..cells.vocabulary import is_count
 from ..files.grid import Grid, at
-from ..tidy import Faults, Reading
+from ..tidy import Faults, Place, Reading
 from .account import Account
 from .long import NOWHERE, Long
 
 MANY = 10  # figures, for all to have three digits after the mark by more than chance
-Where = Callable[[int], str]  # a place, for a message
+Where = Callable[[int], Place]  # a place, for a message
 
 
 @dataclass
@@ -70,7 +70,7 @@ def read_numbers(
             if mark is None:
                 first = int(each.doubtful.argmax())
                 faults.add(
-                    where(long.places[each.name][each.rows[first]]),
+                    where(long.places[each.name][each.rows[first]]).whole_file(),
                     _(
                         '{name} "{text}" may be {point} or {comma}. Say which mark is decimal'
                         " with --decimal point or --decimal comma.",

@@ -37,9 +37,14 @@ def settle_dashes(sifting: Sifting, blocks: Blocks, legend: bool, sexes: Array |
         open_ = np.flatnonzero(
             dashes & np.isnan(numbers.values) & (long.kind == Kind.GROUP) & given
         )
-        if len(open_):
+        words = _("A dash is zero, as no cell is 0 and the ages beside each have few.")
+        tally = len(open_) > FEW and name not in sifting.refuted
+        if tally and _are_nil(numbers.values, open_, blocks):
+            sifting.account.warnings.append(words)
+            numbers.values[dashes] = 0
+        elif len(open_):
             sifting.faults.cell(
-                sifting.where(long.places[name][open_[0]]),
+                sifting.where(long.places[name][open_[0]]).whole_file(),
                 _(
                     "a dash in {name} may be zero or missing, and no total settles it. "
                     "Say which with --dash zero or --dash missing.",
@@ -53,6 +58,16 @@ def settle_dashes(sifting: Sifting, blocks: Blocks, legend: bool, sexes: Array |
                 numbers = sifting.numbers[name]
                 if (name, Content.BLANK) in sifting.proven:
                     numbers.values[rows[numbers.content[rows] == Content.BLANK]] = 0
+
+
+def _are_nil(values: Floats, dashes: Rows, blocks: Blocks) -> bool:
+    """Where ones are printed and zeros never are, a dash among small counts withholds nothing."""
+    if (values == 0).any() or not (values == 1).any() or (np.nan_to_num(values) % 1).any():
+        return False
+    each = pd.Series(values).groupby(blocks.owner)
+    return bool(
+        np.mean(np.fmin(each.ffill().to_numpy(), each.bfill().to_numpy())[dashes] <= FEW) > 0.9
+    )
 
 
 def _by_sexes(sifting: Sifting, values: Floats, dashes: Flags, sexes: Array | None) -> bool:
