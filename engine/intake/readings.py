@@ -70,9 +70,9 @@ def best(name: str, attempt: Callable[[Forks], A], most: int) -> tuple[A, list[s
     """The winner of up to `most` attempts, and the words that say what it took and why."""
     first = current = attempt(Forks())
     while not current.score.is_sound and most > 0:
-        changes = [
+        changes = [  # the last forks to be met are the nearest to the faults
             current.forks.taken | {fork: way}
-            for fork, ways in current.forks.met.items()
+            for fork, ways in reversed(current.forks.met.items())
             for way in range(1, len(ways))
             if fork not in current.forks.taken
         ][:most]

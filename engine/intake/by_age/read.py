@@ -45,7 +45,7 @@ from .populations import Owners, check_sexes, without_set_aside
 from .row_labels import Words
 
 ATTEMPTS = 12  # at a file, besides the first
-LARGE = 1_000_000  # cells, above which there are fewer
+LARGE = 200_000  # cells, above which there are fewer
 
 
 def read_table(source: object, schema: Schema, reading: Reading, faults: Faults) -> Tidy:

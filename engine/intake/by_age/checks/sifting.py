@@ -75,8 +75,9 @@ class Sifting:
             self.gone.setdefault(why, []).extend(rows.tolist())
 
     def of(self, rows: Rows, *kinds: Kind) -> Rows:
-        kind = self.long.kind[rows]
-        return np.asarray(rows[np.any([kind == each for each in kinds], axis=0) & self.keep[rows]])
+        wanted = np.zeros(len(Kind), dtype=bool)
+        wanted[list(kinds)] = True
+        return np.asarray(rows[wanted[self.long.kind[rows]] & self.keep[rows]])
 
     def adds_up(self, total: int, parts: Rows, blank: bool = False) -> bool:
         """In each count that has a total. With `blank`, an empty total is zero."""

@@ -39,7 +39,7 @@ def settle_dashes(sifting: Sifting, blocks: Blocks, legend: bool, sexes: Array |
         )
         words = _("A dash is zero, as no cell is 0 and the ages beside each have few.")
         tally = len(open_) > FEW and name not in sifting.refuted
-        if tally and _are_nil(numbers.values, open_, blocks):
+        if tally and _are_nil(np.where(sifting.keep, numbers.values, np.nan), open_, blocks):
             sifting.account.warnings.append(words)
             numbers.values[dashes] = 0
         elif len(open_):
