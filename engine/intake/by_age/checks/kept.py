@@ -58,8 +58,9 @@ def _without_strange(sifting: Sifting, blocks: Blocks) -> None:
         unknown |= (values > 0) & (values < UNKNOWN * whole) & ((values % 1 == 0) | (decimals > 0))
     rows = np.flatnonzero(strange)
     if len(rows) and aged.sum() > len(rows) and (spare & ~unknown)[rows].all():
-        labels = some([f'"{sifting.labels[age][:40]}"' for age in np.unique(long.age[rows])])
-        if sifting.forks.choose("strange", USUAL, Way(_("No ages: {labels}.", labels=labels))):
+        first = sifting.where(long.places["age"][rows[0]])
+        words = _("{place}: this is no age, so it is left out with any like it.", place=first)
+        if sifting.forks.choose("strange", USUAL, Way(words)):
             sifting.drop(rows, _("not an age group"))
 
 
