@@ -37,13 +37,14 @@ def listing(rows=12, **cells):
         (lambda: listing(C14="=SUM(A1:A11)", A12=0), [], ["C14"]),
         (lambda: listing(**LATE), [], ["A14"]),
         (lambda: listing(**LATE, B14="=SUM(B2:B12)"), ["A14"], []),
+        (lambda: listing(C11=0, C12=0), [], []),  # the end of the column
         (lambda: listing(F1="=MATCH(1,A1:A3,0)", F3="=IFERROR(F1,0)"), [], ["F1"]),
     ],
 )
 def test_away_from_life_tables(office, found, noted, tmp_path):
     tables = examined(office(), tmp_path)
     assert (list(tables["findings"]["cell"]), looks(tables)) == (found, noted)
-    assert (tables["verdict"]["message"][0] == "No fault was proved.") == (not found)
+    assert (tables["verdict"]["message"][0] == "No fault was proved.") == bool(noted and not found)
 
 
 def test_a_kink_on_the_way_to_e_is_a_fault_whatever_its_formula(tmp_path):

@@ -192,7 +192,7 @@ def _breaks(
                 edge = before is not after or (_look(book, at) in ends and len(stretch) <= 2)
             else:
                 lone = len(stretch) == 2 and index not in (0, last) and at not in bounds.special
-                edge = not (lone and each.kind != "pattern")
+                edge = not (lone and each.kind != "pattern") or book.value(at) == 0
             yield replace(each, place="edge") if edge else each
 
 
