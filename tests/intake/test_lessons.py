@@ -276,3 +276,25 @@ def test_numbers_that_are_the_same_at_every_age_are_no_figures(read):
     rows = [f"{a},Population,{k + 7},{zone}\n" for zone in (31, 32) for k, a in enumerate(FIVES)]
     result = read("age,indicator,Figure,Zonal\n" + "".join(rows))
     assert totals(result, "population") == {"31": 279, "32": 279}
+
+
+def test_two_areas_of_one_name_are_told_apart_by_their_codes(read):
+    header = "measure_name,metric_name,location_id,location_name,age_name,val\n"
+    areas = (("35,Georgia", 1), ("533,Georgia", 2), ("34,Azerbaijan", 3))
+    rows = [f"Deaths,Number,{area},{age},{n}\n" for area, n in areas for age in FIVES]
+    found = totals(read(header + "".join(rows)), "deaths")
+    assert found == {"Georgia (35)": 18, "Georgia (533)": 36, "Azerbaijan": 54}
+
+
+def test_a_total_after_each_few_ages_is_a_subtotal(read):
+    rows = [lines(FIVES[at : at + 6], 10) + "Total,60\n" for at in (0, 6, 12)]
+    result = read("age,population\n" + "".join(rows) + "Total,180")
+    assert totals(result, "population") == {"": 180} and not result.warnings
+
+
+def test_the_first_and_last_dates_of_a_series_are_not_its_year(read):
+    header = "".join(
+        f"{name}{f',{cell}' * 18}\n" for name, cell in (("Start", "Jun-1971"), ("End", "Jun-2025"))
+    )
+    result = read(f"Population\n,{ACROSS}\n{header}Jun-1971,{TENS}\nJun-1972,{TENS}")
+    assert totals(result, "population") == {"Jun-1971": 180, "Jun-1972": 180}

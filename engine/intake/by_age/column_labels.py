@@ -25,8 +25,13 @@ def name_populations(strips: list[Strip], asked: Asked) -> None:
         for said in strip.said:
             if not (strip.exact and plain(said.text) == strip.measure):
                 strip.labels |= said.labels
-        if sum(bool(DATE.fullmatch(said.text)) for said in strip.said) > 1:
-            strip.labels.pop("year", None)  # they are the first and last dates of a series
+
+    spanning = [
+        {s.said[at].labels.get("year") for s in strips} for at in range(len(strips[0].said))
+    ]
+    if len({min(years, key=str) for years in spanning if len(years) == 1} - {None}) > 1:
+        for strip in strips:  # they are the first and last dates of every series
+            strip.labels.pop("year", None)
     dates = {s: said.text for s in strips for said in s.said if DATE.fullmatch(said.text)}
     if len({*dates.values()}) > len({strip.labels.get("year") for strip in dates}):
         for strip, date in dates.items():  # several in a year, as of weeks

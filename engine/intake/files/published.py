@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...blocks import Array, Flags
 from ...data import DATA
@@ -170,6 +171,8 @@ class _Rewriting:
             if self.layout.get("listed") == name:  # the code or the name, whichever is known
                 found.sort(key=lambda column: -len(self._plain(column, name)))
             ignored += found[1:]
+            if name == "area" and found[1:]:
+                self._tell_namesakes(found[0], found[-1])
             if found:
                 header = self._code(name + " in thousands" * self._is_thousands(name, found[0]))
                 self.columns[name], self.grid.codes[self.top, found[0]] = found[0], header
@@ -184,6 +187,14 @@ class _Rewriting:
             what = ", ".join(self.grid.text(self.top, column) for column in sorted(ignored))
             self.told.notes.append(_("Left out: {what} ({why}).", what=what, why=_("not used")))
         self._clear(ignored)
+
+    def _tell_namesakes(self, names: int, codes: int) -> None:
+        """Two areas may have one name, as Georgia does. Each then gets its code."""
+        both = self._body[:, names].astype(np.int64) << 32 | self._body[:, codes]
+        pairs = np.column_stack(np.divmod(pd.unique(both[both >> 32 > 0]), 1 << 32))
+        for name, code in pairs[np.bincount(pairs[:, 0])[pairs[:, 0]] > 1].tolist():
+            own = self._code("{} ({})".format(*map(text_of, self.grid.cells[[name, code]])))
+            self._body[(self._body[:, names] == name) & (self._body[:, codes] == code), names] = own
 
     def _is_thousands(self, name: str, column: int) -> bool:
         numbers = np.nan_to_num(self.grid.figures.point[self._body[:, column]])

@@ -121,7 +121,8 @@ def _population(sifting: Sifting, rows: Rows) -> None:
     if exact and len(totals) > 1:  # the grand total, after the last block's own
         values = sifting.numbers[sifting.counts[0]].values
         sifting.drop(totals[values[totals] > values[exact[0]] * 1.5], SEVERAL)
-        totals = totals[sifting.keep[totals]]
+        sifting.long.kind[totals[values[totals] < values[exact[0]] * 0.9]] = Kind.SUBTOTAL
+        totals = totals[sifting.keep[totals] & (sifting.long.kind[totals] != Kind.SUBTOTAL)]
     sifting.drop(totals, CHECKED)
     if sifting.counts and len(leaves) and sifting.long.start[leaves[0]] == 0:
         nobody = np.all([sifting.numbers[name].values[strange] == 0 for name in sifting.counts], 0)
