@@ -296,5 +296,27 @@ def test_the_first_and_last_dates_of_a_series_are_not_its_year(read):
     header = "".join(
         f"{name}{f',{cell}' * 18}\n" for name, cell in (("Start", "Jun-1971"), ("End", "Jun-2025"))
     )
-    result = read(f"Population\n,{ACROSS}\n{header}Jun-1971,{TENS}\nJun-1972,{TENS}")
+    result = read(
+        f"Population\n,{ACROSS}\n{header}{lines(['Jun-1971', 'Jun-1972'], '9,11,' * 8 + '9,11')}"
+    )
     assert totals(result, "population") == {"Jun-1971": 180, "Jun-1972": 180}
+
+
+def test_a_run_of_columns_is_never_cut_short_of_its_open_group(read):
+    text = f"Population\narea,{ACROSS},Homes,Cars,Cows,Shops,Schools\nAsh,{TENS},5,6,7,8,9"
+    with pytest.raises(InputError, match="is not an age"):
+        read(text.replace("85+", "Oldest"))
+    names = ",".join(codes("Age_{}_{}_yr_P", "Age_85ov_P"))
+    assert totals(read(text.replace(ACROSS, names)), "population") == {"Ash": 180}
+
+
+def test_other_breakdowns_are_left_out_beside_a_total_that_is_nearly_met(read):
+    text = "age,deaths\nTotal,1801\n" + lines(FIVES, 100) + "Smokers,410\nOthers,{}"
+    assert totals(read(text.format(320)), "deaths") == {"": 1800}
+    assert totals(read(text.format(1).replace("Smokers,410\n", "")), "deaths") == {"": 1801}
+
+
+def test_rows_under_an_unknown_symbol_are_not_those_of_the_measure_asked_for(read):
+    rows = [f"{age},{name},{n}\n" for name, n in (("Q(X)", 0.25), ("S(X)", 900)) for age in FIVES]
+    data = read("age,indicator,value\n" + "".join(rows), measure="qx").tables["data"]
+    assert data["qx"].tolist() == [0.25] * 18

@@ -166,7 +166,7 @@ def _keep_run(strips: list[Strip], asked: Asked) -> None:
     starts = [ages[at].start for at in run if ages[at].kind is Kind.GROUP]
     while starts and ages[run[-1]].start < max(starts):  # broad groups may follow the oldest
         run.pop()
-    if 0 in starts:
+    if 0 in starts and any(ages[at].width == np.inf or ages[at].start >= 100 for at in run):
         first, last = (letter(strips[at].column) for at in (run[0], run[-1]))
         only = Way(_("Only columns {first} to {last} are read.", first=first, last=last))
         if asked.forks.choose("run", USUAL, only):

@@ -102,7 +102,7 @@ def runs(block: Block, names: dict[int, str], stubs: dict[int, Array]) -> list[R
         other = (
             own[c].text
             for c in naming
-            if replace(own[c], columns=[], rest="") == Phrase(own[c].text) or own[c].rest
+            if replace(own[c], columns=[], letter="") == Phrase(own[c].text) or own[c].rest
         )
         strange = "" if named else next(other, "")
         result.append(Run(rows[part.index], list(own.values()), strange))

@@ -32,6 +32,7 @@ from .columns import Asked
 from .row_labels import Words
 
 COHORT = 10  # rows, each of another year and age
+CODES = 200  # different numbers, past which a column is likelier to hold figures
 RARE = 0.05  # of the rows may be alone in their populations
 NOWHERE = -1  # the place of a figure that the file does not have
 
@@ -276,10 +277,14 @@ def _choose_labels(
     long.columns = {name: columns[name] for name in columns if name in kept or name in long.labels}
 
 
+def _is_code(name: str) -> bool:
+    return bool(re.search(r"(^|_)(id|code|c[oó]d\.?|no|nr)$", name)) or name == "serial"
+
+
 def _holds_data(long: Long, name: str, labels: list[str], words: Words, beside: bool) -> bool:
     """Whether an unused column has numbers other than codes. `beside`: it is among the figures."""
     cells, texts = long.columns[name], list(words.texts)
-    if re.search(r"(^|_)(id|code|c[oó]d\.?|no|nr)$", name) or name == "serial":
+    if _is_code(name):
         return False
     if not np.ptp(cells):
         return name.startswith("column_") and (values.number(texts[cells[0]]) or 0) > 0
@@ -328,6 +333,7 @@ def _needed(
         key=lambda n: (
             n[0] != GUESS,
             n[1:] in ("sex", "year", "residence"),
+            len(found[n]) > CODES and not _is_code(n) and all(map(str.isdecimal, some[n])),
             len(found[n]),
             "code" in n or n.endswith("id"),
             -sum(map(str.isalpha, "".join(some[n]))) * (n[0] != GUESS),

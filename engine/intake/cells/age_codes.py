@@ -29,6 +29,7 @@ FORMS = [
         r"(?<!\d)(?P<low>\d{1,3})(?!\d)",
     )
 ]
+YEARS = re.compile(r"(?i)^[_. ]?(?:years?|yrs?|y)(?![a-z])")  # which the last code may lack
 ALL_AGES = re.compile(r"(?i)total|tot|all|tt")
 SEXES = (("h", "m"), ("h", "f"), ("ma", "fe"), ("m", "f"), ("m", "w"), ("m", "k"), ("m", "v"))
 Stem = tuple[str, str]  # what stands before the age, and after it
@@ -44,12 +45,7 @@ def in_words(codes: Sequence[str]) -> dict[str, str]:
         for stem, span in _readings(code) if len(code) < 60 else ():
             stems.setdefault(stem, {}).setdefault(span, code)
     runs = {stem: run for stem, spans in stems.items() if (run := _run(list(spans)))}
-    # The reader knows "Males 0-4" as it stands.
-    runs = {
-        stem: run
-        for stem, run in runs.items()
-        if sum(age_in_header(stems[stem][span]).start != span[0] for span in run) > len(run) / 2
-    }
+    runs = {stem: run for stem, run in runs.items() if not _is_plain(stems[stem], run)}
     names, words = _names(list(runs)), dict[str, str]()
     for stem, run in sorted(runs.items(), key=lambda each: -len(each[1])):
         if words.keys() >= {stems[stem][span] for span in run[1:-1]}:
@@ -64,6 +60,13 @@ def in_words(codes: Sequence[str]) -> dict[str, str]:
     return words
 
 
+def _is_plain(codes: dict[Span, str], run: list[Span]) -> bool:
+    """The reader knows "Males 0-4" as it stands."""
+    ages = {span: age_in_header(codes[span]) for span in run}
+    right = sum(age.start == span[0] for span, age in ages.items())
+    return right * 2 >= len(run) and all(age.kind is not Kind.BAD for age in ages.values())
+
+
 def _readings(code: str) -> Iterator[tuple[Stem, Span]]:
     for found in (found for form in FORMS for found in form.finditer(code)):
         parts = found.groupdict()
@@ -72,7 +75,7 @@ def _readings(code: str) -> Iterator[tuple[Stem, Span]]:
         if "open" in parts or (low >= OLD and end in (100, 1000) and end > low + 10):
             end = math.inf
         if low <= OLDEST and not end <= low:
-            stem = code[: found.start(1)], code[found.end(1) :]
+            stem = code[: found.start(1)], YEARS.sub("", code[found.end(1) :])
             yield stem, (low, math.nan if math.isnan(end) else end)
 
 

@@ -98,6 +98,7 @@ def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[in
     groups = len({(age.start, age.width) for age in ages if age.kind is Kind.GROUP})
     (first, end), found = _span(ages), {}
     is_open = any(math.isinf(age.width) or age.kind is Kind.OPEN for age in ages)
+    is_whole = is_open and any(age.start == 0 for age in ages)
     bare = sorted({0, 1} | {a.start for a in ages if a.kind is Kind.GROUP and not a.width > 0})
     following = 2 * bare[-1] - bare[-2] if bare[-1] + 1 == end else end  # 80, after 70 and 75
     for index in strange if len(strange) <= MOST_STRANGE and groups > 2 else ():
@@ -105,7 +106,7 @@ def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[in
         lacking = [Age(start=0, width=first)] if first in (1, 5) else []
         if numbers in ([end], [following]) and not is_open:
             lacking = [Age(start=numbers[0], width=math.inf)]
-        elif numbers == [UNKNOWN_CODE]:
+        elif numbers == [UNKNOWN_CODE] or (is_whole and _is_missing(texts[index])):
             lacking = [Age(Kind.UNKNOWN)]
         elif numbers != [first]:  # with no open group, it might be that
             lacking = [*lacking, *[Age(Kind.UNKNOWN)] * is_open] if groups >= FEW else []
@@ -120,11 +121,15 @@ def by_place(ages: Sequence[Age], texts: Sequence[str], forks: Forks) -> dict[in
     return found
 
 
+def _is_missing(text: str) -> bool:
+    return key(text) in listed("missing")
+
+
 def _way(text: str, age: Age) -> Way:
     unknown = age.kind is Kind.UNKNOWN
     name = _("unknown age") if unknown else f"{age.start:g}+" if age.start else f"< {age.width:g}"
     words = _('"{header}" is taken as {measure}.', header=text[:80], measure=name)
-    return Way(words, needs_total=unknown and key(text) not in listed("missing"))
+    return Way(words, needs_total=unknown and not _is_missing(text))
 
 
 def shares_of_first_year(labels: Sequence[str]) -> list[float] | None:

@@ -20,7 +20,7 @@ from .groups import (
     without_alternatives,
     without_summaries,
 )
-from .sifting import CHECKED, EMPTY, NAMED, SEVERAL, Sifting
+from .sifting import CHECKED, EMPTY, NAMED, SERIOUS, SEVERAL, Sifting
 
 CHANCE = 500  # a smaller count may equal a sum of ages without being one
 MANY = 10  # populations that are worth sifting together
@@ -132,7 +132,7 @@ def _population(sifting: Sifting, rows: Rows) -> None:
     proven = np.array([_is_run(sifting, row, leaves) for row in strange], dtype=bool)
     sifting.drop(strange[proven], CHECKED)
     strange = strange[~proven]
-    if len(strange) and not any(sifting.adds_up(total, parts) for total in totals):
+    if len(strange) and not any(_rules_out(sifting, total, parts, strange) for total in totals):
         return  # the labels that are not ages will be reported
     sifting.drop(strange[~sifting.empty[strange]], SPARE)
     for total in totals.tolist():
@@ -141,6 +141,14 @@ def _population(sifting: Sifting, rows: Rows) -> None:
             sifting.complete.append(leaves)
     for row in sifting.of(rows, Kind.SUBTOTAL).tolist():
         _subtotal(sifting, row, leaves)
+
+
+def _rules_out(sifting: Sifting, total: int, parts: Rows, strange: Rows) -> bool:
+    """Whether the ages leave so little of a total that none of the strange rows is part of it."""
+    counts = [sifting.numbers[name].values for name in sifting.counts]
+    gaps = [(abs(each[total] - np.nansum(each[parts])), each) for each in counts]
+    small = (gap < min(SERIOUS * each[total], each[strange].min() / 2) for gap, each in gaps)
+    return sifting.adds_up(total, parts) or (bool(gaps) and all(small))
 
 
 def _is_run(sifting: Sifting, row: int, leaves: Rows) -> bool:
