@@ -320,3 +320,13 @@ def test_rows_under_an_unknown_symbol_are_not_those_of_the_measure_asked_for(rea
     rows = [f"{age},{name},{n}\n" for name, n in (("Q(X)", 0.25), ("S(X)", 900)) for age in FIVES]
     data = read("age,indicator,value\n" + "".join(rows), measure="qx").tables["data"]
     assert data["qx"].tolist() == [0.25] * 18
+
+
+def test_the_census_bureau_s_groups_are_read_by_their_key(read):
+    header = "SUMLEV,STNAME,CTYNAME,YEAR,AGEGRP,TOT_POP,TOT_MALE,TOT_FEMALE,WA_MALE\n"
+    rows = lines([f"050,Ohio,Ash,1,{group}" for group in range(1, 19)], "5,2,3,1")
+    data = read(f"{header}050,Ohio,Ash,1,0,90,36,54,18\n{rows}").tables["data"]
+    men = data[data["sex"] == "male"]
+    assert men["age"].tolist() == [*STARTS] and set(men["population"]) == {2}
+    with pytest.raises(InputError, match="code 99"):
+        read(f"{header}050,Ohio,Ash,1,99,90,36,54,18\n{rows}")
