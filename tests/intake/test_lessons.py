@@ -328,5 +328,5 @@ def test_the_census_bureau_s_groups_are_read_by_their_key(read):
     data = read(f"{header}050,Ohio,Ash,1,0,90,36,54,18\n{rows}").tables["data"]
     men = data[data["sex"] == "male"]
     assert men["age"].tolist() == [*STARTS] and set(men["population"]) == {2}
-    with pytest.raises(InputError, match="code 99"):
-        read(f"{header}050,Ohio,Ash,1,99,90,36,54,18\n{rows}")
+    with pytest.raises(InputError, match="code 99"):  # the older key, in which 0 is under 1
+        read(f"{header}050,Ohio,Ash,1,99,95,38,57,19\n050,Ohio,Ash,1,0,5,2,3,1\n{rows}")
