@@ -219,6 +219,11 @@ class _Rewriting:
 
     def _decode(self, name: str) -> None:
         column = self.columns[name]
+        if (code := self.layout.get("other_key", {}).get(name)) and self._rows(column, code).any():
+            raise InputError(
+                f"{self.told.name}: column {letter(column)} has the code {code}, which is not in "
+                f"the key known for {self.layout['name']}. Put words in place of its codes."
+            )
         plain = self._plain(column, name)
         if self.layout.get("listed") == name and plain:
             self._keep(np.isin(self._body[:, column], list(plain)), [column])
