@@ -330,3 +330,12 @@ def test_the_census_bureau_s_groups_are_read_by_their_key(read):
     assert men["age"].tolist() == [*STARTS] and set(men["population"]) == {2}
     with pytest.raises(InputError, match="code 99"):  # the older key, in which 0 is under 1
         read(f"{header}050,Ohio,Ash,1,99,95,38,57,19\n050,Ohio,Ash,1,0,5,2,3,1\n{rows}")
+
+
+@pytest.mark.parametrize("lost", [0, -1])
+def test_na_in_the_place_of_one_population_s_first_or_last_age_is_no_unknown_age(read, lost):
+    ages = list(FIVES)
+    ages[lost] = "NA"
+    rows = [f"male,{age}" for age in ages] + [f"female,{age}" for age in FIVES]
+    with pytest.raises(InputError, match='"NA" is not an age'):
+        read("sex,age,population\n" + lines(rows, 10))

@@ -136,7 +136,7 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
     ages = in_context(from_right_to_left([words.ages[i] for i in used], labels), asked.forks)
     for index, placed in by_place(ages, labels, asked.forks).items():
         ages[index] = placed
-        words.guessed += [used[index]] * (placed.start == 0)
+        words.guessed += [used[index]] * (placed.start == 0 or placed.kind is Kind.UNKNOWN)
     for number, each in zip(used, ages, strict=True):
         known[:, number] = (
             each.kind if asked.schema.age == "groups" else Kind.GROUP,

@@ -63,9 +63,16 @@ class Evidence(Sifting):
         self._doubt_guesses(guessed, blocks)
 
     def _doubt_guesses(self, guessed: list[int], blocks: Blocks) -> None:
-        """A row that was taken for the first age must look like it beside the next."""
+        """A row that was taken for the first age must look like it beside the next. One that was
+        taken for the unknown age may be the first or the last, if its population lacks that.
+        """
         long = self.long
-        rows = np.flatnonzero(np.isin(long.age, guessed) & ~blocks.is_last)
+        aged, placed = long.kind == Kind.GROUP, np.isin(long.age, guessed)
+        for end in (long.start == 0, np.isinf(long.width)) if guessed else ():
+            lacks = blocks.any(aged) & ~blocks.any(aged & end) & (aged & end).any()
+            for row in np.flatnonzero(placed & ~aged & lacks[blocks.owner])[:1]:
+                self.faults.add(self.where(long.places["age"][row]), "it may be a missing age.")
+        rows = np.flatnonzero(placed & aged & ~blocks.is_last)
         years = np.nan_to_num(long.width[rows + 1], nan=1, posinf=1).sum() / max(
             long.width[rows].sum(), 1
         )
