@@ -339,3 +339,12 @@ def test_na_in_the_place_of_one_population_s_first_or_last_age_is_no_unknown_age
     rows = [f"male,{age}" for age in ages] + [f"female,{age}" for age in FIVES]
     with pytest.raises(InputError, match='"NA" is not an age'):
         read("sex,age,population\n" + lines(rows, 10))
+
+
+def test_gbd_s_ages_that_are_named_by_a_number_are_not_ids(read):
+    header = "measure_name,metric_name,location_name,age_group_name,val\n"
+    ages = ["Birth", "<1 year", *range(1, 95), "95 plus"]
+    data = read(header + lines([f"Population,Number,Chile,{age}" for age in ages], 7)).tables[
+        "data"
+    ]
+    assert data["age"].tolist() == [*range(96)] and set(data["population"]) == {7}

@@ -28,6 +28,7 @@ from .grid import Grid, letter
 TOP = 40  # rows, among which the header is
 MARKS = 1000  # under which a number among words is a footnote's or a flag
 WIDEST = 400  # columns; no source has more
+NO_ROW = "-"  # as the plain words for a code
 Layout = Mapping[str, Any]
 
 
@@ -102,7 +103,7 @@ class _Rewriting:
             self._choose_figures()
         for name in layout.get("codes", {}):
             if name in self.columns:
-                self._decode(name)
+                self._decode(name, headers[self.columns[name]].endswith("name"))
         for name, pattern in layout.get("whole", {}).items():
             if name in self.columns and self.schema.age == "groups":
                 self._keep_whole(name, pattern)
@@ -217,7 +218,7 @@ class _Rewriting:
                 plain[code] = words
         return plain
 
-    def _decode(self, name: str) -> None:
+    def _decode(self, name: str, are_names: bool) -> None:
         column = self.columns[name]
         if (code := self.layout.get("other_key", {}).get(name)) and self._rows(column, code).any():
             raise InputError(
@@ -225,6 +226,10 @@ class _Rewriting:
                 f"the key known for {self.layout['name']}. Put words in place of its codes."
             )
         plain = self._plain(column, name)
+        if are_names:  # a number among names is no code: the age named 5 is not the id 5
+            plain = {c: w for c, w in plain.items() if not text_of(self.grid.cells[c]).isdigit()}
+        if dropped := [code for code, words in plain.items() if words == NO_ROW]:
+            self._keep(~np.isin(self._body[:, column], dropped), [column])
         if self.layout.get("listed") == name and plain:
             self._keep(np.isin(self._body[:, column], list(plain)), [column])
         same = np.arange(len(self.grid.cells))
