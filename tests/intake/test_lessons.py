@@ -348,3 +348,9 @@ def test_gbd_s_ages_that_are_named_by_a_number_are_not_ids(read):
         "data"
     ]
     assert data["age"].tolist() == [*range(96)] and set(data["population"]) == {7}
+
+
+def test_a_ratio_among_whole_counts_is_not_their_unknown_age(read):
+    rows = lines(FIVES, 100_000) + "Total,1800030\nOAD15-64,29.6\n"
+    data = read("age,population\n" + rows).tables["data"]
+    assert data["age"].tolist() == [*STARTS]

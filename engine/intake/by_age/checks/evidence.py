@@ -72,6 +72,10 @@ class Evidence(Sifting):
             lacks = blocks.any(aged) & ~blocks.any(aged & end) & (aged & end).any()
             for row in np.flatnonzero(placed & ~aged & lacks[blocks.owner])[:1]:
                 self.faults.add(self.where(long.places["age"][row]), "it may be a missing age.")
+        for name in self.counts if guessed else ():
+            parts = np.nan_to_num(self.numbers[name].values) % 1 > 0
+            for row in np.flatnonzero(placed & ~aged & parts & ~(aged & parts).any())[:1]:
+                self.faults.add(self.where(long.places["age"][row]), "it is not a count.")
         rows = np.flatnonzero(placed & aged & ~blocks.is_last)
         years = np.nan_to_num(long.width[rows + 1], nan=1, posinf=1).sum() / max(
             long.width[rows].sum(), 1
