@@ -30,3 +30,17 @@ def test_a_count_under_the_wrong_label_is_seen(tmp_path):
     data = halebook.read(pivot.write(tmp_path / "t.xlsx")).tables["data"]
     assert pivot.mistakes(data.replace({"sex": {"male": "female", "female": "male"}}))
     assert pivot.mistakes(data[data["sex"] != "male"])
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(2605, id="column (100) has no unit"),
+        pytest.param(2213, id="unheaded labels side by side"),
+        pytest.param(2427, id="unheaded labels on two sheets"),
+        pytest.param(3875, id="outlines side by side"),
+    ],
+)
+def test_a_rare_arrangement_is_read(seed, tmp_path):
+    pivot = Pivot(seed)
+    assert not pivot.mistakes(halebook.read(pivot.write(tmp_path / "t.xlsx")).tables["data"])

@@ -141,7 +141,7 @@ def _are_figures(panel: Panel, row: int, over: list[int]) -> bool:
 
 def _is_numbering(grid: Grid, row: int, columns: list[int]) -> bool:
     texts = [grid.text(row, column).strip("()-[]") for column in columns][1:]
-    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 3]
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 6]
     return (
         1 < len(numbers) == len(texts)
         and numbers == list(range(numbers[0], numbers[-1] + 1))

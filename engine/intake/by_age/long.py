@@ -128,6 +128,7 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
             for name in names
         }
 
+    _join_unheaded(pieces)
     age = np.concatenate([piece.age for piece in pieces])
     used = np.flatnonzero(np.bincount(age)).tolist()
     known = np.zeros((3, len(words.ages)))
@@ -161,6 +162,16 @@ def stack(pieces: list[Piece], words: Words, asked: Asked, account: Account) -> 
         long, {name for piece in pieces for name in piece.labels}, measures, asked, account, words
     )
     return _merged(long, asked) if len(sets) > 1 else long
+
+
+def _join_unheaded(pieces: list[Piece]) -> None:
+    """A column with no header is named by its letter, which differs from table to table."""
+    first: dict[bytes, str] = {}
+    for piece in pieces if len({tuple(piece.others) for piece in pieces}) > 1 else ():
+        for name in [name for name in piece.others if name.startswith("column_")]:
+            same = first.setdefault(np.unique(piece.others[name]).tobytes(), name)
+            if same not in piece.others:
+                piece.others = {same if n == name else n: each for n, each in piece.others.items()}
 
 
 def _unify_spellings(long: Long, words: Words, account: Account) -> None:

@@ -46,10 +46,16 @@ def _kind(cell: object) -> str:
     return "age" if kind in (Kind.GROUP, Kind.INFANT) else "name" if kind > Kind.TOTAL else ""
 
 
+def _again(grid: Grid, rows: Array, column: int) -> Flags:
+    """Which of the later columns repeat this one, but for a title or two."""
+    cells = grid.cells[grid.codes[rows[:30], column:]]
+    return np.asarray((cells[:, 1:] == cells[:, :1]).sum(axis=0) > 0.8 * len(cells))
+
+
 def _outline(grid: Grid, column: int, height: int) -> tuple[Array, Array, list[str]] | None:
     """The rows of an outline, the level of each from 0, and the kind of label on each level."""
     rows = np.flatnonzero(grid.codes[:height, column])
-    right = grid.content[rows, column + 1 :]
+    right = np.where(_again(grid, rows, column), Content.BLANK, grid.content[rows, column + 1 :])
     alone = np.asarray(~right.any(axis=1))
     figures = ((right != Content.BLANK) & (right != Content.TEXT)).any(axis=1)
     figures &= (right == Content.TEXT).sum(axis=1) * 2 <= np.count_nonzero(right, axis=1)
@@ -130,10 +136,14 @@ def _by_level(grid: Grid, column: int, rows: Array, level: Array, order: list[st
     places.insert(stays, column)
     codes = np.pad(grid.codes, ((0, 0), (0, len(order) - 1)))
     own, at = grid.codes[rows, column], np.arange(len(rows))
+    again = column + 1 + np.flatnonzero(_again(grid, rows, column))
+    # Tables side by side share the first one's outline.
+    codes[:, again] *= grid.cells[codes[:, again]] != grid.cells[codes[:, column, None]]
+    alone = ~codes[rows, column + 1 :].any(axis=1)
     for depth, place in enumerate(places):
         last = np.maximum.accumulate(np.where(level <= depth, at, 0))
         codes[rows, place] = np.where(level[last] == depth, own[last], len(grid.cells) - 1)
-    codes[rows[~grid.codes[rows, column + 1 :].any(axis=1)], column:] = 0
+    codes[rows[alone], column:] = 0
     names = {place: kind for place, kind in zip(places, order, strict=True) if kind != "name"}
     return replace(grid, codes=codes, moved={p: column for p in places if p != column}, names=names)
 
