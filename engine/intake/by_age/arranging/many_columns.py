@@ -56,6 +56,9 @@ def _names(grid: Grid, row: int, end: int) -> tuple[int, int] | None:
     before = np.nan_to_num(grid.figures.point[grid.codes[end:, :left]]).max(initial=0)
     if not (named and whole and alike.all() and before < 2600):
         return None
+    stubs = grid.cells[grid.codes[:end, :left].ravel()]
+    if any("age" in phrase(text_of(cell)).columns for cell in stubs):
+        return left, size  # the ages run down, so District 0, District 1 are no codes for them
     return None if in_words([grid.text(row, c) for c in starts[:MANY]]) else (left, size)
 
 
