@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from .age_labels import OLDEST, Kind, age_in_header
 from .phrases import phrase
@@ -38,7 +39,8 @@ Span = tuple[int, float]  # the first age, and the one after the last: NaN if th
 
 def in_words(codes: Sequence[str]) -> dict[str, str]:
     """Each code that holds an age, as in "15 male; 0-4 years"."""
-    if sum(age_in_header(code).kind is Kind.BAD for code in codes) < FEWEST / 2:
+    unread = (code for code in codes if age_in_header(code).kind is Kind.BAD)
+    if len(list(islice(unread, FEWEST))) < FEWEST / 2:
         return {}
     stems: dict[Stem, dict[Span, str]] = {}
     for code in codes:

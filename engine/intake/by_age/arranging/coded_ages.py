@@ -16,6 +16,7 @@ from ...readings import USUAL, Forks, Way
 from ..axes import age_columns, age_row
 
 MOST_CODES = 2500
+EARLY = 50_000  # cells of a column, among which its codes begin
 
 
 def with_coded_ages(grid: Grid, forks: Forks) -> Grid:
@@ -24,6 +25,9 @@ def with_coded_ages(grid: Grid, forks: Forks) -> Grid:
     lines: list[Any] = [np.s_[row, :] for row in np.flatnonzero(grid.codes[:20].any(axis=1))]
     lines += [np.s_[:, column] for column in range(min(grid.codes.shape[1], 30))]
     for line in lines:
+        early = pd.unique(grid.codes[line][:EARLY])
+        if grid.codes[line].size > EARLY and is_text[early].sum() < 3:
+            continue  # figures under a header
         used = pd.unique(grid.codes[line])
         texts = {code: text_of(grid.cells[code]) for code in used[is_text[used]][:MOST_CODES]}
         if len(texts) == MOST_CODES or not (words := in_words(list(texts.values()))):

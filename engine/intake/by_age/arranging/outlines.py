@@ -76,9 +76,10 @@ def _outline(grid: Grid, column: int, height: int) -> tuple[Array, Array, list[s
     index, distinct = pd.factorize(codes)
     if len(distinct) == len(codes):
         return None
-    kinds = np.array([_kind(cell) for cell in grid.cells[distinct]])
-    if ((kinds == "name") & (grid.figures.content[distinct] != Content.TEXT)).any():
+    numbers = grid.cells[distinct[grid.figures.content[distinct] != Content.TEXT]]
+    if any(_kind(cell) == "name" for cell in numbers):
         return None  # a column of figures
+    kinds = np.array([_kind(cell) for cell in grid.cells[distinct]])
     # The further in a label is, the more often each of its values comes again.
     times = np.bincount(index)
     found = {
