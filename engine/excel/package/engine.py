@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 
 import formualizer
 
@@ -32,7 +33,14 @@ def load(data: bytes, parallel: bool = True) -> formualizer.Workbook:
         serial = formualizer.EvaluationConfig()
         serial.enable_parallel = False
         config = formualizer.WorkbookConfig(eval_config=serial)
-    workbook = formualizer.Workbook.from_bytes(data, config=config, load_limits=LIMITS)
+    read = partial(formualizer.Workbook.from_bytes, data, config=config, load_limits=LIMITS)
+    try:
+        workbook = read()
+    except Exception as error:
+        # The engine asks the system for its time zone, which under Wine fails now and then.
+        if "No such local time" not in str(error):
+            raise
+        workbook = read()
     workbook.set_changelog_enabled(False)
     workbook.set_temporal_egress("serial")
     return workbook
